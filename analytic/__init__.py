@@ -1,0 +1,1 @@
+"""The exact side: costs by renewal theory, and policies by policy iteration."""

@@ -1,0 +1,1 @@
+"""Duration laws and wear matrices fitted to records."""

@@ -1,0 +1,1 @@
+"""What a line is: scenarios, duration laws and policies, and reading them from files."""

@@ -1,0 +1,97 @@
+"""The base of scenarios and laws: frozen, checked by pydantic, and failing with one plain message."""
+
+import numbers
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+
+from wearline.model.arrays import Floats
+from wearline.model.errors import InputError, suggest, warn
+
+_FIXES = {
+    "finite_number": "is not a finite number. Write an ordinary number",
+    "int_from_float": "is not a whole number. Round it, or choose a smaller unit",
+    "greater_than": "is too small. Use a value above {gt:,g}",
+    "greater_than_equal": "is too small. Use {ge:,g} or more",
+    "less_than_equal": "is too large. The limit is {le:,g}",
+    "tuple_type": "is not a list. Write the values in brackets, as in [1, 2]",
+    "model_type": "is not a table. Write it as a [section] with its keys below",
+    "string_type": "is not text. Put it in quotes",
+}
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{value!r:.60} is not a number. Write one without quotes, with a decimal point.")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Whole = Annotated[int, BeforeValidator(_number)]
+
+
+class Checked(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise _explain(error, type(self)) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys and values as a scenario file has them."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash(repr(self.to_dict()))
+
+
+def _explain(error: ValidationError, owner: type[Checked]) -> InputError:
+    # A misspelt key also leaves the right one missing, and the misspelling is the cause.
+    first = min(error.errors(), key=lambda entry: entry["type"] != "extra_forbidden")
+    path, context = list(first["loc"]), first.get("ctx", {})
+    if isinstance(inner := context.get("error"), InputError):
+        path.append(inner.key)
+        problem = inner.problem
+    elif first["type"] == "extra_forbidden":
+        problem = f"unknown key. {suggest(str(path[-1]), owner.model_fields)}"
+    elif first["type"] == "missing":
+        problem = "this key is missing. Add it; `wearline init` writes a scenario with every key."
+    elif first["type"] in _FIXES:
+        problem = f"{first['input']!r:.60} {_FIXES[first['type']].format(**context)}."
+    else:
+        problem = f"{first['input']!r:.60} will not do. {first['msg']}."
+    key = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path if step != "")
+    return InputError(problem, key.lstrip(".").replace(".[", "["))
+
+
+def rescale(rows: Floats, label: str) -> Floats:
+    """Make rows of probabilities sum to 1, where they miss it only by rounding. `label` takes {row}."""
+    totals = rows.sum(axis=1)
+    misses = np.abs(totals - 1)
+    noticed = np.flatnonzero(misses > 1e-9)
+    for row in noticed:
+        if misses[row] > _rounding_error(rows[row]):
+            raise InputError(
+                f"the sum of {label.format(row=row)} is {totals[row]:.6g}, not 1. Correct the values."
+            )
+    if noticed.size:
+        others = f", and so were {noticed.size - 1} more" if noticed.size > 1 else ""
+        warn(
+            f"The sum of {label.format(row=noticed[0])} is {totals[noticed[0]]:.9g}. "
+            f"It was rescaled to 1{others}."
+        )
+    # Leaving near-exact rows alone makes a second pass change nothing.
+    return rows / np.where(misses > 1e-13, totals, 1.0)[:, None]
+
+
+def _rounding_error(row: Floats) -> float:
+    """How far from 1 the sum may be, given the decimals to which the row was written."""
+    decimals = next((d for d in range(2, 6) if np.allclose(row, row.round(d), rtol=0, atol=1e-12)), 6)
+    explained = (np.count_nonzero(row) - 0.5) * 0.5 * 10.0**-decimals
+    return float(np.clip(explained, 0.001001, 0.0201))

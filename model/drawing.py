@@ -1,0 +1,69 @@
+"""The look that all plots share. Nothing here outlasts a drawing, or chooses matplotlib's backend."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from wearline.model.result import Plot
+
+# Okabe and Ito's colours. A series also gets its own marker or dash, so that colour is never needed.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+INK, GREY = "#222222", "#8A8A8A"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
+MARKERS = ("o", "s", "^", "D", "v", "P")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+COST_UNIT = "cost per period"
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    settings = {
+        **sns.axes_style("whitegrid"),
+        **sns.plotting_context("paper", font_scale=1.15),
+        "axes.titleweight": "bold",
+        "axes.formatter.useoffset": False,
+        "grid.color": "#E6E6E6",
+        "svg.hashsalt": "wearline",
+    }
+    with mpl.rc_context(settings):
+        yield
+
+
+def plain(text: str) -> str:
+    """A user's text as a label: matplotlib would read dollars as mathematics, and hide a leading _."""
+    text = text.replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def legend_below(ax: Axes, columns: int = 3) -> None:
+    """A legend under the axis label, where it hides no data."""
+    shift = mpl.transforms.ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=ax.transAxes + shift,
+        ncols=columns,
+        frameon=False,
+    )
+
+
+def new_figure(plot: Plot) -> Figure:
+    """The plot on a figure that pyplot does not know of, so that no display is needed."""
+    with house_style():
+        figure = Figure(figsize=plot.inches, layout="constrained")
+        plot.draw(figure.add_subplot())
+    return figure
+
+
+def draw_on(plot: Plot, ax: Axes | None) -> Axes:
+    with house_style():
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.figure(figsize=plot.inches, layout="constrained").add_subplot()
+        plot.draw(ax)
+    return ax

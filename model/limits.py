@@ -1,0 +1,10 @@
+"""Limits of size. Input past one is refused before any work starts."""
+
+MAX_WEAR_STATES = 1_024
+MAX_CAPACITY = 10_000
+MAX_RATE = 1_000_000
+MAX_PRICE = 1e15
+MAX_MEAN_DURATION = 100_000
+MAX_LISTED_DURATION = 10_000_000
+MAX_SCENARIO_BYTES = 64 * 2**20
+MAX_PERIODS = 10**15

@@ -1,0 +1,63 @@
+"""Scenarios as TOML files."""
+
+import json
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from wearline.model.errors import InputError, suggest
+from wearline.model.files.text import read_text
+from wearline.model.limits import MAX_SCENARIO_BYTES
+from wearline.model.overrides import with_overrides
+from wearline.model.scenario import Scenario
+
+_MATRIX_FILE_KEYS = ("file", "sheet", "decimal", "encoding")
+
+
+def read_scenario(path: Path, changes: Mapping[str, Any], source: str) -> Scenario:
+    """Read and check a scenario, with `changes` made first. Errors are blamed on `source`."""
+    try:
+        keys = with_overrides(tomllib.loads(read_text(path, max_bytes=MAX_SCENARIO_BYTES)), changes)
+        machine = keys.get("machine")
+        if isinstance(machine, dict) and isinstance(machine.get("transitions"), str | dict):
+            machine["transitions"] = _matrix_from_file(machine["transitions"], path.parent)
+        return Scenario(**keys)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"this is not valid TOML: {error}. Use straight quotes and decimal points; "
+            "`wearline init` writes a file to compare with.",
+            source=source,
+        ) from None
+    except InputError as error:
+        raise InputError(error.problem, error.key, error.source or source) from None
+
+
+def _matrix_from_file(entry: str | dict[str, Any], folder: Path) -> Any:
+    from wearline.model.files.matrix import read_matrix
+
+    options = {"file": entry} if isinstance(entry, str) else dict(entry)
+    for key in options.keys() - _MATRIX_FILE_KEYS:
+        raise InputError(f"unknown key. {suggest(key, _MATRIX_FILE_KEYS)}", f"machine.transitions.{key}")
+    if "file" not in options:
+        raise InputError("this key is missing. Name a CSV or XLSX file.", "machine.transitions.file")
+    path = folder / str(options.pop("file")).replace("\\", "/")
+    return read_matrix(path, **{key: str(value) for key, value in options.items()})
+
+
+def as_toml(scenario: Scenario) -> str:
+    """The scenario as the text of a file that gives it again."""
+    sections = scenario.to_dict()
+    note = sections.pop("note", None)
+    blocks = [] if note is None else [f"note = {_value(note)}"]
+    for name, keys in sections.items():
+        blocks.append("\n".join([f"[{name}]", *(f"{key} = {_value(item)}" for key, item in keys.items())]))
+    return "\n\n".join(blocks) + "\n"
+
+
+def _value(item: Any) -> str:
+    if isinstance(item, dict):
+        return "{ " + ", ".join(f"{key} = {_value(inner)}" for key, inner in item.items()) + " }"
+    if isinstance(item, list) and item and isinstance(item[0], list):
+        return "[\n" + "".join(f"  {_value(row)},\n" for row in item) + "]"
+    return json.dumps(item, ensure_ascii=False)

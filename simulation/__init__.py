@@ -1,0 +1,1 @@
+"""The simulated side: two engines that turn a scenario, a policy and a seed into tallies of cycles."""

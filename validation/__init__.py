@@ -1,0 +1,1 @@
+"""Where the two sides meet: intervals, verdicts, stress tests, comparisons and reports."""

@@ -10,7 +10,6 @@ from wearline.model.arrays import Floats
 from wearline.model.errors import InputError, suggest, warn
 
 _FIXES = {
-    "finite_number": "is not a finite number. Write an ordinary number",
     "int_from_float": "is not a whole number. Round it, or choose a smaller unit",
     "greater_than": "is too small. Use a value above {gt:,g}",
     "greater_than_equal": "is too small. Use {ge:,g} or more",
@@ -24,6 +23,8 @@ _FIXES = {
 def _number(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{value!r:.60} is not a number. Write one without quotes, with a decimal point.")
+    if not abs(value) < 1e300:
+        raise InputError(f"{value!s:.60} is not a finite number. Write an ordinary one.")
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -32,7 +33,7 @@ Whole = Annotated[int, BeforeValidator(_number)]
 
 
 class Checked(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     def __init__(self, /, **values: Any) -> None:
         try:

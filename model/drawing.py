@@ -1,10 +1,11 @@
 """The look that all plots share. Nothing here outlasts a drawing, or chooses matplotlib's backend."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import matplotlib as mpl
 import seaborn as sns
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -39,10 +40,11 @@ def plain(text: str) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
-def legend_below(ax: Axes, columns: int = 3) -> None:
+def legend_below(ax: Axes, columns: int = 3, handles: Sequence[Artist] | None = None) -> None:
     """A legend under the axis label, where it hides no data."""
     shift = mpl.transforms.ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
     ax.legend(
+        handles=handles or ax.get_legend_handles_labels()[0],
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=ax.transAxes + shift,

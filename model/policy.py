@@ -43,6 +43,11 @@ class Policy:
             return None
         return tuple((~self.order_table).sum(axis=1).tolist())
 
+    @property
+    def name(self) -> str:
+        """The policy as a part of a sentence."""
+        return str(self) if self.control_limits is None else f"control limits {self}"
+
     def to_dict(self) -> dict[str, Any]:
         limits = self.control_limits
         if limits is None:

@@ -7,16 +7,16 @@ from wearline.model.arrays import Ints
 COSTS = ("production", "holding", "shortage", "preventive", "corrective", "general_order", "urgent_order")
 MEASURES = ("cycle_length", "availability", "service_level", "mean_buffer", "failure_probability")
 
-_MOST_BINS = 12
+MOST_BINS = 12
 
 
 def bins(count: int) -> Ints:
     """The bin of each of `count` levels or states. Neighbours share one where there are many."""
-    return np.arange(count) * min(count, _MOST_BINS) // count
+    return np.arange(count) * min(count, MOST_BINS) // count
 
 
 def bin_labels(count: int) -> list[str]:
-    groups = (np.flatnonzero(bins(count) == index) for index in range(min(count, _MOST_BINS)))
+    groups = (np.flatnonzero(bins(count) == index) for index in range(min(count, MOST_BINS)))
     return [f"{group[0]}" if group.size == 1 else f"{group[0]} to {group[-1]}" for group in groups]
 
 

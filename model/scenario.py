@@ -45,7 +45,7 @@ def _takes_time(law: Law) -> Law:
     return law
 
 
-_Price = Annotated[Number, Field(ge=0, le=MAX_PRICE, allow_inf_nan=False)]
+_Price = Annotated[Number, Field(ge=0, le=MAX_PRICE)]
 
 
 def _one_or_many(value: Any) -> Any:
@@ -55,7 +55,9 @@ def _one_or_many(value: Any) -> Any:
 
 # Production may earn more than it costs.
 _NetPrice = Annotated[Number, Field(ge=-MAX_PRICE, le=MAX_PRICE)]
-_Prices = Annotated[float | tuple[float, ...], PlainValidator(_one_or_many)]
+_Prices = Annotated[
+    float | tuple[float, ...], PlainValidator(_one_or_many), PlainSerializer(lambda rate: rate)
+]
 _Rate = Annotated[Whole, Field(ge=1, le=MAX_RATE)]
 _LeadTime = Annotated[Law, PlainValidator(_as_law), PlainSerializer(lambda law: law.to_dict())]
 _Duration = Annotated[_LeadTime, AfterValidator(_takes_time)]

@@ -2,12 +2,16 @@
 
 import os
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from wearline.model.errors import InputError
 
 
-def write_atomically(path: Path, content: bytes) -> None:
+@contextmanager
+def atomic_file(path: Path) -> Iterator[BinaryIO]:
     draft = path.parent / f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.tmp"
     try:
         if path.exists() and not path.is_file():
@@ -15,7 +19,7 @@ def write_atomically(path: Path, content: bytes) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             with draft.open("wb") as file:
-                file.write(content)
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)
@@ -25,3 +29,8 @@ def write_atomically(path: Path, content: bytes) -> None:
         raise InputError(
             f"cannot be written ({error.strerror}). Choose a place where you may write.", source=str(path)
         ) from None
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    with atomic_file(path) as file:
+        file.write(content)

@@ -1,0 +1,130 @@
+"""`solve` and `evaluate`."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from wearline.analytic.evaluation import Evaluation, assess
+from wearline.analytic.iteration import Iteration, least_cost_table, papers_method
+from wearline.analytic.limit_search import best_limits
+from wearline.analytic.stopping import StoppingProblem
+from wearline.model.errors import InputError
+from wearline.model.policy import Policy, PolicyLike, as_policy, limits_text
+from wearline.model.result import Summary, Table, number
+from wearline.model.scenario import Scenario
+
+_SAME_COST = 1e-10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Solution(Evaluation):
+    """The best control limits, with the best of all order tables as a certificate."""
+
+    control_limits: tuple[int, ...]
+    proven_best: bool
+    optimal_g: float
+    optimal_policy: Policy
+    run_to_failure_g: float
+    iterations: tuple[Iteration, ...]
+    method: str
+
+    @property
+    def order_table(self) -> list[list[bool]]:
+        """[b][i]: the table whose cost is `optimal_g`."""
+        table: list[list[bool]] = self.optimal_policy.order_table.tolist()
+        return table
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "proven_best": self.proven_best,
+            "optimal_g": self.optimal_g,
+            "order_table": self.order_table,
+            "run_to_failure_g": self.run_to_failure_g,
+            "method": self.method,
+            "iterations": [
+                {"g": step.g, "control_limits": step.control_limits and list(step.control_limits)}
+                for step in self.iterations
+            ],
+        }
+
+    def summary(self) -> Summary:
+        evaluation = super().summary()
+        costs, measures, policy = evaluation.tables
+        steps = [
+            {
+                "iteration": count,
+                "g": step.g,
+                "control_limits": limits_text(step.control_limits) if step.control_limits else "(a table)",
+            }
+            for count, step in enumerate(self.iterations, 1)
+        ]
+        kind = "The best control limits" + ("" if self.proven_best else " found")
+        if self.method == "paper":
+            kind = "The control limits by the paper's method"
+        return replace(
+            evaluation,
+            title="Best policy",
+            finding=f"{kind} are {self.policy}, at g = {number(self.g)} per period.",
+            notes=[self._saving(), self._certificate()],
+            tables=[costs, measures, policy, Table("iterations", "Policy iteration", steps)],
+        )
+
+    def _saving(self) -> str:
+        saving = self.run_to_failure_g - self.g
+        if saving <= _SAME_COST * abs(self.g):
+            return "They save nothing over running to failure."
+        share = f" ({saving / self.run_to_failure_g:.1%})" if self.g > 0 else ""
+        return (
+            f"They save {number(saving)}{share} over running to failure, at {number(self.run_to_failure_g)}."
+        )
+
+    def _certificate(self) -> str:
+        if self.g == self.optimal_g:
+            return "No policy of any form is cheaper."
+        table = f"An order table costs {number(self.optimal_g)}, a gap of {number(self.g - self.optimal_g)}"
+        if self.proven_best:
+            return f"No other limits are cheaper. {table}; use it with --policy optimal."
+        why = "Solve without --method paper" if self.method == "paper" else "The search was cut short"
+        return f"{table}, and other limits may close part of it. {why}."
+
+
+def solve(scenario: Scenario, *, method: Literal["exact", "paper"] = "exact") -> Solution:
+    """The best control limits and their exact g. `method="paper"` takes the paper's five steps instead."""
+    if method not in ("exact", "paper"):
+        raise InputError(f"'{method}' is not known. Choose exact or paper.", "method")
+    return solve_problem(StoppingProblem(scenario), method)
+
+
+def solve_problem(problem: StoppingProblem, method: str = "exact") -> Solution:
+    optimum, iterations = least_cost_table(problem)
+    if method == "paper":
+        iterations = papers_method(problem)
+        limits, proven = min(reversed(iterations), key=lambda step: step.g).control_limits or (), False
+    else:
+        limits, proven = best_limits(problem, optimum)
+    found = assess(problem, Policy.from_limits(limits, problem.shape[1]))
+    optimal = found.g <= optimum.g + _SAME_COST * sum(map(abs, found.costs.values()))
+    return Solution(
+        **vars(found),
+        control_limits=limits,
+        proven_best=proven or optimal,
+        optimal_g=found.g if optimal else optimum.g,
+        optimal_policy=Policy(optimum.table),
+        run_to_failure_g=iterations[0].g,
+        iterations=tuple(iterations),
+        method=method,
+    )
+
+
+def evaluate(scenario: Scenario, policy: PolicyLike | None = None) -> Evaluation:
+    """The exact g, costs and measures of a policy; by default, of the best control limits."""
+    chosen = choose_policy(scenario, policy)
+    return assess(StoppingProblem(scenario), chosen)
+
+
+def choose_policy(scenario: Scenario, policy: PolicyLike | None) -> Policy:
+    """Like `as_policy`, but solves for the two policies that need it: None and "optimal"."""
+    if policy is None:
+        return solve(scenario).policy
+    if isinstance(policy, str) and policy == "optimal":
+        return Policy(least_cost_table(StoppingProblem(scenario))[0].table)
+    return as_policy(scenario, policy)

@@ -1,0 +1,71 @@
+"""Runs the SimPy model in blocks, and collects its ledger."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+
+import numpy as np
+
+from wearline.model.arrays import Floats
+from wearline.model.policy import Policy
+from wearline.model.quantities import MOST_BINS, bins
+from wearline.model.scenario import Scenario
+from wearline.simulation.engine import Engine
+from wearline.simulation.simpy_line import Event, Ledger, SimpyLine
+from wearline.simulation.tally import LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, Tally, batch_ends
+
+
+class SimpyEngine(Engine):
+    """With a `listener`, blocks must run in order in one process: it hears them as one history."""
+
+    name = "simpy"
+    first_block = 2**12
+    largest_block = 2**15
+    releases_gil = False
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        policy: Policy,
+        model: type[SimpyLine] = SimpyLine,
+        listener: Callable[[Event], None] | None = None,
+    ) -> None:
+        self._scenario, self._policy, self._model, self._listener = scenario, policy, model, listener
+        self._level_bins, self._wear_bins = bins(scenario.buffer.capacity + 1), bins(scenario.wear_states)
+        self._heard_periods = 0
+
+    def block(self, seed: int, number: int, periods: int) -> Tally:
+        rng = np.random.default_rng(self.block_seed(seed, number))
+        line = self._model(self._scenario, self._policy, rng, self._listener and self._relay)
+        ends, finished = batch_ends(periods), line.env.event()
+        batches: list[Floats] = []
+        next_end = ends[0]
+
+        def close_batch() -> None:
+            nonlocal next_end
+            if line.env.now < next_end or finished.triggered:
+                return
+            batches.append(self._row(line.ledger))
+            line.ledger = Ledger()
+            if line.env.now < periods:
+                next_end = ends[bisect_right(ends, line.env.now)]
+            else:
+                line.listener = None
+                finished.succeed()
+
+        line.after_cycle = close_batch
+        line.env.run(until=finished)
+        if self._listener:
+            self._heard_periods += int(line.env.now)
+        return Tally(np.array([batches]), np.array([line.produced], dtype=float))
+
+    def _relay(self, event: Event) -> None:
+        if self._listener:
+            self._listener(event._replace(period=event.period + self._heard_periods))
+
+    def _row(self, ledger: Ledger) -> Floats:
+        row = np.zeros(WIDTH)
+        derived = {Column.PERIODS: len(ledger.levels), Column.STOCK: sum(ledger.levels)}
+        row[: len(Column)] = [derived[c] if c in derived else getattr(ledger, c.name.lower()) for c in Column]
+        row[LEVEL_COLUMNS] = np.bincount(self._level_bins[ledger.levels], minlength=MOST_BINS)
+        row[ORDER_COLUMNS] = np.bincount(self._wear_bins[ledger.wear_at_orders], minlength=MOST_BINS)
+        return row

@@ -1,0 +1,105 @@
+"""Finding the row of column names in a sheet, and taking the named columns from below it."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from wearline.model.errors import InputError, suggest
+from wearline.model.files.numerals import is_number
+from wearline.model.files.sheet import Cell, Row, Sheet, folded, listing, says_total, shown
+
+# Stands for the column of a file that has just one, and so need not be named.
+ONLY_COLUMN = ""
+
+
+def has_columns(sheet: Sheet, names: Sequence[str]) -> bool:
+    try:
+        header = _header(sheet, names)
+        return all(_position(sheet, header, name) >= 0 for name in names)
+    except InputError:
+        return False
+
+
+def take_columns(sheet: Sheet, names: Sequence[str]) -> tuple[list[int], dict[str, list[Cell]], list[str]]:
+    """The numbers of the data rows, their cells in each named column, and notes on the other rows."""
+    header = top, titles = _header(sheet, names)
+    columns: dict[str, list[Cell]] = {name: [] for name in names}
+    takers = [(_position(sheet, header, name), cells.append) for name, cells in columns.items()]
+    widths = Counter(len(cells) for number, cells in sheet.head if number > top)
+    width = max([len(titles), *(width for width, _ in widths.most_common(1))])
+    numbers: list[int] = []
+    skipped: dict[str, list[int]] = {"above the column names": [], "totals": [], "the column names again": []}
+    for number, cells in sheet.rows():
+        if number < top:
+            skipped["above the column names"].append(number)
+        elif number == top:
+            continue
+        elif cells == titles:
+            skipped["the column names again"].append(number)
+        elif says_total(cells[0] or next(filter(None, cells), "")):
+            skipped["totals"].append(number)
+        else:
+            if len(cells) != len(titles):
+                cells = _fitted(sheet, (number, cells), len(titles), width)
+            numbers.append(number)
+            for position, take in takers:
+                take(cells[position])
+    if not numbers:
+        raise InputError("there are column names, but no rows below them. Add the data.", source=sheet.source)
+    notes = [f"Left out {listing('row', rows)}: {reason}." for reason, rows in skipped.items() if rows]
+    return numbers, columns, notes
+
+
+def _filled(cells: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in cells if cell != ""]
+
+
+def _header(sheet: Sheet, names: Sequence[str]) -> Row:
+    """The first row with the most of these names. One that could be a mere title comes second."""
+    number, first = sheet.head[0]
+    if len(_filled(first)) == 1 and is_number(_filled(first)[0]) and list(names) == [ONLY_COLUMN]:
+        return number - 1, ["values" if cell != "" else "" for cell in first]
+    wanted = {folded(name) for name in names} - {ONLY_COLUMN}
+
+    def promise(row: Row) -> tuple[int, int]:
+        filled = _filled(row[1])
+        if found := len(wanted.intersection(map(folded, filled))):
+            return found, len(filled) > 1
+        return 0, 0 if any(map(is_number, filled)) else len(filled)
+
+    return max(sheet.head, key=promise)
+
+
+def _position(sheet: Sheet, header: Row, name: str) -> int:
+    number, titles = header
+    choices = [" ".join(shown(title).split()) for title in _filled(titles)]
+    if name == ONLY_COLUMN:
+        if len(choices) == 1 and number <= sheet.head[0][0]:
+            return list(titles).index(_filled(titles)[0])
+        problem = f"say which column to read, with --column. Choose from: {', '.join(choices[:30])}."
+    else:
+        exact = [place for place, title in enumerate(titles) if title == name]
+        places = exact or [place for place, title in enumerate(titles) if folded(title) == folded(name)]
+        if len(places) == 1:
+            return places[0]
+        if places:
+            problem = f"{len(places)} columns are called '{name}'. Rename all but one."
+        else:
+            problem = " ".join([f"there is no column '{name}'.", suggest(name, choices[:200]), *sheet.notes])
+    if choices and all(map(is_number, choices)):
+        problem = "the columns have no names. Add a row of names above them."
+    raise InputError(problem, source=sheet.source)
+
+
+def _fitted(sheet: Sheet, row: Row, named: int, width: int) -> Sequence[Cell]:
+    """A row that is shorter or longer than the header."""
+    number, cells = row
+    if sheet.separator == "," and named == 1:
+        return [",".join(map(shown, cells)).rstrip(",")]  # With one column, a comma is part of the number.
+    if sheet.separator and (len(cells) > width or any(cells[named:])):
+        raise InputError(
+            f"there are {len(cells)} cells under {named} column names, so values may have slipped sideways. "
+            f"Put quotes around any value that holds {sheet.separator!r}, or name every column.",
+            f"row {number}",
+            sheet.source,
+        )
+    return [*cells, *[""] * (named - len(cells))]

@@ -47,11 +47,14 @@ class DurationFit(PlottedResult):
 
     @property
     def geometric_tenable(self) -> bool:
-        return self._geometric_lag <= _CLEAR_LEAD
+        return not self.rules_out("geometric")
 
-    @property
-    def _geometric_lag(self) -> float:
-        return next(fit.aic for fit in self.fits if fit.family == "geometric") - self.fits[0].aic
+    def rules_out(self, family: str) -> bool:
+        """Whether another kind of law fits clearly better."""
+        return self._lag(family) > _CLEAR_LEAD
+
+    def _lag(self, family: str) -> float:
+        return next((fit.aic - self.fits[0].aic for fit in self.fits if fit.family == family), 0.0)
 
     def refit(self, family: str, rng: np.random.Generator | None = None) -> Law:
         """The fit of one kind, or else the best one; with `rng`, to records weighted at random."""
@@ -106,7 +109,7 @@ class DurationFit(PlottedResult):
         if self.fits[0].family == "geometric":
             return "The geometric assumption is tenable."
         verdict = "tenable: its AIC is only" if self.geometric_tenable else "not tenable: its AIC is"
-        return f"The geometric assumption is {verdict} {self._geometric_lag:,.1f} above the least."
+        return f"The geometric assumption is {verdict} {self._lag('geometric'):,.1f} above the least."
 
     def _scenario_lines(self) -> list[str]:
         lines = ["For a scenario (write lead_time in place of duration for an order):"]

@@ -98,6 +98,9 @@ def estimate(name: str, spans: Spans) -> Estimate:
     def unpack(point: Floats) -> tuple[float, float]:
         return point[0], math.exp(point[1]) if family.parameters == 2 else 1.0
 
+    def loss(point: Floats) -> float:
+        return float(-log_likelihood(*unpack(point)) / total)
+
     # A wide law about the mean gives every record some chance, wherever the best one lies.
     centre = math.log(np.where(spans.finished, spans.high, spans.low) @ spans.count / total)
     corners = np.array([[centre, 0.0], [centre + 0.3, 0.0], [centre, -0.3]])
@@ -105,7 +108,7 @@ def estimate(name: str, spans: Spans) -> Estimate:
     options: Any = {"initial_simplex": corners[: size + 1, :size], "xatol": 1e-7, "maxfev": 2000}
     with np.errstate(all="ignore"):
         best = optimize.minimize(
-            lambda point: -log_likelihood(*unpack(point)) / total,
+            loss,
             corners[0, :size],
             method="Nelder-Mead",
             bounds=[(centre - 50, centre + 50), _LOG_SPREADS][:size],

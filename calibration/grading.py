@@ -64,13 +64,13 @@ def _by_number(records: Records, column: str, values: Floats) -> tuple[Floats, l
     lowest, highest = int(values[records.used].min()), int(values[records.used].max())
     if not 1 <= highest - lowest <= MAX_WEAR_STATES:
         raise InputError(
-            f"the states run from {lowest:,} to {highest:,}, but there must be from 2 to "
+            f"the states run from {lowest:,} to {highest:,}, but there must be 2 to "
             f"{MAX_WEAR_STATES + 1:,} of them. If these are readings, cut them into states with --edges.",
             f"column '{column}'",
             records.source,
         )
     records.notes.append(
-        f"The lowest state in the records, {lowest}, was taken as new, and the highest, {highest}, as failed. "
+        f"The lowest state seen, {lowest}, was taken as new, and the highest, {highest}, as failed. "
         "If that is not so, list them with --states."
     )
     return values - lowest, [str(state) for state in range(lowest, highest + 1)]

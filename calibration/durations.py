@@ -113,7 +113,7 @@ class DurationFit(PlottedResult):
 
     def _scenario_lines(self) -> list[str]:
         lines = ["For a scenario (write lead_time in place of duration for an order):"]
-        lines.append(f"duration = {_shortened(self.best)}")
+        lines.append(f"  duration = {_shortened(self.best)}")
         if self.best is self.empirical:
             return lines
         if len(self.empirical.periods) > _LONGEST_SHOWN_TABLE:
@@ -121,7 +121,7 @@ class DurationFit(PlottedResult):
                 f"The records' own table has {len(self.empirical.periods):,} lengths: see --json.",
                 *lines,
             ]
-        return [*lines, "Or the records' own table:", f"duration = {_shortened(self.empirical)}"]
+        return [*lines, "Or the records' own table:", f"  duration = {_shortened(self.empirical)}"]
 
 
 def fit_durations(

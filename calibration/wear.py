@@ -17,7 +17,7 @@ from wearline.model.arrays import Floats, Ints
 from wearline.model.errors import InputError
 from wearline.model.files.records import Records, RecordsLike, Where
 from wearline.model.files.sheet import Reading, listing, shown
-from wearline.model.result import Plot, PlottedResult, Summary, Table
+from wearline.model.result import Plot, PlottedResult, Summary, Table, percent
 
 MAX_WORK = 50_000_000
 _LONGEST_GAP = 1e9
@@ -100,7 +100,7 @@ class WearFit(PlottedResult):
             {"state": i, **{f"to {j}": chance for j, chance in enumerate(row)}}
             for i, row in enumerate(self.transitions.tolist())
         ]
-        title = f"Chances in one period, with {100 * self.confidence:g}% intervals"
+        title = f"Chances in one period, with {percent(self.confidence)} intervals"
         description = "The chance of leaving each working state in one period, with its interval."
         return Summary(
             "Wear fitted to inspections",
@@ -116,6 +116,10 @@ class WearFit(PlottedResult):
                     description,
                     partial(plots.draw_wear, self.transitions, self.intervals, self.states, self.thin_states),
                 )
+            ],
+            [
+                "The matrix is saved with the report. Copy it to a scenario's folder, and write there:",
+                '  transitions = "transitions.csv"',
             ],
         )
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import numbers
 import os
-import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,8 +21,19 @@ from wearline.calibration.wear import WearFit
 from wearline.experiments.record_plan import FITTERS, Fit, fit_plan
 from wearline.model.errors import InputError, suggest
 from wearline.model.policy import Policy, PolicyLike
-from wearline.model.result import Frozen, Plot, PlottedResult, Progress, Summary, Table, number, rough
+from wearline.model.result import (
+    Frozen,
+    Plot,
+    PlottedResult,
+    Progress,
+    Summary,
+    Table,
+    number,
+    percent,
+    rough,
+)
 from wearline.model.scenario import LAW_KEYS, LAW_LABELS, Scenario
+from wearline.validation.settings import as_confidence, as_seed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -94,7 +104,7 @@ class Resampling(PlottedResult):
         low, high = self.interval
         finding = (
             f"With {self.policy.name}, the records put g at {number(self.g)}, and between {number(low)} and "
-            f"{number(high)} with {100 * self.confidence:g}% confidence. The policy stays best in "
+            f"{number(high)} with {percent(self.confidence)} confidence. The policy stays best in "
             f"{self.stays_best:.0%} of {len(self.draws):,} resamples (seed {self.seed})."
         )
         sources = [row | {"share": round(row["share"], 2)} for row in self._sources()]
@@ -109,6 +119,7 @@ class Resampling(PlottedResult):
                 Table("resamples", "Resamples", draws, in_terminal=False),
             ],
             [Plot("resamples", description, self._draw)],
+            ["The fitted scenario is saved with the report, as scenario-used.toml."],
         )
 
     def _sources(self) -> list[dict[str, Any]]:
@@ -140,7 +151,7 @@ class Resampling(PlottedResult):
         ax.bar(height=stays, color=BLUE, label="the policy stays best", **bars)
         ax.bar(height=beaten, bottom=stays, color=ORANGE, hatch="//", label="another is cheaper", **bars)
         ax.axvline(self.g, color=INK, label="g from the records")
-        for end, label in zip(self.interval, (f"{100 * self.confidence:g}% interval", None), strict=True):
+        for end, label in zip(self.interval, (f"{percent(self.confidence)} interval", None), strict=True):
             ax.axvline(end, color=INK, linestyle="--", label=label)
         ax.set(title="What the records cannot tell", xlabel=f"g ({COST_UNIT})", ylabel="resamples")
         ax.set_ylim(0, 1.08 * (stays + beaten).max())
@@ -163,18 +174,25 @@ def resample(
     `records` is a TOML file that says how they are read, or maps any of "wear", "preventive", "corrective",
     "general_order" and "urgent_order" to a fit. Each law keeps the kind that it has in the scenario.
     """
-    _check_settings(resamples, confidence, seed)
+    seed, confidence = as_seed(seed), as_confidence(confidence)
+    _check_count(resamples, confidence)
     fits = _checked(records if isinstance(records, Mapping) else fit_plan(Path(records)), scenario)
-    fitted = scenario.replace({_KEYS[name]: _refit(name, fit, scenario) for name, fit in fits.items()})
+    fitted = with_fits(scenario, fits)
     chosen = choose_policy(fitted, policy)
     as_table = chosen.control_limits is None or (isinstance(policy, str) and policy == "optimal")
-    seed, draws = secrets.randbelow(2**32) if seed is None else int(seed), []
+    draws = []
     for index, stream in enumerate(np.random.SeedSequence(seed).spawn(resamples)):
         draws.append(_draw_once(fitted, fits, chosen, as_table, np.random.default_rng(stream)))
         if progress:
             progress("Resampling", (index + 1) / resamples)
     g = evaluate(fitted, chosen).g
     return Resampling(fitted, chosen, g, confidence, seed, tuple(draws), _notes(fits, fitted))
+
+
+def with_fits(scenario: Scenario, fits: Mapping[str, Fit]) -> Scenario:
+    """The scenario with the fitted matrix and laws in place of its own."""
+    checked = _checked(fits, scenario)
+    return scenario.replace({_KEYS[name]: _refit(name, fit, scenario) for name, fit in checked.items()})
 
 
 def _draw_once(
@@ -205,16 +223,14 @@ def _refit(name: str, fit: Fit, scenario: Scenario, rng: np.random.Generator | N
     return fit.transitions if rng is None else fit.refit(rng)
 
 
-def _check_settings(resamples: int, confidence: float, seed: int | None) -> None:
-    if not 0.5 <= confidence <= 0.9999:
-        raise InputError(f"{confidence:g} will not do. Use a value from 0.5 to 0.9999.", "confidence")
+def _check_count(resamples: int, confidence: float) -> None:
     fewest = round(2 / (1 - confidence))  # One for each tail.
     if not (isinstance(resamples, numbers.Integral) and fewest <= resamples <= MAX_RESAMPLES):
         raise InputError(
-            f"{resamples} will not do. At this confidence, use {fewest:,} to {MAX_RESAMPLES:,}.", "resamples"
+            f"{resamples} will not do. This confidence needs {fewest:,} or more, and the limit is "
+            f"{MAX_RESAMPLES:,}. Change either.",
+            "resamples",
         )
-    if seed is not None and not (isinstance(seed, numbers.Integral) and seed >= 0):
-        raise InputError(f"{seed} will not do. Use a whole number, 0 or more.", "seed")
 
 
 def _checked(fits: Mapping[str, Fit], scenario: Scenario) -> dict[str, Fit]:

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from wearline.model.errors import InputError, suggest
 from wearline.model.files.numerals import is_number
-from wearline.model.files.sheet import Cell, Row, Sheet, folded, listing, says_total, shown
+from wearline.model.files.sheet import Cell, Row, Sheet, filled, folded, listing, says_total, shown
 
 # Stands for the column of a file that has just one, and so need not be named.
 ONLY_COLUMN = ""
+
+_AVERAGES = {"Average", "average", "AVERAGE", "Mean", "mean", "MEAN"}
 
 
 def has_columns(sheet: Sheet, names: Sequence[str]) -> bool:
@@ -27,6 +29,7 @@ def take_columns(sheet: Sheet, names: Sequence[str]) -> tuple[list[int], dict[st
     widths = Counter(len(cells) for number, cells in sheet.head if number > top)
     width = max([len(titles), *(width for width, _ in widths.most_common(1))])
     numbers: list[int] = []
+    averages: list[int] = []
     skipped: dict[str, list[int]] = {"above the column names": [], "totals": [], "the column names again": []}
     for number, cells in sheet.rows():
         if number < top:
@@ -35,46 +38,47 @@ def take_columns(sheet: Sheet, names: Sequence[str]) -> tuple[list[int], dict[st
             continue
         elif cells == titles:
             skipped["the column names again"].append(number)
-        elif says_total(cells[0] or next(filter(None, cells), "")):
+        elif says_total(first := cells[0] or filled(cells)[0]):
             skipped["totals"].append(number)
         else:
+            if first in _AVERAGES:
+                averages.append(number)
             if len(cells) != len(titles):
                 cells = _fitted(sheet, (number, cells), len(titles), width)
             numbers.append(number)
             for position, take in takers:
                 take(cells[position])
+    if averages and averages == numbers[-1:]:  # Anywhere else, the word may be a grade.
+        skipped["totals"].append(numbers.pop())
+        columns = {name: column[:-1] for name, column in columns.items()}
     if not numbers:
         raise InputError("there are column names, but no rows below them. Add the data.", source=sheet.source)
     notes = [f"Left out {listing('row', rows)}: {reason}." for reason, rows in skipped.items() if rows]
     return numbers, columns, notes
 
 
-def _filled(cells: Sequence[Cell]) -> list[Cell]:
-    return [cell for cell in cells if cell != ""]
-
-
 def _header(sheet: Sheet, names: Sequence[str]) -> Row:
     """The first row with the most of these names. One that could be a mere title comes second."""
     number, first = sheet.head[0]
-    if len(_filled(first)) == 1 and is_number(_filled(first)[0]) and list(names) == [ONLY_COLUMN]:
+    if len(filled(first)) == 1 and is_number(filled(first)[0]) and list(names) == [ONLY_COLUMN]:
         return number - 1, ["values" if cell != "" else "" for cell in first]
     wanted = {folded(name) for name in names} - {ONLY_COLUMN}
 
     def promise(row: Row) -> tuple[int, int]:
-        filled = _filled(row[1])
-        if found := len(wanted.intersection(map(folded, filled))):
-            return found, len(filled) > 1
-        return 0, 0 if any(map(is_number, filled)) else len(filled)
+        cells = filled(row[1])
+        if found := len(wanted.intersection(map(folded, cells))):
+            return found, len(cells) > 1
+        return 0, 0 if any(map(is_number, cells)) else len(cells)
 
     return max(sheet.head, key=promise)
 
 
 def _position(sheet: Sheet, header: Row, name: str) -> int:
     number, titles = header
-    choices = [" ".join(shown(title).split()) for title in _filled(titles)]
+    choices = [" ".join(shown(title).split()) for title in filled(titles)]
     if name == ONLY_COLUMN:
         if len(choices) == 1 and number <= sheet.head[0][0]:
-            return list(titles).index(_filled(titles)[0])
+            return list(titles).index(filled(titles)[0])
         problem = f"say which column to read, with --column. Choose from: {', '.join(choices[:30])}."
     else:
         exact = [place for place, title in enumerate(titles) if title == name]

@@ -18,6 +18,7 @@ from wearline.model.files.sheet import (
     Row,
     Sheet,
     cell_name,
+    filled,
     folded,
     says_total,
     shown,
@@ -74,8 +75,8 @@ def _holds_matrix(sheet: Sheet) -> bool:
 def _locate(sheet: Sheet) -> tuple[list[Row], list[int]]:
     """The rows and the columns that hold the probabilities."""
     rows = _padded_rows(sheet)
-    while rows and len(_filled(rows[-1][1])) <= 1 and not _numbers(rows[-1][1]):
-        rows.pop()  # A footnote.
+    while rows and _is_footing(rows[-1][1]):
+        rows.pop()
     top = next(
         (i for i, (_, cells) in enumerate(rows) if not _is_heading(cells, len(rows) - i - 1)), len(rows)
     )
@@ -89,6 +90,8 @@ def _locate(sheet: Sheet) -> tuple[list[Row], list[int]]:
     used = [
         j for j, title in enumerate(titles) if any(row[j] != "" for _, row in body) and not says_total(title)
     ]
+    while used and not _numbers([row[used[-1]] for _, row in body]):
+        used.pop()  # Remarks.
     labels = -1
     while len(used) > 1 and _are_labels([row[used[0]] for _, row in body]):
         labels = used.pop(0)
@@ -129,8 +132,10 @@ def _padded_rows(sheet: Sheet) -> list[Row]:
     ]
 
 
-def _filled(cells: Sequence[Cell]) -> list[Cell]:
-    return [cell for cell in cells if cell != ""]
+def _is_footing(cells: Sequence[Cell]) -> bool:
+    """A footnote, or the sums of the columns."""
+    texts = filled(cells)
+    return any(map(says_total, texts)) or (len(texts) <= 1 and not _numbers(cells))
 
 
 def _numbers(cells: Sequence[Cell]) -> list[float]:
@@ -140,15 +145,15 @@ def _numbers(cells: Sequence[Cell]) -> list[float]:
 
 def _is_heading(cells: Sequence[Cell], rows_below: int) -> bool:
     """A title, a detail of the export, or the labels of the columns; never a row of probabilities."""
-    filled, numbers = _filled(cells), _numbers(cells)
+    texts, numbers = filled(cells), _numbers(cells)
     if not numbers:
         return True
     if len(numbers) == 1:
-        return not is_number(filled[0]) and numbers[0] > 1 and numbers[0] != 100
+        return not is_number(texts[0]) and numbers[0] > 1 and numbers[0] != 100
     if numbers == [0, 1]:
-        labels = filled[0 if is_number(filled[0]) else 1 :]
+        labels = texts[0 if is_number(texts[0]) else 1 :]
         return len(labels) == rows_below and list(cells[-rows_below:]) == labels
-    return _rise(numbers) and len(filled) >= rows_below and sum(numbers) != 100
+    return _rise(numbers) and len(texts) >= rows_below and sum(numbers) != 100
 
 
 def _are_labels(cells: Sequence[Cell]) -> bool:

@@ -91,11 +91,11 @@ class Records:
         return moments.reshape(len(names), -1)
 
     def labels(self, name: str) -> Ints:
-        """A code for each distinct name in the column."""
-        codes: dict[str, int] = {}
-        return self.each(name, lambda cell: codes.setdefault(folded(cell), len(codes))).astype(np.int64)
+        """A code for each distinct name in the column. Sorting makes it the same in every run."""
+        codes = {key: code for code, key in enumerate(sorted(set(map(folded, set(self._columns[name])))))}
+        return self.each(name, lambda cell: codes[folded(cell)]).astype(np.int64)
 
-    def reject(self, bad: Flags, name: str, problem: str, fix: str = "Correct it") -> None:
+    def reject(self, bad: Flags, name: str, problem: str, fix: str = "Correct the row") -> None:
         """Stop at invalid rows, or leave them out if that was asked for. `problem` follows their value."""
         if not (indices := np.flatnonzero(bad & self.used)).size:
             return
@@ -105,8 +105,9 @@ class Records:
             self.leave_out(bad, f"in row {self.rows[indices[0]]}{_column_text(name)}, {fault}")
             return
         others = f" See also {self.row_list(indices[1:])}." if indices.size > 1 else ""
+        doubt = "" if value.isascii() else "".join(f" {note}" for note in self._sheet.notes)
         raise InputError(
-            f"{fault}.{others} {fix}, or leave such rows out with --drop-invalid.",
+            f"{fault}.{others} {fix}, or leave such rows out with --drop-invalid.{doubt}",
             f"row {self.rows[indices[0]]}{_column_text(name)}",
             self.source,
         )
@@ -134,7 +135,12 @@ class Records:
         text = " or ".join(f"'{shown(value)}'" for value in values)
         if not matches.any():
             seen = dict.fromkeys(shown(self._columns[name][index]) for index in np.flatnonzero(self.used))
-            advice = " ".join([suggest(shown(values[0]), islice(seen, 30)), *self._sheet.notes])
+            advice = " ".join(
+                [
+                    suggest(shown(values[0]), (value or "(empty)" for value in islice(seen, 30))),
+                    *self._sheet.notes,
+                ]
+            )
             raise InputError(f"no row has {text}. {advice}", f"column '{name}'", self.source)
         self.notes.append(f"Kept the {matches.sum():,} of {self.used.sum():,} rows where {name} is {text}.")
         self.used = matches

@@ -20,9 +20,7 @@ Cell = str | float
 Row = tuple[int, Sequence[Cell]]
 
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
-_TOTAL = re.compile(
-    r"(grand |sub-?|row )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|average|mean) ?:?"
-)
+_TOTAL = re.compile(r"(grand |sub-?|row )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt) ?:?")
 
 
 @dataclass(frozen=True)
@@ -75,6 +73,10 @@ def as_cell(value: object) -> Cell:
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return "" if value is None else str(value)
+
+
+def filled(cells: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in cells if cell != ""]
 
 
 def shown(cell: Cell) -> str:

@@ -72,7 +72,10 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> tuple[st
         text, guess = _guess(content)
     # Old exports pad with NULs, and end with Ctrl-Z.
     text = text.removeprefix("\ufeff").replace("\0", "").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), guess
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```") and text.rstrip().endswith("\n```"):  # Copied with its Markdown fence.
+        text = text[text.index("\n") : text.rindex("```")]
+    return text, guess
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -102,7 +102,7 @@ def test_the_advice_follows_the_regret():
         ({"wear": "file.csv"}, {}, "not a result of fit_wear"),
         ({"wear": wear([0, 1], [0, 1])}, {}, "1 working states, but the scenario has 4"),
         ({"wear": wear(range(5))}, {}, "one life of one unit"),
-        ({}, {"resamples": 39}, "use 40 to"),
+        ({}, {"resamples": 39}, "needs 40 or more"),
         ({}, {"confidence": 95}, "confidence"),
         ({}, {"seed": -1}, "seed"),
     ],

@@ -43,6 +43,8 @@ def workbook(path, **sheets):
         "0.9,0.08,0.02\n-,0.75,0.25\n-,-,1",
         "Wear, press 4\nYear,2025\n\n" + PLAIN + ",,\nSource: the workshop\n",
         "0,1,2\n" + PLAIN,
+        f"```csv\n{PLAIN}```\n",
+        "new,0.9,0.08,0.02,a guess\nworn,0,0.75,0.25\nfailed,0,0,1\nTotal,0.9,0.83,1.27",
         "new,worn,failed\n" + PLAIN,
         "0,1,failed\n" + PLAIN,
         ",0,1,2\n0,0.9,0.08,0.02\n1,0,0.75,0.25\n2,0,0,1",

@@ -62,6 +62,11 @@ def test_rows_that_are_no_records_are_named(records):
     ]
 
 
+def test_an_average_is_a_total_only_at_the_end(records):
+    assert records(PLAIN + "Average,415.6,").rows.tolist() == [2, 3, 4]
+    assert records("grade,hours\naverage,1\npoor,2\naverage,3").rows.tolist() == [2, 3, 4]
+
+
 @pytest.mark.parametrize("text", ["hours\n1\n2.5", "1\n2.5", "1\n2,5"])
 def test_a_single_column_needs_no_name(records, text):
     assert records(text, ONLY_COLUMN).numbers(ONLY_COLUMN)[0].tolist() == [1, 2.5]
@@ -156,6 +161,11 @@ def test_dates_that_disagree_are_refused(records, cells, message):
 @pytest.mark.parametrize("cell", ["2026-02-30", "2026-03-04 25:00", "2026-03", "soon", "45000", "1,002,003"])
 def test_what_is_no_date_is_not_made_one(records, cell):
     assert np.isnan(records(column(cell), "when").dates("when")).all()
+
+
+def test_labels_ignore_case_and_do_not_depend_on_hashing(records):
+    codes = records(column(*"hgfedcba", "A"), "when").labels("when")
+    assert codes.tolist() == [7, 6, 5, 4, 3, 2, 1, 0, 0]
 
 
 def test_where_keeps_any_of_a_columns_values_and_says_so(records):

@@ -37,10 +37,10 @@ def _rule(orders: Flags, reachable: Flags) -> str:
     else:
         rule = f"order in wear state{'s' * (states.size > 1)} {', '.join(map(str, states))}"
     if not reachable.any():
-        return f"{rule} (never applies: no decision falls here)"
+        return f"{rule} (never applies: not reached)"
     if states.size and not (orders & reachable).any():
-        why = "less worn" if reachable[1:].any() else "new"
-        return f"{rule} (never applies: the machine is {why})"
+        why = "wear is lower" if reachable[1:].any() else "still new"
+        return f"{rule} (never applies: {why})"
     return rule
 
 

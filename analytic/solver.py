@@ -1,7 +1,7 @@
 """`solve` and `evaluate`."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 from wearline.analytic.evaluation import Evaluation, assess
 from wearline.analytic.iteration import Iteration, least_cost_table, papers_method
@@ -87,7 +87,7 @@ class Solution(Evaluation):
         return f"{table}, and other limits may close part of it. {why}."
 
 
-def solve(scenario: Scenario, *, method: Literal["exact", "paper"] = "exact") -> Solution:
+def solve(scenario: Scenario, *, method: str = "exact") -> Solution:
     """The best control limits and their exact g. `method="paper"` takes the paper's five steps instead."""
     if method not in ("exact", "paper"):
         raise InputError(f"'{method}' is not known. Choose exact or paper.", "method")

@@ -8,12 +8,13 @@ import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import GridSpec
 
 from wearline.model.result import Plot
 
 # Okabe and Ito's colours. A series also gets its own marker or dash, so that colour is never needed.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-INK, GREY = "#222222", "#8A8A8A"
+INK, GREY, PALE = "#222222", "#8A8A8A", "#C9DCEA"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 MARKERS = ("o", "s", "^", "D", "v", "P")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
@@ -50,6 +51,36 @@ def legend_below(ax: Axes, columns: int = 3, handles: Sequence[Artist] | None = 
         bbox_transform=ax.transAxes + shift,
         ncols=columns,
         frameon=False,
+    )
+
+
+def panels(ax: Axes, rows: Sequence[float] = (1,), columns: Sequence[float] = (1,)) -> list[Axes]:
+    """Split the place of `ax` into panels of these relative heights and widths. `ax` becomes the first."""
+    place = ax.get_subplotspec() or GridSpec(1, 1, ax.figure)[0]
+    grid = place.subgridspec(len(rows), len(columns), height_ratios=rows, width_ratios=columns)
+    ax.set_subplotspec(grid[0])
+    return [ax, *(ax.figure.add_subplot(grid[index]) for index in range(1, len(rows) * len(columns)))]
+
+
+@contextmanager
+def grid_with_legend(ax: Axes, count: int) -> Iterator[list[Axes]]:
+    """`count` panels, two abreast, with one legend for them all: in the spare place, or else below."""
+    columns = min(2, count)
+    rows, spare = -(-count // columns), count % columns
+    every = panels(ax, (4,) * rows + (() if spare else (1,)), (1,) * columns)
+    yield every[:count]
+    entries = {}
+    for panel in every[:count]:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    for unused in every[count + 1 :]:
+        unused.remove()
+    key = every[count]
+    key.axis("off")
+    if (place := key.get_subplotspec()) and not spare:
+        key.set_subplotspec(place.get_gridspec()[-1, :])
+    key.legend(
+        entries.values(), entries.keys(), loc="center", ncols=1 if spare else 3, frameon=False, handlelength=3
     )
 
 

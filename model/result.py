@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -51,6 +52,9 @@ class Table:
     @property
     def headings(self) -> Sequence[str]:
         return self.shown or (list(self.rows[0]) if self.rows else [])
+
+    def is_numeric(self, heading: str) -> bool:
+        return not any(isinstance(row.get(heading), str | bool) for row in self.rows[:100])
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,15 @@ class Interrupted(KeyboardInterrupt):
         self.partial = partial
 
 
+def as_json(result: Result) -> str:
+    """JSON has no infinity, so the end of an interval that has none is null."""
+    keys = result.to_dict()
+    try:
+        return json.dumps(keys, allow_nan=False)
+    except ValueError:
+        return json.dumps(json.loads(json.dumps(keys), parse_constant=lambda _: None))
+
+
 def number(value: float) -> str:
     """The one format for figures: six decimals, or fewer where they would say nothing."""
     size = abs(value)
@@ -127,6 +140,10 @@ def number(value: float) -> str:
 def rough(value: float) -> str:
     """A width or a bound, to two significant digits."""
     return f"{float(f'{value:.2g}'):,g}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
 
 
 def cell(value: Any) -> str:

@@ -22,7 +22,7 @@ class Checkpoint:
     """Opens `file` if it exists, and refuses one that belongs to another run. It holds a tally per engine."""
 
     def __init__(
-        self, file: str | os.PathLike[str], scenario: Scenario, policy: Policy, seed: int | None
+        self, file: str | os.PathLike[str], scenario: Scenario, policy: Policy, seed: int, seed_given: bool
     ) -> None:
         self.path = Path(file)
         self._identity = {
@@ -32,9 +32,9 @@ class Checkpoint:
         self.seed = seed
         self.tallies: dict[str, Tally] = {}
         if os.path.lexists(self.path):
-            self._read()
+            self._read(seed_given)
 
-    def _read(self) -> None:
+    def _read(self, seed_given: bool) -> None:
         try:
             if not self.path.is_file() or self.path.stat().st_size > _MAX_BYTES:
                 raise ValueError
@@ -52,7 +52,7 @@ class Checkpoint:
             raise self.refusal(f"a newer wearline wrote this, in format {version}", "Upgrade wearline")
         if differences:
             raise self.refusal(f"this checkpoint is of another {differences[0]}", "Run that one")
-        if self.seed not in (None, seed):
+        if seed_given and seed != self.seed:
             raise self.refusal(f"this checkpoint is of another seed, {seed}", "Use that seed")
         self.seed = seed
 

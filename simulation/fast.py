@@ -12,7 +12,7 @@ from wearline.model.quantities import MOST_BINS, bins
 from wearline.model.scenario import Buffer, Scenario
 from wearline.simulation import kernel
 from wearline.simulation.engine import Engine
-from wearline.simulation.fast_tables import as_tables, draw_tails, laws_in_kernel_order, levels_by_age
+from wearline.simulation.fast_tables import as_tables, draw_tails, levels_by_age, ran_out
 from wearline.simulation.tally import LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, Tally, batch_ends
 
 
@@ -56,18 +56,17 @@ class FastEngine(Engine):
         batches, states = len(ends), self._scenario.wear_states
         key = stream.generate_state(5, np.uint64)[-1]  # The first four words seed the tails.
         for spare in itertools.count():
-            tails = draw_tails(laws_in_kernel_order(self._scenario), line, stream, periods, spare)
+            tails = draw_tails(self._scenario, line, stream, periods, spare)
             counts = kernel.Counts(
                 np.zeros((batches, kernel.COUNTS)),
                 np.zeros((batches, 2, 2, states), dtype=np.int64),
                 np.zeros((batches, states + 1), dtype=np.int64),
                 np.zeros((batches, len(self._paths)), dtype=np.int64),
             )
-            status = kernel.run_block(line, key, ends, in_cycles, tails, counts, self._halt)
-            if status == kernel.FINISHED:
-                return counts
-            if status == kernel.HALTED:
+            if not kernel.run_block(line, key, ends, in_cycles, tails, counts, self._halt):
                 break
+            if not ran_out(tails):
+                return counts
         raise CancelledError
 
     def _price(self, counts: kernel.Counts) -> Floats:

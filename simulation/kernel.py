@@ -25,10 +25,8 @@ Words = NDArray[np.uint64]
 Word = np.uint64
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-GENERAL, URGENT, PREVENTIVE, CORRECTIVE = range(4)
 CYCLES, PRODUCING, OVERRUN, FAILURES, REPAIRING, SHORT_CYCLES, PREVENTIVE_COST = range(7)
 COUNTS = 7
-FINISHED, HALTED, OUT_OF_TAILS = range(3)
 
 _COHORT = 512
 _GAMMA = Word(0x9E3779B97F4A7C15)
@@ -42,6 +40,14 @@ def _compiled(function: Function) -> Function:
         return numba.njit(nogil=True, error_model="numpy")(function)  # type: ignore[no-any-return]
 
 
+class Alias(NamedTuple):
+    """Several laws over the same 2^bits outcomes, as alias tables laid end to end."""
+
+    bits: Word
+    cuts: Words
+    outcomes: NDArray[np.uint16]
+
+
 class Line(NamedTuple):
     """A scenario and a policy as tables. A cycle's age is its producing periods, and sets the buffer level.
     Tables over age end at `full_age`, from which the buffer is full."""
@@ -49,17 +55,11 @@ class Line(NamedTuple):
     failed: Word
     full_age: Word
     orders: NDArray[np.uint8]  # [age, wear]: whether an order of either kind is placed
-    draining: Words  # [age]: periods until the buffer is empty, if the machine stops now
-    runs_short: NDArray[np.uint8]  # [age]: whether the last of those is short of stock
+    cover: Words  # [age]: twice the periods that the stock lasts, plus 1 if the last of them runs short
     preventive_rate: Floats  # [wear]; 0 for the failed state
-    wear_shift: Word
-    wear_cuts: Words  # alias tables, state after state
-    wear_outcomes: NDArray[np.uint16]
-    law_start: Words  # [law]: where its alias table begins
-    law_shift: Words
-    law_tail: Words  # [law]: the outcome that stands for all longer durations
-    law_cuts: Words
-    law_outcomes: NDArray[np.uint16]
+    wear: Alias  # a law for each working state
+    lead_time: Alias  # for a working and a failed machine; the last outcome stands for all longer ones
+    repair: Alias  # likewise
 
 
 class Counts(NamedTuple):
@@ -74,21 +74,25 @@ class Counts(NamedTuple):
 class Tails(NamedTuple):
     """Durations drawn beforehand, for the rare times that one is longer than its table."""
 
-    draws: Words  # [law, n]
-    used: Words  # [law]
+    draws: Words  # [lead time or repair, working or failed, n]; 0 where none was drawn
+    used: Words  # [lead time or repair, working or failed]
 
 
 class _Cohort(NamedTuple):
+    """Arrays over cycles. The last three are working space."""
+
     seed: Words
     wear: Words
     age: Words
     due: Words  # the period of the cycle in which the part is on hand
+    repair: Words
     active: Words
     active_wear: Words
+    words: Words
 
 
 @_compiled
-def alias_table(chances: Floats, shift: int) -> tuple[Words, NDArray[np.uint16]]:
+def alias_arrays(chances: Floats, shift: int) -> tuple[Words, NDArray[np.uint16]]:
     """Walker's alias method for each row. A word's top bits pick a slot, whose cut picks one of two outcomes."""
     rows, slots = chances.shape
     cuts, outcomes = np.zeros(rows * slots, np.uint64), np.zeros(2 * rows * slots, np.uint16)
@@ -125,91 +129,111 @@ def random_word(seed: Word, n: Word) -> Word:
 
 
 @_compiled
-def draw(cuts: Words, outcomes: NDArray[np.uint16], start: Word, shift: Word, word: Word) -> Word:
-    slot = start + (word >> shift)
-    return Word(outcomes[_TWO * slot + Word(word >= cuts[slot])])
+def draw(table: Alias, law: Word, word: Word) -> Word:
+    slot = (law << table.bits) + (word >> (Word(64) - table.bits))
+    return Word(table.outcomes[_TWO * slot + Word(word >= table.cuts[slot])])
 
 
 @_compiled
-def _draw_durations(line: Line, tails: Tails, first: Word, cohort: _Cohort, size: Word, into: Words) -> None:
-    """Lead times or repairs, by the law `first` for a working machine and the next for a failed one."""
-    n = _ONE + first // _TWO
+def _draw_durations(
+    table: Alias, which: Word, failed: Word, tails: Tails, cohort: _Cohort, size: Word, into: Words
+) -> None:
+    # Loops that look nothing up are kept apart, so that they compile to vector instructions.
     for c in range(size):
-        law = first + Word(cohort.wear[c] == line.failed)
-        word = random_word(cohort.seed[c], n)
-        periods = draw(line.law_cuts, line.law_outcomes, line.law_start[law], line.law_shift[law], word)
-        if periods == line.law_tail[law]:
-            periods = tails.draws[law, tails.used[law] % Word(tails.draws.shape[1])]
-            tails.used[law] += _ONE
-        into[c] = periods
+        cohort.words[c] = random_word(cohort.seed[c], which + _ONE)
+        into[c] = cohort.wear[c] == failed
+    for c in range(size):
+        into[c] = draw(table, into[c], cohort.words[c])
+    last, longest = (_ONE << table.bits) - _ONE, _ZERO
+    for c in range(size):
+        longest = max(longest, into[c])
+    for c in range(size if longest == last else _ZERO):
+        if into[c] == last:
+            law = Word(cohort.wear[c] == failed)
+            into[c] = tails.draws[which, law, tails.used[which, law] % Word(tails.draws.shape[2])]
+            tails.used[which, law] += _ONE
 
 
 @_compiled
 def _run_to_order(line: Line, cohort: _Cohort, size: Word, produced: Ints, halt: Ints) -> None:
     """Moves cycles from `active`, which holds their seeds, into the cohort as they order."""
-    stride, age, done, active = Word(64) - line.wear_shift, _ZERO, _ZERO, size
+    age, done, active = _ZERO, _ZERO, size
     if line.orders[0, 0]:
         for c in range(size):
             cohort.seed[c], cohort.wear[c], cohort.age[c] = cohort.active[c], _ZERO, _ZERO
         return
     while active and not halt[0]:
-        full = Word(age >= line.full_age)
+        periods = produced[0, Word(age >= line.full_age)]
         age += _ONE
-        row, kept = min(age, line.full_age), _ZERO
+        orders, kept = line.orders[min(age, line.full_age)], _ZERO
+        for c in range(active):
+            cohort.words[c] = random_word(cohort.active[c], age + _TWO)
+        for c in range(active):
+            wear = cohort.active_wear[c]
+            periods[wear] += 1
+            cohort.active_wear[c] = draw(line.wear, wear, cohort.words[c])
+        first = done
         for c in range(active):
             seed, wear = cohort.active[c], cohort.active_wear[c]
-            produced[0, full, wear] += 1
-            word = random_word(seed, age + _TWO)
-            wear = draw(line.wear_cuts, line.wear_outcomes, wear << stride, line.wear_shift, word)
-            orders = Word(line.orders[row, wear])
+            leaves = Word(orders[wear])
             cohort.active[kept], cohort.active_wear[kept] = seed, wear
-            cohort.seed[done], cohort.wear[done], cohort.age[done] = seed, wear, age
-            kept += _ONE - orders
-            done += orders
+            cohort.seed[done], cohort.wear[done] = seed, wear
+            kept += _ONE - leaves
+            done += leaves
+        for c in range(first, done):
+            cohort.age[c] = age
         active = kept
 
 
 @_compiled
 def _run_to_stop(line: Line, cohort: _Cohort, size: Word, produced: Ints, ordered: Ints, halt: Ints) -> None:
-    """Produces until the part comes or the machine fails. `due` comes in as the lead time."""
-    stride, active = Word(64) - line.wear_shift, _ZERO
+    """Produces until the part comes or the machine fails. `active` lists the cycles that still produce."""
+    active, goes_on = _ZERO, cohort.active_wear
+    for c in range(size):
+        goes_on[c] = (cohort.wear[c] != line.failed) & (cohort.due[c] > _ZERO)
+        cohort.due[c] += cohort.age[c]
     for c in range(size):
         ordered[cohort.wear[c]] += 1
         cohort.active[active] = c
-        active += Word((cohort.wear[c] != line.failed) & (cohort.due[c] > _ZERO))
-        cohort.due[c] += cohort.age[c]
+        active += goes_on[c]
+    periods = produced[1]
     while active and not halt[0]:
         kept = _ZERO
         for place in range(active):
-            cycle = cohort.active[place]
-            wear, age = cohort.wear[cycle], cohort.age[cycle]
-            produced[1, Word(age >= line.full_age), wear] += 1
-            age += _ONE
-            word = random_word(cohort.seed[cycle], age + _TWO)
-            wear = draw(line.wear_cuts, line.wear_outcomes, wear << stride, line.wear_shift, word)
-            cohort.wear[cycle], cohort.age[cycle], cohort.active[kept] = wear, age, cycle
-            kept += Word((wear != line.failed) & (age < cohort.due[cycle]))
+            c = cohort.active[place]
+            cohort.words[place] = cohort.seed[c] + cohort.age[c] * _GAMMA
+        for place in range(active):
+            cohort.words[place] = random_word(cohort.words[place], _ONE + _TWO)
+        for place in range(active):
+            c = cohort.active[place]
+            wear, age = cohort.wear[c], cohort.age[c]
+            periods[Word(age >= line.full_age), wear] += 1
+            wear, age = draw(line.wear, wear, cohort.words[place]), age + _ONE
+            cohort.wear[c], cohort.age[c], cohort.active[kept] = wear, age, c
+            kept += Word((wear != line.failed) & (age < cohort.due[c]))
         active = kept
 
 
 @_compiled
-def _run_to_end(line: Line, cohort: _Cohort, size: Word, repairs: Words, sums: Floats, stopped: Ints) -> Word:
+def _run_to_end(line: Line, cohort: _Cohort, size: Word, sums: Floats, stopped: Ints) -> Word:
     """Maintains the machine and drains the buffer. Gives the cohort's total periods."""
-    producing = draining = overrun = failures = repairing = short = _ZERO
-    preventive = 0.0
+    cover, preventive = cohort.words, 0.0
     for c in range(size):
-        wear, age, repair = cohort.wear[c], cohort.age[c], repairs[c]
-        row, failed = min(age, line.full_age), Word(wear == line.failed)
-        down, covered = cohort.due[c] - age + repair, line.draining[row]
-        starved = max(down, covered) - covered
+        row = min(cohort.age[c], line.full_age)
         stopped[row] += 1
-        producing += age
+        cover[c] = line.cover[row]
+        preventive += line.preventive_rate[cohort.wear[c]] * np.int64(cohort.repair[c])
+    producing = draining = overrun = failures = repairing = short = _ZERO
+    for c in range(size):
+        failed, covered = Word(cohort.wear[c] == line.failed), cover[c] >> _ONE
+        down = cohort.due[c] - cohort.age[c] + cohort.repair[c]
+        starved = max(down, covered) - covered
+        producing += cohort.age[c]
         draining += covered
         overrun += starved
-        short += Word(starved > _ZERO) | Word(line.runs_short[row])
+        short += Word(starved > _ZERO) | (cover[c] & _ONE)
         failures += failed
-        repairing += failed * repair
-        preventive += line.preventive_rate[wear] * np.int64(repair)
+        repairing += failed * cohort.repair[c]
     sums[CYCLES] += size
     sums[PRODUCING] += producing
     sums[OVERRUN] += overrun
@@ -223,13 +247,13 @@ def _run_to_end(line: Line, cohort: _Cohort, size: Word, repairs: Words, sums: F
 @_compiled
 def run_block(
     line: Line, key: Word, ends: Ints, in_cycles: bool, tails: Tails, counts: Counts, halt: Ints
-) -> int:
-    """Fills `counts`. Batch k closes once `ends[k]` periods have passed, or that many cycles."""
-    work = np.zeros((7, _COHORT + 8), np.uint64)
-    cohort, repairs = _Cohort(work[0], work[1], work[2], work[3], work[4], work[5]), work[6]
+) -> bool:
+    """Fills `counts`, unless halted. Batch k closes once `ends[k]` periods have passed, or that many cycles."""
+    work = np.zeros((8, _COHORT + 8), np.uint64)
+    cohort = _Cohort(work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7])
     cycles = periods = 0
     for batch in range(len(ends)):
-        produced = counts.produced[batch]
+        produced, sums = counts.produced[batch], counts.sums[batch]
         while (cycles if in_cycles else periods) < ends[batch]:
             wanted = ends[batch] - cycles
             if not in_cycles:
@@ -240,16 +264,11 @@ def run_block(
             for c in range(size):
                 cohort.active[c], cohort.active_wear[c] = random_word(key, Word(cycles + 1) + Word(c)), _ZERO
             _run_to_order(line, cohort, size, produced, halt)
-            _draw_durations(line, tails, Word(GENERAL), cohort, size, cohort.due)
+            _draw_durations(line.lead_time, _ZERO, line.failed, tails, cohort, size, cohort.due)
             _run_to_stop(line, cohort, size, produced, counts.ordered[batch], halt)
             if halt[0]:
-                return HALTED
-            _draw_durations(line, tails, Word(PREVENTIVE), cohort, size, repairs)
-            periods += np.int64(
-                _run_to_end(line, cohort, size, repairs, counts.sums[batch], counts.stopped[batch])
-            )
+                return False
+            _draw_durations(line.repair, _ONE, line.failed, tails, cohort, size, cohort.repair)
+            periods += np.int64(_run_to_end(line, cohort, size, sums, counts.stopped[batch]))
             cycles += np.int64(size)
-    for law in range(4):
-        if tails.used[law] > tails.draws.shape[1] or (tails.used[law] and not tails.draws[law, 0]):
-            return OUT_OF_TAILS
-    return FINISHED
+    return True

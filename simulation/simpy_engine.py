@@ -27,11 +27,15 @@ class SimpyEngine(Engine):
         scenario: Scenario,
         policy: Policy,
         model: type[SimpyLine] = SimpyLine,
-        listener: Callable[[Event], None] | None = None,
+        listener: Callable[[Event], object] | None = None,
     ) -> None:
         self._scenario, self._policy, self._model, self._listener = scenario, policy, model, listener
         self._level_bins, self._wear_bins = bins(scenario.buffer.capacity + 1), bins(scenario.wear_states)
         self._heard_periods = 0
+
+    @property
+    def identity(self) -> str:
+        return self.name if self._model is SimpyLine else f"{self.name}:{self._model.__qualname__}"
 
     def block(self, seed: int, number: int, periods: int) -> Tally:
         rng = np.random.default_rng(self.block_seed(seed, number))

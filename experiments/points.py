@@ -1,0 +1,133 @@
+"""Solving a line at many points, and confirming each by simulation."""
+
+import hashlib
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from wearline.analytic.solver import evaluate, solve
+from wearline.model.errors import InputError, WearlineWarning
+from wearline.model.policy import Policy, PolicyLike, as_policy, limits_text
+from wearline.model.result import Frozen
+from wearline.model.scenario import Scenario
+from wearline.validation.confirmation import confirm_cases
+from wearline.validation.run import Run
+from wearline.validation.runner import Runner
+from wearline.validation.settings import Length, Precision
+from wearline.validation.verdict import Verdict
+
+DEFAULT_LENGTH = Length(2 * 10**9, Precision(0.002, relative=True), may_give_up=True)
+_SECONDS_WORTH_A_PROCESS = 2.0
+
+
+@dataclass(frozen=True)
+class Point:
+    """The line with some `values` changed. Points with the same `behaviour` order in the same reachable states."""
+
+    values: Mapping[str, float]
+    g: float
+    control_limits: tuple[int, ...] | None
+    optimal_g: float | None  # None where a policy is held
+    behaviour: str
+    table: Policy | None  # kept only if limits do not describe it
+    run: Run | None = None
+    verdict: Verdict | None = None
+    reason: str = ""
+
+    @property
+    def name(self) -> str:
+        return _name(self.values)
+
+    @property
+    def policy_text(self) -> str:
+        return "(a table)" if self.control_limits is None else limits_text(self.control_limits)
+
+    def to_dict(self) -> dict[str, Any]:
+        limits = self.control_limits and list(self.control_limits)
+        figures = {**self.values, "g": self.g, "control_limits": limits, "optimal_g": self.optimal_g}
+        checked = (
+            {"verdict": self.verdict, "reason": self.reason, "run": self.run.to_dict()} if self.run else {}
+        )
+        return figures | checked
+
+    def row(self) -> dict[str, Any]:
+        row = {**self.values, "g": self.g, "control_limits": self.policy_text}
+        if self.run:
+            row |= {"low": self.run.interval[0], "high": self.run.interval[1], "verdict": self.verdict}
+        return row
+
+
+def _name(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{key} = {value:.12g}" for key, value in values.items())
+
+
+def solve_points(
+    runner: Runner, scenario: Scenario, points: Sequence[Mapping[str, float]], policy: PolicyLike | None
+) -> list[Point]:
+    """Checks every point first. A `policy` is held, but "optimal" is the best table at each point."""
+    seconds = [_checked_effort(scenario, values, policy) for values in points]
+    size = int(np.clip(0.2 / np.mean(seconds), 1, 50))
+    chunks = (points[start : start + size] for start in range(0, len(points), size))
+    solved: list[Point] = []
+    brief = len(points) == 1 or sum(seconds) < _SECONDS_WORTH_A_PROCESS
+    for chunk in runner.workers.map(
+        partial(_solve_chunk, scenario, policy), chunks, releases_gil=False, brief=brief
+    ):
+        solved += chunk
+        if runner.progress:
+            runner.progress(f"solving {len(points):,} points", len(solved) / len(points))
+    return solved
+
+
+def confirm_points(
+    runner: Runner, scenario: Scenario, points: list[Point], seed: int, length: Length, confidence: float
+) -> list[Point]:
+    lines = (_quietly_changed(scenario, point.values) for point in points)
+    cases = (
+        (line, point.table or as_policy(line, point.control_limits or ()))
+        for line, point in zip(lines, points, strict=True)
+    )
+    found = confirm_cases(runner, cases, len(points), seed, length, confidence)
+    return [
+        replace(point, run=each.run, verdict=each.judgement.verdict, reason=each.judgement.reason)
+        for point, each in zip(points, found, strict=True)
+    ]
+
+
+def _checked_effort(scenario: Scenario, values: Mapping[str, float], policy: PolicyLike | None) -> float:
+    """Very roughly, the seconds that a point takes."""
+    try:
+        line = scenario.replace(values)
+        if policy is not None and not (isinstance(policy, str) and policy == "optimal"):
+            as_policy(line, policy)
+    except InputError as error:
+        raise InputError(error.problem, error.key, f"at {_name(values)}") from None
+    levels, states = line.buffer.capacity + 1, line.wear_states
+    return 2e-3 + 1e-4 * (levels + states) + 3e-9 * levels * states**2
+
+
+def _quietly_changed(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WearlineWarning)  # The check has given them.
+        return scenario.replace(values)
+
+
+def _solve_chunk(
+    scenario: Scenario, policy: PolicyLike | None, chunk: Sequence[Mapping[str, float]]
+) -> list[Point]:
+    points = []
+    for values in chunk:
+        line = _quietly_changed(scenario, values)
+        found = solve(line) if policy is None else evaluate(line, policy)
+        limits = found.policy.control_limits
+        orders = np.flatnonzero(found.policy.order_table & found.reachable)
+        behaviour = hashlib.sha256(orders.tobytes()).hexdigest()[:16]
+        optimal_g = getattr(found, "optimal_g", None)
+        points.append(
+            Point(Frozen(values), found.g, limits, optimal_g, behaviour, None if limits else found.policy)
+        )
+    return points

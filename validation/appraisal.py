@@ -1,0 +1,153 @@
+"""From a tally to estimates, each with how far it can be trusted."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from wearline.model.arrays import Floats
+from wearline.model.policy import Policy
+from wearline.model.scenario import Scenario
+from wearline.simulation.tally import COST_COLUMNS, Column, Tally
+from wearline.validation.blind_spots import SURELY_SEEN, BlindSpots, Happening
+from wearline.validation.intervals import FEWEST_CYCLES, Estimate, errors_of, linearised, most_skew, quotient
+from wearline.validation.quantities import Quantities
+from wearline.validation.runner import Need
+from wearline.validation.settings import Length
+
+# For an exponential law, the ten largest draws add five times the sum's skew, in standard deviations.
+_LARGEST_PER_SKEW = 5
+
+
+class Appraisal:
+    """Arrays are over the quantities, with g first. Each interval misses with chance `alpha`."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        policy: Policy,
+        tally: Tally,
+        alpha: float,
+        exact: Mapping[str, float] | None = None,
+    ) -> None:
+        self._quantities = quantities = Quantities(scenario)
+        batches, totals = tally.batches[0], tally.batches[0].sum(axis=0)
+        self.periods, self.cycles = tally.periods, tally.cycles
+        self._ratios, shares = linearised(quantities.numerators(batches), quantities.denominators(batches))
+        self._totals = quantities.denominators(totals)
+        errors = errors_of(
+            shares, batches[:, Column.CYCLES], quantities.numerators(np.abs(totals)) / self._totals
+        )
+        spots = BlindSpots(scenario, policy, tally, exact)
+
+        foreseen = np.zeros_like(self._ratios)
+        for tail in spots.tails:
+            jump = quotient(self._jump(tail.effects), errors.standard)
+            foreseen += tail.largest * jump / _LARGEST_PER_SKEW * np.minimum(1, tail.spread * jump) ** 2
+        self.skew, self.most_skew = np.maximum(errors.skew, foreseen), most_skew(alpha)
+        self.too_few_cycles = self.cycles < FEWEST_CYCLES and not (
+            spots.nothing_random and errors.freedom >= 1
+        )
+
+        # For each event that was hardly seen: how much of each quantity it is expected to make up.
+        self.rare = [
+            (event, event.expected * self._jump(event.effects)) for event in spots.events if event.hardly_seen
+        ]
+        self.unseen: Floats = sum((part for _, part in self.rare), np.zeros_like(self._ratios))
+        # Such an event skews an estimate, or if one alone would dwarf the error, biases it.
+        self.rare_skew = np.zeros_like(self._ratios)
+        for event, part in self.rare:
+            size = quotient(part / event.expected, errors.standard)
+            self.rare_skew += event.expected * size * np.minimum(1, size) ** 2
+
+        # How far past its interval a right value could lie: if the interval holds, and if it does not.
+        self.doubt = self.unseen + 10 * self._jump(spots.dearest())
+        steps = np.concatenate([spots.single_steps(), spots.dearest(), *(e.effects for e in spots.events)])
+        largest = sum(tail.largest * self._jump(tail.effects) for tail in spots.tails)
+        self.gross_doubt = self.doubt + 300 * self._jump(steps) + 30 * largest
+
+        widths = errors.half_widths(alpha, self.skew)
+        sound = (self.skew <= self.most_skew) & (not self.too_few_cycles)
+        if exact is None:
+            sound &= self.rare_skew <= self.most_skew
+        self.estimates = {
+            name: Estimate(1 - mean if name == "service_level" else mean, *rest)
+            for name, mean, *rest in zip(
+                quantities.names,
+                *(a.tolist() for a in (self._ratios, widths, errors.standard, sound)),
+                strict=True,
+            )
+        }
+        self.g = self.estimates["g"]
+
+    def _jump(self, effects: Floats) -> Floats:
+        """The most that any one of these changes of the tally would move each quantity."""
+        moves = self._quantities.numerators(effects) - self._ratios * self._quantities.denominators(effects)
+        return np.asarray(np.abs(moves).max(axis=0) / self._totals)
+
+    def worst_unseen(self, quantity: int = 0) -> Happening:
+        return max(self.rare, key=lambda pair: pair[1][quantity])[0]
+
+    def horizon_to_see(self, event: Happening) -> float:
+        return self.periods * 2 * SURELY_SEEN / max(event.expected, event.seen)
+
+    def horizon_to_trust(self, quantity: int = 0) -> float:
+        """About the horizon at which a quantity's interval would hold."""
+        if self.too_few_cycles:
+            return self.periods * 50 * FEWEST_CYCLES / self.cycles
+        if self.rare and self.rare_skew[quantity] > self.most_skew:
+            return self.horizon_to_see(self.worst_unseen(quantity))
+        return float(2 * self.periods * np.clip(self.skew[quantity] / self.most_skew, 1, 30) ** 2)
+
+    def horizon_to_reach(self, width: float) -> float:
+        return horizon_to_reach(width, self.g.half_width, self.periods)
+
+
+def horizon_to_reach(width: float, half_width: float, periods: int) -> float:
+    return periods * min(half_width / width, 1e100) ** 2 if width else math.inf
+
+
+def precision_need(
+    length: Length,
+    alpha: float,
+    g: float | None,
+    appraise: Callable[[Tally], Appraisal],
+    shortfall: Callable[[Appraisal, float], float],
+) -> Need:
+    """The stopping rule. A narrow interval is not enough: `shortfall` must find no reason to doubt it."""
+
+    def need(tally: Tally) -> tuple[float, bool]:
+        assert length.precision is not None
+        mean, half_width = _rough_g(tally, alpha)
+        width = length.precision.width(mean if g is None else g)
+        needed = horizon_to_reach(width, half_width, tally.periods)
+        if half_width > width and needed <= length.horizon:
+            return needed, False
+        appraisal = appraise(tally)
+        if appraisal.g.half_width > width:
+            # A share of a g that is known only roughly may yet turn out wider.
+            hoped = length.precision.width(abs(mean) + half_width) if g is None else width
+            return appraisal.horizon_to_reach(hoped), appraisal.g.reliable
+        return shortfall(appraisal, width), False
+
+    return need
+
+
+def _rough_g(tally: Tally, alpha: float) -> tuple[float, float]:
+    """g and its half-width, perhaps a little too narrow: cheap enough to work out after every block."""
+    batches = tally.batches[0]
+    costs = batches[:, COST_COLUMNS].sum(axis=1, keepdims=True)
+    g, shares = linearised(costs, batches[:, [Column.PERIODS]])
+    errors = errors_of(
+        shares, batches[:, Column.CYCLES], np.abs(batches[:, COST_COLUMNS]).sum() / tally.periods
+    )
+    return float(g[0]), float(errors.half_widths(alpha, errors.skew)[0])
+
+
+def advice(horizon: float) -> str:
+    """A horizon as an option to type, rounded up to 1, 2 or 5 times a power of ten."""
+    if horizon > 1e15:
+        return "No horizon within reach would do; ask for less, or give the precision as a number."
+    power = math.floor(math.log10(horizon))
+    digit = next(digit for digit in (1, 2, 5, 10) if digit * 10**power >= horizon)
+    return f"About --periods {f'{digit}e{power}' if digit < 10 else f'1e{power + 1}'} would be enough."

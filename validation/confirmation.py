@@ -1,0 +1,75 @@
+"""One run, judged against exact figures: the step that every command with a verdict takes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from wearline.analytic.evaluation import assess
+from wearline.analytic.stopping import StoppingProblem
+from wearline.model.policy import Policy
+from wearline.model.scenario import Scenario
+from wearline.simulation.tally import Tally
+from wearline.validation.appraisal import Appraisal, precision_need
+from wearline.validation.claim import Claim, exact_claim
+from wearline.validation.run import Run, as_run
+from wearline.validation.runner import Runner, engine_name, make_engine
+from wearline.validation.settings import Length, case_seed
+from wearline.validation.verdict import Judgement, judge
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    run: Run
+    judgement: Judgement
+
+
+def confirm(
+    runner: Runner,
+    scenario: Scenario,
+    policy: Policy,
+    claim: Claim,
+    engine: str | type,
+    seed: int,
+    length: Length,
+    confidence: float,
+    runs: int,
+) -> Confirmation:
+    """All checks of the `runs` runs that make up a verdict share its chance of a false alarm (Bonferroni)."""
+    checks = runs * len(claim)
+    alpha = (1 - confidence) / checks
+
+    def appraise(tally: Tally) -> Appraisal:
+        return Appraisal(scenario, policy, tally, alpha, claim)
+
+    def shortfall(appraisal: Appraisal, width: float) -> float:
+        return judge(appraisal, claim, width).needed
+
+    need = precision_need(length, alpha, claim["g"], appraise, shortfall)
+    outcome = runner.run(make_engine(engine, scenario, policy), seed, length, need)
+    appraisal = appraise(outcome.tally)
+    judgement = judge(appraisal, claim, length.precision and length.precision.width(claim["g"]))
+    warnings = [judgement.reason] if judgement.verdict == "inconclusive" else []
+    run = as_run(
+        scenario, policy, engine_name(engine), seed, outcome, appraisal, confidence, checks, warnings
+    )
+    return Confirmation(run, judgement)
+
+
+def confirm_cases(
+    runner: Runner,
+    cases: Iterable[tuple[Scenario, Policy]],
+    count: int,
+    seed: int,
+    length: Length,
+    confidence: float,
+) -> Iterator[Confirmation]:
+    """Each policy's exact figures on its scenario against the fast engine, with one false-alarm rate for all."""
+    for number, (scenario, policy) in enumerate(cases):
+        if runner.progress:
+            runner.progress(f"confirming {count} cases", number / count)
+        problem = StoppingProblem(scenario)
+        claim = exact_claim(problem, assess(problem, policy))
+        quiet, own_seed = replace(runner, progress=None), case_seed(seed, number)
+        confirmation = confirm(quiet, scenario, policy, claim, "fast", own_seed, length, confidence, count)
+        if confirmation.run.interrupted:
+            raise KeyboardInterrupt
+        yield confirmation

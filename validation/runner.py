@@ -1,0 +1,103 @@
+"""Runs an engine for as long as asked, with progress, checkpoints and Ctrl-C."""
+
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+
+from wearline.model.errors import InputError, suggest, warn
+from wearline.model.policy import Policy
+from wearline.model.result import Progress
+from wearline.model.scenario import Scenario
+from wearline.simulation.blocks import run_blocks
+from wearline.simulation.checkpoint import Checkpoint
+from wearline.simulation.engine import Engine
+from wearline.simulation.tally import Tally
+from wearline.simulation.workers import Workers
+from wearline.validation.settings import Length
+
+_SECONDS_BETWEEN_SAVES = 1.0
+
+# Gives the horizon that a run seems to need, or 0 once it has enough, and whether that figure can be trusted.
+Need = Callable[[Tally], tuple[float, bool]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    tally: Tally
+    seconds: float
+    interrupted: bool
+
+
+def engine_name(engine: object, choices: tuple[str, ...] = ("fast", "simpy")) -> str:
+    """Checks an `engine` argument. A class of the user's own counts as "simpy"."""
+    if isinstance(engine, type):
+        from wearline.simulation.simpy_line import SimpyLine
+
+        if issubclass(engine, SimpyLine):
+            return "simpy"
+    if engine not in choices:
+        raise InputError(f"{engine!r} is not an engine. {suggest(str(engine), choices)}", "engine")
+    return str(engine)
+
+
+def make_engine(engine: str | type, scenario: Scenario, policy: Policy) -> Engine:
+    if engine == "fast":
+        from wearline.simulation.fast import FastEngine
+
+        return FastEngine(scenario, [policy])
+    from wearline.simulation.simpy_engine import SimpyEngine
+
+    return SimpyEngine(scenario, policy) if isinstance(engine, str) else SimpyEngine(scenario, policy, engine)
+
+
+@dataclass(frozen=True)
+class Runner:
+    workers: Workers
+    progress: Progress | None = None
+    checkpoint: Checkpoint | None = None
+
+    def run(self, engine: Engine, seed: int, length: Length, need: Need) -> Outcome:
+        """`need` is asked after each block of a run to a precision. Ctrl-C ends the run with what it has."""
+        began = saved_at = time.perf_counter()
+        tally = self._resume(engine, length)
+        if tally and self._finished(engine, tally, length, need):
+            return Outcome(tally, 0.0, False)
+        interrupted = False
+        try:
+            with closing(run_blocks(engine, seed, length.horizon, self.workers, tally)) as blocks:
+                for tally, resumable in blocks:
+                    if self.checkpoint and resumable:
+                        self.checkpoint.tallies[engine.identity] = tally
+                        if time.perf_counter() - saved_at > _SECONDS_BETWEEN_SAVES:
+                            self.checkpoint.save()
+                            saved_at = time.perf_counter()
+                    if self._finished(engine, tally, length, need):
+                        break
+        except KeyboardInterrupt:
+            if tally is None:
+                raise
+            interrupted = True
+        finally:
+            if self.checkpoint:
+                self.checkpoint.save()
+        assert tally is not None
+        return Outcome(tally, time.perf_counter() - began, interrupted)
+
+    def _resume(self, engine: Engine, length: Length) -> Tally | None:
+        if self.checkpoint is None:
+            return None
+        self.checkpoint.save()  # A file that cannot be written is better found out now.
+        tally = self.checkpoint.tallies.get(engine.identity)
+        if tally and tally.periods > 1.1 * length.horizon and tally.blocks > 1:
+            warn(
+                f"The checkpoint already holds {tally.periods:,} periods, more than asked. All are reported."
+            )
+        return tally
+
+    def _finished(self, engine: Engine, tally: Tally, length: Length, need: Need) -> bool:
+        needed, sure = need(tally) if length.precision else (length.horizon, False)
+        if self.progress:
+            goal = max(min(needed, length.horizon), tally.periods)
+            self.progress(f"{engine.name} engine", tally.periods / goal)
+        return needed == 0 or (sure and length.may_give_up and needed > 2 * length.horizon)

@@ -1,0 +1,246 @@
+"""`validate`: do the solver and the simulators agree?"""
+
+import math
+import numbers
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from wearline.analytic.evaluation import Evaluation, assess
+from wearline.analytic.solver import choose_policy
+from wearline.analytic.stopping import StoppingProblem
+from wearline.model.errors import InputError
+from wearline.model.policy import PolicyLike
+from wearline.model.quantities import COSTS, MEASURES
+from wearline.model.result import (
+    Frozen,
+    Interrupted,
+    Plot,
+    PlottedResult,
+    Progress,
+    Summary,
+    Table,
+    percent,
+    rough,
+)
+from wearline.model.scenario import Scenario
+from wearline.simulation.checkpoint import Checkpoint
+from wearline.simulation.workers import Workers
+from wearline.validation import check_plots, life_plot
+from wearline.validation.claim import Claim, exact_claim
+from wearline.validation.confirmation import Confirmation, confirm
+from wearline.validation.quantities import level_names, order_names
+from wearline.validation.run import Run
+from wearline.validation.runner import Runner, engine_name
+from wearline.validation.settings import (
+    VERDICT_CONFIDENCE,
+    Length,
+    Precision,
+    as_confidence,
+    as_length,
+    as_seed,
+)
+from wearline.validation.verdict import DEFAULT_PRECISION, Check, Verdict
+
+DEFAULT_LENGTH = {
+    "fast": Length(10**10, Precision(DEFAULT_PRECISION, relative=True), may_give_up=True),
+    "simpy": Length(300_000),
+}
+_SIMPY_BESIDE_FAST = 150_000
+_LONGEST_SIMPY_CYCLE = 10**6
+_CAUGHT_99_IN_100 = 2.326  # standard errors
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Validation(PlottedResult):
+    """The `verdict` and its `reason`. `checks` has each engine's comparisons, one for each quantity."""
+
+    verdict: Verdict
+    reason: str
+    g: float
+    expected: float | None
+    detectable_error: float | None  # the least error in g that a `confirmed` run would have caught
+    runs: tuple[Run, ...]
+    checks: Mapping[str, tuple[Check, ...]]
+    _scenario: Scenario
+    _evaluation: Evaluation
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "verdict": self.verdict,
+            "reason": self.reason,
+            **self._evaluation.to_dict(),
+            "expected": self.expected,
+            "detectable_error": self.detectable_error,
+            "seed": self.runs[0].seed,
+            "runs": [run.to_dict() for run in self.runs],
+            "checks": {
+                engine: [check.to_dict() for check in checks] for engine, checks in self.checks.items()
+            },
+        }
+
+    def summary(self) -> Summary:
+        main, exact = self.runs[0], self._evaluation.summary()
+        notes = [f"The line runs with {main.policy.name}."]
+        if self.detectable_error is not None:
+            notes.append(
+                f"An error in g of {rough(self.detectable_error)} or more would have been caught 99 times in 100."
+            )
+        notes += [run.describe() for run in self.runs]
+        notes += [
+            f"By itself, the {run.engine} run is too short to tell." for run in self.runs[1:] if run.warnings
+        ]
+        notes.append(f"All {main.checks} intervals hold together with {percent(main.confidence)} confidence.")
+        rows = [
+            {
+                "engine": engine,
+                "quantity": check.quantity,
+                "exact": check.exact,
+                "simulated": check.estimate.mean,
+                "half_width": check.estimate.half_width,
+                "status": check.status,
+            }
+            for engine, checks in self.checks.items()
+            for check in checks
+        ]
+        headline = [
+            row
+            for row in rows
+            if row["quantity"] == "g"
+            or (row["engine"] == main.engine and row["quantity"] in COSTS + MEASURES)
+        ]
+        return Summary(
+            "Validation",
+            f"{self.verdict.capitalize()}: {self.reason}",
+            notes,
+            [
+                Table("figures", "Exact against simulated", headline),
+                Table("checks", "Every check", rows, in_terminal=False),
+                exact.tables[-1],
+            ],
+            [main.convergence(self.g, self.expected), *self._check_plots(), *exact.plots, self._life_plot()],
+        )
+
+    def _check_plots(self) -> list[Plot]:
+        shares = partial(partial, check_plots.draw_shares, self.checks)
+        levels = ("How full the buffer is", "Buffer level (units)", "Share of periods")
+        wear = ("Wear when the part is ordered", "Wear state", "Share of cycles")
+        return [
+            Plot(
+                "costs",
+                "Each cost, exact and simulated, and their difference against its interval.",
+                partial(check_plots.draw_costs, self.checks),
+            ),
+            Plot(
+                "buffer_levels",
+                "The share of periods at each buffer level, exact and simulated.",
+                shares(level_names(self._scenario), levels),
+            ),
+            Plot(
+                "wear_at_order",
+                "The share of orders placed in each wear state, exact and simulated.",
+                shares(order_names(self._scenario), wear),
+            ),
+        ]
+
+    def _life_plot(self) -> Plot:
+        periods = int(min(3000, max(40, 6 * self._evaluation.measures["cycle_length"])))
+        return Plot(
+            "life",
+            f"Wear, buffer, orders, maintenance and shortages over {periods} periods of the SimPy model.",
+            partial(life_plot.draw_life, self._scenario, self._evaluation.policy, self.runs[0].seed, periods),
+            (7.0, 5.6),
+        )
+
+
+def validate(
+    scenario: Scenario,
+    policy: PolicyLike | None = None,
+    *,
+    expect: float | None = None,
+    periods: float | None = None,
+    precision: float | str | None = None,
+    confidence: float = VERDICT_CONFIDENCE,
+    engine: str | type = "both",
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Validation:
+    """Check a policy's exact g (or your own, `expect`), costs and measures against simulation.
+
+    `engine` is "both", "fast", "simpy" or a subclass of `SimpyLine`. Ctrl-C raises `Interrupted`.
+    """
+    name, confidence = engine_name(engine, ("both", "fast", "simpy")), as_confidence(confidence)
+    main = "fast" if name == "both" else name
+    length = as_length(periods, precision, main, DEFAULT_LENGTH[main])
+    if expect is not None and not (isinstance(expect, numbers.Real) and math.isfinite(expect)):
+        raise InputError(f"{expect!r} is not a finite number. Give your own figure for g.", "expect")
+    pool, run_seed, chosen = Workers(workers, scheduler), as_seed(seed), choose_policy(scenario, policy)
+    saved = (
+        None if checkpoint is None else Checkpoint(checkpoint, scenario, chosen, run_seed, seed is not None)
+    )
+    run_seed = saved.seed if saved else run_seed
+
+    problem = StoppingProblem(scenario)
+    evaluation = assess(problem, chosen)
+    claim = exact_claim(problem, evaluation) | ({} if expect is None else {"g": float(expect)})
+    with pool:
+        found = confirm_engines(
+            Runner(pool, progress, saved), scenario, evaluation, claim, engine, run_seed, length, confidence
+        )
+
+    verdict, reason = overall(found)
+    run = found[0].run
+    validation = Validation(
+        verdict,
+        reason if expect is None else reason.replace("g = ", "the expected g = ", 1),
+        evaluation.g,
+        None if expect is None else float(expect),
+        run.half_width + _CAUGHT_99_IN_100 * run.standard_error if verdict == "confirmed" else None,
+        tuple(each.run for each in found),
+        Frozen({each.run.engine: each.judgement.checks for each in found}),
+        scenario,
+        evaluation,
+    )
+    if any(run.interrupted for run in validation.runs):
+        raise Interrupted(validation)
+    return validation
+
+
+def confirm_engines(
+    runner: Runner,
+    scenario: Scenario,
+    evaluation: Evaluation,
+    claim: Claim,
+    engine: str | type,
+    seed: int,
+    length: Length,
+    confidence: float,
+) -> list[Confirmation]:
+    """The run that decides comes first."""
+    plan = [("fast" if engine == "both" else engine, length)]
+    if engine == "both" and evaluation.measures["cycle_length"] <= _LONGEST_SIMPY_CYCLE:
+        plan.append(("simpy", Length(min(length.horizon, _SIMPY_BESIDE_FAST))))
+    found: list[Confirmation] = []
+    for model, own_length in plan:
+        found.append(
+            confirm(
+                runner, scenario, evaluation.policy, claim, model, seed, own_length, confidence, len(plan)
+            )
+        )
+        if found[-1].run.interrupted:
+            break
+    return found
+
+
+def overall(found: list[Confirmation]) -> tuple[Verdict, str]:
+    """A mismatch on either engine is a mismatch. Otherwise the first decides."""
+    deciding = next((each for each in found if each.judgement.verdict == "mismatch"), found[0])
+    source = "" if deciding is found[0] else f" That is on the {deciding.run.engine} engine."
+    if found[0].run.interrupted and deciding.judgement.verdict == "confirmed":
+        return "inconclusive", "The run was stopped early, though all agreed so far. Run it again to its end."
+    return deciding.judgement.verdict, deciding.judgement.reason + source

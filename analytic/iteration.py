@@ -18,7 +18,7 @@ class Iteration:
 
 
 def least_cost_table(problem: StoppingProblem) -> tuple[Greedy, list[Iteration]]:
-    """The optimum, from running to failure. g falls at every step and tables are finite, so no cap is needed."""
+    """Starts from running to failure. g falls at every step and tables are finite, so no cap is needed."""
     current = problem.follow(np.zeros(problem.shape, dtype=bool))
     iterations = []
     while True:

@@ -52,7 +52,8 @@ class Totals:
 
 def levels_after(buffer: Buffer, periods: Ints) -> Ints:
     """[b, k]: the level after k producing periods from level b."""
-    return np.minimum(buffer.capacity, np.arange(buffer.capacity + 1)[:, None] + buffer.fill_rate * periods)
+    unbounded: Ints = np.arange(buffer.capacity + 1)[:, None] + buffer.fill_rate * periods
+    return unbounded.clip(max=buffer.capacity)
 
 
 def urgent_order_totals(scenario: Scenario, drain: Drain) -> Totals:

@@ -26,7 +26,7 @@ _SECONDS_WORTH_A_PROCESS = 2.0
 
 @dataclass(frozen=True)
 class Point:
-    """The line with some `values` changed. Points with the same `behaviour` order in the same reachable states."""
+    """The line with some `values` changed. Points with one `behaviour` order in the same reachable states."""
 
     values: Mapping[str, float]
     g: float

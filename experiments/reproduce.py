@@ -133,7 +133,7 @@ class Reproduction(PlottedResult):
             f"{', with a matrix that was fitted to those rows' if self.reconstructed else ''}, "
             f"and {holding} of {len(claims)} claims hold.",
             [
-                self.note,
+                *([] if self.reconstructed else [self.note]),
                 tally_of_verdicts(verdicts, self.confidence, self.seed),
                 "With an empty buffer the machine is new, so first limits of 5 and of 2 are one policy.",
             ],

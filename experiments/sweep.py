@@ -31,7 +31,7 @@ _PRICES = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Sweep(PlottedResult):
-    """`rows` has a point for each combination of the `axes`. `sensitivity` is dg/d(price) at the base point."""
+    """`rows` has each combination of the `axes`. `sensitivity` is dg/d(price) at the base point."""
 
     axes: Mapping[str, Sequence[float]]
     rows: tuple[Point, ...]
@@ -78,7 +78,8 @@ class Sweep(PlottedResult):
         shown = [heading for heading in rows[0] if heading not in ("low", "high")]
         return Summary(
             "Sweep",
-            f"The cheapest of {len(rows):,} points is {best.name}, at g = {number(best.g)} with limits {best.policy_text}.",
+            f"The cheapest of {len(rows):,} points is {best.name}, "
+            f"at g = {number(best.g)} with limits {best.policy_text}.",
             notes,
             [Table("sweep", "Points", rows, shown)],
             list(self._plots()),

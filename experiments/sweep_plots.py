@@ -41,7 +41,7 @@ def draw_line(key: str, points: Sequence[Point], title: str, ax: Axes) -> None:
         if before.behaviour != after.behaviour
     ]
     for panel in (top, bottom) if changes else ():
-        label = "policy changes" if panel is bottom else None
+        label = "policy changes" if panel is bottom else ""
         panel.vlines(
             changes,
             0,
@@ -57,7 +57,7 @@ def draw_line(key: str, points: Sequence[Point], title: str, ax: Axes) -> None:
     top.set(title=plain(title), ylabel=f"g ({COST_UNIT})")
     top.tick_params(labelbottom=False)
     bottom.set(xlabel=plain(key), ylabel="Increment of g")
-    legend_below(bottom, 5, top.get_legend_handles_labels()[0] + bottom.get_legend_handles_labels()[0])
+    legend_below(bottom, 3, top.get_legend_handles_labels()[0] + bottom.get_legend_handles_labels()[0])
 
 
 def draw_limits(key: str, points: Sequence[Point], ax: Axes) -> None:
@@ -100,7 +100,7 @@ def draw_heat_map(keys: Sequence[str], points: Sequence[Point], best: Point, ax:
     sns.heatmap(
         labelled,
         annot=annotate,
-        fmt=".4g",
+        fmt="#.4g",
         annot_kws={"size": 8},
         cmap="cividis",
         cbar_kws=key_bar,
@@ -115,7 +115,7 @@ def draw_heat_map(keys: Sequence[str], points: Sequence[Point], best: Point, ax:
     ax.add_collection(
         LineCollection(borders, color=INK, linewidth=1.1, path_effects=outline, label="policy changes")
     )
-    x, y = list(costs.columns).index(best.values[across]), list(costs.index).index(best.values[up])
+    x, y = (costs.columns == best.values[across]).argmax(), (costs.index == best.values[up]).argmax()
     ax.plot(
         x + 0.5, y + (0.8 if annotate else 0.5), "*", color=RED, mec="white", markersize=12, label="cheapest"
     )

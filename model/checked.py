@@ -23,7 +23,7 @@ _FIXES = {
 def _number(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{value!r:.60} is not a number. Write one without quotes, with a decimal point.")
-    if not abs(value) < 1e300:
+    if value < -1e300 or not value <= 1e300:
         raise InputError(f"{value!s:.60} is not a finite number. Write an ordinary one.")
     return value.item() if isinstance(value, np.generic) else value
 

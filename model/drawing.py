@@ -56,7 +56,7 @@ def legend_below(ax: Axes, columns: int = 3, handles: Sequence[Artist] | None = 
 
 def panels(ax: Axes, rows: Sequence[float] = (1,), columns: Sequence[float] = (1,)) -> list[Axes]:
     """Split the place of `ax` into panels of these relative heights and widths. `ax` becomes the first."""
-    place = ax.get_subplotspec() or GridSpec(1, 1, ax.figure)[0]
+    place = ax.get_subplotspec() or GridSpec(1, 1)[0]
     grid = place.subgridspec(len(rows), len(columns), height_ratios=rows, width_ratios=columns)
     ax.set_subplotspec(grid[0])
     return [ax, *(ax.figure.add_subplot(grid[index]) for index in range(1, len(rows) * len(columns)))]
@@ -69,7 +69,7 @@ def grid_with_legend(ax: Axes, count: int) -> Iterator[list[Axes]]:
     rows, spare = -(-count // columns), count % columns
     every = panels(ax, (4,) * rows + (() if spare else (1,)), (1,) * columns)
     yield every[:count]
-    entries = {}
+    entries: dict[str, Artist] = {}
     for panel in every[:count]:
         handles, labels = panel.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

@@ -130,8 +130,8 @@ def _from_list(given: Any, levels: int, states: int) -> Policy:
     for level, limit in enumerate(rows):
         if not isinstance(limit, numbers.Real) or limit not in range(states + 1):
             raise InputError(
-                f"the limit for buffer level {level} is {limit!s:.60}. Use a whole number from 0 to {states}, "
-                f"where {states} waits for failure.",
+                f"the limit for buffer level {level} is {limit!s:.60}. "
+                f"Use a whole number from 0 to {states}, where {states} waits for failure.",
                 "policy",
             )
     return Policy.from_limits(rows, states)

@@ -18,7 +18,7 @@ _MATRIX_FILE_KEYS = ("file", "sheet", "decimal", "encoding")
 def read_scenario(path: Path, changes: Mapping[str, Any], source: str) -> Scenario:
     """Read and check a scenario, with `changes` made first. Errors are blamed on `source`."""
     try:
-        keys = with_overrides(tomllib.loads(read_text(path, max_bytes=MAX_SCENARIO_BYTES)), changes)
+        keys = with_overrides(_parse(read_text(path, max_bytes=MAX_SCENARIO_BYTES)), changes)
         machine = keys.get("machine")
         if isinstance(machine, dict) and isinstance(machine.get("transitions"), str | dict):
             machine["transitions"] = _matrix_from_file(machine["transitions"], path.parent)
@@ -31,6 +31,14 @@ def read_scenario(path: Path, changes: Mapping[str, Any], source: str) -> Scenar
         ) from None
     except InputError as error:
         raise InputError(error.problem, error.key, error.source or source) from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # Text that was pasted from a page or a mail can hold no-break spaces, which nobody can see.
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
 
 
 def _matrix_from_file(entry: str | dict[str, Any], folder: Path) -> Any:

@@ -47,7 +47,7 @@ def _paired_laws(scenario: Scenario) -> list[list[Law]]:
 
 
 def _tabulate(laws: list[Law]) -> Floats:
-    """Each law's chances of 0, 1, 2, ..., and last of all that is longer. A small table stays in the cache."""
+    """Each law's chances of 0, 1, 2, ... and of all longer times. A small table stays in the cache."""
     sizes = 2 ** np.arange(1, 17)
     enough = np.max([law.at_least(sizes - 1) for law in laws], axis=0) <= np.where(sizes < 256, 1e-12, 1e-5)
     last = sizes[enough.argmax() if enough.any() else -1] - 1

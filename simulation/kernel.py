@@ -93,7 +93,7 @@ class _Cohort(NamedTuple):
 
 @_compiled
 def alias_arrays(chances: Floats, shift: int) -> tuple[Words, NDArray[np.uint16]]:
-    """Walker's alias method for each row. A word's top bits pick a slot, whose cut picks one of two outcomes."""
+    """Walker's method for each row. A word's top bits pick a slot, whose cut picks one of two outcomes."""
     rows, slots = chances.shape
     cuts, outcomes = np.zeros(rows * slots, np.uint64), np.zeros(2 * rows * slots, np.uint16)
     small, large = np.empty(slots, np.int64), np.empty(slots, np.int64)
@@ -248,10 +248,10 @@ def _run_to_end(line: Line, cohort: _Cohort, size: Word, sums: Floats, stopped: 
 def run_block(
     line: Line, key: Word, ends: Ints, in_cycles: bool, tails: Tails, counts: Counts, halt: Ints
 ) -> bool:
-    """Fills `counts`, unless halted. Batch k closes once `ends[k]` periods have passed, or that many cycles."""
+    """Fills `counts`, unless halted. Batch k closes once `ends[k]` periods (or cycles) have passed."""
     work = np.zeros((8, _COHORT + 8), np.uint64)
     cohort = _Cohort(work[0], work[1], work[2], work[3], work[4], work[5], work[6], work[7])
-    cycles = periods = 0
+    cycles = periods = np.int64(0)
     for batch in range(len(ends)):
         produced, sums = counts.produced[batch], counts.sums[batch]
         while (cycles if in_cycles else periods) < ends[batch]:

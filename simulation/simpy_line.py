@@ -86,7 +86,7 @@ class SimpyLine:
         self.env.process(self.downstream_machine())
 
     def upstream_machine(self) -> Process:
-        """Produces until it fails or is stopped, is maintained, idles until the buffer is empty, and restarts."""
+        """Produces until it fails or is stopped, is maintained, and idles until the buffer is empty."""
         env, buffer = self.env, self.buffer
         while True:
             self.wear, self.producing, self.ran_short = 0, True, False

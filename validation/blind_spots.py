@@ -174,7 +174,7 @@ class BlindSpots:
         return rare, visits @ matrix[:-1, -1]
 
     def dearest(self) -> Floats:
-        """One period at the dearest price that varies by state. A state can be common while that price is not."""
+        """One period at the dearest price that varies by state: it can be rare in a common state."""
         scenario = self._scenario
         prices = scenario.machine.production_cost + scenario.machine.production_cost_full
         job = np.ptp(scenario.preventive_rates) * scenario.preventive.duration.mean_periods

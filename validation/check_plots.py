@@ -20,7 +20,8 @@ Checks = Mapping[str, Sequence[Check]]
 def _figures(checks: Sequence[Check], names: Sequence[str]) -> Floats:
     """The exact values, the means and the half-widths; NaN for an interval without ends."""
     by_name = {c.quantity: (c.exact, c.estimate.mean, c.estimate.half_width) for c in checks}
-    return np.nan_to_num(np.array([by_name[name] for name in names]).T, posinf=np.nan)
+    figures: Floats = np.array([by_name[name] for name in names]).T
+    return np.where(np.isinf(figures), np.nan, figures)
 
 
 def _offsets(count: int) -> Floats:
@@ -47,9 +48,7 @@ def draw_costs(checks: Checks, ax: Axes) -> None:
         )
         gaps.plot((mean - exact) / np.where(width > 0, width, np.nan), place + offset, marker, color=colour)
     sizes.set(title="Costs, exact and simulated", xlabel=COST_UNIT.capitalize(), ylabel="")
-    gaps.set(
-        title="Simulated minus exact", xlabel="Half-widths (shaded: agrees)", ylim=sizes.get_ylim(), yticks=[]
-    )
+    gaps.set(title="Their difference", xlabel="Half-widths of the interval", ylim=sizes.get_ylim(), yticks=[])
     legend_below(sizes, 3)
 
 

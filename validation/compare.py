@@ -95,7 +95,8 @@ class Comparison(PlottedResult):
             if 0 < each.half_width < np.inf
         ]:
             notes.append(
-                f"Pairing makes the intervals at least {min(gains):.1f} times as narrow as unrelated runs would."
+                f"Pairing makes the intervals at least {min(gains):.1f} times as narrow "
+                "as unrelated runs would."
             )
         rows = [
             {
@@ -110,7 +111,8 @@ class Comparison(PlottedResult):
         ]
         return Summary(
             "Comparison of policies",
-            f"The cheapest policy is {cheapest.name}, at g = {number(cheapest.g)} per period: {margin} {second.name}.",
+            f"The cheapest policy is {cheapest.name}, at g = {number(cheapest.g)} per period: "
+            f"{margin} {second.name}.",
             [*notes, *self.warnings],
             [Table("policies", "Cost per period", rows)],
             [
@@ -126,6 +128,7 @@ class Comparison(PlottedResult):
     def _draw(self, ax: Axes) -> None:
         from wearline.model.drawing import BLUE, COST_UNIT, GREY, INK, PALE, legend_below, plain
 
+        ax.use_sticky_edges = False
         place = range(len(self.policies))
         widths = np.nan_to_num([each.half_width for each in self.policies], posinf=np.nan)
         ax.barh(
@@ -151,7 +154,6 @@ class Comparison(PlottedResult):
         ax.set(
             title="Difference from the first policy", xlabel=f"Difference in g ({COST_UNIT})", ylabel="Policy"
         )
-        ax.use_sticky_edges = False
         ax.invert_yaxis()
         legend_below(ax, 2)
 
@@ -168,7 +170,7 @@ def compare(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Each policy's exact g, and a paired interval for its difference from the first, which `precision` binds."""
+    """Each policy's exact g, and a paired interval (bound by `precision`) for its gap to the first."""
     from wearline.simulation.fast import FastEngine
 
     if isinstance(policies, str) or not 2 <= len(policies) <= MAX_POLICIES:
@@ -208,7 +210,8 @@ def compare(
     tally, found, warnings = outcome.tally, contenders(outcome.tally), []
     if doubtful := [each.name for each in found if not each.reliable]:
         warnings.append(
-            f"The run is too short for the interval of {doubtful[0]} to hold. Raise --periods; the exact figures stand."
+            f"The run is too short for the interval of {doubtful[0]} to hold. "
+            "Raise --periods; the exact figures stand."
         )
     if (widest := max(each.half_width for each in found)) > width and not outcome.interrupted:
         enough = advice(horizon_to_reach(width, widest, tally.periods))

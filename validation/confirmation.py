@@ -46,7 +46,7 @@ def confirm(
     need = precision_need(length, alpha, claim["g"], appraise, shortfall)
     outcome = runner.run(make_engine(engine, scenario, policy), seed, length, need)
     appraisal = appraise(outcome.tally)
-    judgement = judge(appraisal, claim, length.precision and length.precision.width(claim["g"]))
+    judgement = judge(appraisal, claim, length.precision.width(claim["g"]) if length.precision else None)
     warnings = [judgement.reason] if judgement.verdict == "inconclusive" else []
     run = as_run(
         scenario, policy, engine_name(engine), seed, outcome, appraisal, confidence, checks, warnings
@@ -62,7 +62,7 @@ def confirm_cases(
     length: Length,
     confidence: float,
 ) -> Iterator[Confirmation]:
-    """Each policy's exact figures on its scenario against the fast engine, with one false-alarm rate for all."""
+    """Each case's exact figures against the fast engine, with one false-alarm rate for all."""
     for number, (scenario, policy) in enumerate(cases):
         if runner.progress:
             runner.progress(f"confirming {count} cases", number / count)

@@ -18,7 +18,7 @@ from wearline.validation.runner import Outcome
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Run(PlottedResult):
-    """Simulated g (`mean`), with its `interval`. All `checks` intervals of a verdict share the `confidence`."""
+    """Simulated g (`mean`), with its `interval`. A verdict's `checks` intervals share the `confidence`."""
 
     engine: str
     seed: int

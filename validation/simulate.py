@@ -91,12 +91,15 @@ def _warnings(appraisal: Appraisal, length: Length | None) -> Iterator[str]:
     g, enough = appraisal.g, advice(appraisal.horizon_to_trust())
     width = length.precision.width(g.mean) if length and length.precision else float("inf")
     if appraisal.too_few_cycles:
-        yield f"The run has too few cycles for an interval: {appraisal.cycles}, where it needs {FEWEST_CYCLES}. {enough}"
+        yield (
+            f"The run has too few cycles for an interval: {appraisal.cycles}, "
+            f"where it needs {FEWEST_CYCLES}. {enough}"
+        )
     elif appraisal.rare_skew[0] > appraisal.most_skew or appraisal.unseen[0] > width:
         event = appraisal.worst_unseen()
         yield (
-            f"The run saw too few {event.name} ({event.seen:.0f}) for its interval to hold. At the scenario's "
-            f"prices, what it hardly saw may move g by {rough(appraisal.unseen[0])}. "
+            f"The run saw too few {event.name} ({event.seen:.0f}) for its interval to hold. At the "
+            f"scenario's prices, what it hardly saw may move g by {rough(appraisal.unseen[0])}. "
             + advice(appraisal.horizon_to_see(event))
         )
     elif not g.reliable:

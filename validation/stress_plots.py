@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -54,10 +55,12 @@ def draw_spreads(base: Case, cases: Sequence[Case], ax: Axes) -> None:
     varied = [name for name in titles if any(case.duration == name and case.family for case in cases)]
     with grid_with_legend(ax, len(varied)) as panels:
         for duration, panel in zip(varied, panels, strict=True):
+            if panel is not ax:
+                panel.sharey(ax)
             panel.axhline(base.g, color=INK, linewidth=0.8, label="as planned")
             for index, family in enumerate(FAMILIES):
                 if members := [case for case in cases if (case.duration, case.family) == (duration, family)]:
-                    x = [case.spreads.get(duration, np.mean([*case.spreads.values()])) for case in members]
+                    x = [case.spreads.get(duration, fmean(case.spreads.values())) for case in members]
                     widths = np.nan_to_num([case.run.half_width for case in members], posinf=np.nan)
                     look, means = _look(index), [case.run.mean for case in members]
                     panel.plot(x, [case.g for case in members], **look)

@@ -16,7 +16,7 @@ from wearline.validation.verdict import Verdict, tally_of_verdicts, worst
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StressTest(PlottedResult):
-    """One policy in the `base` case and in other `cases`. `risks` are those of the base and the worst case."""
+    """One policy in the `base` case and in other `cases`. `risks` are for the base and the worst."""
 
     policy: Policy
     seed: int
@@ -38,7 +38,7 @@ class StressTest(PlottedResult):
     def matters_most(self) -> str | None:
         """The duration whose change alone moves g furthest."""
         case = self._furthest_alone()
-        return case and case.duration
+        return case.duration if case else None
 
     def _furthest_alone(self) -> Case | None:
         alone = [case for case in self.cases if case.duration in LAW_LABELS]
@@ -62,24 +62,32 @@ class StressTest(PlottedResult):
 
     def summary(self) -> Summary:
         cases = (self.base, *self.cases)
-        shown = ("case", "g", "best_g", "best_limits", "regret", "verdict")
+        shown = ("case", "g", "low", "high", "verdict", "best_limits", "best_g", "regret")
+        low, high = min(case.g for case in cases), max(case.g for case in cases)
         skipped = [{"case": name, "reason": reason} for name, reason in self.skipped.items()]
         return Summary(
             "Stress test",
             f"With {self.policy.name}, g is {number(self.base.g)} as planned, and from "
-            f"{number(min(case.g for case in cases))} to {number(max(case.g for case in cases))} when stressed.",
+            f"{number(low)} to {number(high)} when stressed.",
             [
                 tally_of_verdicts(
                     {case.name: (case.verdict, case.reason) for case in cases}, self.confidence, self.seed
                 )
             ],
             [
-                Table("cases", "Cases", [case.row() for case in cases], shown),
+                Table(
+                    "cases",
+                    "Cases (a number after a family is its spread: sd / mean)",
+                    [case.row() for case in cases],
+                    shown,
+                    too_wide=("low", "high", "best_g"),
+                ),
                 Table("skipped", "Skipped", skipped),
                 Table("laws", "The laws that were changed", list(self._law_rows()), in_terminal=False),
                 Table(
                     "risk",
-                    f"Risk over {self.horizon:,} periods from a new machine, with {percent(self.confidence)} intervals",
+                    f"Risk over {self.horizon:,} periods from a new machine, "
+                    f"with {percent(self.confidence)} intervals",
                     list(self._risk_rows()),
                 ),
             ],
@@ -115,7 +123,7 @@ class StressTest(PlottedResult):
         if any(case.family for case in self.cases):
             yield Plot(
                 "spread",
-                "g against the spread of each duration: exact lines, and simulated points with their intervals.",
+                "g against each duration's spread: exact lines, and simulated points with intervals.",
                 partial(stress_plots.draw_spreads, self.base, self.cases),
                 (7.0, 7.0),
             )
@@ -127,7 +135,7 @@ class StressTest(PlottedResult):
         )
         yield Plot(
             "cost_distribution",
-            f"The distribution of the total cost over {self.horizon:,} periods, in the base and the worst case.",
+            f"The distribution of total cost over {self.horizon:,} periods, in the base and worst case.",
             partial(stress_plots.draw_cost_distribution, self.risks, self.horizon),
         )
 
@@ -139,13 +147,14 @@ class StressTest(PlottedResult):
         )
         if (alone := self._furthest_alone()) and alone.duration:
             yield (
-                f"The duration that matters most is the {LAW_LABELS[alone.duration]}: alone, it moves g as far "
-                f"as {number(alone.g)}{self._change(alone)}. Measure that one first."
+                f"The duration that matters most is the {LAW_LABELS[alone.duration]}: alone, it moves g "
+                f"as far as {number(alone.g)}{self._change(alone)}. Measure that one first."
             )
         own = max(case.regret for case in (self.base, *self.cases))
         same = self.safest_policy == self.policy
         rest = "That is the policy held." if same else f"The policy held has {number(own)}."
-        yield f"The least worst regret, {number(self.safest_regret)}, comes with {self.safest_policy.name}. {rest}"
+        regret = number(self.safest_regret)
+        yield f"The least worst regret, {regret}, comes with {self.safest_policy.name}. {rest}"
 
     def _change(self, case: Case) -> str:
         return f" ({(case.g - self.base.g) / abs(self.base.g):+.1%})" if self.base.g else ""

@@ -44,7 +44,7 @@ def build_suite(
     suite = Suite([_checked(Variation(name, other), scenario) for name, other in against.items()])
     for family in shapes:
         for spread in [0.0] if family == "regular" else sizes:
-            title = family if family == "regular" else f"{family}, spread {spread:g}"
+            title = family if family == "regular" else f"{family} {spread:g}"
             _add(suite, Variation(title, scenario, family=family), targets, partial(_reshape, family, spread))
     for factor in factors:
         _add(suite, Variation(f"mean x {factor:g}", scenario), targets, partial(_rescale, factor))

@@ -86,7 +86,8 @@ class Validation(PlottedResult):
         notes = [f"The line runs with {main.policy.name}."]
         if self.detectable_error is not None:
             notes.append(
-                f"An error in g of {rough(self.detectable_error)} or more would have been caught 99 times in 100."
+                f"An error in g of {rough(self.detectable_error)} or more "
+                "would have been caught 99 times in 100."
             )
         notes += [run.describe() for run in self.runs]
         notes += [

@@ -77,7 +77,7 @@ def judge(appraisal: Appraisal, claim: Claim, width: float | None) -> Judgement:
         needed = max(horizon for _, horizon in obstacles)
         return Judgement("inconclusive", f"{obstacles[0][0]} {advice(needed)}", checks, needed)
     g = checks[0]
-    reason = f"g = {number(g.exact)} lies in the simulated interval {_span(g.estimate)}, as does every cost and measure"
+    reason = f"g = {number(g.exact)} lies in {_span(g.estimate)}, as does every cost and measure"
     unchecked = [
         label(c.quantity) for c in checks if c.status == "unchecked" and c.quantity in COSTS + MEASURES
     ]
@@ -130,7 +130,7 @@ def _obstacles(
             )
     if width is not None and g.estimate.half_width > width:
         yield (
-            f"The half-width for g is {rough(g.estimate.half_width)}, not the {rough(width)} that is asked for.",
+            f"The half-width for g is {rough(g.estimate.half_width)}, not the {rough(width)} asked for.",
             appraisal.horizon_to_reach(width),
         )
 
@@ -146,7 +146,7 @@ def _matters(check: Check, precision: float, g: float) -> bool:
 
 def _name_differences(differing: list[Check]) -> str:
     first = differing[0]
-    reason = f"{label(first.quantity)} = {number(first.exact)} lies outside the simulated interval {_span(first.estimate)}"
+    reason = f"{label(first.quantity)} = {number(first.exact)} lies outside {_span(first.estimate)}"
     named = [label(check.quantity) for check in differing[1:] if check.quantity in COSTS + MEASURES]
     if shares := len(differing) - 1 - len(named):
         named.append(f"{shares} of the shares by buffer level or wear state")
@@ -155,7 +155,7 @@ def _name_differences(differing: list[Check]) -> str:
 
 
 def _span(estimate: Estimate) -> str:
-    return "[{}, {}]".format(*map(number, estimate.interval))
+    return "the simulated interval [{}, {}]".format(*map(number, estimate.interval))
 
 
 def _listed(words: list[str]) -> str:

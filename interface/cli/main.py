@@ -3,6 +3,7 @@
 import sys
 import traceback
 import warnings
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from typer import Exit, Option, Typer
@@ -14,7 +15,7 @@ from wearline.cli.output import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, say
 from wearline.cli.terminal import printable, tolerate_any_text
 from wearline.model.errors import InputError
 
-_EXAMPLES = {
+_EXAMPLES: dict[Callable[..., None], list[str]] = {
     exact.init: ["init plant.toml"],
     exact.solve: ["solve", "solve plant.toml --set buffer.capacity=8 --json"],
     exact.evaluate: ["evaluate --policy 5,2,1,0,0", "evaluate plant.toml --policy run-to-failure"],

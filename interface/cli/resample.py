@@ -9,8 +9,6 @@ from typer import Option
 from wearline.cli import options
 from wearline.cli.output import present
 
-EXAMPLES = options.examples("fit example plant", "resample workshop --records plant/records.toml")
-
 
 def resample(
     records: Annotated[
@@ -25,7 +23,7 @@ def resample(
     json: options.Json = False,
     out: options.Out = None,
 ) -> None:
-    """Fit a scenario to its records, and say how far g and the policy are in doubt."""
+    """Say how far the records leave g and the policy in doubt."""
     from wearline.experiments import resampling
     from wearline.experiments.record_plan import fit_plan
 

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 
 from wearline.model.result import Progress, Summary, Table, cell
 
-_MOST_ROWS = 60
+_MOST_ROWS = 100
 _GAP = "  "
 
 
@@ -42,7 +42,7 @@ def _wrap(text: str, width: int) -> list[str]:
 
 def _table(table: Table, width: int) -> str:
     """Numbers are never cut or folded. Text gives way, down to its longest word."""
-    headings = table.headings
+    headings = [heading for heading in table.headings if heading not in table.too_wide]
     body = [[cell(row.get(heading)) for heading in headings] for row in table.rows[:_MOST_ROWS]]
     rows = [[heading.replace("_", " ") for heading in headings], *body] if len(headings) > 1 else body
     columns = list(zip(*rows, strict=True))

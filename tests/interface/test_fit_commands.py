@@ -5,21 +5,16 @@ import sys
 from contextlib import chdir
 
 import pytest
-from typer import Typer
 from typer.testing import CliRunner
 
 from wearline.analytic.solver import solve
 from wearline.calibration.durations import fit_durations
 from wearline.calibration.wear import fit_wear
-from wearline.cli import fit, resample
+from wearline.cli.main import app
 from wearline.experiments.bundled import load
 
 WEAR = "fit wear inspections.csv --unit machine --time date --state grade --states good,fair,worn,poor,failed"
 DURATIONS = "fit durations work-orders.csv --start opened --end closed --where kind=corrective"
-
-app = Typer(rich_markup_mode=None)
-app.add_typer(fit.app, name="fit")
-app.command(epilog=resample.EXAMPLES)(resample.resample)
 
 
 def run(command):

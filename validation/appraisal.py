@@ -40,11 +40,14 @@ class Appraisal:
         )
         spots = BlindSpots(scenario, policy, tally, exact)
 
-        foreseen = np.zeros_like(self._ratios)
-        for tail in spots.tails:
-            jump = quotient(self._jump(tail.effects), errors.standard)
-            foreseen += tail.largest * jump / _LARGEST_PER_SKEW * np.minimum(1, tail.spread * jump) ** 2
-        self.skew, self.most_skew = np.maximum(errors.skew, foreseen), most_skew(alpha)
+        self._tails = [(tail, self._jump(tail.effects)) for tail in spots.tails]
+        self.skew = np.maximum(errors.skew, self._foreseen_skew(errors.standard))
+        widths, self.most_skew = errors.half_widths(alpha, self.skew), most_skew(alpha)
+        if exact is None:
+            # Whether to warn must hardly hinge on luck, or the unwarned intervals would be a biased sample.
+            from_laws = np.sqrt(sum((tail.spread * jump) ** 2 for tail, jump in self._tails))
+            steady = self._foreseen_skew(np.maximum(from_laws, errors.standard / 2))
+            self.skew[0] = max(steady[0], errors.skew[0] / 3)
         self.too_few_cycles = self.cycles < FEWEST_CYCLES and not (
             spots.nothing_random and errors.freedom >= 1
         )
@@ -54,19 +57,16 @@ class Appraisal:
             (event, event.expected * self._jump(event.effects)) for event in spots.events if event.hardly_seen
         ]
         self.unseen: Floats = sum((part for _, part in self.rare), np.zeros_like(self._ratios))
-        # Such an event skews an estimate, or if one alone would dwarf the error, biases it.
-        self.rare_skew = np.zeros_like(self._ratios)
-        for event, part in self.rare:
-            size = quotient(part / event.expected, errors.standard)
-            self.rare_skew += event.expected * size * np.minimum(1, size) ** 2
+        self.rare_skew = self.rare_skew_at(errors.standard)
 
         # How far past its interval a right value could lie: if the interval holds, and if it does not.
-        self.doubt = self.unseen + 10 * self._jump(spots.dearest())
+        self.doubt = 2 * self.unseen + 10 * self._jump(spots.dearest())
         steps = np.concatenate([spots.single_steps(), spots.dearest(), *(e.effects for e in spots.events)])
-        largest = sum(tail.largest * self._jump(tail.effects) for tail in spots.tails)
+        largest = sum(tail.largest * jump for tail, jump in self._tails)
         self.gross_doubt = self.doubt + 300 * self._jump(steps) + 30 * largest
+        # What never varied in a random run may only have been lucky: a share of 0 can hide a few events.
+        self.doubt = np.where((errors.standard > 0) | spots.nothing_random, self.doubt, self.gross_doubt)
 
-        widths = errors.half_widths(alpha, self.skew)
         sound = (self.skew <= self.most_skew) & (not self.too_few_cycles)
         if exact is None:
             sound &= self.rare_skew <= self.most_skew
@@ -84,6 +84,22 @@ class Appraisal:
         """The most that any one of these changes of the tally would move each quantity."""
         moves = self._quantities.numerators(effects) - self._ratios * self._quantities.denominators(effects)
         return np.asarray(np.abs(moves).max(axis=0) / self._totals)
+
+    def _foreseen_skew(self, standard_error: Floats) -> Floats:
+        """The skew that the laws' tails give an estimate with this error, whether or not they were seen."""
+        skew = np.zeros_like(self._ratios)
+        for tail, jump in self._tails:
+            size = quotient(jump, standard_error)
+            skew += tail.largest * size / _LARGEST_PER_SKEW * np.minimum(1, tail.spread * size) ** 2
+        return skew
+
+    def rare_skew_at(self, standard_error: Floats) -> Floats:
+        """Hardly seen events skew an estimate with this error; if one alone would dwarf it, they bias it."""
+        skew = np.zeros_like(self._ratios)
+        for event, part in self.rare:
+            size = quotient(part / event.expected, standard_error)
+            skew += event.expected * size * np.minimum(1, size) ** 2
+        return skew
 
     def worst_unseen(self, quantity: int = 0) -> Happening:
         return max(self.rare, key=lambda pair: pair[1][quantity])[0]

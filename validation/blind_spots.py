@@ -93,12 +93,18 @@ class BlindSpots:
             "corrective": self._scenario.corrective.cost_rate,
         }
         paid = {name: rates[name]} if name in rates else {}
-        ways = [self._effect(**paid)]
-        if self._totals[Column.SHORT_CYCLES] >= HARDLY_SEEN:  # Otherwise shortages are an event of their own.
-            ways.append(self._effect(1.0, **paid))
-        if name == "general_order":
-            ways.append(self._producing(slice(None)))
-        typical = int(law.inverse_survival(min(0.5, _LARGEST_DRAWS / count)))
+        typical, buffer = int(law.inverse_survival(min(0.5, _LARGEST_DRAWS / count))), self._scenario.buffer
+        stock_may_last = typical * buffer.drain_rate < buffer.capacity
+        starved = (
+            self._totals[Column.SHORT_CYCLES] >= HARDLY_SEEN
+        )  # Otherwise they are an event of their own.
+        ways = [self._effect(1.0, **paid)] if starved else []
+        if stock_may_last or not starved:
+            ways.append(self._effect(**paid))
+        if name == "general_order" and law.mean_periods:
+            # Late in a wait, the machine is no more likely to be working than over the whole of it.
+            working = min(1.0, self._produced[1].sum() / (count * law.mean_periods))
+            ways.append(working * self._producing(slice(None)))
         return Tail(count * law.excess(typical), count**0.5 * law.sd_periods, np.array(ways))
 
     def _events(self, exact: Mapping[str, float] | None) -> list[Happening]:

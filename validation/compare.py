@@ -11,6 +11,7 @@ import numpy as np
 from wearline.analytic.evaluation import Evaluation, assess
 from wearline.analytic.solver import choose_policy
 from wearline.analytic.stopping import StoppingProblem
+from wearline.model.arrays import Floats
 from wearline.model.errors import InputError, warn
 from wearline.model.policy import Policy, PolicyLike
 from wearline.model.result import (
@@ -250,7 +251,7 @@ def _paired(
         sound = errors.skew[index] <= most_skew(alpha) and (
             errors.standard[index] > 0 or _is(gap, means[index] - means[0])
         )
-        sound = sound and all(_holds(alone[k], widths[index]) for k in (0, index))
+        sound = sound and all(_holds(alone[k], errors.standard[[index]]) for k in (0, index))
         independent = float(np.hypot(alone[0].g.half_width, alone[index].g.half_width))
         width = 0.0 if alike else float(widths[index])
         found.append(
@@ -268,8 +269,8 @@ def _paired(
     return found
 
 
-def _holds(appraisal: Appraisal, half_width: float) -> bool:
-    return appraisal.g.reliable and appraisal.unseen[0] <= half_width
+def _holds(appraisal: Appraisal, paired_error: Floats) -> bool:
+    return appraisal.g.reliable and bool(appraisal.rare_skew_at(paired_error)[0] <= appraisal.most_skew)
 
 
 def _is(exact: float, simulated: float) -> bool:

@@ -46,7 +46,7 @@ class Case:
 
 CASES = (
     *(Case("paper", periods) for periods in (500, 2e3, 2e4, 2e5, 2e6)),
-    *(Case("heavy tail", periods) for periods in (2e3, 2e4, 2e5, 2e6)),
+    *(Case("heavy tail", periods) for periods in (2e3, 1e4, 2e4, 2e5, 2e6)),
     Case("paper", precision="5%"),
     Case("paper", precision="0.2%"),
     Case("heavy tail", precision="5%"),

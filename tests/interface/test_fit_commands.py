@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 from wearline.analytic.solver import solve
 from wearline.calibration.durations import fit_durations
 from wearline.calibration.wear import fit_wear
+from wearline.cli import fit
 from wearline.cli.main import app
 from wearline.experiments.bundled import load
 

@@ -1,0 +1,109 @@
+"""What wearline is timed against. A simulator gives its steps, and a solver a call that gives g."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+import simpy
+
+from wearline.experiments.benchmark.joint_mdp import Mdp
+from wearline.model.scenario import Scenario
+
+PEERS = ("cimba", "mdpsolver", "simantha", "stormpy")
+_TOLERANCE = 1e-6  # Storm's default
+
+
+def bare_simpy(steps: int = 500_000) -> int:
+    """The yardstick Y: one process that does nothing but time out."""
+    env = simpy.Environment()
+
+    def tick() -> Iterator[simpy.Event]:
+        while True:
+            yield env.timeout(1)
+
+    env.process(tick())  # type: ignore[arg-type]
+    env.run(until=steps)
+    return steps
+
+
+def simantha_line(line: Scenario, periods: int = 20_000) -> int:
+    """The nearest line that Simantha can state: the same wear and buffer, and no spare part."""
+    import simantha
+
+    repair = {name: {"geometric": 1 / law.mean_periods} for name, law in line.laws.items()}
+    upstream = simantha.Machine(
+        "upstream",
+        degradation_matrix=line.machine.transitions.tolist(),
+        cbm_threshold=2,
+        pm_distribution=repair["preventive"],
+        cm_distribution=repair["corrective"],
+    )
+    buffer = simantha.Buffer(capacity=line.buffer.capacity)
+    parts = [simantha.Source(), upstream, buffer, simantha.Machine("downstream"), simantha.Sink()]
+    for index, part in enumerate(parts):
+        sides = {"upstream": parts[max(0, index - 1) : index], "downstream": parts[index + 1 : index + 2]}
+        part.define_routing(**sides)
+    simantha.System(parts).simulate(simulation_time=periods, verbose=False, collect_data=False)
+    return periods
+
+
+@cache
+def _cimba_model() -> Any:
+    import cimba
+
+    class Ticking(cimba.Model):  # type: ignore[misc]
+        @cimba.process  # type: ignore[untyped-decorator]
+        def tick(self):  # type: ignore[no-untyped-def]
+            while True:
+                cimba.hold(1.0)
+
+    return Ticking()
+
+
+def cimba_loop(steps: int = 10_000_000) -> int:
+    """Cimba's event loop with nothing in it."""
+    import cimba
+
+    cimba.Experiment(_cimba_model(), window=cimba.Window(duration=steps)).run(workers=1, on_failure="raise")
+    return steps
+
+
+def storm(mdp: Mdp) -> Callable[[], float]:
+    import stormpy
+
+    states, cells = len(mdp.starts) - 1, mdp.moves.tocoo()
+    builder = stormpy.SparseMatrixBuilder(*cells.shape, cells.nnz, True, True, states)
+    builder.add_next_values(
+        cells.row.tolist(), cells.col.tolist(), cells.data.tolist(), mdp.starts[:-1].tolist()
+    )
+    labels = stormpy.StateLabeling(states)
+    labels.add_label("init")
+    labels.add_label_to_state("init", 0)
+    costs = {"cost": stormpy.SparseRewardModel(optional_state_action_reward_vector=mdp.costs.tolist())}
+    model = stormpy.SparseMdp(stormpy.SparseModelComponents(builder.build(), labels, costs))
+    question = stormpy.parse_properties("Rmin=? [ LRA ]")[0]
+    return lambda: float(stormpy.model_checking(model, question, only_initial_states=True).at(0))
+
+
+def mdp_solver(mdp: Mdp) -> Callable[[], float]:
+    import mdpsolver
+
+    def by_state(rows: list[Any]) -> list[list[Any]]:
+        return [rows[first:end] for first, end in itertools.pairwise(mdp.starts)]
+
+    chances, columns = (
+        by_state([row.tolist() for row in np.split(cells, mdp.moves.indptr[1:-1])])
+        for cells in (mdp.moves.data, mdp.moves.indices)
+    )
+    model = mdpsolver.model()
+    model.mdp(rewards=by_state((-mdp.costs).tolist()), tranMatProbs=chances, tranMatColumns=columns)
+
+    def solve() -> float:
+        model.solve(criterion="average", tolerance=_TOLERANCE)
+        values = -np.array(model.getValueVector())
+        # It reports relative values only. One more step from them gains g.
+        return float((mdp.costs + mdp.moves @ values)[: mdp.starts[1]].min() - values[0])
+
+    return solve

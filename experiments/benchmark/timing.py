@@ -1,0 +1,59 @@
+"""Timing on a noisy machine: the two sides of a ratio are timed in turn, and the median round counts."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+ROUNDS = 7
+
+
+@dataclass(frozen=True)
+class Figure:
+    work: str
+    unit: str
+    rounds: list[float]
+    at_least: float | None = None
+    at_most: float | None = None
+
+    def row(self) -> dict[str, object]:
+        median = statistics.median(self.rounds)
+        low, high = self.at_least or 0, self.at_most or float("inf")
+        target = f">= {low:g}" if self.at_least else f"<= {high:g}" if self.at_most else None
+        figures = {"median": median, "least": min(self.rounds), "most": max(self.rounds)}
+        return {
+            "work": f"{self.work} ({self.unit})",
+            **{name: float(f"{value:.3g}") for name, value in figures.items()},
+            "target": target,
+            "met": low <= median <= high if target else None,
+        }
+
+
+def seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def speed_ratios(work: Callable[[], int], peer: Callable[[], int]) -> list[float]:
+    """Steps a second of `work` over those of `peer`; each call gives its steps. One run of each warms up."""
+    steps = work() / peer()
+    return [steps * seconds(peer) / seconds(work) for _ in range(ROUNDS)]
+
+
+def time_ratios(work: Callable[[], object], peer: Callable[[], object]) -> list[float]:
+    work(), peer()
+    return [seconds(work) / seconds(peer) for _ in range(ROUNDS)]
+
+
+def python(*arguments: str) -> str:
+    """The output of a fresh interpreter."""
+    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
+
+
+def peak_megabytes(code: str) -> float:
+    """The most memory that a fresh interpreter holds while it runs `code`. Linux only."""
+    status = python("-c", f"{code}\nprint(open('/proc/self/status').read())")
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6

@@ -1,0 +1,35 @@
+import json
+import shlex
+import sys
+from typing import NamedTuple
+
+import matplotlib
+import pytest
+
+from wearline.cli.main import main
+
+matplotlib.use("agg")
+
+
+class Finished(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs a command line through the real entry point, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["wearline", *shlex.split(line)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return Finished(ended.value.code, *capsys.readouterr())
+
+    return run

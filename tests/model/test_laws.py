@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import wearline
+from support import FALSE_ALARM, PAPER, exactly
+from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Lognormal, Weibull
+from wearline.model.scipy_law import ScipyLaw
+
+
+def lognorm(mean, sd):
+    variance = np.log1p((sd / mean) ** 2)
+    return stats.lognorm(np.sqrt(variance), scale=mean * np.exp(-variance / 2))
+
+
+# Each law beside scipy's account of the duration before rounding.
+LAWS = [
+    (Geometric(p=0.3), stats.geom(0.3)),
+    (Geometric(mean=40), stats.geom(1 / 40)),
+    (Fixed(periods=3), stats.randint(3, 4)),
+    (
+        Discrete(periods=(5, 0, 2), probabilities=(0.2, 0.5, 0.3)),
+        stats.rv_discrete(values=([0, 2, 5], [0.5, 0.3, 0.2])),
+    ),
+    (Weibull(shape=0.7, scale=2), stats.weibull_min(0.7, scale=2)),
+    (Gamma(mean=2.5, sd=4), stats.gamma((2.5 / 4) ** 2, scale=16 / 2.5)),
+    (Lognormal(mean=3, sd=4), lognorm(3, 4)),
+    (ScipyLaw(distribution=stats.uniform(0.5, 4)), stats.uniform(0.5, 4)),
+    (ScipyLaw(distribution=stats.poisson(2)), stats.poisson(2)),
+]
+each_law = pytest.mark.parametrize(("law", "peer"), LAWS, ids=[law.to_dict()["law"] for law, _ in LAWS])
+
+
+@each_law
+def test_survival_and_moments_are_those_of_the_rounded_up_law(law, peer):
+    k = np.arange(200_000)
+    longer = peer.sf(k)
+    assert law.survival(k[:50]) == pytest.approx(longer[:50], abs=1e-14)
+    assert law.mean_periods == exactly(longer.sum())
+    assert law.excess(4) == exactly(longer[4:].sum())
+    assert law.sd_periods**2 == pytest.approx(((2 * k + 1) * longer).sum() - longer.sum() ** 2, rel=1e-6)
+
+
+@each_law
+def test_draws_follow_the_law(law, peer):
+    draws = law.sample(np.random.default_rng(0), 200_000)
+    k = np.arange(draws.max() + 1)
+    gap = np.abs(np.cumsum(np.bincount(draws)) / draws.size - peer.cdf(k)).max()
+    assert gap < np.sqrt(np.log(2 / FALSE_ALARM) / (2 * draws.size))  # Dvoretzky, Kiefer and Wolfowitz
+
+
+def test_the_mean_of_a_wide_lognormal_loses_no_tail():
+    peer, end = lognorm(5, 200), 2_000_000
+    beyond, _ = integrate.quad(lambda x: peer.sf(np.exp(x)) * np.exp(x), np.log(end - 0.5), 60, epsrel=1e-12)
+    assert beyond > 1e-4
+    assert Lognormal(mean=5, sd=200).mean_periods == exactly(peer.sf(np.arange(end)).sum() + beyond)
+
+
+def test_a_scipy_distribution_is_a_duration():
+    own = PAPER.replace({"general_order.lead_time": lognorm(3, 4)})
+    built_in = PAPER.replace({"general_order.lead_time": {"law": "lognormal", "mean": 3, "sd": 4}})
+    assert wearline.solve(own).g == exactly(wearline.solve(built_in).g)
+    assert own.to_dict()["general_order"]["lead_time"]["law"] == "scipy.stats.lognorm"
+
+
+@pytest.mark.parametrize(
+    ("distribution", "cause"),
+    [(stats.norm(3), "negative"), (stats.pareto(1.5), "variance"), (stats.poisson(2), "can give 0")],
+)
+def test_an_unusable_distribution_is_refused(distribution, cause):
+    with pytest.raises(wearline.InputError, match=f"corrective.duration.*{cause}"):
+        PAPER.replace({"corrective.duration": distribution})

@@ -1,0 +1,127 @@
+import json
+import pickle
+import re
+
+import numpy as np
+import pytest
+
+import wearline
+from support import DATA, PAPER, exactly, fixed
+from wearline.experiments.bundled import FOLDER
+from wearline.model.overrides import parse_settings
+from wearline.model.policy import as_policy
+from wearline.model.scenario_file import as_toml
+
+PAPER_TEXT = (FOLDER / "paper.toml").read_text()
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"buffer.capasity": 3}, "buffer.capasity: unknown key. Did you mean 'capacity'?"),
+        ({"bufer.capacity": 3}, "bufer: unknown key. Did you mean 'buffer'?"),
+        ({"machine.transitions.1.1": 0.5}, "row 1 of the wear matrix is 1.3067, not 1"),
+        (
+            {"machine.transitions.5": [0, 0, 0, 0, 0.5, 0, 0.5]},
+            "machine.transitions[5][4]: 0.5 lets wear improve",
+        ),
+        ({"machine.transitions.5": [0, 0, 0, 0, 0, 1, 0]}, "[5]: state 5 is never left"),
+        ({"machine.transitions.5": [0, 1]}, "[5]: the row has 2 values, but there are 7 rows"),
+        ({"machine.transitions.2.3": float("nan")}, "machine.transitions[2][3]: nan is not a number"),
+        ({"machine.production_cost": [1, 2]}, "machine.production_cost: there are 2 values"),
+        ({"preventive.cost_rate": [1] * 7}, "preventive.cost_rate: there are 7 values"),
+        ({"buffer.holding_cost": float("nan")}, "buffer.holding_cost: nan is not a finite number"),
+        ({"buffer.holding_cost": "0,7"}, "buffer.holding_cost: '0,7' is not a number"),
+        ({"buffer.capacity": 2.5}, "buffer.capacity: 2.5 is not a whole number"),
+        ({"buffer.capacity": 10**9}, "buffer.capacity: 1000000000 is too large. The limit is 10,000"),
+        ({"buffer.fill_rate": 0}, "buffer.fill_rate: 0 is too small"),
+        ({"corrective.duration.p": 1.5}, "corrective.duration.p: 1.5 is too large"),
+        ({"corrective.duration.mean": 1e7}, "corrective.duration: the mean is 1e+07 periods, and the limit"),
+        ({"corrective.duration": fixed(0)}, "corrective.duration: this law can give 0"),
+        ({"corrective.duration.law": "weibul"}, "Did you mean 'weibull'?"),
+        ({"corrective.duration.law": "gamma"}, "corrective.duration.mean: this key is missing"),
+        ({"machine.transitions": np.eye(1026)}, "1,025 working states, and the limit is 1,024"),
+    ],
+)
+def test_bad_input_names_the_key_and_the_cause(changes, message):
+    with pytest.raises(wearline.InputError, match=re.escape(message)):
+        wearline.load("paper", changes)
+
+
+def test_a_row_that_misses_one_by_rounding_is_rescaled_with_a_warning():
+    with pytest.warns(wearline.WearlineWarning, match="row 4 .* rescaled"):
+        line = PAPER.replace({"machine.transitions.4": [0, 0, 0, 0, 0.333, 0.333, 0.333]})
+    assert line.machine.transitions[4, 4:] == exactly([1 / 3] * 3)
+
+
+def test_setting_a_mean_replaces_p_and_the_reverse():
+    slower = PAPER.replace(parse_settings(["corrective.duration.mean=4"]))
+    assert slower.corrective.duration.to_dict() == {"law": "geometric", "mean": 4}
+    assert slower.replace({"corrective.duration.p": 0.5}) == PAPER
+
+
+def test_a_scenario_is_frozen_and_can_be_sent_to_another_process():
+    with pytest.raises(ValueError, match="frozen"):
+        PAPER.buffer.capacity = 9
+    with pytest.raises(ValueError, match="read-only"):
+        PAPER.machine.transitions[0, 0] = 1
+    assert pickle.loads(pickle.dumps(PAPER)) == PAPER
+
+
+@pytest.mark.parametrize("name", ["paper", "textbook", "workshop"])
+def test_a_scenario_comes_back_from_its_own_text(name, tmp_path):
+    (tmp_path / "again.toml").write_text(as_toml(wearline.load(name)))
+    assert wearline.load(tmp_path / "again.toml") == wearline.load(name)
+
+
+@pytest.mark.filterwarnings("ignore:.*was read as cp1252")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_a_scenario_reads_the_same_however_it_was_saved(encoding, line_end, tmp_path):
+    text = "# Coût de la pièce\n" + PAPER_TEXT.replace("capacity = 4", "capacity\N{NO-BREAK SPACE}= 4")
+    (tmp_path / "saved.toml").write_bytes(text.replace("\n", line_end).encode(encoding))
+    assert wearline.load(tmp_path / "saved.toml") == PAPER
+
+
+def test_the_matrix_may_be_a_file_beside_the_scenario(tmp_path):
+    np.savetxt(tmp_path / "wear.csv", PAPER.machine.transitions, "%.4f", ",")
+    text = re.sub(r"transitions = \[.*?\n\]", 'transitions = "wear.csv"', PAPER_TEXT, flags=re.DOTALL)
+    (tmp_path / "plant.toml").write_text(text)
+    assert wearline.load(tmp_path / "plant.toml") == PAPER
+
+
+def test_init_never_replaces_a_file(tmp_path):
+    (tmp_path / "mine.toml").write_text("mine")
+    with pytest.raises(wearline.InputError, match="already exists"):
+        wearline.init(tmp_path / "mine.toml")
+    assert (tmp_path / "mine.toml").read_text() == "mine"
+
+
+def test_a_policy_may_be_limits_a_name_a_table_or_a_file(tmp_path):
+    (tmp_path / "best.json").write_text(json.dumps(wearline.solve(PAPER).to_dict()))
+    limits = as_policy(PAPER, [2, 2, 1, 0, 0])
+    for same in ("2,2,1,0,0", "[2, 2, 1, 0, 0]", limits.order_table.tolist(), tmp_path / "best.json"):
+        assert as_policy(PAPER, same) == limits
+    assert as_policy(PAPER, "run-to-failure").control_limits == (6,) * 5
+    assert as_policy(PAPER, "order-at-once").control_limits == (0,) * 5
+
+
+@pytest.mark.parametrize(
+    ("policy", "message"),
+    [
+        ("5,2,1", "3 limits or rows, but the buffer has 5 levels"),
+        ("5,2,1,0,7", "level 4 is 7. Use a whole number from 0 to 6"),
+        ("5,2,1.5,0,0", "level 2 is 1.5"),
+        ("optimum", "Did you mean 'optimal'?"),
+        ([[True]] * 5, "needs 6 values"),
+    ],
+)
+def test_a_bad_policy_is_explained(policy, message):
+    with pytest.raises(wearline.InputError, match=re.escape(message)):
+        wearline.evaluate(PAPER, policy)
+
+
+def test_a_scenario_and_a_policy_stored_by_release_1_still_open():
+    line = wearline.load(DATA / "stored" / "scenario-1.toml")
+    stored = DATA / "stored" / "policy-1.json"
+    assert wearline.evaluate(line, stored).g == exactly(json.loads(stored.read_text())["g"])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.analytic.limit_search import conventional_limits
-from wearline.analytic.stopping import TIE, Greedy, StoppingProblem
+from wearline.analytic.stopping import TIE, Optimum, StoppingProblem
 from wearline.model.policy import Policy
 
 
@@ -17,16 +17,16 @@ class Iteration:
     control_limits: tuple[int, ...] | None
 
 
-def least_cost_table(problem: StoppingProblem) -> tuple[Greedy, list[Iteration]]:
+def least_cost_table(problem: StoppingProblem) -> tuple[Optimum, list[Iteration]]:
     """Starts from running to failure. g falls at every step and tables are finite, so no cap is needed."""
-    current = problem.follow(np.zeros(problem.shape, dtype=bool))
-    iterations = []
+    table = np.zeros(problem.shape, dtype=bool)
+    g, iterations = problem.g_of(table), []
     while True:
-        iterations.append(Iteration(current.g, Policy(current.table).control_limits))
-        improved = problem.greedy(current.g)
-        if not improved.g < current.g:
-            return improved, iterations
-        current = improved
+        iterations.append(Iteration(g, Policy(table).control_limits))
+        improved = problem.greedy(g)
+        if np.array_equal(improved.table, table) or not (lower := problem.g_of(improved.table)) < g:
+            return Optimum(improved.table, improved.saving, g), iterations
+        table, g = improved.table, lower
 
 
 def papers_method(problem: StoppingProblem) -> list[Iteration]:
@@ -37,7 +37,7 @@ def papers_method(problem: StoppingProblem) -> list[Iteration]:
     iterations: list[Iteration] = []
     while True:
         table = Policy.from_limits(limits, states).order_table
-        g = problem.follow(table).g
+        g = problem.g_of(table)
         settled = bool(iterations) and abs(g - iterations[-1].g) <= TIE * abs(g)
         iterations.append(Iteration(g, limits))
         # The new limit lies just above the highest accessible state in which waiting is cheaper.

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from wearline.analytic.stopping import TIE, Greedy, StoppingProblem
+from wearline.analytic.stopping import TIE, Greedy, Optimum, StoppingProblem
 from wearline.model.arrays import Flags, Floats, Ints
 from wearline.model.policy import Policy
 
@@ -18,7 +18,7 @@ ALWAYS_PROVEN = 10**6  # policies
 _SEARCH_EFFORT = 6e5  # steps of a backward pass on a small line; some ten seconds
 
 
-def best_limits(problem: StoppingProblem, optimum: Greedy) -> tuple[tuple[int, ...], bool]:
+def best_limits(problem: StoppingProblem, optimum: Optimum) -> tuple[tuple[int, ...], bool]:
     """The cheapest limits found, and whether they are proven to be the cheapest of all."""
     limits = Policy(optimum.table).control_limits
     if limits is not None:
@@ -37,11 +37,11 @@ def conventional_limits(limits: Ints, greedy: Greedy, reached: Flags) -> tuple[i
     return tuple(np.where((differs & reached).any(axis=1), limits, usual).tolist())
 
 
-def _search(problem: StoppingProblem, optimum: Greedy) -> tuple[Ints, bool]:
+def _search(problem: StoppingProblem, optimum: Optimum) -> tuple[Ints, bool]:
     levels, states = problem.shape
     state = np.arange(states)
     best = np.full(levels, states)
-    best_g = problem.follow(Policy.from_limits(best, states).order_table).g
+    best_g = problem.g_of(Policy.from_limits(best, states).order_table)
     serial = itertools.count()
     nodes = [(optimum.g, next(serial), np.zeros(levels, dtype=np.int64), best)]
 
@@ -51,27 +51,27 @@ def _search(problem: StoppingProblem, optimum: Greedy) -> tuple[Ints, bool]:
             return best, False
         _, rank, low, high = heapq.heappop(nodes)
         relaxed = problem.greedy(best_g, state >= high[:, None], state < low[:, None]) if rank else optimum
-        if not _cheaper(relaxed.g, best_g):
+        if not _cheaper(bound := problem.g_of(relaxed.table), best_g):
             continue
         arrivals = problem.visits(relaxed.table).arrivals[:, :-1]
         losses = _rounding_losses(relaxed, arrivals, low, high)
         rounded, loss = losses.argmin(axis=1), losses.min(axis=1)
-        g = problem.follow(Policy.from_limits(rounded, states).order_table).g
+        g = problem.g_of(Policy.from_limits(rounded, states).order_table)
         if g < best_g:
             best, best_g = rounded, g
 
         if not loss.any():
             # The table had the right form. At the lower g that it set, another may be better still.
-            best_g = min(best_g, relaxed.g)
-            heapq.heappush(nodes, (relaxed.g, next(serial), low, high))
+            best_g = min(best_g, bound)
+            heapq.heappush(nodes, (bound, next(serial), low, high))
             continue
         b = int(loss.argmax())
         reached = arrivals[b] > 0
         split = (state[reached & relaxed.table[b]][0] + state[reached & ~relaxed.table[b]][-1]) // 2
         capped, raised = high.copy(), low.copy()
         capped[b], raised[b] = split, split + 1
-        heapq.heappush(nodes, (relaxed.g, next(serial), low, capped))
-        heapq.heappush(nodes, (relaxed.g, next(serial), raised, high))
+        heapq.heappush(nodes, (bound, next(serial), low, capped))
+        heapq.heappush(nodes, (bound, next(serial), raised, high))
     return best, True
 
 

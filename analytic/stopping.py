@@ -7,7 +7,7 @@ that minimises E[cost - g * periods] therefore comes from one pass down the leve
     v(b, i) = min(order(b, i),  c_i + h b - g + sum_j p_ij v(min(B, b + p1), j))
 
 with v(b, failed) = urgent(b). At b = B the right side holds v(B, .) itself, a triangular system that is
-solved from the last state back.
+solved from the last state back. A pass up the levels then gives the table's own g, the next trial.
 """
 
 from dataclasses import dataclass
@@ -31,7 +31,13 @@ class Greedy:
 
     table: Flags
     saving: Floats  # of ordering over waiting, at [b, i]
-    g: float  # of this table, not the trial value
+
+
+@dataclass(frozen=True)
+class Optimum(Greedy):
+    """A table that is the best for its own g."""
+
+    g: float
 
 
 @dataclass(frozen=True)
@@ -62,66 +68,62 @@ class StoppingProblem:
         production[-1] = machine.production_cost_full
         self.period = Totals(production, producing=1.0, stock=np.arange(buffer.capacity + 1.0)[:, None])
 
-        self._order = self._cost_and_time(self.general)
-        self._period = self._cost_and_time(self.period)
-        self._failure = self._cost_and_time(self.urgent)
+        self._order, self._period, self._failure = (
+            np.broadcast_arrays(sum(totals.costs(scenario).values()), totals.periods)
+            for totals in (self.general, self.period, self.urgent)
+        )
         self._moves: Floats = machine.transitions[:-1]
-        self._moves_back = np.ascontiguousarray(self._moves.T)
         self._leaving = leaving(machine.transitions).tolist()
-
-    def _cost_and_time(self, totals: Totals) -> Floats:
-        cost = sum(totals.costs(self.scenario).values())
-        return np.stack(np.broadcast_arrays(cost, totals.periods), axis=1)
 
     def greedy(self, g: float, must_order: Flags | None = None, must_wait: Flags | None = None) -> Greedy:
         """One backward pass, with the choices in `must_order` and `must_wait` made beforehand."""
         top, fill = self.shape[0] - 1, self.scenario.buffer.fill_rate
-        cost, time = self._order[:, 0], self._order[:, 1]
+        cost, time = self._order
         ordering = cost - g * time - TIE * (np.abs(cost) + abs(g) * time)
-        bar = ordering.copy()
-        for forced, level in ((must_order, -np.inf), (must_wait, np.inf)):
-            if forced is not None:
-                bar[forced] = level
+        waiting = self._period[0] - g  # What follows the period is added level by level.
+        # Each value starts as that of ordering, and falls to that of waiting where that is less and allowed.
+        values = np.column_stack([ordering, self._failure[0] - g * self._failure[1]])
+        choices = values[:, :-1]
+        if must_wait is not None:
+            choices[must_wait] = np.inf
+        free = np.ones(self.shape, dtype=bool) if must_order is None else ~must_order
 
-        values = np.empty((top + 1, 2, self.shape[1] + 1))
-        values[..., :-1], values[..., -1] = self._order, self._failure
-        waiting = np.empty(self.shape)
-        waiting[top] = self._when_full(g, bar[top].tolist(), values[top])
-        worth = np.array([1.0, -g])
+        full, at_top = values[top], waiting[top].tolist()
+        for i in range(self.shape[1] - 1, -1, -1):  # Here, to wait is to wait until the wear state changes.
+            at_top[i] = (at_top[i] + self._moves[i, i + 1 :].dot(full[i + 1 :])) / self._leaving[i]
+            if free[top, i] and at_top[i] < full[i]:
+                full[i] = at_top[i]
+        waiting[top] = at_top
         for b in range(top - 1, -1, -1):
-            wait = np.dot(values[min(top, b + fill)], self._moves_back)
-            wait += self._period[b]
-            np.dot(worth, wait, out=waiting[b])
-            np.copyto(values[b, :, :-1], wait, where=waiting[b] < bar[b])
-        return Greedy(waiting >= bar, waiting - ordering, float(values[0, 0, 0] / values[0, 1, 0]))
-
-    def _when_full(self, g: float, bar: list[float], values: Floats) -> list[float]:
-        """Fill in `values` at b = B, where waiting means waiting until the wear state changes."""
-        waiting = [0.0] * len(bar)
-        period_costs = self._period[-1, 0].tolist()
-        for i in range(len(bar) - 1, -1, -1):
-            later_cost, later_time = (values[:, i + 1 :] @ self._moves[i, i + 1 :]).tolist()
-            cost = (period_costs[i] + later_cost) / self._leaving[i]
-            time = (1 + later_time) / self._leaving[i]
-            waiting[i] = cost - g * time
-            if waiting[i] < bar[i]:
-                values[0, i], values[1, i] = cost, time
-        return waiting
-
-    def follow(self, table: Flags) -> Greedy:
-        """The same pass with every choice made: the table's g."""
-        return self.greedy(0.0, table, ~table)
+            wait, choice = waiting[b], choices[b]
+            wait += self._moves.dot(values[min(top, b + fill)])
+            np.minimum(choice, wait, out=choice, where=must_order is None or free[b])
+        table = choices == ordering
+        return Greedy(table if must_wait is None else table & ~must_wait, waiting - ordering)
 
     def visits(self, table: Flags) -> Visits:
-        """One forward pass."""
+        """One forward pass, which ends once every cycle has ordered."""
         top, fill = self.shape[0] - 1, self.scenario.buffer.fill_rate
         arrivals, waiting = np.zeros((top + 1, self.shape[1] + 1)), np.zeros(self.shape)
         arrivals[0, 0] = 1
         waits = ~table
+        ends = (waits * np.arange(1, self.shape[1] + 1)).max(axis=1).tolist()  # past the last waiting state
         for b in range(0, top, fill):
-            np.multiply(arrivals[b, :-1], waits[b], out=waiting[b])
-            np.dot(waiting[b], self._moves, out=arrivals[min(top, b + fill)])
-        for i in np.flatnonzero(waits[top]):
-            waiting[top, i] = arrivals[top, i] / self._leaving[i]
-            arrivals[top, i + 1 :] += waiting[top, i] * self._moves[i, i + 1 :]
+            if not (end := ends[b]):
+                break
+            stay = np.multiply(arrivals[b, :end], waits[b, :end], out=waiting[b, :end])
+            np.dot(stay, self._moves[:end], out=arrivals[min(top, b + fill)])
+        for i in np.flatnonzero(waits[top]).tolist():
+            waiting[top, i] = periods = arrivals[top, i] / self._leaving[i]
+            arrivals[top, i + 1 :] += periods * self._moves[i, i + 1 :]
         return Visits(arrivals, waiting, arrivals[:, :-1] * table)
+
+    def g_of(self, table: Flags) -> float:
+        visits = self.visits(table)
+        parts = (
+            (visits.waiting, self._period),
+            (visits.orders, self._order),
+            (visits.arrivals[:, -1], self._failure),
+        )
+        cost, time = (sum((weights * amounts[k]).sum() for weights, amounts in parts) for k in (0, 1))
+        return float(cost / time)

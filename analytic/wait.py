@@ -19,6 +19,10 @@ from wearline.model.scenario import Scenario
 _NEGLIGIBLE = 1e-19
 _LONGEST_WAIT = 2**27
 
+# The vectors that are carried through the wait, and the one from which each weighted sum is made.
+_WORKING, _PRODUCTION, _PRODUCTION_FULL, _RATE, _FAILED = range(5)
+_SOURCES = [_WORKING, _WORKING, _FAILED, _PRODUCTION, _PRODUCTION_FULL, _RATE, _FAILED]
+
 
 @dataclass(frozen=True)
 class Wait:
@@ -43,19 +47,17 @@ def follow_wait(scenario: Scenario, overrun: LateOverrun) -> Wait:
     length = 2 ** (len(squares) - 1)
     head = min(length, -(-buffer.capacity // buffer.fill_rate))
 
-    start = np.zeros((7, scenario.wear_states + 1))
-    start[[0, 1], :-1] = 1
-    start[[2, 6], -1] = 1
-    start[3:6, :-1] = (
-        scenario.machine.production_cost,
-        scenario.machine.production_cost_full,
-        scenario.preventive_rates,
+    machine = scenario.machine
+    prices = machine.production_cost, machine.production_cost_full, scenario.preventive_rates
+    start = np.pad([np.ones(scenario.wear_states), *prices], ((0, 1), (0, 1)))
+    start[_FAILED, -1] = 1
+    vectors = _powers(start, squares, head + 1)
+    rest = _sum_rest(vectors[head], squares, law, overrun, head)[:, :-1]
+    producing, served, failed, production, full, rate = (
+        np.vstack([vectors[:head, source, :-1] * weights[:, None], last])
+        for source, weights, last in zip(_SOURCES, _weights(law, np.arange(head)), rest, strict=False)
     )
-    vectors = _powers(start, step, head + 1)
-    rest = _sum_rest(vectors[head], squares, law, overrun, head)
-    rows = np.concatenate([vectors[:head, :6] * _weights(law, np.arange(head)).T[..., None], rest[None, :6]])
-    producing, served, failed, production, full, rate = np.ascontiguousarray(rows[..., :-1].swapaxes(0, 1))
-    return Wait(producing, served, failed, production, full, rate, vectors[:head, 6, :-1], rest[6, :-1])
+    return Wait(producing, served, failed, production, full, rate, vectors[:head, _FAILED, :-1], rest[-1])
 
 
 def _weights(law: Law, periods: Ints) -> Floats:
@@ -85,9 +87,9 @@ def _sum_rest(start: Floats, squares: list[Floats], law: Law, overrun: LateOverr
     """The weighted sum over the periods from `first` on, by Horner's rule over blocks of them."""
     doublings = min(len(squares) - 1, max(6, len(squares) // 2), 20 - start.shape[1].bit_length())
     block, leap = 2**doublings, squares[doublings]
-    total = np.zeros_like(start)
+    total = np.zeros((len(_SOURCES), start.shape[1]))
     beginnings = range(first, 2 ** (len(squares) - 1), block)
-    vectors = _powers(start, squares[0], block if beginnings else 1).swapaxes(0, 1)
+    vectors = _powers(start, squares, block if beginnings else 1).swapaxes(0, 1)[_SOURCES]
     for begin in reversed(beginnings):
         end = begin + block
         weights = np.vstack([_weights(law, np.arange(begin, end)), overrun.when_full(begin, end)])
@@ -95,12 +97,14 @@ def _sum_rest(start: Floats, squares: list[Floats], law: Law, overrun: LateOverr
     return total
 
 
-def _powers(start: Floats, step: Floats, count: int) -> Floats:
-    vectors = np.empty((count, *start.shape))
-    vectors[0] = start
-    for k in range(1, count):
-        np.matmul(vectors[k - 1], step, out=vectors[k])
-    return _flushed(vectors)
+def _powers(start: Floats, squares: list[Floats], count: int) -> Floats:
+    """`start` after 0 to `count` - 1 periods. Each square doubles the periods known, in one product."""
+    vectors = np.empty((count * len(start), start.shape[1]))
+    vectors[: len(start)] = start
+    for doubling, square in enumerate(squares):
+        later = vectors[len(start) << doubling : len(start) << doubling + 1]
+        _flushed(np.matmul(vectors[: len(later)], square, out=later))
+    return vectors.reshape(count, *start.shape)
 
 
 def _flushed(values: Floats) -> Floats:

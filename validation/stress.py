@@ -117,7 +117,7 @@ def _least_worst_regret(cases: list[Case], held: Policy) -> tuple[Policy, float]
     for case in cases:
         problem = StoppingProblem(case.scenario)
         for policy, so_far in regrets.items():
-            regret = problem.follow(policy.order_table).g - case.best_g
+            regret = problem.g_of(policy.order_table) - case.best_g
             regrets[policy] = max(so_far, regret if regret > _SAME_COST * abs(case.g) else 0.0)
     least = min(regrets.values())
     return next((policy, regret) for policy, regret in regrets.items() if regret <= least * (1 + 1e-9))

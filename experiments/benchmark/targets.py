@@ -93,7 +93,7 @@ def _simulators() -> Iterator[Figure]:
     two_cores = speed_ratios(run(paper, 2e9, workers=2), run(paper, 1e9))
     yield Figure("Fast engine, two cores", "x one", two_cores, at_least=1.8)
     yield Figure("SimPy engine, one core", "Y", speed_ratios(slow, peers.bare_simpy), at_least=0.1)
-    both = speed_ratios(run(paper, 2e6, 2, "simpy"), partial(peers.bare_simpy, 2_000_000))
+    both = speed_ratios(run(paper, 4e6, 2, "simpy"), partial(peers.bare_simpy, 2_000_000))
     yield Figure("SimPy engine, two cores", "Y", both, at_least=0.2)
     yield Figure("Simantha", "Y", speed_ratios(partial(peers.simantha_line, paper), peers.bare_simpy))
 
@@ -134,7 +134,7 @@ def _against_solvers(solvers: list[dict[str, Any]]) -> Iterator[Figure]:
         ours += [seconds(partial(solve, line)) for _ in range(ROUNDS)]
         solvers.append(
             {"size": size, "peer": name, "g": g, "peer_g": their_g}
-            | {"seconds": round(statistics.median(ours), 4), "peer_seconds": round(theirs, 2)}
+            | {"seconds": round(statistics.median(ours), 4), "peer_seconds": float(f"{theirs:.3g}")}
             | {"agrees": abs(their_g - g) <= _AGREEMENT * g}
         )
         yield Figure(f"solve {size} x {size}", f"x {name}", [theirs / own for own in ours], target)

@@ -24,6 +24,22 @@ PAPER = wearline.load("paper")
 HEAVY = PAPER.replace(
     {"corrective.duration": {"law": "lognormal", "mean": 3, "sd": 4}, "corrective.cost_rate": 20}
 )
+PRICES = (
+    "machine.production_cost",
+    "machine.production_cost_full",
+    "buffer.holding_cost",
+    "buffer.shortage_cost",
+    "preventive.cost_rate",
+    "corrective.cost_rate",
+    "general_order.cost",
+    "urgent_order.cost",
+)
+
+
+def with_prices_times(line, factor):
+    keys = line.to_dict()
+    pairs = (key.split(".") for key in PRICES)
+    return line.replace({f"{a}.{b}": np.multiply(keys[a][b], factor).tolist() for a, b in pairs})
 
 
 def reference(name):

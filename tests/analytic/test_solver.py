@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import wearline
-from support import CASES, PAPER, exactly, fixed, random_line, random_table, reference
+from support import CASES, PAPER, exactly, fixed, random_line, random_table, reference, with_prices_times
 from wearline.analytic import limit_search
 from wearline.analytic.stopping import StoppingProblem
 from wearline.experiments.benchmark.line import benchmark_line
@@ -12,23 +12,6 @@ from wearline.experiments.joint_states import JointStates
 from wearline.experiments.paper_examples import printed_rows
 from wearline.model.scenario import LAW_KEYS
 from wearline.validation.claim import exact_claim
-
-PRICES = (
-    "machine.production_cost",
-    "machine.production_cost_full",
-    "buffer.holding_cost",
-    "buffer.shortage_cost",
-    "preventive.cost_rate",
-    "corrective.cost_rate",
-    "general_order.cost",
-    "urgent_order.cost",
-)
-
-
-def with_prices_times(line, factor):
-    keys = line.to_dict()
-    pairs = (key.split(".") for key in PRICES)
-    return line.replace({f"{a}.{b}": np.multiply(keys[a][b], factor).tolist() for a, b in pairs})
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -81,7 +64,7 @@ def test_no_policy_of_a_small_line_beats_the_solver(seed):
     costs = {}
     for choices in itertools.product([False, True], repeat=states * (capacity + 1)):
         policy = wearline.Policy(np.reshape(choices, problem.shape))
-        costs[policy] = problem.follow(policy.order_table).g
+        costs[policy] = problem.g_of(policy.order_table)
     assert best.optimal_g == exactly(min(costs.values()))
     assert best.g == exactly(min(g for policy, g in costs.items() if policy.control_limits))
     assert best.proven_best
@@ -93,9 +76,9 @@ def test_the_search_finds_the_best_limits_where_the_optimum_has_none():
     awkward = [(line, best) for line in lines if (best := wearline.solve(line)).g > best.optimal_g]
     assert len(awkward) >= 20
     for line, best in awkward:
-        follow = StoppingProblem(line).follow
+        g_of = StoppingProblem(line).g_of
         tables = (wearline.Policy.from_limits(each, 4) for each in itertools.product(range(5), repeat=3))
-        assert best.g == exactly(min(follow(policy.order_table).g for policy in tables))
+        assert best.g == exactly(min(g_of(policy.order_table) for policy in tables))
 
 
 def test_a_search_that_is_cut_short_says_so_and_shows_the_gap(monkeypatch):

@@ -1,0 +1,44 @@
+import pytest
+
+import wearline
+from support import PAPER, SURE
+
+
+@pytest.fixture(scope="module")
+def found():
+    return wearline.reproduce(precision="2%", seed=0, confidence=SURE)
+
+
+def test_all_240_points_are_confirmed_under_one_false_alarm_rate(found):
+    rows = [row for example in found.examples for row in example.rows]
+    assert (len(found.examples), len(rows), found.verdict) == (12, 240, "confirmed")
+    assert {row.run.checks for row in rows} == {240 * 25}
+
+
+def test_the_published_rows_match_and_the_output_says_that_they_were_fitted(found):
+    assert len(found.published) == 22 and all(row.matches for row in found.published)
+    assert "fitted to those rows" in found.summary().finding
+    assert "reconstructed" in found.note and "0.6(i+2)" in found.note
+
+
+def test_only_the_claim_of_example_10_fails(found):
+    (failed,) = [claim for claim in found.claims if not claim.holds]
+    assert (
+        failed.example == 10 and "only up to 3.1" in failed.evidence and "ordering at once" in failed.evidence
+    )
+
+
+def test_six_tables_and_six_figures(found):
+    summary = found.summary()
+    assert {f"table_{n}" for n in range(1, 7)} <= {table.name for table in summary.tables}
+    assert {plot.name for plot in summary.plots} == {
+        "standardised_differences",
+        *(f"figure_{n}" for n in range(2, 8)),
+    }
+
+
+def test_another_matrix_gets_the_same_comparison_and_other_answers():
+    other = PAPER.replace({"machine.transitions.0": [0.7, 0.1, 0.1, 0.05, 0.02, 0.02, 0.01]})
+    found = wearline.reproduce(other, periods=100, seed=0)
+    assert not found.reconstructed and not any(row.matches for row in found.published)
+    assert sum(not claim.holds for claim in found.claims) > 1

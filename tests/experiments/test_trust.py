@@ -1,0 +1,78 @@
+import pytest
+
+import wearline
+from support import SURE, plausible_count
+from wearline.experiments.joint_states import JointStates
+from wearline.experiments.trust.coverage import Case, Outcome, outcomes
+from wearline.experiments.trust.faults import FAULTS, HoldingAtEndOfPeriod
+from wearline.experiments.trust.findings import coverage_row
+from wearline.experiments.trust.power import SCENARIOS, try_fault
+from wearline.simulation.workers import Workers
+from wearline.validation.runner import Runner
+from wearline.validation.settings import Length
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        Case("paper", 2e3),
+        Case("heavy tail", 2e4),
+        Case("paper", precision="5%"),
+        Case("paper", 2e4, paired=True),
+    ],
+    ids=lambda case: case.name,
+)
+def test_intervals_cover_and_false_mismatches_are_rare(case):
+    found = outcomes(case, range(250))
+    unwarned = [each.covers for each in found if not each.warned]
+    assert len(unwarned) > 125 and plausible_count(sum(unwarned), len(unwarned), 0.95)
+    assert plausible_count(sum(each.verdict == "mismatch" for each in found), len(found), 1 - 0.999)
+
+
+def test_a_short_run_with_heavy_tails_warns_and_gives_no_verdict():
+    found = outcomes(Case("heavy tail", 2e3), range(100))
+    assert plausible_count(
+        sum(not each.warned or each.verdict != "inconclusive" for each in found), 100, 0.001
+    )
+
+
+@pytest.mark.parametrize("fault", [each for each in FAULTS if each is not HoldingAtEndOfPeriod])
+def test_a_fault_is_caught_and_named_in_a_tenth_of_the_default_run(fault):
+    with Workers() as pool:
+        trials = (try_fault(Runner(pool), fault, name, 0, "fast", Length(6 * 10**7)) for name in SCENARIOS)
+        trial = next(each for each in trials if each.changes_anything)
+    assert trial.caught and trial.named
+
+
+@pytest.mark.parametrize("name", SCENARIOS)
+def test_holding_on_the_end_of_period_buffer_changes_no_figure(name):
+    line = wearline.load(name)
+    policy = wearline.solve(line).policy
+    assert HoldingAtEndOfPeriod(line, policy).claim() == pytest.approx(JointStates(line, policy).claim())
+
+
+class NoWearWhileWaiting(wearline.SimpyLine):
+    def produce(self, part_ordered):
+        self.frozen = part_ordered
+        super().produce(part_ordered)
+
+    def next_wear(self):
+        return self.wear if self.frozen else super().next_wear()
+
+
+def test_a_fault_on_the_simulators_side_is_caught_too():
+    found = wearline.validate(
+        wearline.load(), engine=NoWearWhileWaiting, periods=5e4, seed=0, confidence=SURE
+    )
+    assert found.verdict == "mismatch" and "corrective cost" in found.reason
+
+
+@pytest.mark.parametrize(
+    ("covered", "mismatches", "on_target"),
+    [(1900, 2, True), (1860, 2, False), (1960, 2, False), (1900, 25, False)],
+)
+def test_the_experiment_notices_a_method_that_is_off_target(covered, mismatches, on_target):
+    found = [
+        Outcome(n >= covered, 0.5, False, "mismatch" if n < mismatches else "confirmed") for n in range(2000)
+    ]
+    assert coverage_row(Case("paper", 1e4), found)["on_target"] == on_target

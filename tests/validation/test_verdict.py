@@ -1,0 +1,152 @@
+import re
+
+import numpy as np
+import pytest
+
+import wearline
+from support import CASES, HEAVY, PAPER, RARE, SURE, exactly, fixed, reference, with_prices_times
+from wearline.model.quantities import COSTS, MEASURES
+
+
+def validate(line, policy=None, **options):
+    return wearline.validate(line, policy, **{"engine": "fast", "seed": 0, "confidence": SURE} | options)
+
+
+def advised_horizon(text):
+    return float(re.search(r"--periods (\S+) would be enough", text)[1])
+
+
+def test_by_default_both_engines_run_and_g_is_confirmed_to_two_parts_in_ten_thousand():
+    found = wearline.validate(PAPER, seed=0, confidence=SURE)
+    fast, slow = found.runs
+    assert (found.verdict, fast.engine, slow.engine) == ("confirmed", "fast", "simpy")
+    assert fast.half_width <= 0.0002 * found.g
+    assert fast.half_width < found.detectable_error < 2 * fast.half_width
+    checked = [check.quantity for check in found.checks["simpy"]]
+    assert checked[:13] == ["g", *COSTS, *MEASURES] and len(checked) == 13 + 5 + 7
+
+
+def test_a_wrong_figure_is_a_mismatch_that_names_g():
+    found = validate(PAPER, expect=4.767, periods=5e7)
+    assert (found.verdict, found.g, found.detectable_error) == ("mismatch", exactly(4.757400288909), None)
+    assert found.reason.startswith("the expected g = 4.767000 lies outside")
+
+
+def test_a_precision_that_is_not_reached_is_inconclusive_and_the_advice_is_enough():
+    found = validate(PAPER, precision="0.2%", periods=1e5)
+    assert found.verdict == "inconclusive"
+    assert validate(PAPER, precision="0.2%", periods=advised_horizon(found.reason)).verdict == "confirmed"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_short_run_that_misses_the_ruinous_failure_is_inconclusive(seed):
+    found = validate(reference(RARE), periods=2e5, seed=seed)
+    assert found.verdict == "inconclusive" and "too few failures" in found.reason
+    failures_then = advised_horizon(found.reason) * CASES[RARE]["measures"]["failure_probability"] / 7.49
+    assert 100 < failures_then < 10_000
+
+
+def test_simulate_alone_warns_of_the_failure_that_it_did_not_see():
+    with pytest.warns(wearline.WearlineWarning, match="too few failures"):
+        run = wearline.simulate(reference(RARE), periods=2e5, seed=0)
+    assert run.warnings
+
+
+def test_simulate_does_not_stop_at_a_precision_that_unseen_failures_undo():
+    run = wearline.simulate(reference(RARE), precision=0.5, seed=0, confidence=SURE)
+    assert run.periods > 1e7
+    assert run.interval[0] < CASES[RARE]["g"] < run.interval[1]
+
+
+@pytest.mark.parametrize("engine", ["fast", "simpy"])
+def test_nothing_random_confirms_with_no_width_and_still_catches_a_small_error(engine):
+    line = reference("nothing random")
+    found = validate(line, engine=engine, periods=1000)
+    assert (found.verdict, found.runs[0].half_width) == ("confirmed", 0)
+    assert validate(line, engine=engine, periods=1e4, expect=5.36).verdict == "mismatch"
+
+
+def test_costs_of_zero_confirm():
+    found = validate(with_prices_times(PAPER, 0), "5,2,1,0,0")
+    assert (found.verdict, found.g, found.runs[0].interval) == ("confirmed", 0, (0, 0))
+
+
+@pytest.mark.parametrize("factor", [1e-9, 1e9])
+def test_the_unit_of_money_changes_nothing(factor):
+    base, scaled = (validate(line, periods=1e7).runs[0] for line in (PAPER, with_prices_times(PAPER, factor)))
+    assert np.array(scaled.interval) / factor == pytest.approx(base.interval, rel=1e-12)
+    assert not scaled.warnings
+
+
+def test_a_small_spread_on_a_huge_cost_keeps_its_digits():
+    # Every period costs 1e9 more: in production if the machine works, and else in shortage.
+    plain = PAPER.replace({"buffer.capacity": 0})
+    dear = [1e9 + cost for cost in plain.machine.production_cost_full]
+    lifted = plain.replace({"machine.production_cost_full": dear, "buffer.shortage_cost": 1e9 + 10})
+    base, run = (wearline.simulate(line, [2], periods=1e7, seed=0) for line in (plain, lifted))
+    assert run.mean - 1e9 == pytest.approx(base.mean, abs=1e-5)
+    assert run.half_width == pytest.approx(base.half_width, rel=1e-3)
+
+
+def test_g_near_zero_ends_soon_and_says_why():
+    best = wearline.solve(PAPER)
+    earns = best.g / best.measures["availability"]
+    keys = ("production_cost", "production_cost_full")
+    line = PAPER.replace({f"machine.{key}": np.array(getattr(PAPER.machine, key)) - earns for key in keys})
+    found = validate(line, best.policy)
+    assert abs(found.g) < 1e-12 and found.verdict == "inconclusive"
+    assert found.runs[0].periods < 1e8 and "precision as a number" in found.reason
+    assert validate(line, best.policy, precision=0.01).verdict == "confirmed"
+    with pytest.warns(wearline.WearlineWarning, match="half-width"):
+        assert wearline.simulate(line, best.policy, precision="0.01%", seed=0).periods < 1e10
+
+
+def test_cycles_of_a_hundred_thousand_periods():
+    line = reference("one working state").replace({"machine.transitions": [[1 - 1e-5, 1e-5], [0, 1]]})
+    found = validate(line, "run-to-failure", periods=4e8)
+    assert found.runs[0].measures["cycle_length"].mean > 9e4
+    assert found.verdict == "confirmed", found.reason
+
+
+@pytest.mark.parametrize("engine", ["fast", "simpy"])
+def test_a_horizon_shorter_than_a_cycle_gives_one_cycle_and_no_verdict(engine):
+    found = validate(HEAVY, engine=engine, periods=1, expect=1000)
+    assert (found.verdict, found.runs[0].cycles) == ("inconclusive", 1)
+    assert found.runs[0].interval == (-np.inf, np.inf)
+    with pytest.warns(wearline.WearlineWarning, match="too few cycles"):
+        wearline.simulate(HEAVY, engine=engine, periods=1, seed=0)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"machine.transitions.0": [1e-4, 1 - 1e-4, 0, 0]},
+        {"preventive.duration": {"law": "discrete", "periods": [1, 500], "probabilities": [1 - 1e-5, 1e-5]}},
+    ],
+    ids=["a rare move", "a rare delay"],
+)
+def test_a_run_that_only_seems_to_have_nothing_random_is_no_mismatch(changes):
+    machine = {"transitions": np.eye(4)[[1, 2, 3, 3]], "production_cost": [1, 2, 3]}
+    machine["production_cost_full"] = [1, 1, 1]
+    laws = {"preventive.duration": fixed(1), "general_order.lead_time": fixed(1)}
+    line = PAPER.replace({"machine": machine} | laws).replace(changes)
+    verdicts = {validate(line, [1] * 5, periods=5000, seed=seed).verdict for seed in range(20)}
+    assert "mismatch" not in verdicts
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"periods": 0}, "periods: 0 will not do"),
+        ({"periods": 1e30}, "periods: 1e+30 will not do"),
+        ({"precision": "-1%"}, "precision: '-1%' will not do"),
+        ({"confidence": 95}, "confidence: 95 will not do"),
+        ({"engine": "simpi"}, "Did you mean 'simpy'?"),
+        ({"seed": -1}, "seed: -1 will not do"),
+        ({"workers": 0}, "workers: 0 will not do"),
+        ({"expect": float("nan")}, "expect: nan is not a finite number"),
+    ],
+)
+def test_a_bad_option_is_explained(options, message):
+    with pytest.raises(wearline.InputError, match=re.escape(message)):
+        wearline.validate(PAPER, **options)

@@ -79,7 +79,7 @@ class StoppingProblem:
         """One backward pass, with the choices in `must_order` and `must_wait` made beforehand."""
         top, fill = self.shape[0] - 1, self.scenario.buffer.fill_rate
         cost, time = self._order
-        ordering = cost - g * time - TIE * (np.abs(cost) + abs(g) * time)
+        ordering = cost - g * time
         waiting = self._period[0] - g  # What follows the period is added level by level.
         # Each value starts as that of ordering, and falls to that of waiting where that is less and allowed.
         values = np.column_stack([ordering, self._failure[0] - g * self._failure[1]])
@@ -98,8 +98,9 @@ class StoppingProblem:
             wait, choice = waiting[b], choices[b]
             wait += self._moves.dot(values[min(top, b + fill)])
             np.minimum(choice, wait, out=choice, where=must_order is None or free[b])
-        table = choices == ordering
-        return Greedy(table if must_wait is None else table & ~must_wait, waiting - ordering)
+        saving = waiting - ordering + TIE * (np.abs(cost) + abs(g) * time)
+        table = (saving >= 0) | ~free
+        return Greedy(table if must_wait is None else table & ~must_wait, saving)
 
     def visits(self, table: Flags) -> Visits:
         """One forward pass, which ends once every cycle has ordered."""

@@ -16,6 +16,7 @@ Status = Literal["agrees", "differs", "unchecked"]
 DEFAULT_PRECISION = 0.0002  # of g
 _ROUNDING = 1e-10
 _NEGLIGIBLE_MEASURE = 1e-3
+_NOTABLE = 0.01  # of g
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,8 @@ def _obstacles(
         return
     g = checks[0]
     precision = max(g.estimate.half_width, DEFAULT_PRECISION * abs(g.exact)) if width is None else width
-    if appraisal.unseen[0] > precision:
+    # One ruinous event can blow up an interval; that it is then wide is no reason to leave the event unnamed.
+    if appraisal.unseen[0] > (precision if g.estimate.reliable else min(precision, _NOTABLE * abs(g.exact))):
         event = appraisal.worst_unseen()
         yield (
             f"The run saw too few {event.name} ({event.seen:.0f}). What it hardly saw costs about "

@@ -45,7 +45,7 @@ def test_the_exit_code_is_the_verdict(cli, options, code, verdict):
         ("solve --frobnicate", "--frobnicate"),
         ("solve .", "folder"),
         ("evaluate --policy 1,2", "2 limits"),
-        ("simulate --periods many", "many"),
+        ("simulate --periods many", "--periods"),
         ("simulate --engine fast --trace t.csv", "--engine simpy"),
         ("compare --policy optimal", "Give --policy once for each"),
         ("sweep", "nothing is varied"),

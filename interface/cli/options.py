@@ -17,7 +17,7 @@ POLICY_HELP = (
 
 ScenarioName = Annotated[
     str,
-    Argument(metavar="[SCENARIO]", help="A TOML file, or a bundled scenario: paper, textbook or workshop."),
+    Argument(metavar="SCENARIO", help="A TOML file, or a bundled scenario: paper, textbook or workshop."),
 ]
 Settings = Annotated[
     list[str] | None,

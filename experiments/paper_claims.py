@@ -67,7 +67,7 @@ def _claims(series: Mapping[int, _Series]) -> Iterator[tuple[int | None, str, tu
     yield 2, "Limits rise with the preventive rate", series[2].limits_move(+1)
     yield 3, "Increments shrink in steps", series[3].shrinks(in_steps=True)
     yield 4, "Increments shrink in steps", series[4].shrinks(in_steps=True)
-    unchanged = len({point.behaviour for point in series[5].points}) == 1
+    unchanged = all(point.acts_like(series[5].points[0]) for point in series[5].points)
     yield 5, "The urgent order's cost does not change the policy", (unchanged, series[5].ends())
     yield 6, "Limits rise with the general order's cost", series[6].limits_move(+1)
     general, urgent = (float(series[number].increments.sum()) for number in (6, 5))

@@ -1,7 +1,7 @@
 """Solving a line at many points, and confirming each by simulation."""
 
-import hashlib
 import warnings
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,13 +26,13 @@ _SECONDS_WORTH_A_PROCESS = 2.0
 
 @dataclass(frozen=True)
 class Point:
-    """The line with some `values` changed. Points with one `behaviour` order in the same reachable states."""
+    """The line with some `values` changed."""
 
     values: Mapping[str, float]
     g: float
     control_limits: tuple[int, ...] | None
     optimal_g: float | None  # None where a policy is held
-    behaviour: str
+    _choices: bytes  # [b, i], compressed: 1 to order, -1 to wait, 0 where the line never gets to
     table: Policy | None  # kept only if limits do not describe it
     run: Run | None = None
     verdict: Verdict | None = None
@@ -45,6 +45,11 @@ class Point:
     @property
     def policy_text(self) -> str:
         return "(a table)" if self.control_limits is None else limits_text(self.control_limits)
+
+    def acts_like(self, other: "Point") -> bool:
+        """Whether the two policies agree wherever both lines can get to, whatever their capacities."""
+        ours, theirs = (np.frombuffer(zlib.decompress(each._choices), np.int8) for each in (self, other))
+        return not (ours[: len(theirs)] * theirs[: len(ours)] < 0).any()
 
     def to_dict(self) -> dict[str, Any]:
         limits = self.control_limits and list(self.control_limits)
@@ -124,10 +129,10 @@ def _solve_chunk(
         line = _quietly_changed(scenario, values)
         found = solve(line) if policy is None else evaluate(line, policy)
         limits = found.policy.control_limits
-        orders = np.flatnonzero(found.policy.order_table & found.reachable)
-        behaviour = hashlib.sha256(orders.tobytes()).hexdigest()[:16]
+        signs = np.where(found.policy.order_table, 1, -1) * found.reachable
+        choices = zlib.compress(signs.astype(np.int8).tobytes())
         optimal_g = getattr(found, "optimal_g", None)
         points.append(
-            Point(Frozen(values), found.g, limits, optimal_g, behaviour, None if limits else found.policy)
+            Point(Frozen(values), found.g, limits, optimal_g, choices, None if limits else found.policy)
         )
     return points

@@ -36,11 +36,11 @@ class SolvedExample(Example):
     def file_name(self) -> str:
         return self.shown_as.lower().replace(" ", "_")
 
+    def _steps(self) -> Iterator[tuple[Point, dict[str, Any]]]:
+        return zip(self.rows, steps(self.rows, len(self.rows)), strict=True)
+
     def to_dict(self) -> dict[str, Any]:
-        rows = [
-            point.to_dict() | step
-            for point, step in zip(self.rows, steps(self.rows, len(self.rows)), strict=True)
-        ]
+        rows = [point.to_dict() | step for point, step in self._steps()]
         return {
             "number": self.number,
             "shown_as": self.shown_as,
@@ -50,10 +50,7 @@ class SolvedExample(Example):
         }
 
     def table(self) -> Table:
-        rows = [
-            point.row() | step
-            for point, step in zip(self.rows, steps(self.rows, len(self.rows)), strict=True)
-        ]
+        rows = [point.row() | step for point, step in self._steps()]
         shown = (self.key, "control_limits", "g", "increment", "verdict")
         return Table(
             self.file_name, f"{self.shown_as} (example {self.number})", rows, shown, in_terminal=False

@@ -113,7 +113,7 @@ def steps(points: Sequence[Point], stretch: int) -> list[dict[str, Any]]:
     return [
         {
             "increment": point.g - points[index - 1].g,
-            "policy_changed": point.behaviour != points[index - 1].behaviour,
+            "policy_changed": not point.acts_like(points[index - 1]),
         }
         if index % stretch
         else {"increment": None, "policy_changed": False}

@@ -27,9 +27,9 @@ def draw_line(key: str, points: Sequence[Point], title: str, ax: Axes) -> None:
     bottom.sharex(top)
     dots = len(ranked) <= 60
     sns.lineplot(x=x, y=g, color=BLUE, marker="o" if dots else None, label="exact g", legend=False, ax=top)
-    if runs := [point.run for point in ranked if point.run and np.isfinite(point.run.half_width)]:
-        where = [point.values[key] for point in ranked if point.run in runs]
-        means, widths = [run.mean for run in runs], [run.half_width for run in runs]
+    runs = [(point.values[key], point.run.mean, point.run.half_width) for point in ranked if point.run]
+    if finite := [run for run in runs if np.isfinite(run).all()]:
+        where, means, widths = np.transpose(finite)
         top.errorbar(where, means, widths, fmt="_", color=INK, capsize=3, label="simulated")
     top.plot(x[g.argmin()], g.min(), "*", color=RED, markersize=13, label="cheapest")
     bottom.plot(
@@ -38,7 +38,7 @@ def draw_line(key: str, points: Sequence[Point], title: str, ax: Axes) -> None:
     changes = [
         (before.values[key] + after.values[key]) / 2
         for before, after in itertools.pairwise(ranked)
-        if before.behaviour != after.behaviour
+        if not before.acts_like(after)
     ]
     for panel in (top, bottom) if changes else ():
         label = "policy changes" if panel is bottom else ""
@@ -89,11 +89,9 @@ def draw_heat_map(keys: Sequence[str], points: Sequence[Point], best: Point, ax:
     from wearline.model.drawing import COST_UNIT, INK, RED, legend_below, plain
 
     across, up = keys[:2]
-    frame = pd.DataFrame(
-        [{"x": p.values[across], "y": p.values[up], "g": p.g, "kind": p.behaviour} for p in points]
-    )
+    frame = pd.DataFrame([{"x": p.values[across], "y": p.values[up], "g": p.g, "point": p} for p in points])
     cheapest = frame.sort_values("g").drop_duplicates(["x", "y"])
-    costs, kinds = (cheapest.pivot(index="y", columns="x", values=column) for column in ("g", "kind"))
+    costs, cells = (cheapest.pivot(index="y", columns="x", values=column) for column in ("g", "point"))
     annotate = max(costs.shape) <= _MOST_ANNOTATED - 2
     labelled = costs.rename(index="{:g}".format, columns="{:g}".format)
     key_bar = {"label": f"g ({COST_UNIT})"}
@@ -108,9 +106,9 @@ def draw_heat_map(keys: Sequence[str], points: Sequence[Point], best: Point, ax:
         ax=ax,
     )
 
-    kind = kinds.to_numpy()
-    borders = [[(x + 1, y), (x + 1, y + 1)] for y, x in np.argwhere(kind[:, 1:] != kind[:, :-1])]
-    borders += [[(x, y + 1), (x + 1, y + 1)] for y, x in np.argwhere(kind[1:] != kind[:-1])]
+    at, differ = cells.to_numpy(), np.vectorize(lambda one, other: not one.acts_like(other), [bool])
+    borders = [[(x + 1, y), (x + 1, y + 1)] for y, x in np.argwhere(differ(at[:, 1:], at[:, :-1]))]
+    borders += [[(x, y + 1), (x + 1, y + 1)] for y, x in np.argwhere(differ(at[1:], at[:-1]))]
     outline = [withStroke(linewidth=2.6, foreground="white")]
     ax.add_collection(
         LineCollection(borders, color=INK, linewidth=1.1, path_effects=outline, label="policy changes")

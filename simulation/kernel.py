@@ -259,7 +259,7 @@ def run_block(
             if not in_cycles:
                 # Cohorts shrink toward the end, so that the block passes it by one cycle and no more.
                 aim = min(ends[batch] - periods, (ends[-1] - periods) // 8)
-                wanted = min(cycles, int(aim / max(periods, 1) * cycles)) + 1
+                wanted = min(cycles + 1, np.int64(aim / max(periods, 1) * cycles) + 1)
             size = Word(min(wanted, _COHORT))
             for c in range(size):
                 cohort.active[c], cohort.active_wear[c] = random_word(key, Word(cycles + 1) + Word(c)), _ZERO

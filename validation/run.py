@@ -67,7 +67,7 @@ class Run(PlottedResult):
     def describe(self) -> str:
         return (
             f"The {self.engine} engine ran {self.periods:,} periods ({self.cycles:,} cycles) "
-            f"in {self.seconds:.1f} s, with seed {self.seed}."
+            f"in {self.seconds:.1f} s, seed {self.seed}."
         )
 
     def convergence(self, exact: float | None = None, expected: float | None = None) -> Plot:

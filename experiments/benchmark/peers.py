@@ -55,7 +55,7 @@ def _cimba_model() -> Any:
 
     class Ticking(cimba.Model):  # type: ignore[misc]
         @cimba.process  # type: ignore[untyped-decorator]
-        def tick(self):  # type: ignore[no-untyped-def]
+        def tick(self: Any) -> None:
             while True:
                 cimba.hold(1.0)
 

@@ -7,7 +7,7 @@ import numpy as np
 from wearline.experiments.joint_states import JointStates, State, Step
 from wearline.model.laws import Geometric, Law, RoundedUp
 
-FAULTS: list[type["Fault"]] = []
+FAULTS: list[type[JointStates]] = []
 
 
 class Fault(JointStates):

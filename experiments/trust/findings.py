@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
@@ -114,7 +113,7 @@ class Findings(Result):
 def measure_trust(seed: int, seeds: int, progress: Progress | None = None) -> Findings:
     report = progress or (lambda what, share: None)
     outcomes, trials = {}, []
-    faults = list(itertools.product([JointStates, *FAULTS], SCENARIOS))
+    faults = [(solver, name) for solver in [JointStates, *FAULTS] for name in SCENARIOS]
     with Workers() as pool:
         for number, case in enumerate(CASES):
             report("coverage", number / len(CASES))

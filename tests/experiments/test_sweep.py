@@ -21,6 +21,12 @@ def test_it_sizes_the_buffer():
     assert [len(row.control_limits) for row in found.rows] == list(range(1, 10))
 
 
+def test_a_larger_buffer_under_the_same_rule_is_no_change_of_policy():
+    rows = wearline.sweep(wearline.load("workshop"), {"buffer.capacity": [2, 4, 6, 8]}).to_dict()["rows"]
+    assert {limit for row in rows for limit in row["control_limits"][1:]} == {1}
+    assert not any(row["policy_changed"] for row in rows)
+
+
 def test_a_grid_over_a_laws_parameter_with_a_policy_held():
     vary = {"corrective.duration.mean": "2,3", "general_order.cost": [1, 5]}
     found = wearline.sweep(PAPER, vary, "run-to-failure", validate=True, seed=0, confidence=SURE)

@@ -113,7 +113,8 @@ class Findings(Result):
 def measure_trust(seed: int, seeds: int, progress: Progress | None = None) -> Findings:
     report = progress or (lambda what, share: None)
     outcomes, trials = {}, []
-    faults = [(solver, name) for solver in [JointStates, *FAULTS] for name in SCENARIOS]
+    solvers: list[type[JointStates]] = [JointStates, *FAULTS]
+    faults = [(solver, name) for solver in solvers for name in SCENARIOS]
     with Workers() as pool:
         for number, case in enumerate(CASES):
             report("coverage", number / len(CASES))

@@ -1,0 +1,111 @@
+"""What programs may rely on. Names may be added to surface.txt, but never removed or changed."""
+
+import inspect
+import re
+from collections import defaultdict
+
+import pytest
+from typer.main import get_command
+
+import wearline
+from support import DATA, ROOT
+from wearline.cli.main import app
+
+PINNED = {
+    heading: names.split()
+    for heading, _, names in (
+        line.partition(": ") for line in (DATA / "surface.txt").read_text().splitlines() if line
+    )
+}
+QUICK = "--periods 500 --seed 0"
+WEAR = "--unit machine --time date --state grade --states good,fair,worn,poor,failed --new-life"
+COMMANDS = {
+    "init": "plant.toml",
+    "solve": "",
+    "evaluate": "",
+    "simulate": QUICK,
+    "validate": QUICK,
+    "stress": f"--family rare-delay --duration corrective --horizon 5 {QUICK}",
+    "compare": f"--policy 5,2,1,0,0 --policy run-to-failure {QUICK}",
+    "sweep": f"--vary buffer.capacity=2,3 --validate {QUICK}",
+    "reproduce": QUICK,
+    "fit durations": "work-orders.csv --start opened --end closed --where kind=corrective",
+    "fit wear": f"inspections.csv {WEAR}",
+    "resample": "workshop --records records.toml --resamples 40 --seed 0",
+}
+# Their keys are the user's own, or are pinned once under `simulate`.
+NOT_ENTERED = {
+    "run",
+    "runs",
+    "scenario",
+    "also",
+    "laws",
+    "law",
+    "empirical",
+    "buffer_levels",
+    "wear_at_order",
+}
+
+
+def pinned(kind):
+    return {heading: names for heading, names in PINNED.items() if heading.startswith(kind)}
+
+
+def python_names():
+    found = {"python": sorted(wearline.__all__)}
+    for name in found["python"]:
+        if inspect.isfunction(function := getattr(wearline, name)):
+            signature = inspect.signature(function)
+            bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+            found[f"python {name}"] = str(inspect.Signature(bare)).strip("()").split(", ")
+    return found
+
+
+def flags(command, name="flags"):
+    found = {name: sorted(flag for each in command.params for flag in each.opts if flag.startswith("--"))}
+    for word, inner in getattr(command, "commands", {}).items():
+        found |= flags(inner, f"{name} {word}")
+    return {name: listed for name, listed in found.items() if listed}
+
+
+def json_keys(keys, name):
+    found = defaultdict(set)
+
+    def walk(value, path):
+        if isinstance(value, list):
+            for item in value:
+                walk(item, path)
+        elif isinstance(value, dict):
+            found[path] |= {key for key in value if "." not in key or "sensitivity" in path}
+            for key in value.keys() - NOT_ENTERED:
+                # Figures that are keyed by name all have one form.
+                alike = path.endswith(("costs", "measures", "total_cost", "lost_output", "checks", "risk"))
+                walk(value[key], f"{path} {'*' if alike else key}")
+
+    walk(keys, name)
+    return {path: sorted(names) for path, names in found.items() if path != "json fit durations best"}
+
+
+def test_the_python_names_and_their_arguments():
+    assert python_names() == pinned("python")
+    assert dir(wearline) == sorted(wearline.__all__)
+
+
+def test_the_flags():
+    assert flags(get_command(app)) == pinned("flags")
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_json_keys(command, cli):
+    cli("fit example .")
+    keys = cli(f"{command} {COMMANDS[command]} --json").json
+    assert json_keys(keys, f"json {command}") == pinned(f"json {command}")
+
+
+def test_each_result_has_the_attributes_that_the_manual_names():
+    rows = re.findall(r"^\|.*?\(.*\| `(\w+)` \| (.*) \|$", (ROOT / "docs/python.md").read_text("utf-8"), re.M)
+    assert len(rows) == 12
+    for name, attributes in rows:
+        kind = getattr(wearline, name)
+        present = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}
+        assert set(re.findall(r"`(\w+)`", attributes)) <= present, name

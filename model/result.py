@@ -48,7 +48,7 @@ class Table:
     rows: Sequence[Mapping[str, Any]]
     shown: Sequence[str] = ()
     in_terminal: bool = True
-    too_wide: Sequence[str] = ()  # columns that a terminal leaves out
+    too_wide: Sequence[str] = ()  # columns that a terminal or a phone leaves out
 
     @property
     def headings(self) -> Sequence[str]:

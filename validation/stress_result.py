@@ -83,13 +83,13 @@ class StressTest(PlottedResult):
                     too_wide=("low", "high", "best_g"),
                 ),
                 Table("skipped", "Skipped", skipped),
-                Table("laws", "The laws that were changed", list(self._law_rows()), in_terminal=False),
                 Table(
                     "risk",
                     f"Risk over {self.horizon:,} periods from a new machine, "
                     f"with {percent(self.confidence)} intervals",
                     list(self._risk_rows()),
                 ),
+                Table("laws", "The laws that were changed", list(self._law_rows()), in_terminal=False),
             ],
             list(self._plots()),
             list(self._closing()),

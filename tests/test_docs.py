@@ -32,7 +32,7 @@ def run_line(cli, line):
     return done.out
 
 
-@pytest.mark.parametrize("page", with_examples())
+@pytest.mark.parametrize("page", list(with_examples()))
 def test_the_examples_run_and_print_what_is_shown(page, cli, capsys):
     names, printed = {"__name__": "__main__"}, ""
     for kind, text in BLOCK.findall(page.read_text("utf-8")):

@@ -105,7 +105,7 @@ class Appraisal:
         return max(self.rare, key=lambda pair: pair[1][quantity])[0]
 
     def horizon_to_see(self, event: Happening) -> float:
-        return self.periods * 2 * SURELY_SEEN / max(event.expected, event.seen)
+        return self.periods * 2 * SURELY_SEEN / event.expected
 
     def horizon_to_trust(self, quantity: int = 0) -> float:
         """About the horizon at which a quantity's interval would hold."""

@@ -11,6 +11,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import pstdev
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -124,7 +125,7 @@ class Resampling(PlottedResult):
 
     def _sources(self) -> list[dict[str, Any]]:
         """The largest first."""
-        spreads = {name: float(np.std([d.alone[name] for d in self.draws])) for name in self.draws[0].alone}
+        spreads = {name: pstdev(d.alone[name] for d in self.draws) for name in self.draws[0].alone}
         total = sum(sd**2 for sd in spreads.values()) or 1.0
         ranked = sorted(spreads.items(), key=lambda item: -item[1])
         return [{"records": name, "sd_of_g": sd, "share": sd**2 / total} for name, sd in ranked]

@@ -18,7 +18,7 @@ from wearline.analytic.orders import Totals, general_order_totals, urgent_order_
 from wearline.analytic.stoppage import Drain, LateOverrun
 from wearline.analytic.wait import follow_wait
 from wearline.model.arrays import Flags, Floats
-from wearline.model.scenario import Scenario
+from wearline.model.scenario import Scenario, require_scenario
 from wearline.model.wear_matrix import leaving
 
 # Relative differences below this are rounding, and count as ties.
@@ -55,6 +55,7 @@ class Visits:
 
 class StoppingProblem:
     def __init__(self, scenario: Scenario) -> None:
+        require_scenario(scenario)
         buffer, machine = scenario.buffer, scenario.machine
         self.scenario = scenario
         self.shape = (buffer.capacity + 1, scenario.wear_states)

@@ -14,6 +14,8 @@ from wearline.model.limits import MAX_WEAR_STATES
 
 Listed = str | Sequence[float] | Sequence[str]
 
+_NO_SLIP = 5  # rows
+
 
 def items(given: Listed) -> list[Cell]:
     """A list, or text with commas between its items."""
@@ -47,12 +49,28 @@ def grade(
 
 
 def _by_name(records: Records, column: str, states: list[Cell]) -> tuple[Floats, list[str]]:
-    places = {label_key(state): float(place) for place, state in enumerate(states)}
-    if not 2 <= len(places) == len(states) <= MAX_WEAR_STATES + 1:
+    # A=B makes two grades one state, unless the records have a grade of that very name, such as ">=5".
+    recorded = records.distinct(column)
+    grades = [
+        (label_key(as_cell(grade)), float(place))
+        for place, state in enumerate(states)
+        for grade in ([state] if label_key(state) in recorded else shown(state).split("="))
+    ]
+    places = dict(grades)
+    if len(places) < len(grades) or not 2 <= len(states) <= MAX_WEAR_STATES + 1:
         raise InputError(
             f"list each state once, from new to failed: from 2 to {MAX_WEAR_STATES + 1:,} of them.",
             "--states",
         )
+    for key, count in recorded.most_common():
+        # --drop-invalid is for slips. It must not take a forgotten grade, such as the failures, with it.
+        if key not in places and count >= _NO_SLIP:
+            raise InputError(
+                f"{key!r:.60} is not one of the states, and stands in {count:,} rows. Add it to --states, or "
+                "empty those cells if they are no grade.",
+                f"column '{column}'",
+                records.source,
+            )
     found = records.each(column, lambda cell: places.get(label_key(cell), np.nan))
     records.reject(np.isnan(found), column, "is not one of the states", "Add it to --states")
     return found, [shown(state) for state in states]

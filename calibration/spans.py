@@ -58,7 +58,7 @@ def from_ends(
     times = read_moments(records, [start, end], period)
     (began, ended), still_open = times.values, records.blank(end)
     records.reject(np.isnan(began), start, times.complaint)
-    records.reject(np.isnan(ended) & ~still_open, end, times.complaint)
+    records.reject(np.isnan(ended) & ~still_open, end, times.complaint, "Correct it (empty means still open)")
     records.reject(ended < began, end, "is before the start, so the duration is negative")
     now = float(np.nanmax(times.values)) if as_of is None else _moment(as_of, times)
     records.reject(still_open & (began > now), start, "is after the time given with --as-of")

@@ -1,6 +1,6 @@
 """The wear matrix, from inspections."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -23,6 +23,7 @@ MAX_WORK = 50_000_000
 _LONGEST_GAP = 1e9
 _FEW_EXITS = 10
 _MOST_SHOWN_STEPS = 40
+_MERGE = "Merge it with a neighbour (with fewer --edges, or as in --states A,B=C,D)"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +61,13 @@ class WearFit(PlottedResult):
         """The working states that were seen to be left too seldom for their rows to be trusted."""
         return [int(state) for state in np.flatnonzero(_exits(self.counts) < _FEW_EXITS)]
 
+    def doubts(self) -> Iterator[str]:
+        if self.thin_states:
+            yield (
+                f"Too little data for {_named(self.thin_states, self.states)}: seen to be left fewer than "
+                f"{_FEW_EXITS} times. {_MERGE}, or collect more."
+            )
+
     def refit(self, rng: np.random.Generator) -> Floats:
         """The matrix for units weighted at random."""
         chain = replace(self.chain, moves=self.chain.moves.reweighted(rng))
@@ -84,12 +92,8 @@ class WearFit(PlottedResult):
             f"From {self.counts.sum():,} pairs of inspections, the machine has {len(self.states) - 1} "
             f"working states, and lasts {self.mean_life:,.4g} periods from new to failed on average."
         )
-        notes = [f"One period is {self.period}.", *self.notes]
-        if self.thin_states:
-            notes.append(
-                f"Too little data for {_named(self.thin_states, self.states)}: seen to be left fewer than "
-                f"{_FEW_EXITS} times. Merge neighbouring states, or collect more."
-            )
+        ends = f"New is '{self.states[0]}', and failed is '{self.states[-1]}'."
+        notes = [f"{ends} One period is {self.period}.", *self.doubts(), *self.notes]
         steps = [
             {"from": int(i), "to": int(j), "probability": float(self.transitions[i, j])}
             | {"low": float(self.intervals[i, j, 0]), "high": float(self.intervals[i, j, 1])}
@@ -206,8 +210,7 @@ def _refuse_unknown_rows(moves: Moves, names: list[str], source: str) -> None:
     if unknown := np.flatnonzero(_exits(moves.counts) == 0).tolist():
         raise InputError(
             f"no unit was seen to leave {_named(unknown, names)}, so the records cannot say how wear goes on "
-            "from there. Merge it with a neighbour through --edges, leave a grade that is never used out of "
-            "--states, or collect more inspections.",
+            f"from there. {_MERGE}, or collect more inspections.",
             source=source,
         )
 

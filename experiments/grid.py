@@ -31,6 +31,8 @@ def axes_of(vary: Mapping[str, Values]) -> dict[str, list[float]]:
         raise InputError(
             "nothing is varied. Give a key and its values, such as buffer.capacity=0:10:1.", "vary"
         )
+    if not isinstance(vary, Mapping):
+        raise InputError('this is not a dict. Write it like {"buffer.capacity": "0:10:1"}.', "vary")
     axes = {key: _values(key, given) for key, given in vary.items()}
     _refuse_large(math.prod(map(len, axes.values())), "vary")
     return axes
@@ -47,7 +49,7 @@ def _values(key: str, given: Values) -> list[float]:
         whole = all(value == value.to_integral_value() and abs(value) < 10**15 for value in exact)
         values: list[float] = [int(value) if whole else float(value) for value in exact]
     else:
-        listed = list(itertools.islice(given, MAX_POINTS + 1))
+        listed = list(itertools.islice(given if isinstance(given, Iterable) else [given], MAX_POINTS + 1))
         if not listed or not all(isinstance(value, numbers.Real) for value in listed):
             raise InputError("these are not numbers. Give one or more.", key)
         values = [int(value) if isinstance(value, numbers.Integral) else float(value) for value in listed]

@@ -13,7 +13,7 @@ from wearline.analytic.solver import evaluate, solve
 from wearline.model.errors import InputError, WearlineWarning
 from wearline.model.policy import Policy, PolicyLike, as_policy, limits_text
 from wearline.model.result import Frozen
-from wearline.model.scenario import Scenario
+from wearline.model.scenario import Scenario, require_scenario
 from wearline.validation.confirmation import confirm_cases
 from wearline.validation.run import Run
 from wearline.validation.runner import Runner
@@ -74,6 +74,7 @@ def solve_points(
     runner: Runner, scenario: Scenario, points: Sequence[Mapping[str, float]], policy: PolicyLike | None
 ) -> list[Point]:
     """Checks every point first. A `policy` is held, but "optimal" is the best table at each point."""
+    require_scenario(scenario)
     seconds = [_checked_effort(scenario, values, policy) for values in points]
     size = int(np.clip(0.2 / np.mean(seconds), 1, 50))
     chunks = (points[start : start + size] for start in range(0, len(points), size))

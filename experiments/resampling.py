@@ -33,7 +33,7 @@ from wearline.model.result import (
     percent,
     rough,
 )
-from wearline.model.scenario import LAW_KEYS, LAW_LABELS, Scenario
+from wearline.model.scenario import LAW_KEYS, LAW_LABELS, Scenario, require_scenario
 from wearline.validation.settings import as_confidence, as_seed
 
 if TYPE_CHECKING:
@@ -176,6 +176,7 @@ def resample(
     "general_order" and "urgent_order" to a fit. Each law keeps the kind that it has in the scenario.
     """
     seed, confidence = as_seed(seed), as_confidence(confidence)
+    require_scenario(scenario)
     _check_count(resamples, confidence)
     fits = _checked(records if isinstance(records, Mapping) else fit_plan(Path(records)), scenario)
     fitted = with_fits(scenario, fits)
@@ -246,7 +247,8 @@ def _checked(fits: Mapping[str, Fit], scenario: Scenario) -> dict[str, Fit]:
         if isinstance(fit, WearFit) and len(fit.states) - 1 != scenario.wear_states:
             raise InputError(
                 f"the records have {len(fit.states) - 1} working states, but the scenario has "
-                f"{scenario.wear_states}. Give it a matrix and prices for the states of the records.",
+                f"{scenario.wear_states}. Set machine.transitions to the transitions.csv that `fit wear` "
+                "writes, and give production costs for as many states.",
                 name,
             )
         if isinstance(fit, WearFit) and fit.chain.moves.owners < 2:
@@ -258,6 +260,8 @@ def _notes(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
     subjects: dict[str, list[str]] = {}
     for name, fit in fits.items():
         remarks = list(fit.notes)
+        if isinstance(fit, WearFit):
+            remarks += fit.doubts()
         if isinstance(fit, WearFit) and (units := fit.chain.moves.owners) < _FEW_UNITS:
             remarks.append(f"With only {units} units or lives, the interval tends to be too narrow.")
         if isinstance(fit, DurationFit) and fit.rules_out(kind := fitted.laws[name].law):

@@ -20,7 +20,7 @@ _FIXES = {
 }
 
 
-def _number(value: Any) -> Any:
+def as_number(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{value!r:.60} is not a number. Write one without quotes, with a decimal point.")
     if value < -1e300 or not value <= 1e300:
@@ -28,8 +28,8 @@ def _number(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-Number = Annotated[float, BeforeValidator(_number)]
-Whole = Annotated[int, BeforeValidator(_number)]
+Number = Annotated[float, BeforeValidator(as_number)]
+Whole = Annotated[int, BeforeValidator(as_number)]
 
 
 class Checked(BaseModel):
@@ -60,7 +60,7 @@ def _explain(error: ValidationError, owner: type[Checked]) -> InputError:
         path.append(inner.key)
         problem = inner.problem
     elif first["type"] == "extra_forbidden":
-        problem = f"unknown key. {suggest(str(path[-1]), owner.model_fields)}"
+        problem = f"unknown key. {suggest(str(path[-1]), _keys_for(str(path[-1]), owner))}"
     elif first["type"] == "missing":
         problem = "this key is missing. Add it; `wearline init` writes a scenario with every key."
     elif first["type"] in _FIXES:
@@ -69,6 +69,14 @@ def _explain(error: ValidationError, owner: type[Checked]) -> InputError:
         problem = f"{first['input']!r:.60} will not do. {first['msg']}."
     key = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path if step != "")
     return InputError(problem, key.lstrip(".").replace(".[", "["))
+
+
+def _keys_for(key: str, owner: type[Checked]) -> list[str]:
+    """The keys that may have been meant: the same one in a section, or else the owner's own."""
+    sections = {
+        name: getattr(field.annotation, "model_fields", ()) for name, field in owner.model_fields.items()
+    }
+    return [f"{name}.{key}" for name, keys in sections.items() if key in keys] or list(sections)
 
 
 def rescale(rows: Floats, label: str) -> Floats:

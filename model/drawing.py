@@ -43,9 +43,13 @@ def plain(text: str) -> str:
 
 def legend_below(ax: Axes, columns: int = 3, handles: Sequence[Artist] | None = None) -> None:
     """A legend under the axis label, where it hides no data."""
+    handles = handles or ax.get_legend_handles_labels()[0]
+    if ax.figure.figure.get_layout_engine() is None:  # Nothing would make room for it on the user's figure.
+        ax.legend(handles=handles, fontsize="small")
+        return
     shift = mpl.transforms.ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
     ax.legend(
-        handles=handles or ax.get_legend_handles_labels()[0],
+        handles=handles,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=ax.transAxes + shift,

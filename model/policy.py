@@ -14,9 +14,9 @@ import numpy as np
 from wearline.model.arrays import Flags, Ints
 from wearline.model.errors import InputError, suggest
 from wearline.model.files.text import read_text
-from wearline.model.scenario import Scenario
+from wearline.model.scenario import Scenario, require_scenario
 
-_NAMES = ("optimal", "run-to-failure", "order-at-once")
+_NAMES = ("optimal", "run-to-failure", "order-at-once", "order-from-N")
 _MAX_POLICY_BYTES = 256 * 2**20
 
 
@@ -79,11 +79,14 @@ def limits_text(limits: Sequence[int]) -> str:
 
 def as_policy(scenario: Scenario, given: PolicyLike) -> Policy:
     """The policy that limits, a table, a name or a file describes, checked against the scenario."""
+    require_scenario(scenario)
     levels, states = scenario.buffer.capacity + 1, scenario.wear_states
     if isinstance(given, str | os.PathLike):
         text = os.fspath(given).strip()
         if text in ("run-to-failure", "order-at-once"):
             return Policy(np.full((levels, states), text == "order-at-once"))
+        if same := re.fullmatch(r"order-from-(\d{1,9})", text):
+            return _from_list([int(same[1])] * levels, levels, states)
         if re.fullmatch(r"[\[(]?[-+\d\s,.;]+[\])]?", text):
             words = re.split(r"\s*[,;]\s*|\s+", text.strip("[]() "))
             return _from_list([int(w) if w.isdecimal() else w for w in words], levels, states)
@@ -117,7 +120,7 @@ def _from_list(given: Any, levels: int, states: int) -> Policy:
     if len(rows) != levels:
         raise InputError(
             f"there are {len(rows)} limits or rows, but the buffer has {levels} levels. "
-            f"Give one for each level from 0 to {levels - 1}.",
+            f"Give one for each level from 0 to {levels - 1}, or order-from-N for one limit at all of them.",
             "policy",
         )
     if isinstance(rows[0], list | tuple | np.ndarray):

@@ -12,7 +12,7 @@ from wearline.model.errors import InputError
 from wearline.model.laws import Law, law_from_keys
 from wearline.model.limits import MAX_CAPACITY, MAX_PRICE, MAX_RATE
 from wearline.model.overrides import with_overrides
-from wearline.model.scipy_law import ScipyLaw
+from wearline.model.scipy_law import PREFIX, ScipyLaw
 from wearline.model.wear_matrix import as_wear_matrix
 
 LAW_KEYS = {
@@ -33,7 +33,8 @@ def _as_law(value: Any) -> Law:
     if isinstance(value, Law):
         return value
     if isinstance(value, Mapping):
-        return law_from_keys(value)
+        from_scipy = str(value.get("law")).startswith(PREFIX)
+        return ScipyLaw.from_keys(value) if from_scipy else law_from_keys(value)
     if hasattr(value, "rvs") and (hasattr(value, "dist") or getattr(value, "numargs", None) == 0):
         return ScipyLaw(distribution=value)
     raise InputError(f'{value!r:.60} is not a law. Write one such as {{ law = "fixed", periods = 2 }}.')
@@ -124,7 +125,7 @@ class Scenario(Checked):
             if isinstance(prices, tuple) and len(prices) != self.wear_states:
                 raise InputError(
                     f"there are {len(prices)} values, but the matrix has {self.wear_states} working states. "
-                    "Give one for each, and none for the failed state.",
+                    "Give one for each, and none for the failed state; or change machine.transitions too.",
                     key,
                 )
         return self
@@ -152,3 +153,8 @@ class Scenario(Checked):
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with dotted keys changed, as in `line.replace({"buffer.capacity": 6})`."""
         return Scenario(**with_overrides(dict(self), changes))
+
+
+def require_scenario(given: object) -> None:
+    if not isinstance(given, Scenario):
+        raise InputError(f"{given!r:.60} is not a Scenario. Read one with wearline.load(FILE).", "scenario")

@@ -25,8 +25,8 @@ def read_scenario(path: Path, changes: Mapping[str, Any], source: str) -> Scenar
         return Scenario(**keys)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
-            f"this is not valid TOML: {error}. Use straight quotes and decimal points; "
-            "`wearline init` writes a file to compare with.",
+            f"this is not valid TOML: {error}. Use straight quotes, and numbers such as 0.6. "
+            "`wearline init` writes a file to compare with, and `wearline fit` reads records.",
             source=source,
         ) from None
     except InputError as error:

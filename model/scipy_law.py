@@ -1,6 +1,7 @@
 """A frozen scipy.stats distribution as a duration law."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +10,11 @@ from numpy.typing import ArrayLike
 from pydantic import field_validator
 
 from wearline.model.arrays import Floats
+from wearline.model.checked import as_number
 from wearline.model.errors import InputError
 from wearline.model.laws import RoundedUp
+
+PREFIX = "scipy.stats."
 
 
 class ScipyLaw(RoundedUp):
@@ -28,6 +32,22 @@ class ScipyLaw(RoundedUp):
             raise InputError("its variance is not finite, so no interval would hold. Choose a lighter tail.")
         return frozen
 
+    @classmethod
+    def from_keys(cls, keys: Mapping[str, Any]) -> "ScipyLaw":
+        """The reverse of `to_dict`, so that a saved scenario opens again."""
+        from scipy import stats
+
+        name, parameters = keys["law"], {key: value for key, value in keys.items() if key != "law"}
+        family = getattr(stats, name.removeprefix(PREFIX), None)
+        if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+            raise InputError(
+                f"{name!r:.60} is not one of scipy's own laws. Write it as a discrete one.", "law"
+            )
+        try:
+            return cls(distribution=family(**{key: as_number(value) for key, value in parameters.items()}))
+        except TypeError:
+            raise InputError(f"these are not the parameters of {name}. Use scipy's names for them.") from None
+
     def to_dict(self) -> dict[str, Any]:
         family = getattr(self.distribution, "dist", self.distribution)
         names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
@@ -36,7 +56,7 @@ class ScipyLaw(RoundedUp):
         if hasattr(family, "xk"):
             given |= {"values": family.xk, "probabilities": family.pk}
         parameters = {name: np.asarray(value).tolist() for name, value in given.items()}
-        return {"law": f"scipy.stats.{family.name}", **parameters}
+        return {"law": f"{PREFIX}{family.name}", **parameters}
 
     def survival(self, periods: ArrayLike) -> Floats:
         with np.errstate(all="ignore"):

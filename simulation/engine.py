@@ -14,11 +14,6 @@ class Engine(ABC):
     largest_block: ClassVar[int]  # periods: a fraction of a second's work
     releases_gil: ClassVar[bool]
 
-    @property
-    def identity(self) -> str:
-        """Its name in a checkpoint."""
-        return self.name
-
     @abstractmethod
     def block(self, seed: int, number: int, periods: int) -> Tally:
         """Whole cycles that last `periods` or more. The result depends on the arguments alone."""

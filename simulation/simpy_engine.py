@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wearline.model.arrays import Floats
+from wearline.model.errors import InputError
 from wearline.model.policy import Policy
 from wearline.model.quantities import MOST_BINS, bins
 from wearline.model.scenario import Scenario
@@ -33,10 +34,6 @@ class SimpyEngine(Engine):
         self._level_bins, self._wear_bins = bins(scenario.buffer.capacity + 1), bins(scenario.wear_states)
         self._heard_periods = 0
 
-    @property
-    def identity(self) -> str:
-        return self.name if self._model is SimpyLine else f"{self.name}:{self._model.__qualname__}"
-
     def block(self, seed: int, number: int, periods: int) -> Tally:
         rng = np.random.default_rng(self.block_seed(seed, number))
         line = self._model(self._scenario, self._policy, rng, self._listener and self._relay)
@@ -46,6 +43,12 @@ class SimpyEngine(Engine):
 
         def close_batch() -> None:
             nonlocal next_end
+            if line.env.now % 1:
+                raise InputError(
+                    f"a cycle of {self._model.__name__} ended within a period, at time {line.env.now:g}. "
+                    "Wait whole periods only, and call a process of the parent class with `yield from`.",
+                    "engine",
+                )
             if line.env.now < next_end or finished.triggered:
                 return
             batches.append(self._row(line.ledger))

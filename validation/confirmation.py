@@ -11,7 +11,7 @@ from wearline.simulation.tally import Tally
 from wearline.validation.appraisal import Appraisal, precision_need
 from wearline.validation.claim import Claim, exact_claim
 from wearline.validation.run import Run, as_run
-from wearline.validation.runner import Runner, engine_name, make_engine
+from wearline.validation.runner import Runner, make_engine
 from wearline.validation.settings import Length, case_seed
 from wearline.validation.verdict import Judgement, judge
 
@@ -48,9 +48,7 @@ def confirm(
     appraisal = appraise(outcome.tally)
     judgement = judge(appraisal, claim, length.precision.width(claim["g"]) if length.precision else None)
     warnings = [judgement.reason] if judgement.verdict == "inconclusive" else []
-    run = as_run(
-        scenario, policy, engine_name(engine), seed, outcome, appraisal, confidence, checks, warnings
-    )
+    run = as_run(scenario, policy, engine, seed, outcome, appraisal, confidence, checks, warnings)
     return Confirmation(run, judgement)
 
 

@@ -6,26 +6,29 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wearline.model.policy import Policy
 from wearline.model.scenario import Scenario
+from wearline.validation.run import Run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_EVERY_PERIOD = ("produce", "drain", "shortage")
 
-def draw_life(scenario: Scenario, policy: Policy, seed: int, periods: int, ax: Axes) -> None:
+
+def draw_life(scenario: Scenario, model: type | None, run: Run, periods: int, ax: Axes) -> None:
     from matplotlib.ticker import MaxNLocator
 
     from wearline.model.drawing import BLUE, GREEN, GREY, INK, ORANGE, RED, legend_below, panels
     from wearline.simulation.simpy_line import Event, SimpyLine
 
     events: list[Event] = []
-    SimpyLine(scenario, policy, np.random.default_rng(seed), events.append).env.run(until=periods + 1)
+    line = (model or SimpyLine)(scenario, run.policy, np.random.default_rng(run.seed), events.append)
+    line.env.run(until=periods + 1)
     wear_ax, buffer_ax, work_ax = panels(ax, rows=(3, 2, 2))
 
     # The first of these in a period tells how the period began.
-    states = {e.period: e for e in reversed(events) if e.event in ("produce", "drain", "shortage")}
-    _, _, wear, level, _ = zip(*(states[period] for period in range(periods)), strict=True)
+    states = {e.period: (e.wear, e.buffer) for e in reversed(events) if e.event in _EVERY_PERIOD}
+    wear, level = np.transpose([states.get(period, (np.nan, np.nan)) for period in range(periods)])
     lines = [
         wear_ax.stairs(wear, baseline=None, color=INK, linewidth=1.3, label="wear"),
         buffer_ax.stairs(level, fill=True, color=BLUE, alpha=0.45, label="buffer"),

@@ -15,6 +15,8 @@ _MANIFEST = ".wearline-files.json"
 
 def refuse_unwritable(folder: Path) -> None:
     """Found out before a long run, not after it."""
+    if folder.suffix == ".html" and not folder.is_dir():
+        raise InputError("this names a page. Give a folder; the page in it is report.html.", "--out")
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(f"'{nearest}' is not a folder that can be written to. Choose another.", "--out")

@@ -13,7 +13,7 @@ from wearline.validation import run_plots
 from wearline.validation.appraisal import Appraisal
 from wearline.validation.intervals import Estimate
 from wearline.validation.quantities import level_names, order_names
-from wearline.validation.runner import Outcome
+from wearline.validation.runner import Outcome, engine_name
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -21,6 +21,7 @@ class Run(PlottedResult):
     """Simulated g (`mean`), with its `interval`. A verdict's `checks` intervals share the `confidence`."""
 
     engine: str
+    model: str | None  # the name of the user's subclass of SimpyLine
     seed: int
     policy: Policy
     periods: int
@@ -44,20 +45,12 @@ class Run(PlottedResult):
         return self.mean - self.half_width, self.mean + self.half_width
 
     def to_dict(self) -> dict[str, Any]:
-        plain = (
-            "engine",
-            "seed",
-            "periods",
-            "cycles",
-            "seconds",
-            "confidence",
-            "checks",
-            "mean",
-            "half_width",
-        )
+        plain = ("engine", "model", "seed", "periods", "cycles", "seconds", "confidence", "checks")
         groups = ("costs", "measures", "buffer_levels", "wear_at_order")
         return {
             **{key: getattr(self, key) for key in plain},
+            "mean": self.mean,
+            "half_width": self.half_width,
             "interval": list(self.interval),
             **{key: {name: each.to_dict() for name, each in getattr(self, key).items()} for key in groups},
             "warnings": list(self.warnings),
@@ -65,8 +58,9 @@ class Run(PlottedResult):
         }
 
     def describe(self) -> str:
+        who = f"The modified SimPy model {self.model}" if self.model else f"The {self.engine} engine"
         return (
-            f"The {self.engine} engine ran {self.periods:,} periods ({self.cycles:,} cycles) "
+            f"{who} ran {self.periods:,} periods ({self.cycles:,} cycles) "
             f"in {self.seconds:.1f} s, seed {self.seed}."
         )
 
@@ -102,7 +96,7 @@ class Run(PlottedResult):
 def as_run(
     scenario: Scenario,
     policy: Policy,
-    engine: str,
+    engine: str | type,
     seed: int,
     outcome: Outcome,
     appraisal: Appraisal,
@@ -112,7 +106,8 @@ def as_run(
 ) -> Run:
     estimates, g = appraisal.estimates, appraisal.g
     return Run(
-        engine=engine,
+        engine=engine_name(engine),
+        model=engine.__name__ if isinstance(engine, type) else None,
         seed=seed,
         policy=policy,
         periods=appraisal.periods,

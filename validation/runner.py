@@ -1,5 +1,6 @@
 """Runs an engine for as long as asked, with progress, checkpoints and Ctrl-C."""
 
+import os
 import time
 from collections.abc import Callable
 from contextlib import closing
@@ -14,7 +15,7 @@ from wearline.simulation.checkpoint import Checkpoint
 from wearline.simulation.engine import Engine
 from wearline.simulation.tally import Tally
 from wearline.simulation.workers import Workers
-from wearline.validation.settings import Length
+from wearline.validation.settings import Length, as_seed
 
 _SECONDS_BETWEEN_SAVES = 1.0
 
@@ -37,8 +38,24 @@ def engine_name(engine: object, choices: tuple[str, ...] = ("fast", "simpy")) ->
         if issubclass(engine, SimpyLine):
             return "simpy"
     if engine not in choices:
-        raise InputError(f"{engine!r} is not an engine. {suggest(str(engine), choices)}", "engine")
+        fix = suggest(engine, choices) if isinstance(engine, str) else "Give a subclass of SimpyLine itself."
+        raise InputError(f"{engine!r} is not an engine. {fix}", "engine")
     return str(engine)
+
+
+def open_checkpoint(
+    file: str | os.PathLike[str] | None, scenario: Scenario, policy: Policy, engine: object, seed: int | None
+) -> tuple[Checkpoint | None, int]:
+    """With it comes the run's seed: the one given, or else the checkpoint's, or else a new one."""
+    if file is None:
+        return None, as_seed(seed)
+    if isinstance(engine, type):
+        raise InputError(
+            "it could not tell if your class has changed, and would mix two models. Leave it out.",
+            "checkpoint",
+        )
+    checkpoint = Checkpoint(file, scenario, policy, as_seed(seed), seed is not None)
+    return checkpoint, checkpoint.seed
 
 
 def make_engine(engine: str | type, scenario: Scenario, policy: Policy) -> Engine:
@@ -68,7 +85,7 @@ class Runner:
             with closing(run_blocks(engine, seed, length.horizon, self.workers, tally)) as blocks:
                 for tally, resumable in blocks:
                     if self.checkpoint and resumable:
-                        self.checkpoint.tallies[engine.identity] = tally
+                        self.checkpoint.tallies[engine.name] = tally
                         if time.perf_counter() - saved_at > _SECONDS_BETWEEN_SAVES:
                             self.checkpoint.save()
                             saved_at = time.perf_counter()
@@ -88,7 +105,7 @@ class Runner:
         if self.checkpoint is None:
             return None
         self.checkpoint.save()  # A file that cannot be written is better found out now.
-        tally = self.checkpoint.tallies.get(engine.identity)
+        tally = self.checkpoint.tallies.get(engine.name)
         if tally and tally.periods > 1.1 * length.horizon and tally.blocks > 1:
             warn(
                 f"The checkpoint already holds {tally.periods:,} periods, more than asked. All are reported."

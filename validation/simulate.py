@@ -11,15 +11,14 @@ from wearline.model.files.atomic import atomic_file
 from wearline.model.policy import Policy, PolicyLike
 from wearline.model.result import Interrupted, Progress, rough
 from wearline.model.scenario import Scenario
-from wearline.simulation.checkpoint import Checkpoint
 from wearline.simulation.engine import Engine
 from wearline.simulation.tally import Tally
 from wearline.simulation.workers import Workers
 from wearline.validation.appraisal import Appraisal, advice, precision_need
 from wearline.validation.intervals import FEWEST_CYCLES
 from wearline.validation.run import Run, as_run
-from wearline.validation.runner import Runner, engine_name, make_engine
-from wearline.validation.settings import INTERVAL_CONFIDENCE, Length, as_confidence, as_length, as_seed
+from wearline.validation.runner import Runner, engine_name, make_engine, open_checkpoint
+from wearline.validation.settings import INTERVAL_CONFIDENCE, Length, as_confidence, as_length
 
 _DEFAULT = {"fast": Length(10**8), "simpy": Length(300_000)}
 _DEFAULT_TRACE = Length(1_000)
@@ -52,11 +51,8 @@ def simulate(
     if trace is not None:
         _refuse_untraceable(name, length, scheduler, checkpoint)
     pool = Workers(workers if trace is None else 1, scheduler)
-    chosen, run_seed = choose_policy(scenario, policy), as_seed(seed)
-    saved = (
-        None if checkpoint is None else Checkpoint(checkpoint, scenario, chosen, run_seed, seed is not None)
-    )
-    run_seed = saved.seed if saved else run_seed
+    chosen = choose_policy(scenario, policy)
+    saved, run_seed = open_checkpoint(checkpoint, scenario, chosen, engine, seed)
 
     def appraise(tally: Tally) -> Appraisal:
         return Appraisal(scenario, chosen, tally, alpha)
@@ -79,9 +75,9 @@ def simulate(
 
     appraisal = appraise(outcome.tally)
     warnings = list(_warnings(appraisal, None if outcome.interrupted else length))
-    for message in warnings:
+    for message in warnings if trace is None else ():  # A trace is run for its events, and is short.
         warn(message)
-    run = as_run(scenario, chosen, name, run_seed, outcome, appraisal, confidence, 1, warnings)
+    run = as_run(scenario, chosen, engine, run_seed, outcome, appraisal, confidence, 1, warnings)
     if run.interrupted:
         raise Interrupted(run)
     return run

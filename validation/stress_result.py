@@ -72,7 +72,8 @@ class StressTest(PlottedResult):
             [
                 tally_of_verdicts(
                     {case.name: (case.verdict, case.reason) for case in cases}, self.confidence, self.seed
-                )
+                ),
+                "A case's regret is what re-optimising for it would save.",
             ],
             [
                 Table(

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -101,6 +101,7 @@ def _chosen(given: Sequence[str] | None, choices: Sequence[str], option: str) ->
 
 
 def _positive(values: Sequence[float], option: str) -> list[float]:
+    values = values if isinstance(values, Sized) else [values]
     if len(values) > _MOST_VALUES:
         raise InputError(
             f"there are {len(values)} values, and the limit is {_MOST_VALUES}. Give fewer.", option

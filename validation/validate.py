@@ -22,25 +22,24 @@ from wearline.model.result import (
     Progress,
     Summary,
     Table,
+    number,
     percent,
     rough,
 )
 from wearline.model.scenario import Scenario
-from wearline.simulation.checkpoint import Checkpoint
 from wearline.simulation.workers import Workers
 from wearline.validation import check_plots, life_plot
 from wearline.validation.claim import Claim, exact_claim
 from wearline.validation.confirmation import Confirmation, confirm
 from wearline.validation.quantities import level_names, order_names
 from wearline.validation.run import Run
-from wearline.validation.runner import Runner, engine_name
+from wearline.validation.runner import Runner, engine_name, open_checkpoint
 from wearline.validation.settings import (
     VERDICT_CONFIDENCE,
     Length,
     Precision,
     as_confidence,
     as_length,
-    as_seed,
 )
 from wearline.validation.verdict import DEFAULT_PRECISION, Check, Verdict
 
@@ -66,6 +65,7 @@ class Validation(PlottedResult):
     checks: Mapping[str, tuple[Check, ...]]
     _scenario: Scenario
     _evaluation: Evaluation
+    _model: type | None  # the user's own SimPy model
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -84,6 +84,12 @@ class Validation(PlottedResult):
     def summary(self) -> Summary:
         main, exact = self.runs[0], self._evaluation.summary()
         notes = [f"The line runs with {main.policy.name}."]
+        if self.expected is not None:
+            gap = self.expected - self.g
+            notes.append(
+                f"The solver's exact g is {number(self.g)}. The expected one is {rough(abs(gap))} "
+                f"{'below' if gap < 0 else 'above'} that."
+            )
         if self.detectable_error is not None:
             notes.append(
                 f"An error in g of {rough(self.detectable_error)} or more "
@@ -94,10 +100,11 @@ class Validation(PlottedResult):
             f"By itself, the {run.engine} run is too short to tell." for run in self.runs[1:] if run.warnings
         ]
         notes.append(f"All {main.checks} intervals hold together with {percent(main.confidence)} confidence.")
+        g_name = "g" if self.expected is None else "g, as expected"
         rows = [
             {
                 "engine": engine,
-                "quantity": check.quantity,
+                "quantity": g_name if check.quantity == "g" else check.quantity,
                 "exact": check.exact,
                 "simulated": check.estimate.mean,
                 "half_width": check.estimate.half_width,
@@ -109,7 +116,7 @@ class Validation(PlottedResult):
         headline = [
             row
             for row in rows
-            if row["quantity"] == "g"
+            if row["quantity"] == g_name
             or (row["engine"] == main.engine and row["quantity"] in COSTS + MEASURES)
         ]
         return Summary(
@@ -151,7 +158,7 @@ class Validation(PlottedResult):
         return Plot(
             "life",
             f"Wear, buffer, orders, maintenance and shortages over {periods} periods of the SimPy model.",
-            partial(life_plot.draw_life, self._scenario, self._evaluation.policy, self.runs[0].seed, periods),
+            partial(life_plot.draw_life, self._scenario, self._model, self.runs[0], periods),
             (7.0, 5.6),
         )
 
@@ -180,11 +187,8 @@ def validate(
     length = as_length(periods, precision, main, DEFAULT_LENGTH[main])
     if expect is not None and not (isinstance(expect, numbers.Real) and math.isfinite(expect)):
         raise InputError(f"{expect!r} is not a finite number. Give your own figure for g.", "expect")
-    pool, run_seed, chosen = Workers(workers, scheduler), as_seed(seed), choose_policy(scenario, policy)
-    saved = (
-        None if checkpoint is None else Checkpoint(checkpoint, scenario, chosen, run_seed, seed is not None)
-    )
-    run_seed = saved.seed if saved else run_seed
+    pool, chosen = Workers(workers, scheduler), choose_policy(scenario, policy)
+    saved, run_seed = open_checkpoint(checkpoint, scenario, chosen, engine, seed)
 
     problem = StoppingProblem(scenario)
     evaluation = assess(problem, chosen)
@@ -206,6 +210,7 @@ def validate(
         Frozen({each.run.engine: each.judgement.checks for each in found}),
         scenario,
         evaluation,
+        engine if isinstance(engine, type) else None,
     )
     if any(run.interrupted for run in validation.runs):
         raise Interrupted(validation)

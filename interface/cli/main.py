@@ -12,7 +12,7 @@ import wearline
 from wearline.cli import exact, fit, resample, simulated, studies
 from wearline.cli.options import examples
 from wearline.cli.output import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, say
-from wearline.cli.terminal import printable, tolerate_any_text
+from wearline.cli.terminal import complain, tolerate_any_text
 from wearline.model.errors import InputError
 
 _EXAMPLES: dict[Callable[..., None], list[str]] = {
@@ -64,7 +64,7 @@ def _options(
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"Warning: {printable(str(message))}", file=sys.stderr)
+    complain("Warning", message)
 
 
 def main() -> None:
@@ -74,7 +74,7 @@ def main() -> None:
             warnings.showwarning = _show_warning
             app(prog_name="wearline")
     except InputError as error:
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        complain("Error", error)
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from wearline.model.scenario import Scenario
 
 POLICY_HELP = (
-    "Control limits such as 5,2,1,0,0; optimal (the best order table); run-to-failure; order-at-once; "
-    "or a file from `solve --json`."
+    "Control limits such as 5,2,1,0,0; order-from-2 (that limit at every level); optimal (the best order "
+    "table); run-to-failure; order-at-once; or a file from `solve --json`."
 )
 
 ScenarioName = Annotated[

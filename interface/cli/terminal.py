@@ -27,6 +27,12 @@ def printable(text: str) -> str:
     return "".join(c if c == "\n" or c.isprintable() else " " for c in text)
 
 
+def complain(kind: str, message: object) -> None:
+    """On standard error. A log gets one line, which is easier to search."""
+    text = printable(f"{kind}: {message}")
+    print(_paragraphs([text], terminal_width()) if sys.stderr.isatty() else text, file=sys.stderr)
+
+
 def terminal_width() -> int:
     return min(100, max(40, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else 80
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 
 from wearline.model.errors import InputError, suggest
 from wearline.model.files.numerals import is_number
@@ -13,12 +14,12 @@ ONLY_COLUMN = ""
 _AVERAGES = {"Average", "average", "AVERAGE", "Mean", "mean", "MEAN"}
 
 
-def has_columns(sheet: Sheet, names: Sequence[str]) -> bool:
-    try:
-        header = _header(sheet, names)
-        return all(_position(sheet, header, name) >= 0 for name in names)
-    except InputError:
-        return False
+def columns_found(sheet: Sheet, names: Sequence[str]) -> int:
+    header, found = _header(sheet, names), 0
+    for name in names:
+        with suppress(InputError):
+            found += _position(sheet, header, name) >= 0
+    return found
 
 
 def take_columns(sheet: Sheet, names: Sequence[str]) -> tuple[list[int], dict[str, list[Cell]], list[str]]:

@@ -12,8 +12,8 @@ from wearline.model.files.text import read_bytes
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def open_sheet(path: Path, reading: Reading, suits: Callable[[Sheet], bool]) -> Sheet:
-    """The file's only sheet, or the only one that `suits`. Content decides the kind, not the extension."""
+def open_sheet(path: Path, reading: Reading, suits: Callable[[Sheet], int]) -> Sheet:
+    """The file's only sheet, or the one that `suits` best. Content decides the kind, not the extension."""
     content, source = read_bytes(path, max_bytes=MAX_FILE_BYTES), str(path)
     if content.startswith(_WORKBOOK_STARTS):
         from wearline.model.files.workbook import workbook_sheets
@@ -29,7 +29,8 @@ def open_sheet(path: Path, reading: Reading, suits: Callable[[Sheet], bool]) -> 
         raise InputError("there is nothing in it. Check that it was saved with its data.", source=source)
     if len(sheets) == 1:
         return sheets[0]
-    suitable = [sheet for sheet in sheets if suits(sheet)]
+    scores = [suits(sheet) for sheet in sheets]
+    suitable = [sheet for sheet, score in zip(sheets, scores, strict=True) if 0 < score == max(scores)]
     if len(suitable) == 1:
         return replace(suitable[0], notes=[f"Of {len(sheets)} sheets, '{suitable[0].name}' was read."])
     names = listing("sheet", [f"'{sheet.name}'" for sheet in suitable or sheets], most=12)

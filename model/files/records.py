@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import compress, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from wearline.model.arrays import Flags, Floats, Ints
 from wearline.model.errors import InputError, suggest
-from wearline.model.files.columns import ONLY_COLUMN, has_columns, take_columns
+from wearline.model.files.columns import ONLY_COLUMN, columns_found, take_columns
 from wearline.model.files.dates import read_dates
 from wearline.model.files.numerals import read_numbers, to_number
 from wearline.model.files.opening import open_sheet
@@ -52,7 +53,7 @@ class Records:
         conditions = _conditions(where)
         wanted = [*names, *conditions]
         if isinstance(file, str | os.PathLike):
-            self._sheet = open_sheet(Path(file), reading, lambda sheet: has_columns(sheet, wanted))
+            self._sheet = open_sheet(Path(file), reading, lambda sheet: columns_found(sheet, wanted))
         else:
             self._sheet = _frame_sheet(file)
         numbers, self._columns, notes = take_columns(self._sheet, wanted)
@@ -72,6 +73,13 @@ class Records:
     def each(self, name: str, convert: Callable[[Cell], float]) -> Floats:
         values = {cell: convert(cell) for cell in set(self._columns[name])}
         return np.array([values[cell] for cell in self._columns[name]], dtype=float)
+
+    def distinct(self, name: str) -> Counter[str]:
+        """How many of the rows in use have each label."""
+        labels: Counter[str] = Counter()
+        for cell, count in Counter(compress(self._columns[name], self.used)).items():
+            labels[label_key(cell)] += count
+        return labels
 
     def blank(self, name: str) -> Flags:
         return self.each(name, _is_blank).astype(bool)
@@ -102,7 +110,8 @@ class Records:
         value = shown(self._columns[name][indices[0]])
         fault = f"{value!r:.60} {problem}" if value else "the cell is empty"
         if self._drop_invalid:
-            self.leave_out(bad, f"in row {self.rows[indices[0]]}{_column_text(name)}, {fault}")
+            first = "in that row" if indices.size == 1 else "in the first"
+            self.leave_out(bad, f"{first}{_column_text(name)}, {fault}")
             return
         others = f" See also {self.row_list(indices[1:])}." if indices.size > 1 else ""
         doubt = "" if value.isascii() else "".join(f" {note}" for note in self._sheet.notes)

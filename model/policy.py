@@ -132,7 +132,11 @@ def _from_list(given: Any, levels: int, states: int) -> Policy:
         return Policy(np.array(rows))
     for level, limit in enumerate(rows):
         if not isinstance(limit, numbers.Real) or limit not in range(states + 1):
-            shown = f"the text {limit!r:.60}" if isinstance(limit, str) else f"{limit!s:.60}"
+            shown = (
+                f"the text {limit!r:.60}"
+                if isinstance(limit, str) and limit.isdecimal()
+                else f"{limit!s:.60}"
+            )
             raise InputError(
                 f"the limit for buffer level {level} is {shown}. "
                 f"Use a whole number from 0 to {states}, where {states} waits for failure.",

@@ -208,3 +208,23 @@ def test_the_result_is_frozen_json_and_keeps_names_as_text():
     figure = new_figure(result.summary().plots[0])
     figure.draw_without_rendering()
     assert figure.axes[0].get_xticklabels()[0].get_text() == r"0: \$a^\$"
+
+
+def test_grades_can_be_merged_and_may_hold_an_equals_sign():
+    merged = fit_wear(history(["a", "b", "c", "c", ">=9"]), states="a,b=c,>=9")
+    assert merged.transitions.tolist() == fit_wear(history([0, 1, 1, 1, 2])).transitions.tolist()
+
+
+def test_a_slip_may_be_dropped_but_not_a_forgotten_grade():
+    lives = [["a", "a", "b", "broken"]] * 5 + [["a", "b?", "b"]]
+    assert fit_wear(history(*lives), states="a,b,broken", drop_invalid=True).counts.sum() == 16
+    with pytest.raises(InputError, match="'broken' is not one of the states, and stands in 5 rows"):
+        fit_wear(history(*lives), states="a,b", drop_invalid=True)
+
+
+def test_a_misspelt_column_is_not_blamed_on_the_sheet(tmp_path):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        pd.DataFrame({"grade": ["a"], "meaning": ["new"]}).to_excel(book, sheet_name="Legend", index=False)
+        history([0, 1, 2]).to_excel(book, sheet_name="Data", index=False)
+    with pytest.raises(InputError, match=r"sheet 'Data': there is no column 'tim'\. Did you mean 'time'"):
+        fit_wear(tmp_path / "book.xlsx", time="tim")

@@ -65,3 +65,8 @@ def test_a_bad_point_is_named_before_any_is_solved(vary, message, monkeypatch):
     monkeypatch.delattr(points, "solve")
     with pytest.raises(wearline.InputError, match=re.escape(message)):
         wearline.sweep(PAPER, vary)
+
+
+def test_one_rule_can_be_held_over_capacities():
+    found = wearline.sweep(PAPER, {"buffer.capacity": [0, 2]}, "order-from-3")
+    assert [row.control_limits for row in found.rows] == [(3,), (3, 3, 3)]

@@ -55,3 +55,28 @@ def test_a_script_without_a_main_guard_runs_its_own_model_on_two_cores(tmp_path)
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (0, "0.0\n"), done.stderr
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        wearline.solve,
+        wearline.validate,
+        wearline.stress,
+        wearline.reproduce,
+        lambda name: wearline.simulate(name, "run-to-failure"),
+        lambda name: wearline.compare(name, ["optimal", "run-to-failure"]),
+        lambda name: wearline.sweep(name, {"buffer.capacity": 3}),
+        lambda name: wearline.resample(name, "records.toml"),
+    ],
+)
+def test_a_name_in_place_of_a_scenario_is_explained(call):
+    with pytest.raises(wearline.InputError, match=r"wearline\.load"):
+        call("plant.toml")
+
+
+def test_the_legend_stays_on_a_figure_that_makes_no_room_for_it():
+    figure = Figure()
+    legend = CALLS["compare"]().plot(figure.add_subplot()).get_legend()
+    figure.draw_without_rendering()
+    assert legend.get_window_extent().y0 > 0

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import wearline
 from support import DATA, PAPER, exactly, fixed
@@ -125,3 +126,28 @@ def test_a_scenario_and_a_policy_stored_by_release_1_still_open():
     line = wearline.load(DATA / "stored" / "scenario-1.toml")
     stored = DATA / "stored" / "policy-1.json"
     assert wearline.evaluate(line, stored).g == exactly(json.loads(stored.read_text())["g"])
+
+
+def test_a_scipy_law_comes_back_from_its_own_text(tmp_path):
+    line = PAPER.replace({"general_order.lead_time": stats.triang(0.2, loc=1, scale=5)})
+    (tmp_path / "line.toml").write_text(as_toml(line))
+    assert wearline.solve(wearline.load(tmp_path / "line.toml")).g == wearline.solve(line).g
+
+
+@pytest.mark.parametrize(
+    ("law", "message"),
+    [
+        ({"law": "scipy.stats.describe"}, "not one of scipy's own laws"),
+        ({"law": "scipy.stats.triang", "peak": 1}, "not the parameters"),
+        ({"law": "scipy.stats.triang", "c": "x"}, "not a number"),
+        ({"law": "scipy.stats.triang", "c": 7}, "parameters are invalid"),
+    ],
+)
+def test_a_bad_scipy_law_is_explained(law, message):
+    with pytest.raises(wearline.InputError, match=f"general_order.lead_time.*{message}"):
+        PAPER.replace({"general_order.lead_time": law})
+
+
+def test_a_key_without_its_section_is_shown_its_place():
+    with pytest.raises(wearline.InputError, match=re.escape("Did you mean 'buffer.capacity'?")):
+        PAPER.replace({"capacity": 4})

@@ -5,6 +5,7 @@ import pytest
 
 import wearline
 from support import PAPER, SURE, exactly, fixed
+from wearline.model.drawing import new_figure
 
 pytestmark = pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
 
@@ -124,3 +125,28 @@ def test_a_subclass_changes_the_line():
     low, high = wearline.simulate(PAPER, "5,2,1,0,0", **options).interval
     assert low < exact < high
     assert wearline.validate(PAPER, "5,2,1,0,0", **options).verdict == "mismatch"
+
+
+def test_a_subclass_is_named_and_drawn_as_itself():
+    found = [wearline.validate(PAPER, engine=each, periods=500, seed=0) for each in (LateSupplier, "simpy")]
+    assert [each.to_dict()["runs"][0]["model"] for each in found] == ["LateSupplier", None]
+    assert "LateSupplier" in " ".join(found[0].summary().notes)
+    wear = [new_figure(each.summary().plots[-1]).axes[0].patches[0].get_data().values for each in found]
+    assert not np.array_equal(*wear)
+
+
+def test_a_subclass_takes_no_checkpoint(tmp_path):
+    with pytest.raises(wearline.InputError, match="would mix two models"):
+        wearline.simulate(PAPER, engine=LateSupplier, checkpoint=tmp_path / "run.json")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_subclass_that_forgets_to_wait_for_its_parent_is_stopped():
+    class Hasty(wearline.SimpyLine):
+        def maintenance(self):
+            self.producing = False
+            yield self.env.timeout(1)
+            super().maintenance()
+
+    with pytest.raises(wearline.InputError, match="yield from"):
+        wearline.simulate(PAPER, engine=Hasty, periods=1000)

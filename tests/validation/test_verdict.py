@@ -150,3 +150,9 @@ def test_a_run_that_only_seems_to_have_nothing_random_is_no_mismatch(changes):
 def test_a_bad_option_is_explained(options, message):
     with pytest.raises(wearline.InputError, match=re.escape(message)):
         wearline.validate(PAPER, **options)
+
+
+def test_an_expected_figure_is_shown_beside_the_solvers_and_not_as_it():
+    summary = validate(PAPER, expect=4.76, periods=1e5, engine="fast").summary()
+    assert "The solver's exact g is 4.757400. The expected one is 0.0026 above that." in summary.notes
+    assert summary.tables[0].rows[0]["quantity"] == "g, as expected"

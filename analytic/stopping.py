@@ -74,7 +74,10 @@ class StoppingProblem:
             for totals in (self.general, self.period, self.urgent)
         )
         self._moves: Floats = machine.transitions[:-1]
+        self._onward = [row[i + 1 :] for i, row in enumerate(self._moves)]  # the moves to worse states
         self._leaving = leaving(machine.transitions).tolist()
+        self._tie = TIE * np.abs(self._order)
+        self._last_visited: tuple[bytes, Visits] | None = None
 
     def greedy(self, g: float, must_order: Flags | None = None, must_wait: Flags | None = None) -> Greedy:
         """One backward pass, with the choices in `must_order` and `must_wait` made beforehand."""
@@ -89,35 +92,41 @@ class StoppingProblem:
             choices[must_wait] = np.inf
         free = np.ones(self.shape, dtype=bool) if must_order is None else ~must_order
 
-        full, at_top = values[top], waiting[top].tolist()
+        full, at_top, free_at_top = values[top], waiting[top].tolist(), free[top].tolist()
         for i in range(self.shape[1] - 1, -1, -1):  # Here, to wait is to wait until the wear state changes.
-            at_top[i] = (at_top[i] + self._moves[i, i + 1 :].dot(full[i + 1 :])) / self._leaving[i]
-            if free[top, i] and at_top[i] < full[i]:
+            at_top[i] = (at_top[i] + float(self._onward[i].dot(full[i + 1 :]))) / self._leaving[i]
+            if free_at_top[i] and at_top[i] < full.item(i):
                 full[i] = at_top[i]
         waiting[top] = at_top
         for b in range(top - 1, -1, -1):
             wait, choice = waiting[b], choices[b]
             wait += self._moves.dot(values[min(top, b + fill)])
             np.minimum(choice, wait, out=choice, where=must_order is None or free[b])
-        saving = waiting - ordering + TIE * (np.abs(cost) + abs(g) * time)
+        saving = waiting - ordering + self._tie[0] + abs(g) * self._tie[1]
         table = (saving >= 0) | ~free
         return Greedy(table if must_wait is None else table & ~must_wait, saving)
 
     def visits(self, table: Flags) -> Visits:
-        """One forward pass, which ends once every cycle has ordered."""
+        """The last answer is kept, because the table that ends an iteration is asked for again."""
+        if self._last_visited is None or self._last_visited[0] != table.tobytes():
+            self._last_visited = table.tobytes(), self._forward_pass(table)
+        return self._last_visited[1]
+
+    def _forward_pass(self, table: Flags) -> Visits:
+        """Ends once every cycle has ordered."""
         top, fill = self.shape[0] - 1, self.scenario.buffer.fill_rate
         arrivals, waiting = np.zeros((top + 1, self.shape[1] + 1)), np.zeros(self.shape)
         arrivals[0, 0] = 1
-        waits = ~table
-        ends = (waits * np.arange(1, self.shape[1] + 1)).max(axis=1).tolist()  # past the last waiting state
+        waits = (~table).astype(float)
+        ends = (~table * np.arange(1, self.shape[1] + 1)).max(axis=1).tolist()  # past the last waiting state
         for b in range(0, top, fill):
             if not (end := ends[b]):
                 break
             stay = np.multiply(arrivals[b, :end], waits[b, :end], out=waiting[b, :end])
-            np.dot(stay, self._moves[:end], out=arrivals[min(top, b + fill)])
+            stay.dot(self._moves[:end], out=arrivals[min(top, b + fill)])
         for i in np.flatnonzero(waits[top]).tolist():
             waiting[top, i] = periods = arrivals[top, i] / self._leaving[i]
-            arrivals[top, i + 1 :] += periods * self._moves[i, i + 1 :]
+            arrivals[top, i + 1 :] += periods * self._onward[i]
         return Visits(arrivals, waiting, arrivals[:, :-1] * table)
 
     def g_of(self, table: Flags) -> float:

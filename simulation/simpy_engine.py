@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
+from operator import attrgetter
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from wearline.model.scenario import Scenario
 from wearline.simulation.engine import Engine
 from wearline.simulation.simpy_line import Event, Ledger, SimpyLine
 from wearline.simulation.tally import LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, Tally, batch_ends
+
+_COLUMNS = [column.name.lower() for column in Column]
 
 
 class SimpyEngine(Engine):
@@ -71,8 +74,7 @@ class SimpyEngine(Engine):
 
     def _row(self, ledger: Ledger) -> Floats:
         row = np.zeros(WIDTH)
-        derived = {Column.PERIODS: len(ledger.levels), Column.STOCK: sum(ledger.levels)}
-        row[: len(Column)] = [derived[c] if c in derived else getattr(ledger, c.name.lower()) for c in Column]
+        row[: len(_COLUMNS)] = attrgetter(*_COLUMNS)(ledger)
         row[LEVEL_COLUMNS] = np.bincount(self._level_bins[ledger.levels], minlength=MOST_BINS)
         row[ORDER_COLUMNS] = np.bincount(self._wear_bins[ledger.wear_at_orders], minlength=MOST_BINS)
         return row

@@ -56,6 +56,14 @@ class Ledger:
     levels: list[int] = field(default_factory=list)  # one for each period
     wear_at_orders: list[int] = field(default_factory=list)  # one for each general order
 
+    @property
+    def periods(self) -> int:
+        return len(self.levels)
+
+    @property
+    def stock(self) -> int:
+        return sum(self.levels)
+
 
 class SimpyLine:
     """Subclass this and pass the class as `engine=` to simulate a line with a behaviour of your own."""
@@ -120,9 +128,9 @@ class SimpyLine:
                     self.ran_short = True
                     ledger.unmet += (demand - level) / demand
                     ledger.shortage += terms.shortage_cost * (demand - level) / demand
-                if level:
-                    self.log("drain", min(level, demand))
-                    buffer.get(min(level, demand))
+                if taken := min(level, demand):
+                    self.log("drain", taken)
+                    buffer.get(taken)
             yield env.timeout(1)
 
     def supplier(self, kind: str) -> Process:

@@ -87,6 +87,12 @@ class Solution(Evaluation):
         return f"{table}, and other limits may close part of it. {why}."
 
 
+def unproven_note(count: int, things: str) -> list[str]:
+    """For a study that has solved many lines."""
+    note = f"The search was cut short in {count:,} of the {things}, so cheaper limits may exist there."
+    return [note] if count else []
+
+
 def solve(scenario: Scenario, *, method: str = "exact") -> Solution:
     """The best control limits and their exact g. `method="paper"` takes the paper's five steps instead."""
     if method not in ("exact", "paper"):

@@ -33,6 +33,9 @@ def axes_of(vary: Mapping[str, Values]) -> dict[str, list[float]]:
         )
     if not isinstance(vary, Mapping):
         raise InputError('this is not a dict. Write it like {"buffer.capacity": "0:10:1"}.', "vary")
+    for key in vary:
+        if key.endswith(".p") and f"{key.removesuffix('.p')}.mean" in vary:
+            raise InputError("a geometric law's mean is 1/p, so each replaces the other. Vary only one.", key)
     axes = {key: _values(key, given) for key, given in vary.items()}
     _refuse_large(math.prod(map(len, axes.values())), "vary")
     return axes

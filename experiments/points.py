@@ -32,6 +32,7 @@ class Point:
     g: float
     control_limits: tuple[int, ...] | None
     optimal_g: float | None  # None where a policy is held
+    proven_best: bool | None
     _choices: bytes  # [b, i], compressed: 1 to order, -1 to wait, 0 where the line never gets to
     table: Policy | None  # kept only if limits do not describe it
     run: Run | None = None
@@ -54,6 +55,7 @@ class Point:
     def to_dict(self) -> dict[str, Any]:
         limits = self.control_limits and list(self.control_limits)
         figures = {**self.values, "g": self.g, "control_limits": limits, "optimal_g": self.optimal_g}
+        figures["proven_best"] = self.proven_best
         checked = (
             {"verdict": self.verdict, "reason": self.reason, "run": self.run.to_dict()} if self.run else {}
         )
@@ -132,8 +134,7 @@ def _solve_chunk(
         limits = found.policy.control_limits
         signs = np.where(found.policy.order_table, 1, -1) * found.reachable
         choices = zlib.compress(signs.astype(np.int8).tobytes())
-        optimal_g = getattr(found, "optimal_g", None)
-        points.append(
-            Point(Frozen(values), found.g, limits, optimal_g, choices, None if limits else found.policy)
-        )
+        optimal_g, proven = getattr(found, "optimal_g", None), getattr(found, "proven_best", None)
+        table = None if limits else found.policy
+        points.append(Point(Frozen(values), found.g, limits, optimal_g, proven, choices, table))
     return points

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from wearline.analytic.solver import choose_policy, evaluate
+from wearline.analytic.solver import choose_policy, evaluate, unproven_note
 from wearline.experiments import sweep_plots
 from wearline.experiments.grid import Values, axes_of, points_of
 from wearline.experiments.points import DEFAULT_LENGTH, Point, confirm_points, solve_points
@@ -71,15 +71,17 @@ class Sweep(PlottedResult):
             key for key, own in self.axes.items() if len(own) > 2 and best.values[key] in (min(own), max(own))
         ]:
             notes.insert(0, f"That is at an end of the range of {edges[0]}.")
+        notes += unproven_note(sum(point.proven_best is False for point in self.rows), "points")
         if self.seed is not None:
             verdicts = {point.name: (point.verdict, point.reason) for point in self.rows if point.verdict}
             notes.append(tally_of_verdicts(verdicts, self.confidence, self.seed))
         rows = [point.row() | step for point, step in zip(self.rows, self._steps(), strict=True)]
         shown = [heading for heading in rows[0] if heading not in ("low", "high")]
+        which = f"cheapest of {len(rows):,} points" if len(rows) > 1 else "only point"
+        policy = f"limits {best.policy_text}" if best.control_limits else "an order table"
         return Summary(
             "Sweep",
-            f"The cheapest of {len(rows):,} points is {best.name}, "
-            f"at g = {number(best.g)} with limits {best.policy_text}.",
+            f"The {which} is {best.name}, at g = {number(best.g)} with {policy}.",
             notes,
             [Table("sweep", "Points", rows, shown)],
             list(self._plots()),

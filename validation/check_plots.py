@@ -57,12 +57,13 @@ def draw_shares(checks: Checks, names: Mapping[str, str], texts: tuple[str, str,
 
     from wearline.model.drawing import COLOURS, GREY, MARKERS, PALE, legend_below
 
-    quantities, labels = list(names.values()), [text.replace(" to ", "\nto ") for text in names]
+    quantities, labels = list(names.values()), [text.partition(" to ")[0] for text in names]
     exact = _figures(next(iter(checks.values())), quantities)[0]
     sns.barplot(x=labels, y=exact, orient="x", color=PALE, edgecolor=GREY, label="exact", ax=ax)
     for engine, offset, colour, marker in zip(checks, _offsets(len(checks)), COLOURS, MARKERS, strict=False):
         _, mean, width = _figures(checks[engine], quantities)
         place = np.arange(len(labels)) + offset
         ax.errorbar(place, mean, yerr=width, fmt=marker, color=colour, label=f"simulated ({engine})")
-    ax.set(title=texts[0], xlabel=texts[1], ylabel=texts[2])
+    grouped = ", the lowest of each group" * (labels != list(names))
+    ax.set(title=texts[0], xlabel=texts[1] + grouped, ylabel=texts[2])
     legend_below(ax, 3)

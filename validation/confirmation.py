@@ -61,13 +61,18 @@ def confirm_cases(
     confidence: float,
 ) -> Iterator[Confirmation]:
     """Each case's exact figures against the fast engine, with one false-alarm rate for all."""
+    spent = 0
     for number, (scenario, policy) in enumerate(cases):
         if runner.progress:
             runner.progress(f"confirming {count} cases", number / count)
         problem = StoppingProblem(scenario)
         claim = exact_claim(problem, assess(problem, policy))
         quiet, own_seed = replace(runner, progress=None), case_seed(seed, number)
-        confirmation = confirm(quiet, scenario, policy, claim, "fast", own_seed, length, confidence, count)
+        own_length = length.share(spent, count - number)
+        confirmation = confirm(
+            quiet, scenario, policy, claim, "fast", own_seed, own_length, confidence, count
+        )
+        spent += confirmation.run.periods
         if confirmation.run.interrupted:
             raise KeyboardInterrupt
         yield confirmation

@@ -47,7 +47,8 @@ def draw_convergence(path: Path, engine: str, exact: float | None, expected: flo
         ax.axhline(exact, color=INK, linestyle="--", linewidth=1, label="exact g")
     if expected is not None:
         ax.axhline(expected, color=RED, linestyle=":", linewidth=1.8, label="expected g")
-    ax.set(
-        title="The running estimate of g", xscale="log", xlabel="Periods simulated", ylabel=f"g ({COST_UNIT})"
-    )
+    ax.set(title="The running estimate of g", xlabel="Periods simulated", ylabel=f"g ({COST_UNIT})")
+    if path.periods[-1] > 30 * path.periods[0]:
+        ax.set_xscale("log")
+        ax.tick_params(which="minor", labelbottom=False)
     legend_below(ax, 4)

@@ -117,4 +117,4 @@ class Runner:
         if self.progress:
             goal = max(min(needed, length.horizon), tally.periods)
             self.progress(f"{engine.name} engine", tally.periods / goal)
-        return needed == 0 or (sure and length.may_give_up and needed > 2 * length.horizon)
+        return needed == 0 or (sure and length.hopeless(tally.periods, needed))

@@ -3,7 +3,7 @@
 import math
 import numbers
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,18 @@ class Length:
     horizon: int
     precision: Precision | None = None
     may_give_up: bool = False  # nobody asked for this horizon, so it need not be spent in vain
+    budget: int | None = None  # the most for all the cases of a study together
+
+    def hopeless(self, spent: int, needed: float) -> bool:
+        """Whether to stop short of the precision. A second or so is spent first, for a useful interval."""
+        return self.may_give_up and needed > 2 * self.horizon and spent >= min(self.horizon / 20, 5e8)
+
+    def share(self, spent: int, cases_left: int) -> "Length":
+        """For the next case of a study: up to three times an even share of what is left."""
+        if self.budget is None:
+            return self
+        left = self.budget - spent
+        return replace(self, horizon=min(self.horizon, max(1, 3 * left // (cases_left + 2))))
 
 
 # The most that is spent on a precision when no horizon is given: a few minutes.
@@ -68,7 +80,7 @@ def _as_precision(given: float | str) -> Precision:
 def as_confidence(confidence: float) -> float:
     if not (isinstance(confidence, numbers.Real) and 0.5 <= confidence <= 1 - 1e-9):
         raise InputError(
-            f"{confidence!r} will not do. Use a value from 0.5 to below 1, such as 0.95.", "confidence"
+            f"{confidence!r} will not do. Use a value from 0.5 to 0.999999999, such as 0.95.", "confidence"
         )
     return float(confidence)
 

@@ -26,7 +26,7 @@ from wearline.validation.stress_case import Case
 from wearline.validation.stress_result import StressTest
 from wearline.validation.stress_suite import Variation, build_suite
 
-_DEFAULT_LENGTH = Length(5 * 10**9, Precision(0.001, relative=True), may_give_up=True)
+_DEFAULT_LENGTH = Length(5 * 10**9, Precision(0.001, relative=True), may_give_up=True, budget=4 * 10**10)
 _SAME_COST = 1e-11
 
 

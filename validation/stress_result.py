@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from wearline.analytic.solver import unproven_note
 from wearline.model.policy import Policy
 from wearline.model.result import Plot, PlottedResult, Summary, Table, number, percent
 from wearline.model.scenario import LAW_LABELS
@@ -74,6 +75,7 @@ class StressTest(PlottedResult):
                     {case.name: (case.verdict, case.reason) for case in cases}, self.confidence, self.seed
                 ),
                 "A case's regret is what re-optimising for it would save.",
+                *unproven_note(sum(not case.proven_best for case in cases), "cases"),
             ],
             [
                 Table(
@@ -142,8 +144,11 @@ class StressTest(PlottedResult):
 
     def _closing(self) -> Iterator[str]:
         case = self.worst_case
+        opening = (
+            "The worst case is" if case.g > self.base.g else "No case costs more than planned. The dearest is"
+        )
         yield (
-            f"The worst case is '{case.name}': g = {number(case.g)}{self._change(case)}. "
+            f"{opening} '{case.name}': g = {number(case.g)}{self._change(case)}. "
             f"Re-optimising would save {number(case.regret)} there."
         )
         if (alone := self._furthest_alone()) and alone.duration:

@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -90,7 +91,9 @@ class Validation(PlottedResult):
                 f"The solver's exact g is {number(self.g)}. The expected one is {rough(abs(gap))} "
                 f"{'below' if gap < 0 else 'above'} that."
             )
-        if self.detectable_error is not None:
+        if self.detectable_error == 0:
+            notes.append("Nothing varied, so any error in g beyond rounding would have been caught.")
+        elif self.detectable_error is not None:
             notes.append(
                 f"An error in g of {rough(self.detectable_error)} or more "
                 "would have been caught 99 times in 100."
@@ -202,7 +205,7 @@ def validate(
     run = found[0].run
     validation = Validation(
         verdict,
-        reason if expect is None else reason.replace("g = ", "the expected g = ", 1),
+        reason if expect is None else re.sub("^g = ", "The expected g = ", reason),
         evaluation.g,
         None if expect is None else float(expect),
         run.half_width + _CAUGHT_99_IN_100 * run.standard_error if verdict == "confirmed" else None,

@@ -132,7 +132,8 @@ def _obstacles(
             )
     if width is not None and g.estimate.half_width > width:
         yield (
-            f"The half-width for g is {rough(g.estimate.half_width)}, not the {rough(width)} asked for.",
+            f"The half-width for g is {rough(g.estimate.half_width)}, not the {rough(width)} asked for "
+            "(--precision sets that).",
             appraisal.horizon_to_reach(width),
         )
 

@@ -70,3 +70,8 @@ def test_a_bad_point_is_named_before_any_is_solved(vary, message, monkeypatch):
 def test_one_rule_can_be_held_over_capacities():
     found = wearline.sweep(PAPER, {"buffer.capacity": [0, 2]}, "order-from-3")
     assert [row.control_limits for row in found.rows] == [(3,), (3, 3, 3)]
+
+
+def test_a_geometric_laws_p_and_mean_cannot_both_vary():
+    with pytest.raises(wearline.InputError, match="Vary only one"):
+        wearline.sweep(PAPER, {"preventive.duration.p": [0.5, 0.9], "preventive.duration.mean": [3]})

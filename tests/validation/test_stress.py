@@ -1,11 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import wearline
 from support import PAPER, SURE, exactly, fixed, random_line, reference
+from wearline.analytic import limit_search
 from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Weibull
 from wearline.model.scenario import LAW_KEYS
 from wearline.simulation.horizon import histories
+from wearline.validation import stress as stress_module
 from wearline.validation.risk import risk_over
 from wearline.validation.shapes import FAMILIES, NoSuchLaw, rescaled, reshaped, spread_of
 
@@ -133,3 +137,26 @@ def test_the_worst_case_has_the_wider_risk(suite):
     assert worst.total_cost["p95"].interval[0] > base.total_cost["p95"].interval[1]
     for figure in (*base.total_cost.values(), *base.lost_output.values(), base.chance_of_shortage):
         assert figure.interval[0] <= figure.value <= figure.interval[1]
+
+
+def test_a_suite_keeps_to_its_budget(monkeypatch):
+    small = replace(stress_module._DEFAULT_LENGTH, budget=10**8)
+    monkeypatch.setattr(stress_module, "_DEFAULT_LENGTH", small)
+    found = wearline.stress(PAPER, families="gamma", spreads=2, horizon=5, seed=0)
+    assert found.verdict == "inconclusive"
+    assert sum(case.run.periods for case in (found.base, *found.cases)) < 1.001e8
+
+
+def test_it_says_when_no_case_is_worse_than_planned():
+    found = wearline.stress(PAPER, families="regular", durations="corrective", **QUICK)
+    assert found.summary().closing[0].startswith("No case costs more than planned")
+
+
+def test_studies_say_when_the_best_limits_are_not_proven(monkeypatch):
+    line = next(line for line in map(random_line, range(100)) if (s := wearline.solve(line)).g > s.optimal_g)
+    monkeypatch.setattr(limit_search, "_nodes_allowed", lambda problem: 0)
+    for study in (
+        wearline.stress(line, against=line, periods=1000, horizon=5),
+        wearline.sweep(line, {"buffer.capacity": line.buffer.capacity}),
+    ):
+        assert "cut short" in " ".join(study.summary().notes)

@@ -29,7 +29,7 @@ def test_by_default_both_engines_run_and_g_is_confirmed_to_two_parts_in_ten_thou
 def test_a_wrong_figure_is_a_mismatch_that_names_g():
     found = validate(PAPER, expect=4.767, periods=5e7)
     assert (found.verdict, found.g, found.detectable_error) == ("mismatch", exactly(4.757400288909), None)
-    assert found.reason.startswith("the expected g = 4.767000 lies outside")
+    assert found.reason.startswith("The expected g = 4.767000 lies outside")
 
 
 def test_a_precision_that_is_not_reached_is_inconclusive_and_the_advice_is_enough():
@@ -95,7 +95,7 @@ def test_g_near_zero_ends_soon_and_says_why():
     line = PAPER.replace({f"machine.{key}": np.array(getattr(PAPER.machine, key)) - earns for key in keys})
     found = validate(line, best.policy)
     assert abs(found.g) < 1e-12 and found.verdict == "inconclusive"
-    assert found.runs[0].periods < 1e8 and "precision as a number" in found.reason
+    assert 5e8 <= found.runs[0].periods < 1e9 and "precision as a number" in found.reason
     assert validate(line, best.policy, precision=0.01).verdict == "confirmed"
     with pytest.warns(wearline.WearlineWarning, match="half-width"):
         assert wearline.simulate(line, best.policy, precision="0.01%", seed=0).periods < 1e10

@@ -131,7 +131,8 @@ def test_a_checkpoint_stored_by_release_1_still_opens_whole(tmp_path):
 
 def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed():
     distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    pages = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
+    options = {"host": "127.0.0.1", "silence_logs": 50, **pages}
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,

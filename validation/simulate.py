@@ -75,7 +75,7 @@ def simulate(
 
     appraisal = appraise(outcome.tally)
     warnings = list(_warnings(appraisal, None if outcome.interrupted else length))
-    for message in warnings if trace is None else ():  # A trace is run for its events, and is short.
+    for message in warnings:
         warn(message)
     run = as_run(scenario, chosen, engine, run_seed, outcome, appraisal, confidence, 1, warnings)
     if run.interrupted:

@@ -150,3 +150,8 @@ def test_a_subclass_that_forgets_to_wait_for_its_parent_is_stopped():
 
     with pytest.raises(wearline.InputError, match="yield from"):
         wearline.simulate(PAPER, engine=Hasty, periods=1000)
+
+
+def test_a_traced_run_still_warns_that_it_is_too_short(tmp_path):
+    with pytest.warns(wearline.WearlineWarning, match="too few cycles"):
+        wearline.simulate(PAPER, periods=20, trace=tmp_path / "events.csv")

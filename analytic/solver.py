@@ -127,10 +127,14 @@ def evaluate(scenario: Scenario, policy: PolicyLike | None = None) -> Evaluation
     return assess(StoppingProblem(scenario), chosen)
 
 
+def asks_for_optimal(policy: PolicyLike | None) -> bool:
+    return isinstance(policy, str) and policy == "optimal"  # An array would be compared item by item.
+
+
 def choose_policy(scenario: Scenario, policy: PolicyLike | None) -> Policy:
     """Like `as_policy`, but solves for the two policies that need it: None and "optimal"."""
     if policy is None:
         return solve(scenario).policy
-    if isinstance(policy, str) and policy == "optimal":
+    if asks_for_optimal(policy):
         return Policy(least_cost_table(StoppingProblem(scenario))[0].table)
     return as_policy(scenario, policy)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wearline.analytic.solver import evaluate, solve
+from wearline.analytic.solver import asks_for_optimal, evaluate, solve
 from wearline.model.errors import InputError, WearlineWarning
 from wearline.model.policy import Policy, PolicyLike, as_policy, limits_text
 from wearline.model.result import Frozen
@@ -110,7 +110,7 @@ def _checked_effort(scenario: Scenario, values: Mapping[str, float], policy: Pol
     """Very roughly, the seconds that a point takes."""
     try:
         line = scenario.replace(values)
-        if policy is not None and not (isinstance(policy, str) and policy == "optimal"):
+        if policy is not None and not asks_for_optimal(policy):
             as_policy(line, policy)
     except InputError as error:
         raise InputError(error.problem, error.key, f"at {_name(values)}") from None

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wearline.analytic.solver import choose_policy, evaluate, solve
+from wearline.analytic.solver import asks_for_optimal, choose_policy, evaluate, solve
 from wearline.calibration.durations import DurationFit
 from wearline.calibration.wear import WearFit
 from wearline.experiments.record_plan import FITTERS, Fit, fit_plan
@@ -181,7 +181,7 @@ def resample(
     fits = _checked(records if isinstance(records, Mapping) else fit_plan(Path(records)), scenario)
     fitted = with_fits(scenario, fits)
     chosen = choose_policy(fitted, policy)
-    as_table = chosen.control_limits is None or (isinstance(policy, str) and policy == "optimal")
+    as_table = chosen.control_limits is None or asks_for_optimal(policy)
     draws = []
     for index, stream in enumerate(np.random.SeedSequence(seed).spawn(resamples)):
         draws.append(_draw_once(fitted, fits, chosen, as_table, np.random.default_rng(stream)))

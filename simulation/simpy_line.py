@@ -3,7 +3,7 @@
 One unit of time is one period. What happens within a period happens at set moments, so that its order
 never rests on how SimPy breaks ties:
 
-    t + 0     START     maintenance ends; the last period's production lands; a part may be ordered
+    t + 0               maintenance ends; the last period's production lands; a part may be ordered
     t + 1/4   DELIVERY  a part comes, and its maintenance begins at once
     t + 1/2   DEMAND    the downstream machine takes what it needs
 """
@@ -21,7 +21,7 @@ from wearline.model.laws import Law
 from wearline.model.policy import Policy
 from wearline.model.scenario import Scenario
 
-START, DELIVERY, DEMAND = 0.0, 0.25, 0.5
+DELIVERY, DEMAND = 0.25, 0.5
 
 Process = Generator[simpy.Event, Any, None]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from wearline.analytic.evaluation import assess
-from wearline.analytic.solver import choose_policy, solve_problem
+from wearline.analytic.solver import asks_for_optimal, choose_policy, solve_problem
 from wearline.analytic.stopping import StoppingProblem
 from wearline.model.policy import Policy, PolicyLike
 from wearline.model.result import Frozen, Progress
@@ -60,7 +60,7 @@ def stress(
         as_count(horizon, "horizon", MAX_HORIZON),
     )
     held = choose_policy(scenario, policy)
-    any_table = held.control_limits is None or (isinstance(policy, str) and policy == "optimal")
+    any_table = held.control_limits is None or asks_for_optimal(policy)
     others = {"against": against} if isinstance(against, Scenario) else against or {}
     suite = build_suite(scenario, families, durations, spreads, scales, others)
     variations = [Variation("base", scenario), *suite.variations]

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from wearline.analytic.orders import Totals, levels_after
-from wearline.analytic.policy_views import draw_policy, policy_table
-from wearline.analytic.stopping import StoppingProblem, Visits
-from wearline.model.arrays import Flags, Floats
-from wearline.model.policy import Policy
-from wearline.model.result import Frozen, Plot, PlottedResult, Summary, Table, number
+from ..model.arrays import Flags, Floats
+from ..model.policy import Policy
+from ..model.result import Frozen, Plot, PlottedResult, Summary, Table, number
+from .orders import Totals, levels_after
+from .policy_views import draw_policy, policy_table
+from .stopping import StoppingProblem, Visits
 
 
 @dataclass(frozen=True, repr=False, eq=False)

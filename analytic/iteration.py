@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.analytic.limit_search import conventional_limits
-from wearline.analytic.stopping import TIE, Optimum, StoppingProblem
-from wearline.model.policy import Policy
+from ..model.policy import Policy
+from .limit_search import conventional_limits
+from .stopping import TIE, Optimum, StoppingProblem
 
 
 @dataclass(frozen=True)

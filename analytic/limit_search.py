@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
-from wearline.analytic.stopping import TIE, Greedy, Optimum, StoppingProblem
-from wearline.model.arrays import Flags, Floats, Ints
-from wearline.model.policy import Policy
+from ..model.arrays import Flags, Floats, Ints
+from ..model.policy import Policy
+from .stopping import TIE, Greedy, Optimum, StoppingProblem
 
 ALWAYS_PROVEN = 10**6  # policies
 _SEARCH_EFFORT = 6e5  # steps of a backward pass on a small line; some ten seconds

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.analytic.stoppage import Drain, LateOverrun, excesses
-from wearline.analytic.wait import Wait
-from wearline.model.arrays import Floats, Ints
-from wearline.model.scenario import Buffer, Scenario
+from ..model.arrays import Floats, Ints
+from ..model.scenario import Buffer, Scenario
+from .stoppage import Drain, LateOverrun, excesses
+from .wait import Wait
 
 _PERIODS_AT_ONCE = 256
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wearline.model.arrays import Flags
-from wearline.model.policy import Policy
-from wearline.model.result import Table
+from ..model.arrays import Flags
+from ..model.policy import Policy
+from ..model.result import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +49,7 @@ def draw_policy(policy: Policy, reachable: Flags, ax: Axes) -> None:
     from matplotlib.patches import Patch
     from matplotlib.ticker import MaxNLocator
 
-    from wearline.model.drawing import GREY, INK, legend_below
+    from ..reporting.plots.drawing import GREY, INK, legend_below
 
     # Lightness alone tells the four kinds apart.
     kinds = {"wait": "#F2C56B", "order": "#004C77", "wait, never reached": "#FBF5E6"}

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from wearline.analytic.evaluation import Evaluation, assess
-from wearline.analytic.iteration import Iteration, least_cost_table, papers_method
-from wearline.analytic.limit_search import best_limits
-from wearline.analytic.stopping import StoppingProblem
-from wearline.model.errors import InputError
-from wearline.model.policy import Policy, PolicyLike, as_policy, limits_text
-from wearline.model.result import Summary, Table, number
-from wearline.model.scenario import Scenario
+from ..model.errors import InputError
+from ..model.policy import Policy, PolicyLike, as_policy, limits_text
+from ..model.result import Summary, Table, number
+from ..model.scenario import Scenario
+from .evaluation import Evaluation, assess
+from .iteration import Iteration, least_cost_table, papers_method
+from .limit_search import best_limits
+from .stopping import StoppingProblem
 
 _SAME_COST = 1e-10
 

@@ -8,9 +8,9 @@ its digits.
 
 import numpy as np
 
-from wearline.model.arrays import Floats, Ints
-from wearline.model.laws import Law
-from wearline.model.scenario import Buffer
+from ..model.arrays import Floats, Ints
+from ..model.laws import Law
+from ..model.scenario import Buffer
 
 
 class Drain:

@@ -14,12 +14,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.analytic.orders import Totals, general_order_totals, urgent_order_totals
-from wearline.analytic.stoppage import Drain, LateOverrun
-from wearline.analytic.wait import follow_wait
-from wearline.model.arrays import Flags, Floats
-from wearline.model.scenario import Scenario, require_scenario
-from wearline.model.wear_matrix import leaving
+from ..model.arrays import Flags, Floats
+from ..model.scenario import Scenario, require_scenario
+from ..model.wear_matrix import leaving
+from .orders import Totals, general_order_totals, urgent_order_totals
+from .stoppage import Drain, LateOverrun
+from .wait import follow_wait
 
 # Relative differences below this are rounding, and count as ties.
 TIE = 1e-12

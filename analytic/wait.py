@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.analytic.stoppage import LateOverrun
-from wearline.model.arrays import Floats, Ints
-from wearline.model.errors import InputError
-from wearline.model.laws import Law
-from wearline.model.scenario import Scenario
+from ..model.arrays import Floats, Ints
+from ..model.errors import InputError
+from ..model.laws import Law
+from ..model.scenario import Scenario
+from .stoppage import LateOverrun
 
 # Periods of a cycle that may be left out: too few to move g by 1e-9 even at prices of 1e9.
 _NEGLIGIBLE = 1e-19

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearline.model.arrays import Floats
-from wearline.model.errors import InputError
-from wearline.model.files.dates import DAY, elapsed_seconds, is_date
-from wearline.model.files.numerals import to_number
-from wearline.model.files.records import Records
+from ..files.tables.dates import DAY, elapsed_seconds, is_date
+from ..files.tables.numerals import to_number
+from ..files.tables.records import Records
+from ..model.arrays import Floats
+from ..model.errors import InputError
 
 Period = float | str | None
 

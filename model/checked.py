@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from wearline.model.arrays import Floats
-from wearline.model.errors import InputError, suggest, warn
+from .arrays import Floats
+from .errors import InputError, suggest, warn
 
 _FIXES = {
     "int_from_float": "is not a whole number. Round it, or choose a smaller unit",

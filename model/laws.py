@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from pydantic import Field, field_validator, model_validator
 from scipy import special
 
-from wearline.model.arrays import Floats, Ints
-from wearline.model.checked import Checked, Number, Whole, rescale
-from wearline.model.errors import InputError, suggest
-from wearline.model.limits import MAX_LISTED_DURATION, MAX_MEAN_DURATION
+from .arrays import Floats, Ints
+from .checked import Checked, Number, Whole, rescale
+from .errors import InputError, suggest
+from .limits import MAX_LISTED_DURATION, MAX_MEAN_DURATION
 
 _Periods = Annotated[Whole, Field(ge=0, le=MAX_LISTED_DURATION)]
 _Positive = Annotated[Number, Field(ge=1e-9, le=1e12)]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from wearline.model.checked import Checked
-from wearline.model.errors import InputError
-from wearline.model.laws import LAWS, Law
+from .checked import Checked
+from .errors import InputError
+from .laws import LAWS, Law
 
 _ALTERNATIVES = {"p": "mean", "mean": "p"}
 

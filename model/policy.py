@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from wearline.model.arrays import Flags, Ints
-from wearline.model.errors import InputError, suggest
-from wearline.model.files.text import read_text
-from wearline.model.scenario import Scenario, require_scenario
+from ..files.text import read_text
+from .arrays import Flags, Ints
+from .errors import InputError, suggest
+from .scenario import Scenario, require_scenario
 
 _NAMES = ("optimal", "run-to-failure", "order-at-once", "order-from-N")
 _MAX_POLICY_BYTES = 256 * 2**20

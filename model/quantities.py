@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearline.model.arrays import Ints
+from .arrays import Ints
 
 COSTS = ("production", "holding", "shortage", "preventive", "corrective", "general_order", "urgent_order")
 MEASURES = ("cycle_length", "availability", "service_level", "mean_buffer", "failure_probability")

@@ -106,7 +106,7 @@ class Result(ABC):
 class PlottedResult(Result):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the main plot on `ax`, or on a new figure."""
-        from wearline.model.drawing import draw_on
+        from ..reporting.plots.drawing import draw_on
 
         return draw_on(self.summary().plots[0], ax)
 

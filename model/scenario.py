@@ -6,14 +6,14 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
 
-from wearline.model.arrays import Floats
-from wearline.model.checked import Checked, Number, Whole
-from wearline.model.errors import InputError
-from wearline.model.laws import Law, law_from_keys
-from wearline.model.limits import MAX_CAPACITY, MAX_PRICE, MAX_RATE
-from wearline.model.overrides import with_overrides
-from wearline.model.scipy_law import PREFIX, ScipyLaw
-from wearline.model.wear_matrix import as_wear_matrix
+from .arrays import Floats
+from .checked import Checked, Number, Whole
+from .errors import InputError
+from .laws import Law, law_from_keys
+from .limits import MAX_CAPACITY, MAX_PRICE, MAX_RATE
+from .overrides import with_overrides
+from .scipy_law import PREFIX, ScipyLaw
+from .wear_matrix import as_wear_matrix
 
 LAW_KEYS = {
     "preventive": "preventive.duration",

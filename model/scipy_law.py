@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import field_validator
 
-from wearline.model.arrays import Floats
-from wearline.model.checked import as_number
-from wearline.model.errors import InputError
-from wearline.model.laws import RoundedUp
+from .arrays import Floats
+from .checked import as_number
+from .errors import InputError
+from .laws import RoundedUp
 
 PREFIX = "scipy.stats."
 

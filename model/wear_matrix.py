@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from wearline.model.arrays import Flags, Floats
-from wearline.model.checked import rescale
-from wearline.model.errors import InputError
-from wearline.model.limits import MAX_WEAR_STATES
+from .arrays import Flags, Floats
+from .checked import rescale
+from .errors import InputError
+from .limits import MAX_WEAR_STATES
 
 
 def as_wear_matrix(rows: Any) -> Floats:

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from wearline.simulation.tally import Tally
+from .tally import Tally
 
 
 class Engine(ABC):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wearline.model.arrays import Floats
-from wearline.model.policy import Policy
-from wearline.model.scenario import Scenario
+from ..model.arrays import Floats
+from ..model.policy import Policy
+from ..model.scenario import Scenario
 
 _NEVER = np.iinfo(np.int64).max
 

@@ -5,8 +5,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from wearline.model.arrays import Floats
-from wearline.model.quantities import MOST_BINS
+from ..model.arrays import Floats
+from ..model.quantities import MOST_BINS
 
 BATCHES_PER_BLOCK = 256
 _MOST_BATCHES = 2048

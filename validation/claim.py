@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from wearline.analytic.evaluation import Evaluation, periods_by_level
-from wearline.analytic.stopping import StoppingProblem
-from wearline.model.arrays import Floats
-from wearline.model.quantities import bins
-from wearline.model.scenario import Scenario
-from wearline.validation.quantities import level_names, order_names
+from ..analytic.evaluation import Evaluation, periods_by_level
+from ..analytic.stopping import StoppingProblem
+from ..model.arrays import Floats
+from ..model.quantities import bins
+from ..model.scenario import Scenario
+from ..simulation.estimation.quantities import level_names, order_names
 
 Claim = dict[str, float]
 

@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from wearline.analytic.evaluation import assess
-from wearline.analytic.stopping import StoppingProblem
-from wearline.model.policy import Policy
-from wearline.model.scenario import Scenario
-from wearline.simulation.tally import Tally
-from wearline.validation.appraisal import Appraisal, precision_need
-from wearline.validation.claim import Claim, exact_claim
-from wearline.validation.run import Run, as_run
-from wearline.validation.runner import Runner, make_engine
-from wearline.validation.settings import Length, case_seed
-from wearline.validation.verdict import Judgement, judge
+from ..analytic.evaluation import assess
+from ..analytic.stopping import StoppingProblem
+from ..model.policy import Policy
+from ..model.scenario import Scenario
+from ..simulation.estimation.appraisal import Appraisal, precision_need
+from ..simulation.run import Run, as_run
+from ..simulation.running.runner import Runner, make_engine
+from ..simulation.running.settings import Length, case_seed
+from ..simulation.tally import Tally
+from .claim import Claim, exact_claim
+from .verdict import Judgement, judge
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from wearline.analytic.evaluation import Evaluation, assess
-from wearline.analytic.solver import choose_policy
-from wearline.analytic.stopping import StoppingProblem
-from wearline.model.errors import InputError
-from wearline.model.policy import PolicyLike
-from wearline.model.quantities import COSTS, MEASURES
-from wearline.model.result import (
+from ..analytic.evaluation import Evaluation, assess
+from ..analytic.solver import choose_policy
+from ..analytic.stopping import StoppingProblem
+from ..model.errors import InputError
+from ..model.policy import PolicyLike
+from ..model.quantities import COSTS, MEASURES
+from ..model.result import (
     Frozen,
     Interrupted,
     Plot,
@@ -27,22 +27,23 @@ from wearline.model.result import (
     percent,
     rough,
 )
-from wearline.model.scenario import Scenario
-from wearline.simulation.workers import Workers
-from wearline.validation import check_plots, life_plot
-from wearline.validation.claim import Claim, exact_claim
-from wearline.validation.confirmation import Confirmation, confirm
-from wearline.validation.quantities import level_names, order_names
-from wearline.validation.run import Run
-from wearline.validation.runner import Runner, engine_name, open_checkpoint
-from wearline.validation.settings import (
+from ..model.scenario import Scenario
+from ..reporting.plots import checks as check_plots
+from ..reporting.plots import life as life_plot
+from ..simulation.estimation.quantities import level_names, order_names
+from ..simulation.run import Run
+from ..simulation.running.runner import Runner, engine_name, open_checkpoint
+from ..simulation.running.settings import (
     VERDICT_CONFIDENCE,
     Length,
     Precision,
     as_confidence,
     as_length,
 )
-from wearline.validation.verdict import DEFAULT_PRECISION, Check, Verdict
+from ..simulation.running.workers import Workers
+from .claim import Claim, exact_claim
+from .confirmation import Confirmation, confirm
+from .verdict import DEFAULT_PRECISION, Check, Verdict
 
 DEFAULT_LENGTH = {
     "fast": Length(10**10, Precision(DEFAULT_PRECISION, relative=True), may_give_up=True),

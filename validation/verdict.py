@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from wearline.model.quantities import COSTS, MEASURES, label
-from wearline.model.result import number, percent, rough
-from wearline.validation.appraisal import Appraisal, advice
-from wearline.validation.claim import Claim
-from wearline.validation.intervals import FEWEST_CYCLES, Estimate
+from ..model.quantities import COSTS, MEASURES, label
+from ..model.result import number, percent, rough
+from ..simulation.estimation.appraisal import Appraisal, advice
+from ..simulation.estimation.intervals import FEWEST_CYCLES, Estimate
+from .claim import Claim
 
 Verdict = Literal["confirmed", "mismatch", "inconclusive"]
 Status = Literal["agrees", "differs", "unchecked"]

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wearline.model.arrays import Floats, Ints
-from wearline.model.scenario import Scenario
+from ...model.arrays import Floats, Ints
+from ...model.scenario import Scenario
 
 
 class Mdp(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearline.model.scenario import Scenario
+from ...model.scenario import Scenario
 
 
 def benchmark_line(last_state: int, capacity: int) -> Scenario:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import simpy
 
-from wearline.experiments.benchmark.joint_mdp import Mdp
-from wearline.model.scenario import Scenario
+from ...model.scenario import Scenario
+from .joint_mdp import Mdp
 
 PEERS = ("cimba", "mdpsolver", "simantha", "stormpy")
 _TOLERANCE = 1e-6  # Storm's default

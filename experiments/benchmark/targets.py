@@ -10,11 +10,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from wearline.analytic.solver import solve
-from wearline.experiments.benchmark import peers
-from wearline.experiments.benchmark.joint_mdp import joint_mdp
-from wearline.experiments.benchmark.line import benchmark_line
-from wearline.experiments.benchmark.timing import (
+from ...analytic.solver import solve
+from ...files.bundled import load
+from ...model.errors import InputError
+from ...model.result import Progress, Result, Summary, Table
+from ...model.scenario import LAW_KEYS, Scenario
+from ..simulate import simulate
+from ..stress.shapes import reshaped
+from . import peers
+from .joint_mdp import joint_mdp
+from .line import benchmark_line
+from .timing import (
     ROUNDS,
     Figure,
     peak_megabytes,
@@ -23,12 +29,6 @@ from wearline.experiments.benchmark.timing import (
     speed_ratios,
     time_ratios,
 )
-from wearline.experiments.bundled import load
-from wearline.model.errors import InputError
-from wearline.model.result import Progress, Result, Summary, Table
-from wearline.model.scenario import LAW_KEYS, Scenario
-from wearline.validation.shapes import reshaped
-from wearline.validation.simulate import simulate
 
 _AGREEMENT = 1e-5  # of g: ten times the peers' own tolerance
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from wearline.analytic.solver import evaluate
-from wearline.experiments.bundled import load
-from wearline.model.errors import WearlineWarning
-from wearline.model.scenario import Scenario
-from wearline.simulation.workers import Workers
-from wearline.validation.compare import compare
-from wearline.validation.settings import case_seed
-from wearline.validation.simulate import simulate
-from wearline.validation.validate import validate
+from ...analytic.solver import evaluate
+from ...files.bundled import load
+from ...model.errors import WearlineWarning
+from ...model.scenario import Scenario
+from ...simulation.running.settings import case_seed
+from ...simulation.running.workers import Workers
+from ...validation.validate import validate
+from ..compare import compare
+from ..simulate import simulate
 
 _CHANGES: dict[str, dict[str, Any]] = {
     "paper": {},

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wearline.experiments.joint_states import JointStates, State, Step
-from wearline.model.laws import Geometric, Law, RoundedUp
+from ...model.laws import Geometric, Law, RoundedUp
+from .joint_states import JointStates, State, Step
 
 FAULTS: list[type[JointStates]] = []
 

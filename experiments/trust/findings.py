@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import stats
 
-from wearline.experiments.joint_states import JointStates
-from wearline.experiments.trust.coverage import CASES, Case, Outcome, run_case
-from wearline.experiments.trust.faults import FAULTS
-from wearline.experiments.trust.power import SCENARIOS, Trial, try_fault
-from wearline.model.result import Plot, Progress, Result, Summary, Table
-from wearline.simulation.workers import Workers
-from wearline.validation.runner import Runner
-from wearline.validation.settings import INTERVAL_CONFIDENCE, VERDICT_CONFIDENCE, case_seed
+from ...model.result import Plot, Progress, Result, Summary, Table
+from ...simulation.running.runner import Runner
+from ...simulation.running.settings import INTERVAL_CONFIDENCE, VERDICT_CONFIDENCE, case_seed
+from ...simulation.running.workers import Workers
+from .coverage import CASES, Case, Outcome, run_case
+from .faults import FAULTS
+from .joint_states import JointStates
+from .power import SCENARIOS, Trial, try_fault
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,7 +83,7 @@ class Findings(Result):
         )
 
     def _draw_intervals(self, ax: Axes) -> None:
-        from wearline.model.drawing import BLUE, INK, RED, legend_below, panels
+        from ...reporting.plots.drawing import BLUE, INK, RED, legend_below, panels
 
         cases = (Case("paper", 2e4), Case("heavy tail", 2e5))
         for case, panel in zip(cases, panels(ax, rows=(1, 1)), strict=True):
@@ -97,7 +97,7 @@ class Findings(Result):
         legend_below(panel, 2)
 
     def _draw_widths(self, ax: Axes) -> None:
-        from wearline.model.drawing import COLOURS, COST_UNIT, MARKERS, legend_below
+        from ...reporting.plots.drawing import COLOURS, COST_UNIT, MARKERS, legend_below
 
         for line, colour, marker in zip(("paper", "heavy tail"), COLOURS, MARKERS, strict=False):
             points = [

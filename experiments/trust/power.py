@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from wearline.analytic.solver import evaluate
-from wearline.experiments.bundled import load
-from wearline.experiments.joint_states import JointStates
-from wearline.model.quantities import label
-from wearline.validation.runner import Runner
-from wearline.validation.settings import VERDICT_CONFIDENCE, Length
-from wearline.validation.validate import DEFAULT_LENGTH, confirm_engines, overall
+from ...analytic.solver import evaluate
+from ...files.bundled import load
+from ...model.quantities import label
+from ...simulation.running.runner import Runner
+from ...simulation.running.settings import VERDICT_CONFIDENCE, Length
+from ...validation.validate import DEFAULT_LENGTH, confirm_engines, overall
+from .joint_states import JointStates
 
 SCENARIOS = ("paper", "workshop")
 _ROUNDING = 1e-9

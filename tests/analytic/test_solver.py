@@ -8,8 +8,8 @@ from support import CASES, PAPER, exactly, fixed, random_line, random_table, ref
 from wearline.analytic import limit_search
 from wearline.analytic.stopping import StoppingProblem
 from wearline.experiments.benchmark.line import benchmark_line
-from wearline.experiments.joint_states import JointStates
-from wearline.experiments.paper_examples import printed_rows
+from wearline.experiments.paper.examples import printed_rows
+from wearline.experiments.trust.joint_states import JointStates
 from wearline.model.scenario import LAW_KEYS
 from wearline.validation.claim import exact_claim
 

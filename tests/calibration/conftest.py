@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from wearline.experiments.bundled import load
-from wearline.experiments.example_records import simulate_records
+from wearline.experiments.resample.example_records import simulate_records
+from wearline.files.bundled import load
 
 
 @pytest.fixture

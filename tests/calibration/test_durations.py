@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from wearline.calibration.durations import fit_durations
-from wearline.experiments.bundled import load
-from wearline.model.drawing import new_figure
+from wearline.calibration.durations.fit import fit_durations
+from wearline.files.bundled import load
 from wearline.model.errors import InputError
 from wearline.model.laws import law_from_keys
+from wearline.reporting.plots.drawing import new_figure
 
 FALSE_ALARM = 1e-4
 

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from scipy import linalg, stats
 
-from wearline.calibration.wear import fit_wear
-from wearline.experiments.bundled import load
-from wearline.experiments.example_records import GRADES
-from wearline.model.drawing import new_figure
+from wearline.calibration.wear.fit import fit_wear
+from wearline.experiments.resample.example_records import GRADES
+from wearline.files.bundled import load
 from wearline.model.errors import InputError
 from wearline.model.wear_matrix import as_wear_matrix
+from wearline.reporting.plots.drawing import new_figure
 
 FALSE_ALARM = 1e-4
 MATRIX = np.array([[0.8, 0.15, 0.05], [0, 0.7, 0.3], [0, 0, 1]])

@@ -6,14 +6,14 @@ import pytest
 from scipy import stats
 
 from wearline.analytic.solver import evaluate, solve
-from wearline.calibration.durations import fit_durations
-from wearline.calibration.wear import fit_wear
-from wearline.experiments.bundled import load
-from wearline.experiments.example_records import copy_example
-from wearline.experiments.record_plan import fit_plan
-from wearline.experiments.resampling import resample
-from wearline.model.drawing import new_figure
+from wearline.calibration.durations.fit import fit_durations
+from wearline.calibration.wear.fit import fit_wear
+from wearline.experiments.resample.example_records import copy_example
+from wearline.experiments.resample.record_plan import fit_plan
+from wearline.experiments.resample.resampling import resample
+from wearline.files.bundled import load
 from wearline.model.errors import InputError
+from wearline.reporting.plots.drawing import new_figure
 
 FALSE_ALARM = 1e-4
 FEW = {"resamples": 10, "confidence": 0.8}

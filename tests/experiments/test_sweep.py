@@ -4,7 +4,7 @@ import pytest
 
 import wearline
 from support import PAPER, SURE, exactly
-from wearline.experiments import points
+from wearline.experiments.sweep import points
 
 
 def test_a_range_includes_its_end_and_does_not_drift():

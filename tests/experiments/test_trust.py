@@ -2,14 +2,14 @@ import pytest
 
 import wearline
 from support import SURE, plausible_count
-from wearline.experiments.joint_states import JointStates
 from wearline.experiments.trust.coverage import Case, Outcome, outcomes
 from wearline.experiments.trust.faults import FAULTS, HoldingAtEndOfPeriod
 from wearline.experiments.trust.findings import coverage_row
+from wearline.experiments.trust.joint_states import JointStates
 from wearline.experiments.trust.power import SCENARIOS, try_fault
-from wearline.simulation.workers import Workers
-from wearline.validation.runner import Runner
-from wearline.validation.settings import Length
+from wearline.simulation.running.runner import Runner
+from wearline.simulation.running.settings import Length
+from wearline.simulation.running.workers import Workers
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,10 @@ from scipy import stats
 
 import wearline
 from support import DATA, PAPER, exactly, fixed
-from wearline.experiments.bundled import FOLDER
+from wearline.files.bundled import FOLDER
+from wearline.files.scenario_file import as_toml
 from wearline.model.overrides import parse_settings
 from wearline.model.policy import as_policy
-from wearline.model.scenario_file import as_toml
 
 PAPER_TEXT = (FOLDER / "paper.toml").read_text()
 

@@ -16,9 +16,9 @@ from support import (
     reference,
 )
 from wearline.model.laws import Discrete, Geometric, Lognormal
-from wearline.simulation import kernel
-from wearline.simulation.fast import FastEngine
-from wearline.simulation.fast_tables import alias_table, as_tables, draw_tails
+from wearline.simulation.fast import kernel
+from wearline.simulation.fast.engine import FastEngine
+from wearline.simulation.fast.tables import alias_table, as_tables, draw_tails
 from wearline.simulation.tally import Column
 
 Word = np.uint64

@@ -5,7 +5,7 @@ import pytest
 
 import wearline
 from support import PAPER, SURE, exactly, fixed
-from wearline.model.drawing import new_figure
+from wearline.reporting.plots.drawing import new_figure
 
 pytestmark = pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
 

@@ -1,0 +1,1 @@
+"""Fitting a law to the records of jobs or deliveries."""

@@ -1,0 +1,166 @@
+"""The likelihood of moves under a wear chain, and its maximum.
+
+Time passes in ticks, each with the step matrix S, so a move from i to j over k ticks has the chance (S^k)_ij.
+Where all gaps are whole periods, a tick is a period. Otherwise it is at most 2^-32 of the longest gap, and
+S = I + tick·Q, so that S^k is exp(gap·Q) to about eight digits: the chain in continuous time.
+
+S^k is the product of the squares S, S², S⁴, ... that the bits of k name, and running that product backwards
+gives the gradient. The search is over roots x with S_ij = x_ij² / Σ_j x_ij², scaled so that x_ij² is about
+the number of such steps. Each root then has a standard error near 1/2, and can reach 0 with no constraint.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize, special
+
+from ...model.arrays import Flags, Floats, Ints
+from ...model.errors import warn
+from .moves import Moves
+
+_BITS = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """With `timed_failures`, a unit that is first seen failed has failed at that very time."""
+
+    moves: Moves
+    adjacent: bool
+    timed_failures: bool
+
+    @cached_property
+    def continuous(self) -> bool:
+        return bool((self.moves.gap != self.moves.gap.round()).any())
+
+    @cached_property
+    def ticks_a_period(self) -> int:
+        return 2 ** max(1, _BITS - math.floor(math.log2(self.moves.gap.max()))) if self.continuous else 1
+
+    @cached_property
+    def ticks(self) -> Ints:
+        # In continuous time, any gap has room for a step through every state.
+        fewest = self.moves.states if self.continuous else 1
+        return np.maximum(np.round(self.moves.gap * self.ticks_a_period), fewest).astype(np.int64)
+
+    @cached_property
+    def jumps(self) -> Flags:
+        """The steps to estimate. One longer than any move could only lower the likelihood."""
+        longest = 1 if self.adjacent else (self.moves.end - self.moves.start).max()
+        states = np.arange(self.moves.states)
+        distance = states - states[:, None]
+        return np.asarray((distance > 0) & (distance <= longest))
+
+    @property
+    def every_step_seen(self) -> bool:
+        return bool((self.ticks == 1).all())
+
+    def best_step(self) -> Floats:
+        """The step matrix of greatest likelihood."""
+        if self.every_step_seen:
+            return as_step(self.moves.counts)
+        free = self.jumps | np.eye(self.moves.states, dtype=bool)
+        free[-1] = False
+
+        def weights(roots: Floats) -> Floats:
+            table = np.zeros(free.shape)
+            table[free] = roots**2
+            return table
+
+        def loss(roots: Floats) -> tuple[float, Floats]:
+            table = weights(roots)
+            step = as_step(table)
+            value, slope = self.log_likelihood(step)
+            slope = (slope - (slope * step).sum(axis=1, keepdims=True))[:-1] / table[:-1].sum(axis=1)[:, None]
+            return -value, -2 * roots * slope[free[:-1]]
+
+        best = optimize.minimize(
+            loss,
+            np.sqrt(self._first_guess()[free]),
+            jac=True,
+            method="L-BFGS-B",
+            options={"ftol": 1e-14, "gtol": 1e-5, "maxiter": 2000, "maxcor": 30},
+        )
+        if np.abs(best.jac).max() > 0.05:
+            warn("The search stopped short of the best wear matrix. Try fewer states, or --adjacent.")
+        return as_step(weights(np.where(np.abs(best.x) < 1e-3, 0.0, best.x)))
+
+    def over_a_period(self, step: Floats) -> Floats:
+        return squares(step, self.ticks_a_period.bit_length())[-1]
+
+    def log_likelihood(self, step: Floats) -> tuple[float, Floats]:
+        """Its value, and its slope in each entry of the step matrix."""
+        moves, failed = self.moves, self.moves.states - 1
+        powers, trail = squares(step, len(self._bits)), list[Floats]()
+        reached = spread_out(moves.start, powers, self._bits, trail)
+        endings = np.eye(moves.states)[moves.end]
+        endings[self._timed] = np.append(step[:failed, failed], 0)
+        chances = np.maximum((reached * endings).sum(axis=1), 1e-200)
+        shares = (moves.count / chances)[:, None]
+
+        pull, slope = shares * endings, np.zeros_like(step)
+        for power, rows, before in zip(powers[::-1], self._bits[::-1], trail[::-1], strict=True):
+            slope = slope @ power.T + power.T @ slope
+            if rows.size:
+                slope += before.T @ pull[rows]
+                pull[rows] = pull[rows] @ power.T
+        slope[:failed, failed] += (shares * reached)[self._timed, :failed].sum(axis=0)
+        # In continuous time a timed failure has a density: its chance in a tick, times the ticks in a period.
+        density = moves.count[self._timed].sum() * math.log(self.ticks_a_period)
+        return float(moves.count @ np.log(chances) + density), slope
+
+    @cached_property
+    def _timed(self) -> Flags:
+        failed = self.moves.states - 1
+        return np.asarray((self.moves.end == failed) & (self.moves.start < failed) & self.timed_failures)
+
+    @cached_property
+    def _bits(self) -> list[Ints]:
+        return rows_by_bit(self.ticks - self._timed)
+
+    def _first_guess(self) -> Floats:
+        """As if each move went through every state between its ends, and spent equal time in each."""
+        moves = self.moves
+
+        def along(amounts: Floats, past: Ints) -> Floats:
+            size = moves.states + 1
+            return np.cumsum(np.bincount(moves.start, amounts, size) - np.bincount(past, amounts, size))[:-1]
+
+        time = along(moves.count * self.ticks / (moves.end - moves.start + 1), moves.end + 1)
+        crossings = along(moves.count, moves.end)
+        return np.asarray(np.abs(np.diag(time) + np.diag(crossings[:-1], 1)) + 0.3 * moves.counts + 0.05)
+
+
+def as_step(weights: Floats) -> Floats:
+    """Rows scaled to sum to 1, with a failed state that is never left."""
+    return np.vstack([weights[:-1] / weights[:-1].sum(axis=1, keepdims=True), np.eye(len(weights))[-1]])
+
+
+def squares(step: Floats, count: int) -> list[Floats]:
+    """S, S², S⁴, ... Their diagonals are set directly, because squaring a number so near 1 loses digits."""
+    leaving = np.minimum(np.triu(step, 1).sum(axis=1), 1.0)
+    diagonals = np.exp(special.xlog1py(2.0 ** np.arange(1, count)[:, None], -leaving))
+    powers = [step]
+    for diagonal in diagonals:
+        powers.append(powers[-1] @ powers[-1])
+        powers[-1].flat[:: len(step) + 1] = diagonal
+    return powers
+
+
+def rows_by_bit(ticks: Ints) -> list[Ints]:
+    return [np.flatnonzero(ticks >> bit & 1) for bit in range(max(1, int(ticks.max()).bit_length()))]
+
+
+def spread_out(
+    start: Ints, powers: list[Floats], bits: list[Ints], trail: list[Floats] | None = None
+) -> Floats:
+    """The chance of each state after each row's ticks. `trail` collects the chances on the way."""
+    chances = np.eye(len(powers[0]))[start]
+    for power, rows in zip(powers, bits, strict=True):
+        before = chances[rows]
+        chances[rows] = before @ power
+        if trail is not None:
+            trail.append(before)
+    return chances

@@ -1,0 +1,51 @@
+"""The commands that need no simulation."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import wearline
+
+from . import options
+from .output import present, say
+
+
+def solve(
+    scenario: options.ScenarioName = "paper",
+    method: Annotated[
+        str,
+        Option(
+            metavar="exact|paper", help="paper takes the five steps of Gan and Shi, which can miss the best."
+        ),
+    ] = "exact",
+    settings: options.Settings = None,
+    json: options.Json = False,
+    out: options.OutIfAsked = None,
+) -> None:
+    """Find the best control limits and their exact cost g."""
+    line = options.load_scenario(scenario, settings)
+    present(lambda _: wearline.solve(line, method=method), json, out, scenario=line)
+
+
+def evaluate(
+    scenario: options.ScenarioName = "paper",
+    policy: options.PolicyText = None,
+    settings: options.Settings = None,
+    json: options.Json = False,
+    out: options.OutIfAsked = None,
+) -> None:
+    """Give a policy's exact g, costs and measures."""
+    line = options.load_scenario(scenario, settings)
+    present(lambda _: wearline.evaluate(line, policy), json, out, scenario=line)
+
+
+def init(
+    file: Annotated[Path, Argument(metavar="FILE", help="The TOML file to write. It must not exist yet.")],
+    json: options.Json = False,
+) -> None:
+    """Write a commented scenario to edit."""
+    from json import dumps
+
+    path = wearline.init(file)
+    say(dumps({"file": str(path)}) if json else f"Wrote {path}. Edit it, then run: wearline solve {path}")

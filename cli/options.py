@@ -1,0 +1,80 @@
+"""Arguments and options that commands share, so that each means one thing everywhere."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from ..model.errors import InputError
+
+if TYPE_CHECKING:
+    from ..model.scenario import Scenario
+
+POLICY_HELP = (
+    "Control limits such as 5,2,1,0,0; order-from-2 (that limit at every level); optimal (the best order "
+    "table); run-to-failure; order-at-once; or a file from `solve --json`."
+)
+
+ScenarioName = Annotated[
+    str,
+    Argument(metavar="SCENARIO", help="A TOML file, or a bundled scenario: paper, textbook or workshop."),
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a dotted scenario key to a TOML value. Repeatable."),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Out = Annotated[
+    Path | None,
+    Option(
+        metavar="DIR",
+        help="Where the report, plots and tables go. Default: wearline-out/COMMAND, unless --json.",
+    ),
+]
+OutIfAsked = Annotated[Path | None, Option(metavar="DIR", help="Also write a report, plots and tables here.")]
+PolicyText = Annotated[
+    str | None, Option("--policy", metavar="POLICY", help=f"{POLICY_HELP} Default: the best control limits.")
+]
+Seed = Annotated[
+    int | None, Option(metavar="N", help="The same seed gives the same numbers. Default: a new one.")
+]
+Periods = Annotated[
+    float | None,
+    Option(metavar="N", help="How long to simulate, such as 1e9. With --precision, the most to spend."),
+]
+Precision = Annotated[
+    str | None, Option(metavar="W", help="Simulate until the half-width is W or less: 0.001, or 0.1% of g.")
+]
+Confidence = Annotated[float, Option(metavar="P", help="The confidence level.")]
+WorkerCount = Annotated[int | None, Option("--workers", metavar="N", help="Cores to use. Default: all.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
+CheckpointFile = Annotated[
+    Path | None,
+    Option("--checkpoint", metavar="FILE", help="Save progress here, and go on from it if it exists."),
+]
+
+
+def examples(*commands: str) -> str:
+    """The end of a command's help. The marker keeps click from joining the lines."""
+    return "\b\nExamples:\n" + "\n".join(f"  wearline {command}" for command in commands)
+
+
+def load_scenario(name: str, settings: list[str] | None) -> "Scenario":
+    from ..files.bundled import load
+    from ..model.overrides import parse_settings
+
+    return load(name, parse_settings(settings or []))
+
+
+def words(given: list[str] | None) -> list[str]:
+    """The values of an option that may be repeated, and may list several with commas."""
+    return [word.strip() for text in given or [] for word in text.split(",")]
+
+
+def numbers(given: list[str] | None, option: str) -> list[float]:
+    try:
+        return [float(word) for word in words(given)]
+    except ValueError:
+        raise InputError(
+            f"'{','.join(given or [])}' is not a list of numbers. Write it like 0.5,1,2.", option
+        ) from None

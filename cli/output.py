@@ -1,0 +1,67 @@
+"""Runs a command's one call, shows its result, and exits with its verdict."""
+
+import os
+import shlex
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from typer import Exit
+
+from ..model.result import Interrupted, Progress, Result, as_json
+from ..reporting.terminal import as_text, progress_bar, terminal_width
+
+if TYPE_CHECKING:
+    from ..model.scenario import Scenario
+
+VERDICT_EXITS = {"confirmed": 0, "mismatch": 1, "inconclusive": 3}
+BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 2, 4, 130
+
+
+def present(
+    compute: Callable[[Progress | None], Result],
+    json: bool,
+    out: Path | None,
+    *,
+    scenario: "Scenario | None" = None,
+    default_folder: str | None = None,
+) -> None:
+    """Files go to `out`; without it and without `json`, to wearline-out/`default_folder` if one is given."""
+    if out is None and default_folder and not json:
+        out = Path("wearline-out", default_folder)
+    if out is not None:
+        from ..reporting.output_folder import refuse_unwritable
+
+        refuse_unwritable(out)
+    try:
+        with progress_bar() as progress:
+            result = compute(progress)
+        code = VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"]
+    except Interrupted as interruption:
+        result, code, out = interruption.partial, INTERRUPTED, None
+
+    note = scenario.note if scenario else None
+    say(as_json(result) if json else as_text(result.summary(), note, terminal_width()))
+    if out is not None:
+        from ..reporting.report import write_report
+
+        page = write_report(result, out, scenario=scenario, command=_command(result))
+        if not json:
+            say(f"\nReport, plots and tables: {page}")
+    raise Exit(code)
+
+
+def say(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        # The reader has seen enough, as `head` does. The exit code must still be the verdict's.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _command(result: Result) -> str:
+    words, seed = ["wearline", *sys.argv[1:]], result.to_dict().get("seed")
+    if seed is not None and not any(word.partition("=")[0] == "--seed" for word in words):
+        words += ["--seed", str(seed)]
+    return shlex.join(words)

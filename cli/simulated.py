@@ -1,0 +1,100 @@
+"""The commands that simulate one policy on one line."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import wearline
+
+from . import options
+from .output import present
+
+
+def simulate(
+    scenario: options.ScenarioName = "paper",
+    policy: options.PolicyText = None,
+    engine: Annotated[
+        str | None,
+        Option(metavar="fast|simpy", help="The compiled engine (the default), or the SimPy model."),
+    ] = None,
+    trace: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the SimPy model's events as CSV.")
+    ] = None,
+    periods: options.Periods = None,
+    precision: options.Precision = None,
+    confidence: options.Confidence = 0.95,
+    seed: options.Seed = None,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    checkpoint: options.CheckpointFile = None,
+    settings: options.Settings = None,
+    json: options.Json = False,
+    out: options.OutIfAsked = None,
+) -> None:
+    """Estimate a policy's g, costs and measures by simulation."""
+    line = options.load_scenario(scenario, settings)
+    present(
+        lambda progress: wearline.simulate(
+            line,
+            policy,
+            engine=engine,
+            trace=trace,
+            periods=periods,
+            precision=precision,
+            confidence=confidence,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        ),
+        json,
+        out,
+        scenario=line,
+    )
+
+
+def validate(
+    scenario: options.ScenarioName = "paper",
+    policy: options.PolicyText = None,
+    engine: Annotated[str, Option(metavar="both|fast|simpy", help="The engines to check against.")] = "both",
+    expect: Annotated[
+        float | None, Option(metavar="G", help="Test your own figure for g, not the solver's.")
+    ] = None,
+    periods: options.Periods = None,
+    precision: options.Precision = None,
+    confidence: options.Confidence = 0.999,
+    seed: options.Seed = None,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    checkpoint: options.CheckpointFile = None,
+    settings: options.Settings = None,
+    json: options.Json = False,
+    out: options.Out = None,
+) -> None:
+    """Check the exact figures against simulation.
+
+    By default g is checked to 0.02%. Exits with 0 if confirmed, 1 on a mismatch and 3 if inconclusive.
+    """
+    line = options.load_scenario(scenario, settings)
+    present(
+        lambda progress: wearline.validate(
+            line,
+            policy,
+            engine=engine,
+            expect=expect,
+            periods=periods,
+            precision=precision,
+            confidence=confidence,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        ),
+        json,
+        out,
+        scenario=line,
+        default_folder="validate",
+    )

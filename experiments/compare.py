@@ -1,0 +1,277 @@
+"""`compare`: policies on common random numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..analytic.evaluation import Evaluation, assess
+from ..analytic.solver import choose_policy
+from ..analytic.stopping import StoppingProblem
+from ..model.arrays import Floats
+from ..model.errors import InputError, warn
+from ..model.policy import Policy, PolicyLike
+from ..model.result import (
+    Interrupted,
+    Plot,
+    PlottedResult,
+    Progress,
+    Summary,
+    Table,
+    number,
+    percent,
+    rough,
+)
+from ..model.scenario import Scenario
+from ..simulation.estimation.appraisal import Appraisal, advice, horizon_to_reach
+from ..simulation.estimation.intervals import errors_of, linearised, most_skew
+from ..simulation.running.runner import Runner
+from ..simulation.running.settings import INTERVAL_CONFIDENCE, Length, as_confidence, as_length, as_seed
+from ..simulation.running.workers import Workers
+from ..simulation.tally import COST_COLUMNS, Column, Tally
+from ..validation.claim import exact_claim
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_POLICIES = 50
+_DEFAULT_LENGTH = Length(10**8)
+
+
+@dataclass(frozen=True)
+class Contender:
+    """A policy against the first. `difference` is simulated; `g` and `exact_difference` are exact."""
+
+    name: str
+    policy: Policy
+    g: float
+    exact_difference: float
+    difference: float
+    half_width: float
+    independent_half_width: float  # what two unrelated runs of this length would give
+    reliable: bool
+
+    @property
+    def difference_interval(self) -> tuple[float, float]:
+        return self.difference - self.half_width, self.difference + self.half_width
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {key: value for key, value in vars(self).items() if key != "policy"}
+        return figures | self.policy.to_dict() | {"difference_interval": list(self.difference_interval)}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(PlottedResult):
+    """All `policies` ran the same `cycles`. `periods` are those of the policy whose cycles are longest."""
+
+    policies: tuple[Contender, ...]
+    seed: int
+    periods: int
+    cycles: int
+    seconds: float
+    confidence: float
+    warnings: tuple[str, ...]
+    interrupted: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {
+            "policies": [each.to_dict() for each in self.policies],
+            "warnings": list(self.warnings),
+        }
+
+    def summary(self) -> Summary:
+        cheapest, second, *_ = sorted(self.policies, key=lambda each: each.g)
+        lead = second.g - cheapest.g
+        margin = f"{number(lead)} less than" if lead > 1e-11 * abs(second.g) else "the same as"
+        notes = [
+            f"Each ran the same {self.cycles:,} cycles, with seed {self.seed}. Differences are from "
+            f"{self.policies[0].name}, each with its own {percent(self.confidence)} interval."
+        ]
+        if gains := [
+            each.independent_half_width / each.half_width
+            for each in self.policies
+            if 0 < each.half_width < np.inf
+        ]:
+            notes.append(
+                f"Pairing makes the intervals at least {min(gains):.1f} times as narrow "
+                "as unrelated runs would."
+            )
+        rows = [
+            {
+                "policy": each.name,
+                "g": each.g,
+                "exact_difference": each.exact_difference,
+                "simulated": each.difference,
+                "low": each.difference_interval[0],
+                "high": each.difference_interval[1],
+            }
+            for each in self.policies
+        ]
+        return Summary(
+            "Comparison of policies",
+            f"The cheapest policy is {cheapest.name}, at g = {number(cheapest.g)} per period: "
+            f"{margin} {second.name}.",
+            [*notes, *self.warnings],
+            [Table("policies", "Cost per period", rows)],
+            [
+                Plot(
+                    "differences",
+                    "Each policy's difference in g from the first, exact and simulated.",
+                    self._draw,
+                    (7.0, 2.4 + 0.4 * len(rows)),
+                )
+            ],
+        )
+
+    def _draw(self, ax: Axes) -> None:
+        from ..reporting.plots.drawing import BLUE, COST_UNIT, GREY, INK, PALE, legend_below, plain
+
+        ax.use_sticky_edges = False
+        place = range(len(self.policies))
+        widths = np.nan_to_num([each.half_width for each in self.policies], posinf=np.nan)
+        ax.barh(
+            place,
+            [each.exact_difference for each in self.policies],
+            0.6,
+            color=PALE,
+            edgecolor=GREY,
+            label="exact",
+        )
+        label = f"simulated, with {percent(self.confidence)} interval"
+        ax.errorbar(
+            [each.difference for each in self.policies],
+            place,
+            xerr=widths,
+            fmt="o",
+            color=BLUE,
+            capsize=4,
+            label=label,
+        )
+        ax.axvline(0, color=INK, linewidth=0.8)
+        ax.set_yticks(place, [plain(each.name) for each in self.policies])
+        ax.set(
+            title="Difference from the first policy", xlabel=f"Difference in g ({COST_UNIT})", ylabel="Policy"
+        )
+        ax.invert_yaxis()
+        legend_below(ax, 2)
+
+
+def compare(
+    scenario: Scenario,
+    policies: Sequence[PolicyLike],
+    *,
+    periods: float | None = None,
+    precision: float | str | None = None,
+    confidence: float = INTERVAL_CONFIDENCE,
+    seed: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Each policy's exact g, and a paired interval (bound by `precision`) for its gap to the first."""
+    from ..simulation.fast.engine import FastEngine
+
+    if isinstance(policies, str) or not 2 <= len(policies) <= MAX_POLICIES:
+        raise InputError(
+            f"a comparison takes from 2 to {MAX_POLICIES} policies. Give --policy once for each.", "policy"
+        )
+    length, alpha = as_length(periods, precision, "fast", _DEFAULT_LENGTH), 1 - as_confidence(confidence)
+    pool, seed, problem = Workers(workers, scheduler), as_seed(seed), StoppingProblem(scenario)
+    exact = [assess(problem, choose_policy(scenario, policy)) for policy in policies]
+    names = [
+        given if isinstance(given, str) else str(each.policy)
+        for given, each in zip(policies, exact, strict=True)
+    ]
+    # The longest cycles set the pace, so that no policy runs past the horizon.
+    running = sorted(exact, key=lambda each: -each.measures["cycle_length"])
+    claims = [exact_claim(problem, each) for each in exact]
+    width = length.precision.width(exact[0].g) if length.precision else np.inf
+
+    def contenders(tally: Tally) -> list[Contender]:
+        own = [tally.of_policy(running.index(each)) for each in exact]
+        alone = [
+            Appraisal(scenario, e.policy, t, alpha, c) for e, t, c in zip(exact, own, claims, strict=True)
+        ]
+        return _paired(names, exact, own, alone, alpha)
+
+    def need(tally: Tally) -> tuple[float, bool]:
+        found = contenders(tally)
+        widest, reliable = max(each.half_width for each in found), all(each.reliable for each in found)
+        if widest > width:
+            return horizon_to_reach(width, widest, tally.periods), reliable
+        return (0 if reliable else 2 * tally.periods), False
+
+    with pool:
+        outcome = Runner(pool, progress).run(
+            FastEngine(scenario, [each.policy for each in running]), seed, length, need
+        )
+    tally, found, warnings = outcome.tally, contenders(outcome.tally), []
+    if doubtful := [each.name for each in found if not each.reliable]:
+        warnings.append(
+            f"The run is too short for the interval of {doubtful[0]} to hold. "
+            "Raise --periods; the exact figures stand."
+        )
+    if (widest := max(each.half_width for each in found)) > width and not outcome.interrupted:
+        enough = advice(horizon_to_reach(width, widest, tally.periods))
+        warnings.append(
+            f"The half-width is {rough(widest)}, not the {rough(width)} that was asked for. {enough}"
+        )
+    for message in warnings:
+        warn(message)
+    comparison = Comparison(
+        tuple(found),
+        seed,
+        tally.periods,
+        tally.cycles,
+        outcome.seconds,
+        confidence,
+        tuple(warnings),
+        outcome.interrupted,
+    )
+    if outcome.interrupted:
+        raise Interrupted(comparison)
+    return comparison
+
+
+def _paired(
+    names: list[str], exact: list[Evaluation], tallies: list[Tally], alone: list[Appraisal], alpha: float
+) -> list[Contender]:
+    """Batches hold the same cycles under every policy, so their shares of the error subtract."""
+    batches = np.stack([tally.batches[0] for tally in tallies], axis=1)
+    means, shares = linearised(batches[..., COST_COLUMNS].sum(axis=2), batches[..., Column.PERIODS])
+    errors = errors_of(shares - shares[:, :1], batches[:, 0, Column.CYCLES], np.abs(means))
+    widths = errors.half_widths(alpha, errors.skew)
+    found = []
+    for index, (name, own) in enumerate(zip(names, exact, strict=True)):
+        gap = own.g - exact[0].g
+        alike = not ((own.policy.order_table != exact[0].policy.order_table) & own.reachable).any()
+        sound = errors.skew[index] <= most_skew(alpha) and (
+            errors.standard[index] > 0 or _is(gap, means[index] - means[0])
+        )
+        sound = sound and all(_holds(alone[k], errors.standard[[index]]) for k in (0, index))
+        independent = float(np.hypot(alone[0].g.half_width, alone[index].g.half_width))
+        width = 0.0 if alike else float(widths[index])
+        found.append(
+            Contender(
+                name,
+                own.policy,
+                own.g,
+                gap,
+                float(means[index] - means[0]),
+                width,
+                independent,
+                alike or bool(sound),
+            )
+        )
+    return found
+
+
+def _holds(appraisal: Appraisal, paired_error: Floats) -> bool:
+    return appraisal.g.reliable and bool(appraisal.rare_skew_at(paired_error)[0] <= appraisal.most_skew)
+
+
+def _is(exact: float, simulated: float) -> bool:
+    return abs(exact - simulated) <= 1e-9 * max(1.0, abs(exact))

@@ -1,0 +1,1 @@
+"""The examples of Gan and Shi (2014)."""

@@ -1,0 +1,1 @@
+"""How far a plant's records leave the answer in doubt."""

@@ -1,0 +1,121 @@
+"""Synthetic records of a plant, made by the SimPy model, for trying out the fits and for testing them.
+
+The plant orders by age alone. An order that depended on wear that nobody recorded would bias the records.
+Running this module writes the bundled files again.
+"""
+
+import datetime
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...files.atomic import write_atomically
+from ...files.bundled import FOLDER, load
+from ...files.tables.spreadsheet import csv_bytes
+from ...model.errors import InputError
+from ...model.policy import as_policy
+from ...model.scenario import Scenario
+from ...simulation.simpy.line import Event, SimpyLine
+
+Rows = list[dict[str, Any]]
+
+GRADES = ("good", "fair", "worn", "poor", "failed")
+_FILES = ("inspections.csv", "work-orders.csv")
+_TITLE = b"Synthetic records: made by wearline from its workshop scenario\r\n"
+_FIRST_DAY = datetime.date(2025, 1, 6)
+_ORDER_AGE = 14
+_INSPECTION_CHANCE = 0.25
+_PLAN = """\
+# Which records belong to which part of a scenario, for `wearline resample`. Any section may be left out.
+# The keys are the options of `wearline fit`. Those above the sections hold for all that take them.
+period = "1d"
+file = "work-orders.csv"
+start = "opened"
+end = "closed"
+
+[wear]
+file = "inspections.csv"
+unit = "machine"
+time = "date"
+state = "grade"
+states = ["good", "fair", "worn", "poor", "failed"]
+new_life = true
+timed_failures = true
+
+[preventive]
+where = { kind = "preventive" }
+
+[corrective]
+where = { kind = "corrective" }
+
+[general_order]
+where = { kind = "general order" }
+
+[urgent_order]
+where = { kind = "urgent order" }
+"""
+
+
+def copy_example(folder: str | os.PathLike[str]) -> list[Path]:
+    """Write the two record files, and a records.toml that describes them. No file is replaced."""
+    contents = {Path(folder, name): (FOLDER / name).read_bytes() for name in _FILES}
+    contents[Path(folder, "records.toml")] = _PLAN.encode()
+    for path in filter(os.path.lexists, contents):
+        raise InputError("this already exists. Choose another folder, or remove it first.", source=str(path))
+    for path, content in contents.items():
+        write_atomically(path, content)
+    return list(contents)
+
+
+def simulate_records(scenario: Scenario, machines: int, days: int, seed: int) -> tuple[Rows, Rows]:
+    """Inspections and work orders, in order of date. The scenario needs a state for each of the grades."""
+    inspections: Rows = []
+    orders: Rows = []
+    for index, stream in enumerate(np.random.SeedSequence(seed).spawn(machines), 1):
+        rng, events, machine = np.random.default_rng(stream), list[Event](), f"M{index:02}"
+        _OrderByAge(scenario, as_policy(scenario, "run-to-failure"), rng, events.append).env.run(days)
+        inspections += _inspections(events, machine, rng)
+        orders += _work_orders(events, machine, days)
+    return sorted(inspections, key=lambda row: row["date"]), sorted(orders, key=lambda row: row["opened"])
+
+
+class _OrderByAge(SimpyLine):
+    born = 0.0
+
+    def log(self, event: str, amount: float | None = None, periods_ago: int = 0) -> None:
+        if event == "new machine":
+            self.born = self.env.now
+        super().log(event, amount, periods_ago)
+
+    def should_order(self) -> bool:
+        return self.env.now - self.born >= _ORDER_AGE
+
+
+def _inspections(events: list[Event], machine: str, rng: np.random.Generator) -> Iterator[dict[str, Any]]:
+    """A machine is graded when it starts and when it stops, and on some of the days between."""
+    last = None
+    for event in events:
+        routine = event.event == "produce" and event.period != last and rng.random() < _INSPECTION_CHANCE
+        if routine or event.event in ("new machine", "failure", "preventive"):
+            last = event.period
+            yield {"machine": machine, "date": _date(event.period), "grade": GRADES[event.wear]}
+
+
+def _work_orders(events: list[Event], machine: str, days: int) -> Iterator[dict[str, Any]]:
+    for event in events:
+        if event.event in ("preventive", "corrective", "general order", "urgent order"):
+            end = event.period + int(event.amount or 0)
+            closed = _date(end) if end < days else None
+            yield {"machine": machine, "kind": event.event, "opened": _date(event.period), "closed": closed}
+
+
+def _date(day: int) -> str:
+    return str(_FIRST_DAY + datetime.timedelta(days=day))
+
+
+if __name__ == "__main__":
+    for name, rows in zip(_FILES, simulate_records(load("workshop"), 20, 150, seed=1), strict=True):
+        write_atomically(FOLDER / name, _TITLE + csv_bytes(rows))

@@ -1,0 +1,1 @@
+"""One policy on lines that differ from the one it was chosen for."""

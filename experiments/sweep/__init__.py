@@ -1,0 +1,1 @@
+"""One line over a range of values."""

@@ -1,0 +1,1 @@
+"""Tables as users keep them: CSV and workbooks, and the dates and numbers in their cells."""

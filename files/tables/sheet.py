@@ -1,0 +1,117 @@
+"""Rows of cells, whatever they came from, and the choices that settle how they are read."""
+
+import datetime
+import numbers
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from ...model.errors import InputError
+
+MAX_FILE_BYTES = 200 * 2**20
+MAX_ROWS = 2_000_000
+HEAD_ROWS = 100
+
+# A number is a float only where the file itself says so. Dates are ISO text.
+Cell = str | float
+Row = tuple[int, Sequence[Cell]]
+
+_MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
+_TOTAL = re.compile(r"(grand |sub-?|row )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt) ?:?")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a file may leave open. `spelling` says how the user writes one of these options."""
+
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    dates: str | None = None
+    spelling: str = "--{name} {value}"
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, *_MARKS):
+            raise InputError(f"{self.decimal!r:.60} is no decimal mark. Use point or comma.", "decimal")
+        if self.dates not in (None, "dmy", "mdy", "ymd"):
+            raise InputError(f"{self.dates!r:.60} is no order of a date. Use dmy, mdy or ymd.", "dates")
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return _MARKS.get(self.decimal or "")
+
+    def option(self, name: str, value: str) -> str:
+        return self.spelling.format(name=name, value=value)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` gives each row that is not empty, with the number that a spreadsheet shows beside it."""
+
+    source: str
+    rows: Callable[[], Iterator[Row]]
+    name: str = ""
+    separator: str = ""
+    notes: Sequence[str] = ()
+
+    @cached_property
+    def head(self) -> list[Row]:
+        return list(islice(self.rows(), HEAD_ROWS))
+
+
+def as_cell(value: object) -> Cell:
+    """A value from a workbook or a data frame."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float | numbers.Real) and not isinstance(value, bool):
+        # A long serial number would lose its last digits as a float.
+        return str(value) if isinstance(value, int) and abs(value) > 2**53 else float(value)
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(abs(value.total_seconds()), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return "" if value is None else str(value)
+
+
+def filled(cells: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in cells if cell != ""]
+
+
+def shown(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def folded(cell: Cell) -> str:
+    """A name without the differences that people do not mean: case, spacing and the form of accents."""
+    return " ".join(unicodedata.normalize("NFKC", shown(cell)).casefold().split())
+
+
+def says_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and _TOTAL.fullmatch(cell.lower()) is not None
+
+
+def cell_name(row: int, column: int) -> str:
+    """As a spreadsheet calls it. `column` counts from 0."""
+    letters = ""
+    while column >= 0:
+        column, letter = divmod(column, 26)
+        letters, column = chr(ord("A") + letter) + letters, column - 1
+    return f"cell {letters}{row}"
+
+
+def listing(noun: str, items: Sequence[object], most: int = 6) -> str:
+    """Such as 'rows 3, 8 and 12', with a long list cut short."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return f"{noun} {words[0]}" if len(words) == 1 else f"{noun}s {', '.join(words[:-1])} and {words[-1]}"
+
+
+def refuse_many_rows(count: int, source: str) -> None:
+    if count > MAX_ROWS:
+        raise InputError(
+            f"there are {count:,} rows, and the limit is {MAX_ROWS:,}. Keep only the rows that are needed.",
+            source=source,
+        )

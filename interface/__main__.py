@@ -1,4 +1,0 @@
-from wearline.cli.main import main
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,106 @@
+"""The look that all plots share. Nothing here outlasts a drawing, or chooses matplotlib's backend."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import matplotlib as mpl
+import seaborn as sns
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.gridspec import GridSpec
+
+from ...model.result import Plot
+
+# Okabe and Ito's colours. A series also gets its own marker or dash, so that colour is never needed.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+INK, GREY, PALE = "#222222", "#8A8A8A", "#C9DCEA"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
+MARKERS = ("o", "s", "^", "D", "v", "P")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+COST_UNIT = "cost per period"
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    settings = {
+        **sns.axes_style("whitegrid"),
+        **sns.plotting_context("paper", font_scale=1.15),
+        "axes.titleweight": "bold",
+        "axes.formatter.useoffset": False,
+        "grid.color": "#E6E6E6",
+        "svg.hashsalt": "wearline",
+    }
+    with mpl.rc_context(settings):
+        yield
+
+
+def plain(text: str) -> str:
+    """A user's text as a label: matplotlib would read dollars as mathematics, and hide a leading _."""
+    text = text.replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def legend_below(ax: Axes, columns: int = 3, handles: Sequence[Artist] | None = None) -> None:
+    """A legend under the axis label, where it hides no data."""
+    handles = handles or ax.get_legend_handles_labels()[0]
+    if ax.figure.figure.get_layout_engine() is None:  # Nothing would make room for it on the user's figure.
+        ax.legend(handles=handles, fontsize="small")
+        return
+    shift = mpl.transforms.ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
+    ax.legend(
+        handles=handles,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=ax.transAxes + shift,
+        ncols=columns,
+        frameon=False,
+    )
+
+
+def panels(ax: Axes, rows: Sequence[float] = (1,), columns: Sequence[float] = (1,)) -> list[Axes]:
+    """Split the place of `ax` into panels of these relative heights and widths. `ax` becomes the first."""
+    place = ax.get_subplotspec() or GridSpec(1, 1)[0]
+    grid = place.subgridspec(len(rows), len(columns), height_ratios=rows, width_ratios=columns)
+    ax.set_subplotspec(grid[0])
+    return [ax, *(ax.figure.add_subplot(grid[index]) for index in range(1, len(rows) * len(columns)))]
+
+
+@contextmanager
+def grid_with_legend(ax: Axes, count: int) -> Iterator[list[Axes]]:
+    """`count` panels, two abreast, with one legend for them all: in the spare place, or else below."""
+    columns = min(2, count)
+    rows, spare = -(-count // columns), count % columns
+    every = panels(ax, (4,) * rows + (() if spare else (1,)), (1,) * columns)
+    yield every[:count]
+    entries: dict[str, Artist] = {}
+    for panel in every[:count]:
+        handles, labels = panel.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    for unused in every[count + 1 :]:
+        unused.remove()
+    key = every[count]
+    key.axis("off")
+    if (place := key.get_subplotspec()) and not spare:
+        key.set_subplotspec(place.get_gridspec()[-1, :])
+    key.legend(
+        entries.values(), entries.keys(), loc="center", ncols=1 if spare else 3, frameon=False, handlelength=3
+    )
+
+
+def new_figure(plot: Plot) -> Figure:
+    """The plot on a figure that pyplot does not know of, so that no display is needed."""
+    with house_style():
+        figure = Figure(figsize=plot.inches, layout="constrained")
+        plot.draw(figure.add_subplot())
+    return figure
+
+
+def draw_on(plot: Plot, ax: Axes | None) -> Axes:
+    with house_style():
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.figure(figsize=plot.inches, layout="constrained").add_subplot()
+        plot.draw(ax)
+    return ax

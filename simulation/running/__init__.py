@@ -1,0 +1,1 @@
+"""How a run is carried out: its options, blocks, workers and checkpoints."""

@@ -1,0 +1,1 @@
+"""The SimPy model, and the engine that runs it."""

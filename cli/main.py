@@ -10,7 +10,7 @@ from typer import Exit, Option, Typer
 
 import wearline
 
-from ..model.errors import InputError
+from ..model.errors import InputError, speaking_of_flags
 from ..reporting.terminal import complain, tolerate_any_text
 from . import exact, fit, resample, simulated, studies
 from .options import examples
@@ -71,7 +71,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main() -> None:
     tolerate_any_text()
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), speaking_of_flags():
             warnings.showwarning = _show_warning
             app(prog_name="wearline")
     except InputError as error:

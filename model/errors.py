@@ -1,8 +1,11 @@
 """What wearline raises and warns of."""
 
 import difflib
+import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -29,3 +32,27 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     names = list(choices)
     nearest = difflib.get_close_matches(word.lower(), names, n=1)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."
+
+
+_on_command_line = ContextVar("on_command_line", default=False)
+
+
+@contextmanager
+def speaking_of_flags() -> Iterator[None]:
+    """Within this, messages name an option as the command line has it."""
+    token = _on_command_line.set(True)
+    try:
+        yield
+    finally:
+        _on_command_line.reset(token)
+
+
+def option(name: str, value: object = None) -> str:
+    """An option as this caller would type it: `--periods 1e9`, or in Python `periods=1e9`."""
+    if _on_command_line.get():
+        flag = "--" + name.replace("_", "-")
+        return flag if value is None or value is True else f"{flag} {value}"
+    if value is None:
+        return f"{name}="
+    is_word = isinstance(value, str) and not re.fullmatch(r"[-+.\de]*\d", value)
+    return f'{name}="{value}"' if is_word else f"{name}={value}"

@@ -5,14 +5,26 @@ from typing import ClassVar
 
 import numpy as np
 
-from .tally import Tally
+from .tally import Control, Tally
+
+# Changed with the way in which blocks use their streams, so that a resumed run never meets a stream twice.
+_STREAMS_VERSION = 2
+_BLOCKS_PER_DOUBLING = 3
 
 
 class Engine(ABC):
+    """Everything here follows from the scenario and the policy, and never from the clock or the solver."""
+
     name: ClassVar[str]
-    first_block: ClassVar[int]  # periods
-    largest_block: ClassVar[int]  # periods: a fraction of a second's work
     releases_gil: ClassVar[bool]
+    # Work is counted in steps. A step is the work of one period on a line whose wear changes in every one.
+    first_block: ClassVar[int]  # steps
+    largest_block: ClassVar[int]  # steps: a fraction of a second's work
+
+    # The periods that one step's work covers on this line: about 1, or hundreds where most are quiet.
+    stride: float = 1.0
+    life_periods: float = 1.0  # the rough mean length of a life
+    controls: tuple[Control, ...] = ()  # the columns of a tally's `luck`
 
     @abstractmethod
     def block(self, seed: int, number: int, periods: int) -> Tally:
@@ -23,8 +35,10 @@ class Engine(ABC):
 
     def block_periods(self, number: int) -> int:
         """Blocks grow, so that a short run ends soon and a long one has little overhead."""
-        return min(self.largest_block, int(self.first_block * 2 ** min(number / 3, 30)))
+        doublings = min(number / _BLOCKS_PER_DOUBLING, 30)
+        steps = min(self.largest_block, self.first_block * 2**doublings)
+        return max(1, int(steps * self.stride))
 
     def block_seed(self, seed: int, number: int) -> np.random.SeedSequence:
         """Each block of each engine has a stream of its own."""
-        return np.random.SeedSequence(seed, spawn_key=(*self.name.encode(), number))
+        return np.random.SeedSequence(seed, spawn_key=(*self.name.encode(), _STREAMS_VERSION, number))

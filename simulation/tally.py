@@ -1,69 +1,115 @@
-"""Sums over batches of whole cycles. Cycles are independent, so batches are too."""
+"""What a run has seen, as sums over batches of whole regenerative cycles.
 
-from dataclasses import dataclass
+A life runs from one new machine to the next. A regenerative cycle runs from one restart at a chosen buffer
+level to the next at that level; under the paper's rule every life starts at level 0, and so is a cycle.
+Cycles are independent of each other, so batches of them are too.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.quantities import MOST_BINS
+from ..model.quantities import COSTS, MOST_BINS
 
 BATCHES_PER_BLOCK = 256
 _MOST_BATCHES = 2048
 
 
 class Column(IntEnum):
-    CYCLES = 0
-    PERIODS = 1
-    # The seven costs, named as in `COSTS`.
-    PRODUCTION = 2
-    HOLDING = 3
-    SHORTAGE = 4
-    PREVENTIVE = 5
-    CORRECTIVE = 6
-    GENERAL_ORDER = 7
-    URGENT_ORDER = 8
-    PRODUCING = 9  # periods
-    STOCK = 10  # the buffer level, summed over periods
-    UNMET = 11  # the share of demand not met, summed over periods
-    FAILURES = 12
-    URGENT_ORDERS = 13
-    SHORT_CYCLES = 14  # cycles with any demand unmet
+    """The counts with which a batch's row begins."""
+
+    LIVES = 0
+    CYCLES = 1
+    PERIODS = 2
+    PRODUCING = 3  # periods
+    STOCK = 4  # the buffer level, summed over periods
+    UNMET = 5  # the share of demand not met, summed over periods
+    FAILURES = 6
+    URGENT_ORDERS = 7
+    SHORT_LIVES = 8  # lives with any demand unmet
 
 
-COST_COLUMNS = slice(Column.PRODUCTION, Column.URGENT_ORDER + 1)
-LEVEL_COLUMNS = slice(len(Column), len(Column) + MOST_BINS)  # periods, by bin of the buffer level
-ORDER_COLUMNS = slice(LEVEL_COLUMNS.stop, LEVEL_COLUMNS.stop + MOST_BINS)  # general orders, by bin of wear
-WIDTH = ORDER_COLUMNS.stop
+def _after(last: int, count: int) -> slice:
+    return slice(last, last + count)
+
+
+COST_COLUMNS = _after(len(Column), len(COSTS))
+LEVEL_COLUMNS = _after(COST_COLUMNS.stop, MOST_BINS)  # periods, by bin of the buffer level
+ORDER_COLUMNS = _after(LEVEL_COLUMNS.stop, MOST_BINS)  # general orders, by bin of wear
+JOB_COLUMNS = _after(ORDER_COLUMNS.stop, MOST_BINS)  # preventive jobs, by bin of wear; needed with a shelf
+WIDTH: int = JOB_COLUMNS.stop
+
+
+def cost_column(name: str) -> int:
+    return len(Column) + COSTS.index(name)
+
+
+@dataclass(frozen=True)
+class Control:
+    """A control variate: a sum of terms whose mean is 0 by the scenario alone."""
+
+    name: str  # what it measures, as a part of a sentence: "the length of corrective maintenance"
+    law: str | None = None  # the key in `Scenario.laws`, if a term is in periods of that duration
+    # Without a `law`, one change of wear moves the sum by 1 at most.
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """What some blocks saw. The first axis is the policy: several may have run the same cycles."""
+    """What some blocks saw under one policy."""
 
-    batches: Floats  # [policy, batch, column]
-    produced: Floats  # [policy, before or after the order, wear state]: producing periods
+    batches: Floats  # [batch, column]
+    luck: Floats  # [batch, control]: the sums of the engine's controls, which may be none
+    produced: Floats  # [before or after the order, wear state]: producing periods
+    own_costs: Mapping[str, Floats] = field(default_factory=dict)  # [batch], by a user's name for each
+    rivals: tuple["Tally", ...] = ()  # other policies, whose batches met the same luck as these
     blocks: int = 1
 
     @property
     def periods(self) -> int:
-        return int(self.batches[0, :, Column.PERIODS].sum())
+        return self._total(Column.PERIODS)
+
+    @property
+    def lives(self) -> int:
+        return self._total(Column.LIVES)
 
     @property
     def cycles(self) -> int:
-        return int(self.batches[0, :, Column.CYCLES].sum())
+        return self._total(Column.CYCLES)
 
-    def of_policy(self, index: int) -> "Tally":
-        return Tally(self.batches[[index]], self.produced[[index]], self.blocks)
+    def _total(self, column: Column) -> int:
+        return int(self.batches[:, column].sum())
 
     def followed_by(self, later: "Tally") -> "Tally":
         """Both together. Neighbouring batches are joined as needed, so that memory does not grow."""
-        batches = np.concatenate([self.batches, later.batches], axis=1)
-        if batches.shape[1] > _MOST_BATCHES:
-            cycles = batches[0, :, Column.CYCLES]
-            group = (np.cumsum(cycles) - cycles) * (_MOST_BATCHES // 2) // cycles.sum()
-            batches = np.add.reduceat(batches, np.unique(group, return_index=True)[1], axis=1)
-        return Tally(batches, self.produced + later.produced, self.blocks + later.blocks)
+        lives = np.concatenate([self.batches[:, Column.LIVES], later.batches[:, Column.LIVES]])
+        starts = np.arange(len(lives))
+        if len(lives) > _MOST_BATCHES:
+            lives_before = np.cumsum(lives) - lives
+            group = lives_before * (_MOST_BATCHES // 2) // lives.sum()
+            starts = np.unique(group, return_index=True)[1]
+        return self._joined(later, starts)
+
+    def _joined(self, later: "Tally", starts: np.ndarray) -> "Tally":
+        def join(first: Floats, second: Floats) -> Floats:
+            return np.add.reduceat(np.concatenate([first, second]), starts)
+
+        # Batches without controls, as in a checkpoint of format 1, leave the whole run without.
+        controls = min(self.luck.shape[1], later.luck.shape[1])
+        own_names = dict.fromkeys([*self.own_costs, *later.own_costs])
+        return Tally(
+            batches=join(self.batches, later.batches),
+            luck=join(self.luck[:, :controls], later.luck[:, :controls]),
+            produced=self.produced + later.produced,
+            own_costs={name: join(self._own_cost(name), later._own_cost(name)) for name in own_names},
+            rivals=tuple(a._joined(b, starts) for a, b in zip(self.rivals, later.rivals, strict=True)),
+            blocks=self.blocks + later.blocks,
+        )
+
+    def _own_cost(self, name: str) -> Floats:
+        return self.own_costs.get(name, np.zeros(len(self.batches)))
 
 
 def batch_ends(periods: int) -> list[int]:

@@ -1,0 +1,52 @@
+"""Compiling with numba, and a cache on disk that can only save time.
+
+numba's own cache raises an error when its files are damaged or cannot be saved, and notices a change only to
+the file of the function itself, not to the files of the functions that it calls.
+"""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compiles `function` on its first call. It releases the GIL, and divides by zero as numpy does."""
+    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError, OSError):  # There is nowhere to write a cache.
+        dispatcher._cache = _ForgivingCache(function)
+    return cast(Function, dispatcher)
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._sources = _digest_of_sources(Path(function.__code__.co_filename).parent)
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        return (*super()._index_key(signature, codegen), self._sources)
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(signature, target_context)
+        except Exception:  # A damaged pickle can raise anything.
+            with suppress(OSError):
+                self.flush()  # An empty index lets the new compilation be saved.
+            return None
+
+    def save_overload(self, signature: Any, compilation: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compilation)
+
+
+@cache
+def _digest_of_sources(folder: Path) -> str:
+    sources = b"".join(file.read_bytes() for file in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..files.policy_file import read_policy
 from ..model.errors import InputError
-from ..model.policy import Policy, PolicyLike, as_policy, limits_text
+from ..model.policy import Policy, PolicyLike, limits_text
 from ..model.result import Summary, Table, number
 from ..model.scenario import Scenario
 from .evaluation import Evaluation, assess
@@ -132,9 +133,9 @@ def asks_for_optimal(policy: PolicyLike | None) -> bool:
 
 
 def choose_policy(scenario: Scenario, policy: PolicyLike | None) -> Policy:
-    """Like `as_policy`, but solves for the two policies that need it: None and "optimal"."""
+    """Like `read_policy`, but solves for the two policies that need it: None and "optimal"."""
     if policy is None:
         return solve(scenario).policy
     if asks_for_optimal(policy):
         return Policy(least_cost_table(StoppingProblem(scenario))[0].table)
-    return as_policy(scenario, policy)
+    return read_policy(scenario, policy)

@@ -1,10 +1,12 @@
 """Scenarios as TOML files."""
 
-import json
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from ..model.errors import InputError, suggest
 from ..model.limits import MAX_SCENARIO_BYTES
@@ -13,6 +15,7 @@ from ..model.scenario import Scenario
 from .text import read_text
 
 _MATRIX_FILE_KEYS = ("file", "sheet", "decimal", "encoding")
+_LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
 
 
 def read_scenario(path: Path, changes: Mapping[str, Any], source: str) -> Scenario:
@@ -45,7 +48,9 @@ def _matrix_from_file(entry: str | dict[str, Any], folder: Path) -> Any:
     from .matrix import read_matrix
 
     options = {"file": entry} if isinstance(entry, str) else dict(entry)
-    for key in options.keys() - _MATRIX_FILE_KEYS:
+    unknown = sorted(options.keys() - _MATRIX_FILE_KEYS)
+    if unknown:
+        key = unknown[0]
         raise InputError(f"unknown key. {suggest(key, _MATRIX_FILE_KEYS)}", f"machine.transitions.{key}")
     if "file" not in options:
         raise InputError("this key is missing. Name a CSV or XLSX file.", "machine.transitions.file")
@@ -55,17 +60,10 @@ def _matrix_from_file(entry: str | dict[str, Any], folder: Path) -> Any:
 
 def as_toml(scenario: Scenario) -> str:
     """The scenario as the text of a file that gives it again."""
-    sections = scenario.to_dict()
-    note = sections.pop("note", None)
-    blocks = [] if note is None else [f"note = {_value(note)}"]
-    for name, keys in sections.items():
-        blocks.append("\n".join([f"[{name}]", *(f"{key} = {_value(item)}" for key, item in keys.items())]))
-    return "\n\n".join(blocks) + "\n"
+    text = tomli_w.dumps(scenario.to_dict())
+    return _LIST_OF_NUMBERS.sub(_on_one_line, text)
 
 
-def _value(item: Any) -> str:
-    if isinstance(item, dict):
-        return "{ " + ", ".join(f"{key} = {_value(inner)}" for key, inner in item.items()) + " }"
-    if isinstance(item, list) and item and isinstance(item[0], list):
-        return "[\n" + "".join(f"  {_value(row)},\n" for row in item) + "]"
-    return json.dumps(item, ensure_ascii=False)
+def _on_one_line(numbers: re.Match[str]) -> str:
+    """tomli-w gives each number a line of its own, which makes a matrix hard to read."""
+    return "[" + " ".join(numbers[1].split()).removesuffix(",") + "]"

@@ -1,7 +1,7 @@
 """The base of scenarios and laws: frozen, checked by pydantic, and failing with one plain message."""
 
 import numbers
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -16,6 +16,7 @@ _FIXES = {
     "less_than_equal": "is too large. The limit is {le:,g}",
     "tuple_type": "is not a list. Write the values in brackets, as in [1, 2]",
     "model_type": "is not a table. Write it as a [section] with its keys below",
+    "literal_error": "is not known. Choose {expected}",
     "string_type": "is not text. Put it in quotes",
 }
 
@@ -73,10 +74,12 @@ def _explain(error: ValidationError, owner: type[Checked]) -> InputError:
 
 def _keys_for(key: str, owner: type[Checked]) -> list[str]:
     """The keys that may have been meant: the same one in a section, or else the owner's own."""
-    sections = {
-        name: getattr(field.annotation, "model_fields", ()) for name, field in owner.model_fields.items()
-    }
-    return [f"{name}.{key}" for name, keys in sections.items() if key in keys] or list(sections)
+    in_sections = []
+    for name, field in owner.model_fields.items():
+        kinds = get_args(field.annotation) or [field.annotation]  # An optional section is a union with None.
+        if any(key in getattr(kind, "model_fields", ()) for kind in kinds):
+            in_sections.append(f"{name}.{key}")
+    return in_sections or list(owner.model_fields)
 
 
 def rescale(rows: Floats, label: str) -> Floats:

@@ -1,6 +1,8 @@
 """Limits of size. Input past one is refused before any work starts."""
 
 MAX_WEAR_STATES = 1_024
+MAX_AGES = 250_000
+MAX_LEVELS_TIMES_AGES = 25_000_000
 MAX_CAPACITY = 10_000
 MAX_RATE = 1_000_000
 MAX_PRICE = 1e15

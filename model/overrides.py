@@ -10,7 +10,8 @@ from .checked import Checked
 from .errors import InputError
 from .laws import LAWS, Law
 
-_ALTERNATIVES = {"p": "mean", "mean": "p"}
+_GEOMETRIC_ALTERNATIVES = {"p": "mean", "mean": "p"}
+_REPLACED_BY = {"machine.life": ["machine.transitions"], "machine.transitions": ["machine.life"]}
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -36,26 +37,42 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
 def with_overrides(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of a scenario's keys with the changes made. Unknown keys are left for the scenario to refuse."""
     changed = dict(keys)
-    # A new kind of law goes in first, so that the order of its keys does not matter.
-    for key in sorted(changes, key=lambda key: (key.count("."), not key.endswith(".law"))):
+    # A life law takes the place of a matrix, and the reverse.
+    for key, value in changes.items():
+        if value is not None:
+            for replaced in _REPLACED_BY.get(key.removesuffix(".law").removesuffix(".file"), ()):
+                changed = _set(changed, replaced.split("."), None, replaced)
+    for key in sorted(changes, key=_outer_keys_first):
         path = key.replace("[", ".").replace("]", "").split(".")
         changed = _set(changed, path, changes[key], key)
     return changed
 
 
+def _outer_keys_first(key: str) -> tuple[int, bool]:
+    """A new kind of law goes in before its other keys, so that their order does not matter."""
+    return key.count("."), not key.endswith(".law")
+
+
 def _set(holder: Any, path: list[str], value: Any, key: str) -> Any:
+    """A copy of `holder` with `value` at the end of `path`. `key` is the whole path, for messages."""
     if not path:
         return value
     step, *rest = path
     if isinstance(holder, list | tuple | np.ndarray):
         if not step.isdecimal() or int(step) >= len(holder):
             raise InputError(f"'{step}' is no place in this list. Use 0 to {len(holder) - 1}.", key)
-        return [_set(item, rest, value, key) if i == int(step) else item for i, item in enumerate(holder)]
+        items = list(holder)
+        items[int(step)] = _set(items[int(step)], rest, value, key)
+        return items
+    if holder is None:  # an optional section that the scenario does not have yet
+        holder = {}
     if not isinstance(holder, Checked | Mapping):
         raise InputError(f"there is no '{step}' inside a single value. Set the value itself.", key)
+
     table = holder.to_dict() if isinstance(holder, Law) else dict(holder)
     if step == "law" and str(value) in LAWS:
         table = {name: item for name, item in table.items() if name in LAWS[value].model_fields}
     if table.get("law") == "geometric":
-        table.pop(_ALTERNATIVES.get(step, ""), None)
-    return table | {step: _set(table.get(step, {}), rest, value, key)}
+        table.pop(_GEOMETRIC_ALTERNATIVES.get(step, ""), None)
+    table[step] = _set(table.get(step), rest, value, key)
+    return table

@@ -1,19 +1,22 @@
 """A line: its machine, its buffer, and the prices and durations of orders and maintenance."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
+from pydantic import model_validator
 
 from .arrays import Floats
-from .checked import Checked, Number, Whole
+from .checked import Checked
 from .errors import InputError
-from .laws import Law, law_from_keys
-from .limits import MAX_CAPACITY, MAX_PRICE, MAX_RATE
+from .laws import Law
+from .life import count_ages, hazards
+from .limits import MAX_LEVELS_TIMES_AGES
 from .overrides import with_overrides
-from .scipy_law import PREFIX, ScipyLaw
-from .wear_matrix import as_wear_matrix
+from .sections import Buffer, Corrective, Machine, Order, Preventive, Shelf
+
+__all__ = ["LAW_KEYS", "LAW_LABELS", "Buffer", "Scenario", "Shelf", "require_scenario"]
 
 LAW_KEYS = {
     "preventive": "preventive.duration",
@@ -28,83 +31,31 @@ LAW_LABELS = {
     "urgent_order": "urgent lead time",
 }
 
-
-def _as_law(value: Any) -> Law:
-    if isinstance(value, Law):
-        return value
-    if isinstance(value, Mapping):
-        from_scipy = str(value.get("law")).startswith(PREFIX)
-        return ScipyLaw.from_keys(value) if from_scipy else law_from_keys(value)
-    if hasattr(value, "rvs") and (hasattr(value, "dist") or getattr(value, "numargs", None) == 0):
-        return ScipyLaw(distribution=value)
-    raise InputError(f'{value!r:.60} is not a law. Write one such as {{ law = "fixed", periods = 2 }}.')
-
-
-def _takes_time(law: Law) -> Law:
-    if law.survival(0) < 1:
-        raise InputError("this law can give 0, but maintenance takes 1 period or more. Start it at 1.")
-    return law
-
-
-_Price = Annotated[Number, Field(ge=0, le=MAX_PRICE)]
-
-
-def _one_or_many(value: Any) -> Any:
-    many = isinstance(value, list | tuple | np.ndarray)
-    return TypeAdapter(tuple[_Price, ...] if many else _Price).validate_python(value)
-
-
-# Production may earn more than it costs.
-_NetPrice = Annotated[Number, Field(ge=-MAX_PRICE, le=MAX_PRICE)]
-_Prices = Annotated[
-    float | tuple[float, ...], PlainValidator(_one_or_many), PlainSerializer(lambda rate: rate)
-]
-_Rate = Annotated[Whole, Field(ge=1, le=MAX_RATE)]
-_LeadTime = Annotated[Law, PlainValidator(_as_law), PlainSerializer(lambda law: law.to_dict())]
-_Duration = Annotated[_LeadTime, AfterValidator(_takes_time)]
-
-
-class Machine(Checked):
-    """Wear states 0..M and the failed state M+1, and what a producing period costs in each working one."""
-
-    transitions: Annotated[Any, PlainValidator(as_wear_matrix), PlainSerializer(np.ndarray.tolist)]
-    production_cost: tuple[_NetPrice, ...]
-    production_cost_full: tuple[_NetPrice, ...]
-
-
-class Buffer(Checked):
-    """The stock between the two machines."""
-
-    capacity: Annotated[Whole, Field(ge=0, le=MAX_CAPACITY)]
-    fill_rate: _Rate
-    drain_rate: _Rate
-    holding_cost: _Price
-    shortage_cost: _Price
-
-
-class Preventive(Checked):
-    """Maintenance of a working machine. The rate is one number, or one for each state it may begin in."""
-
-    cost_rate: _Prices
-    duration: _Duration
-
-
-class Corrective(Checked):
-    """Maintenance of a failed machine."""
-
-    cost_rate: _Price
-    duration: _Duration
-
-
-class Order(Checked):
-    """An order for the spare part."""
-
-    cost: _Price
-    lead_time: _LeadTime
+# Plant rules that are written out only where they depart from the paper's line.
+_PAPERS_RULES = {("machine", "restart"): "when-empty", ("preventive", "cost"): 0, ("corrective", "cost"): 0}
 
 
 class Scenario(Checked):
-    """A whole line. Each section is given as a dict with the keys that a scenario file has."""
+    """A whole line. It is checked when it is made, and cannot be changed; `replace` gives a changed copy.
+
+    Each section is given as a dict with the keys that a scenario file has.
+
+    Args:
+        note: Text that is shown with every result.
+        machine: `transitions` or `life`, `production_cost`, `production_cost_full`, and maybe `restart`.
+        buffer: `capacity`, `fill_rate`, `drain_rate`, `holding_cost` and `shortage_cost`.
+        preventive: Work on a working machine: `cost_rate`, `duration`, and maybe a `cost` for each job.
+        corrective: The same for a failed machine.
+        general_order: The `cost` and `lead_time` of the order that the policy places.
+        urgent_order: The same for the order at a failure with no order out.
+        shelf: `holding_cost`, if a part may wait on a shelf. Without one it is fitted when it comes.
+
+    >>> import wearline
+    >>> keys = wearline.load("paper").to_dict()
+    >>> line = wearline.Scenario(**keys, shelf={"holding_cost": 0.1})
+    >>> line.buffer.capacity, line.wear_states
+    (4, 6)
+    """
 
     note: str | None = None
     machine: Machine
@@ -113,27 +64,68 @@ class Scenario(Checked):
     corrective: Corrective
     general_order: Order
     urgent_order: Order
+    shelf: Shelf | None = None
 
     @model_validator(mode="after")
     def _one_price_for_each_state(self) -> Self:
-        lists = {
+        by_state = {
             "machine.production_cost": self.machine.production_cost,
             "machine.production_cost_full": self.machine.production_cost_full,
             "preventive.cost_rate": self.preventive.cost_rate,
+            "preventive.cost": self.preventive.cost,
         }
-        for key, prices in lists.items():
-            if isinstance(prices, tuple) and len(prices) != self.wear_states:
+        for key, prices in by_state.items():
+            if not isinstance(prices, tuple):
+                continue
+            if self.machine.life is not None:
+                raise InputError(
+                    "this is a list, but with machine.life in place of machine.transitions there are no "
+                    "wear states to list prices for. Give one number.",
+                    key,
+                )
+            if len(prices) != self.wear_states:
                 raise InputError(
                     f"there are {len(prices)} values, but the matrix has {self.wear_states} working states. "
-                    "Give one for each, and none for the failed state; or change machine.transitions too.",
+                    "Give one for each, and none for the failed state; or one number for all; "
+                    "or change machine.transitions too.",
                     key,
                 )
         return self
 
-    @property
+    @model_validator(mode="after")
+    def _not_too_many_ages_and_levels(self) -> Self:
+        levels = self.buffer.capacity + 1
+        if levels * self.wear_states > MAX_LEVELS_TIMES_AGES:
+            raise InputError(
+                f"there are {self.wear_states:,} ages at each of {levels:,} buffer levels, and the limit is "
+                f"{MAX_LEVELS_TIMES_AGES:,} in all. Lengthen the period, or count stock in larger units.",
+                "machine.life",
+            )
+        return self
+
+    @cached_property
     def wear_states(self) -> int:
-        """M + 1: the number of working states, and so the index of the failed one."""
+        """M + 1: the number of working states or ages, and so the index of the failed state."""
+        if self.machine.life is not None:
+            return count_ages(self.machine.life)
         return len(self.machine.transitions) - 1
+
+    @property
+    def failure_chances(self) -> Floats:
+        """For each working state, the chance of failing in a producing period."""
+        if self.machine.life is not None:
+            return hazards(self.machine.life)
+        return np.array(self.machine.transitions[:-1, -1])
+
+    @property
+    def restarts_at_once(self) -> bool:
+        """Whether a mended machine produces again without waiting for the buffer to empty."""
+        return self.machine.restart == "at-once"
+
+    @property
+    def swaps_in_no_time(self) -> bool:
+        """Whether a general order and the preventive work after it both always take 0 periods."""
+        return self.general_order.lead_time.mean_periods == 0 and self.preventive.duration.mean_periods == 0
 
     @property
     def laws(self) -> dict[str, Law]:
@@ -146,13 +138,51 @@ class Scenario(Checked):
         }
 
     @property
+    def production_costs(self) -> Floats:
+        """For each working state, the cost of a producing period while the buffer is not full."""
+        return self._by_state(self.machine.production_cost)
+
+    @property
+    def production_costs_full(self) -> Floats:
+        """For each working state, the cost of a producing period while the buffer is full."""
+        return self._by_state(self.machine.production_cost_full)
+
+    @property
     def preventive_rates(self) -> Floats:
-        """The cost rate of preventive maintenance for each working state."""
-        return np.full(self.wear_states, self.preventive.cost_rate, dtype=float)
+        """For each working state, the cost of a period of preventive maintenance that begins in it."""
+        return self._by_state(self.preventive.cost_rate)
+
+    @property
+    def preventive_prices(self) -> Floats:
+        """For each working state, the price of a preventive job that begins in it."""
+        return self._by_state(self.preventive.cost)
+
+    def _by_state(self, prices: float | tuple[float, ...]) -> Floats:
+        return np.full(self.wear_states, prices, dtype=float)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys and values as a scenario file has them. Plant rules that are not used are left out."""
+        keys = super().to_dict()
+        for (section, key), default in _PAPERS_RULES.items():
+            if keys[section][key] == default:
+                del keys[section][key]
+        return keys
+
+    def identity(self) -> dict[str, Any]:
+        """The keys that decide the line's numbers. A checkpoint holds their digest."""
+        keys = self.to_dict()
+        keys.pop("note", None)
+        return keys
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
-        """A copy with dotted keys changed, as in `line.replace({"buffer.capacity": 6})`."""
-        return Scenario(**with_overrides(dict(self), changes))
+        """A copy with dotted keys changed. A value of None takes an optional key or section away.
+
+        >>> import wearline
+        >>> wearline.load("paper").replace({"buffer.capacity": 6}).buffer.capacity
+        6
+        """
+        sections = {name: getattr(self, name) for name in Scenario.model_fields}
+        return Scenario(**with_overrides(sections, changes))
 
 
 def require_scenario(given: object) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...analytic.solver import asks_for_optimal, evaluate, solve
+from ...files.policy_file import read_policy
 from ...model.errors import InputError, WearlineWarning
 from ...model.policy import Policy, PolicyLike, as_policy, limits_text
 from ...model.result import Frozen
@@ -111,7 +112,7 @@ def _checked_effort(scenario: Scenario, values: Mapping[str, float], policy: Pol
     try:
         line = scenario.replace(values)
         if policy is not None and not asks_for_optimal(policy):
-            as_policy(line, policy)
+            read_policy(line, policy)
     except InputError as error:
         raise InputError(error.problem, error.key, f"at {_name(values)}") from None
     levels, states = line.buffer.capacity + 1, line.wear_states

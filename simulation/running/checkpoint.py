@@ -26,8 +26,8 @@ class Checkpoint:
     ) -> None:
         self.path = Path(file)
         self._identity = {
-            "scenario": _digest({key: part for key, part in scenario.to_dict().items() if key != "note"}),
-            "policy": _digest(policy.to_dict()),
+            "scenario": _digest(scenario.identity()),
+            "policy": _digest(policy.identity()),
         }
         self.seed = seed
         self.tallies: dict[str, Tally] = {}

@@ -1,6 +1,7 @@
 import json
 import pickle
 import re
+import tomllib
 
 import numpy as np
 import pytest
@@ -11,8 +12,13 @@ from support import DATA, PAPER, exactly, fixed
 from wearline.files.bundled import FOLDER
 from wearline.files.scenario_file import as_toml
 from wearline.model.overrides import parse_settings
-from wearline.model.policy import as_policy
+from wearline.model.quantities import wear_bin_labels, wear_bins
 
+AGED = {
+    "machine.life": {"law": "weibull", "shape": 2, "scale": 12},
+    "machine.production_cost": 1,
+    "machine.production_cost_full": 0.5,
+}
 PAPER_TEXT = (FOLDER / "paper.toml").read_text()
 
 
@@ -38,7 +44,19 @@ PAPER_TEXT = (FOLDER / "paper.toml").read_text()
         ({"buffer.fill_rate": 0}, "buffer.fill_rate: 0 is too small"),
         ({"corrective.duration.p": 1.5}, "corrective.duration.p: 1.5 is too large"),
         ({"corrective.duration.mean": 1e7}, "corrective.duration: the mean is 1e+07 periods, and the limit"),
-        ({"corrective.duration": fixed(0)}, "corrective.duration: this law can give 0"),
+        ({"machine.life": fixed(0)}, "machine.life: this law can give 0"),
+        ({"machine.life": fixed(9)}, "machine.production_cost: this is a list, but with machine.life"),
+        (
+            {"machine.life": fixed(9), "machine.transitions": [[0, 1], [0, 1]]},
+            "both `life` and",
+        ),
+        ({"machine.transitions": None}, "machine.transitions: this key is missing"),
+        ({"machine.life": {"law": "geometric", "mean": 5e4}}, "limit is 250,000. Lengthen the period"),
+        ({**AGED, "machine.life": fixed(9000), "buffer.capacity": 9000}, "Lengthen the period, or count"),
+        ({"machine.restart": "now"}, "machine.restart: 'now' is not known. Choose 'when-empty' or 'at-once'"),
+        ({"preventive.cost": [1, 2]}, "preventive.cost: there are 2 values"),
+        ({"shelf.holding_cost": -1}, "shelf.holding_cost: -1 is too small"),
+        ({"shelf.holding": 1}, "shelf.holding: unknown key. Did you mean 'holding_cost'?"),
         ({"corrective.duration.law": "weibul"}, "Did you mean 'weibull'?"),
         ({"corrective.duration.law": "gamma"}, "corrective.duration.mean: this key is missing"),
         ({"machine.transitions": np.eye(1026)}, "1,025 working states, and the limit is 1,024"),
@@ -98,30 +116,6 @@ def test_init_never_replaces_a_file(tmp_path):
     assert (tmp_path / "mine.toml").read_text() == "mine"
 
 
-def test_a_policy_may_be_limits_a_name_a_table_or_a_file(tmp_path):
-    (tmp_path / "best.json").write_text(json.dumps(wearline.solve(PAPER).to_dict()))
-    limits = as_policy(PAPER, [2, 2, 1, 0, 0])
-    for same in ("2,2,1,0,0", "[2, 2, 1, 0, 0]", limits.order_table.tolist(), tmp_path / "best.json"):
-        assert as_policy(PAPER, same) == limits
-    assert as_policy(PAPER, "run-to-failure").control_limits == (6,) * 5
-    assert as_policy(PAPER, "order-at-once").control_limits == (0,) * 5
-
-
-@pytest.mark.parametrize(
-    ("policy", "message"),
-    [
-        ("5,2,1", "3 limits or rows, but the buffer has 5 levels"),
-        ("5,2,1,0,7", "level 4 is 7. Use a whole number from 0 to 6"),
-        ("5,2,1.5,0,0", "level 2 is 1.5"),
-        ("optimum", "Did you mean 'optimal'?"),
-        ([[True]] * 5, "needs 6 values"),
-    ],
-)
-def test_a_bad_policy_is_explained(policy, message):
-    with pytest.raises(wearline.InputError, match=re.escape(message)):
-        wearline.evaluate(PAPER, policy)
-
-
 def test_a_scenario_and_a_policy_stored_by_release_1_still_open():
     line = wearline.load(DATA / "stored" / "scenario-1.toml")
     stored = DATA / "stored" / "policy-1.json"
@@ -151,3 +145,30 @@ def test_a_bad_scipy_law_is_explained(law, message):
 def test_a_key_without_its_section_is_shown_its_place():
     with pytest.raises(wearline.InputError, match=re.escape("Did you mean 'buffer.capacity'?")):
         PAPER.replace({"capacity": 4})
+
+
+def test_any_note_comes_back_from_the_text(tmp_path):
+    line = PAPER.replace({**AGED, "note": 'a\x7f "b" [\n 1,\n]', "shelf.holding_cost": 1})
+    (tmp_path / "line.toml").write_text(as_toml(line))
+    assert wearline.load(tmp_path / "line.toml") == line
+
+
+def test_plant_rules_at_their_defaults_leave_the_keys_as_they_were():
+    spelt_out = PAPER.replace({"machine.restart": "when-empty", "preventive.cost": 0, "corrective.cost": 0})
+    assert spelt_out.to_dict() == tomllib.loads(PAPER_TEXT)
+
+
+def test_a_life_law_and_a_matrix_replace_each_other():
+    aged = PAPER.replace(AGED).replace({"machine.life.scale": 20})
+    assert aged.machine.transitions is None
+    assert aged.failure_chances[[0, 3, -1]] == exactly([1 - np.exp(-1 / 400), 1 - np.exp(-7 / 400), 1])
+    graded = aged.replace({"machine.transitions": PAPER.machine.transitions})
+    assert graded.machine.life is None
+    assert graded.production_costs.tolist() == [1] * 6
+
+
+def test_ages_fall_into_bins_of_which_none_is_empty():
+    line = PAPER.replace(AGED)
+    assert len(wear_bins(line)) == line.wear_states
+    assert set(wear_bins(line)) == set(range(12))
+    assert wear_bin_labels(line)[-1] == f"20 to {line.wear_states - 1}"

@@ -1,0 +1,123 @@
+"""The sections of a scenario, each with the keys that a scenario file has."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
+
+from .checked import Checked, Number, Whole
+from .errors import InputError
+from .laws import Law, law_from_keys
+from .life import checked_life
+from .limits import MAX_CAPACITY, MAX_PRICE, MAX_RATE
+from .scipy_law import PREFIX, ScipyLaw
+from .wear_matrix import as_wear_matrix
+
+
+def _as_law(value: Any) -> Law:
+    if isinstance(value, Law):
+        return value
+    if isinstance(value, Mapping):
+        from_scipy = str(value.get("law")).startswith(PREFIX)
+        return ScipyLaw.from_keys(value) if from_scipy else law_from_keys(value)
+    if hasattr(value, "rvs") and (hasattr(value, "dist") or getattr(value, "numargs", None) == 0):
+        return ScipyLaw(distribution=value)
+    raise InputError(f'{value!r:.60} is not a law. Write one such as {{ law = "fixed", periods = 2 }}.')
+
+
+def _one_or_many(price: Any) -> PlainValidator:
+    """A check of one price, or of a list of them. A union of the two would give two messages."""
+    one = TypeAdapter(price)
+    many = TypeAdapter(tuple[price, ...])
+
+    def check(value: Any) -> Any:
+        is_list = hasattr(value, "__len__") and not isinstance(value, str | Mapping)
+        return (many if is_list else one).validate_python(value)
+
+    return PlainValidator(check)
+
+
+def _matrix_or_none(rows: Any) -> Any:
+    return None if rows is None else as_wear_matrix(rows)
+
+
+_Price = Annotated[Number, Field(ge=0, le=MAX_PRICE)]
+_NetPrice = Annotated[Number, Field(ge=-MAX_PRICE, le=MAX_PRICE)]  # Production may earn more than it costs.
+_AS_GIVEN = PlainSerializer(lambda prices: prices)
+_PricesByState = Annotated[float | tuple[float, ...], _one_or_many(_Price), _AS_GIVEN]
+_NetPricesByState = Annotated[float | tuple[float, ...], _one_or_many(_NetPrice), _AS_GIVEN]
+_Rate = Annotated[Whole, Field(ge=1, le=MAX_RATE)]
+_Duration = Annotated[Law, PlainValidator(_as_law), PlainSerializer(lambda law: law.to_dict())]
+_Life = Annotated[_Duration, AfterValidator(checked_life)]
+_Matrix = Annotated[
+    Any, PlainValidator(_matrix_or_none), PlainSerializer(np.ndarray.tolist, when_used="unless-none")
+]
+
+
+class Machine(Checked):
+    """How the machine wears, what a producing period costs, and when a mended machine starts again.
+
+    Wear is a matrix of `transitions` over the states 0..M and the failed state M+1, or else the law of
+    the machine's `life`. With a life law, the wear state is the age.
+    """
+
+    transitions: _Matrix = None
+    life: _Life | None = None
+    production_cost: _NetPricesByState
+    production_cost_full: _NetPricesByState
+    restart: Literal["when-empty", "at-once"] = "when-empty"
+
+    @model_validator(mode="after")
+    def _one_kind_of_wear(self) -> Self:
+        if self.transitions is None and self.life is None:
+            raise InputError(
+                "this key is missing. Give the wear matrix, or else the law of machine.life; "
+                "`wearline init` writes a scenario to start from.",
+                "transitions",
+            )
+        if self.transitions is not None and self.life is not None:
+            raise InputError("both `life` and `transitions` say how the machine wears. Keep one of them.")
+        return self
+
+
+class Buffer(Checked):
+    """The stock between the two machines."""
+
+    capacity: Annotated[Whole, Field(ge=0, le=MAX_CAPACITY)]
+    fill_rate: _Rate
+    drain_rate: _Rate
+    holding_cost: _Price
+    shortage_cost: _Price
+
+
+class Preventive(Checked):
+    """Maintenance of a working machine: a `cost` for each job, and a `cost_rate` for each period of it.
+
+    Each is one number, or one for each state in which the work may begin.
+    """
+
+    cost: _PricesByState = 0.0
+    cost_rate: _PricesByState
+    duration: _Duration
+
+
+class Corrective(Checked):
+    """Maintenance of a failed machine: a `cost` for each job, and a `cost_rate` for each period of it."""
+
+    cost: _Price = 0.0
+    cost_rate: _Price
+    duration: _Duration
+
+
+class Order(Checked):
+    """An order for the spare part."""
+
+    cost: _Price
+    lead_time: _Duration
+
+
+class Shelf(Checked):
+    """Where a part that has come may wait, at `holding_cost` a period."""
+
+    holding_cost: _Price

@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..model.arrays import Flags, Floats
 from ..model.policy import Policy
-from ..model.result import Frozen, Plot, PlottedResult, Summary, Table, number
+from ..model.result import Frozen, PlottedResult
+from ..model.scenario import Scenario
 from .orders import Totals, levels_after
-from .policy_views import draw_policy, policy_table
 from .stopping import StoppingProblem, Visits
 
 
@@ -19,6 +18,7 @@ from .stopping import StoppingProblem, Visits
 class Evaluation(PlottedResult):
     """A policy's average cost `g` per period, split into `costs`, and its `measures`."""
 
+    scenario: Scenario
     policy: Policy
     g: float
     costs: Mapping[str, float]
@@ -27,26 +27,6 @@ class Evaluation(PlottedResult):
 
     def to_dict(self) -> dict[str, Any]:
         return {"g": self.g, **self.policy.to_dict(), "costs": {**self.costs}, "measures": {**self.measures}}
-
-    def summary(self) -> Summary:
-        costs = [{"cost": name, "per_period": value} for name, value in self.costs.items()]
-        measures = [{"measure": name, "value": value} for name, value in self.measures.items()]
-        return Summary(
-            "Exact cost of a policy",
-            f"With {self.policy.name}, the line costs g = {number(self.g)} per period.",
-            tables=[
-                Table("costs", "Costs", costs),
-                Table("measures", "Measures", measures),
-                policy_table(self.policy, self.reachable),
-            ],
-            plots=[
-                Plot(
-                    "policy",
-                    "Map of the policy: whether to order or wait at each wear state and buffer level.",
-                    partial(draw_policy, self.policy, self.reachable),
-                )
-            ],
-        )
 
 
 def cycle_totals(problem: StoppingProblem, visits: Visits) -> Totals:
@@ -80,7 +60,9 @@ def assess(problem: StoppingProblem, policy: Policy) -> Evaluation:
         "mean_buffer": float(cycle.stock / cycle.periods),
         "failure_probability": min(1.0, float(cycle.failures)),
     }
-    return Evaluation(policy, sum(costs.values()), Frozen(costs), Frozen(measures), visits.reached)
+    return Evaluation(
+        problem.scenario, policy, sum(costs.values()), Frozen(costs), Frozen(measures), visits.reached
+    )
 
 
 def periods_by_level(problem: StoppingProblem, visits: Visits) -> Floats:

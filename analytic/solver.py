@@ -1,12 +1,11 @@
 """`solve` and `evaluate`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ..files.policy_file import read_policy
 from ..model.errors import InputError
-from ..model.policy import Policy, PolicyLike, limits_text
-from ..model.result import Summary, Table, number
+from ..model.policy import Policy, PolicyLike
 from ..model.scenario import Scenario
 from .evaluation import Evaluation, assess
 from .iteration import Iteration, least_cost_table, papers_method
@@ -46,52 +45,6 @@ class Solution(Evaluation):
                 for step in self.iterations
             ],
         }
-
-    def summary(self) -> Summary:
-        evaluation = super().summary()
-        costs, measures, policy = evaluation.tables
-        steps = [
-            {
-                "iteration": count,
-                "g": step.g,
-                "control_limits": limits_text(step.control_limits) if step.control_limits else "(a table)",
-            }
-            for count, step in enumerate(self.iterations, 1)
-        ]
-        kind = "The best control limits" + ("" if self.proven_best else " found")
-        if self.method == "paper":
-            kind = "The control limits by the paper's method"
-        return replace(
-            evaluation,
-            title="Best policy",
-            finding=f"{kind} are {self.policy}, at g = {number(self.g)} per period.",
-            notes=[self._saving(), self._certificate()],
-            tables=[costs, measures, policy, Table("iterations", "Policy iteration", steps)],
-        )
-
-    def _saving(self) -> str:
-        saving = self.run_to_failure_g - self.g
-        if saving <= _SAME_COST * abs(self.g):
-            return "They save nothing over running to failure."
-        share = f" ({saving / self.run_to_failure_g:.1%})" if self.g > 0 else ""
-        return (
-            f"They save {number(saving)}{share} over running to failure, at {number(self.run_to_failure_g)}."
-        )
-
-    def _certificate(self) -> str:
-        if self.g == self.optimal_g:
-            return "No policy of any form is cheaper."
-        table = f"An order table costs {number(self.optimal_g)}, a gap of {number(self.g - self.optimal_g)}"
-        if self.proven_best:
-            return f"No other limits are cheaper. {table}; use it with --policy optimal."
-        why = "Solve without --method paper" if self.method == "paper" else "The search was cut short"
-        return f"{table}, and other limits may close part of it. {why}."
-
-
-def unproven_note(count: int, things: str) -> list[str]:
-    """For a study that has solved many lines."""
-    note = f"The search was cut short in {count:,} of the {things}, so cheaper limits may exist there."
-    return [note] if count else []
 
 
 def solve(scenario: Scenario, *, method: str = "exact") -> Solution:

@@ -1,10 +1,8 @@
 """`compare`: policies on common random numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,18 +11,9 @@ from ..analytic.solver import choose_policy
 from ..analytic.stopping import StoppingProblem
 from ..model.arrays import Floats
 from ..model.errors import InputError, warn
+from ..model.formats import rough
 from ..model.policy import Policy, PolicyLike
-from ..model.result import (
-    Interrupted,
-    Plot,
-    PlottedResult,
-    Progress,
-    Summary,
-    Table,
-    number,
-    percent,
-    rough,
-)
+from ..model.result import Interrupted, PlottedResult, Progress
 from ..model.scenario import Scenario
 from ..simulation.estimation.appraisal import Appraisal, advice, horizon_to_reach
 from ..simulation.estimation.intervals import errors_of, linearised, most_skew
@@ -33,9 +22,6 @@ from ..simulation.running.settings import INTERVAL_CONFIDENCE, Length, as_confid
 from ..simulation.running.workers import Workers
 from ..simulation.tally import COST_COLUMNS, Column, Tally
 from ..validation.claim import exact_claim
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 MAX_POLICIES = 50
 _DEFAULT_LENGTH = Length(10**8)
@@ -75,88 +61,14 @@ class Comparison(PlottedResult):
     confidence: float
     warnings: tuple[str, ...]
     interrupted: bool
+    scenario: Scenario
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {
+        figures = {key: value for key, value in vars(self).items() if key != "scenario"}
+        return figures | {
             "policies": [each.to_dict() for each in self.policies],
             "warnings": list(self.warnings),
         }
-
-    def summary(self) -> Summary:
-        cheapest, second, *_ = sorted(self.policies, key=lambda each: each.g)
-        lead = second.g - cheapest.g
-        margin = f"{number(lead)} less than" if lead > 1e-11 * abs(second.g) else "the same as"
-        notes = [
-            f"Each ran the same {self.cycles:,} cycles, with seed {self.seed}. Differences are from "
-            f"{self.policies[0].name}, each with its own {percent(self.confidence)} interval."
-        ]
-        if gains := [
-            each.independent_half_width / each.half_width
-            for each in self.policies
-            if 0 < each.half_width < np.inf
-        ]:
-            notes.append(
-                f"Pairing makes the intervals at least {min(gains):.1f} times as narrow "
-                "as unrelated runs would."
-            )
-        rows = [
-            {
-                "policy": each.name,
-                "g": each.g,
-                "exact_difference": each.exact_difference,
-                "simulated": each.difference,
-                "low": each.difference_interval[0],
-                "high": each.difference_interval[1],
-            }
-            for each in self.policies
-        ]
-        return Summary(
-            "Comparison of policies",
-            f"The cheapest policy is {cheapest.name}, at g = {number(cheapest.g)} per period: "
-            f"{margin} {second.name}.",
-            [*notes, *self.warnings],
-            [Table("policies", "Cost per period", rows)],
-            [
-                Plot(
-                    "differences",
-                    "Each policy's difference in g from the first, exact and simulated.",
-                    self._draw,
-                    (7.0, 2.4 + 0.4 * len(rows)),
-                )
-            ],
-        )
-
-    def _draw(self, ax: Axes) -> None:
-        from ..reporting.plots.drawing import BLUE, COST_UNIT, GREY, INK, PALE, legend_below, plain
-
-        ax.use_sticky_edges = False
-        place = range(len(self.policies))
-        widths = np.nan_to_num([each.half_width for each in self.policies], posinf=np.nan)
-        ax.barh(
-            place,
-            [each.exact_difference for each in self.policies],
-            0.6,
-            color=PALE,
-            edgecolor=GREY,
-            label="exact",
-        )
-        label = f"simulated, with {percent(self.confidence)} interval"
-        ax.errorbar(
-            [each.difference for each in self.policies],
-            place,
-            xerr=widths,
-            fmt="o",
-            color=BLUE,
-            capsize=4,
-            label=label,
-        )
-        ax.axvline(0, color=INK, linewidth=0.8)
-        ax.set_yticks(place, [plain(each.name) for each in self.policies])
-        ax.set(
-            title="Difference from the first policy", xlabel=f"Difference in g ({COST_UNIT})", ylabel="Policy"
-        )
-        ax.invert_yaxis()
-        legend_below(ax, 2)
 
 
 def compare(
@@ -230,6 +142,7 @@ def compare(
         confidence,
         tuple(warnings),
         outcome.interrupted,
+        scenario,
     )
     if outcome.interrupted:
         raise Interrupted(comparison)

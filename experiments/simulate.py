@@ -8,8 +8,9 @@ from pathlib import Path
 from ..analytic.solver import choose_policy
 from ..files.atomic import atomic_file
 from ..model.errors import InputError, warn
+from ..model.formats import rough
 from ..model.policy import Policy, PolicyLike
-from ..model.result import Interrupted, Progress, rough
+from ..model.result import Interrupted, Progress
 from ..model.scenario import Scenario
 from ..simulation.engine import Engine
 from ..simulation.estimation.appraisal import Appraisal, advice, precision_need

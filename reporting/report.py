@@ -10,8 +10,9 @@ from pathlib import Path
 
 from ..files.scenario_file import as_toml
 from ..files.tables.spreadsheet import csv_bytes
-from ..model.result import Plot, Result, as_json, cell
+from ..model.result import Result, as_json
 from ..model.scenario import Scenario
+from ..reporting.summary import Plot, cell
 from .output_folder import replace_contents
 
 _MOST_ROWS = 300

@@ -4,21 +4,25 @@ import io
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from rich.cells import cell_len
 
-from ..model.result import Progress, Summary, Table, cell
+from ..model.result import Progress
+from ..reporting.summary import Summary, Table, cell
 
 _MOST_ROWS = 100
 _GAP = "  "
 
 
 def as_text(summary: Summary, note: str | None, width: int) -> str:
-    blocks = [_paragraphs([summary.finding], width), _paragraphs(summary.notes, width)]
+    blocks = [_paragraphs([summary.finding], width), _paragraphs(summary.notes.values(), width)]
     blocks += [_table(table, width) for table in summary.tables if table.in_terminal and table.rows]
-    blocks += [_paragraphs([f"Note: {note}"] if note else [], width), _paragraphs(summary.closing, width)]
+    blocks += [
+        _paragraphs([f"Note: {note}"] if note else [], width),
+        _paragraphs(summary.closing.values(), width),
+    ]
     return printable("\n\n".join(filter(None, blocks)))
 
 
@@ -37,7 +41,7 @@ def terminal_width() -> int:
     return min(100, max(40, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else 80
 
 
-def _paragraphs(lines: Sequence[str], width: int) -> str:
+def _paragraphs(lines: Iterable[str], width: int) -> str:
     """An indented line is something to copy, and is left whole."""
     return "\n".join(line if line.startswith("  ") else "\n".join(_wrap(line, width)) for line in lines)
 

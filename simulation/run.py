@@ -2,17 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from ..model.policy import Policy
 from ..model.quantities import COSTS, MEASURES
-from ..model.result import Frozen, Plot, PlottedResult, Summary, Table, number, percent, rough
+from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
-from ..reporting.plots import run as run_plots
 from .estimation.appraisal import Appraisal
 from .estimation.intervals import Estimate
 from .estimation.quantities import level_names, order_names
+from .estimation.running_estimate import RunningEstimate, running_estimate
 from .running.runner import Outcome, engine_name
 
 
@@ -23,6 +22,7 @@ class Run(PlottedResult):
     engine: str
     model: str | None  # the name of the user's subclass of SimpyLine
     seed: int
+    scenario: Scenario
     policy: Policy
     periods: int
     cycles: int
@@ -38,7 +38,7 @@ class Run(PlottedResult):
     wear_at_order: Mapping[str, Estimate]
     warnings: tuple[str, ...]
     interrupted: bool
-    _path: run_plots.Path
+    running_estimate: RunningEstimate
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -57,41 +57,6 @@ class Run(PlottedResult):
             "interrupted": self.interrupted,
         }
 
-    def describe(self) -> str:
-        who = f"The modified SimPy model {self.model}" if self.model else f"The {self.engine} engine"
-        return (
-            f"{who} ran {self.periods:,} periods ({self.cycles:,} cycles) "
-            f"in {self.seconds:.1f} s, seed {self.seed}."
-        )
-
-    def convergence(self, exact: float | None = None, expected: float | None = None) -> Plot:
-        return Plot(
-            "convergence",
-            "The running estimate of g, with a confidence band that narrows as the run grows.",
-            partial(run_plots.draw_convergence, self._path, self.engine, exact, expected),
-        )
-
-    def summary(self) -> Summary:
-        g = Estimate(self.mean, self.half_width, self.standard_error, not self.warnings)
-        rows = [
-            {
-                "quantity": name,
-                "mean": e.mean,
-                "low": e.interval[0],
-                "high": e.interval[1],
-                "reliable": e.reliable,
-            }
-            for name, e in {"g": g, **self.costs, **self.measures}.items()
-        ]
-        return Summary(
-            "Simulation",
-            f"With {self.policy.name}, simulation gives g = {number(self.mean)} +/- {rough(self.half_width)} "
-            f"per period, at {percent(self.confidence)} confidence.",
-            notes=[self.describe(), *(["It was stopped early."] if self.interrupted else [])],
-            tables=[Table("estimates", "Costs per period, and measures", rows)],
-            plots=[self.convergence()],
-        )
-
 
 def as_run(
     scenario: Scenario,
@@ -109,6 +74,7 @@ def as_run(
         engine=engine_name(engine),
         model=engine.__name__ if isinstance(engine, type) else None,
         seed=seed,
+        scenario=scenario,
         policy=policy,
         periods=appraisal.periods,
         cycles=appraisal.cycles,
@@ -124,5 +90,5 @@ def as_run(
         wear_at_order=Frozen({text: estimates[name] for text, name in order_names(scenario).items()}),
         warnings=tuple(warnings),
         interrupted=outcome.interrupted,
-        _path=run_plots.running_estimate(outcome.tally, g),
+        running_estimate=running_estimate(outcome.tally, g),
     )

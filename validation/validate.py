@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 from typing import Any
 
 from ..analytic.evaluation import Evaluation, assess
@@ -14,23 +14,8 @@ from ..analytic.solver import choose_policy
 from ..analytic.stopping import StoppingProblem
 from ..model.errors import InputError
 from ..model.policy import PolicyLike
-from ..model.quantities import COSTS, MEASURES
-from ..model.result import (
-    Frozen,
-    Interrupted,
-    Plot,
-    PlottedResult,
-    Progress,
-    Summary,
-    Table,
-    number,
-    percent,
-    rough,
-)
+from ..model.result import Frozen, Interrupted, PlottedResult, Progress
 from ..model.scenario import Scenario
-from ..reporting.plots import checks as check_plots
-from ..reporting.plots import life as life_plot
-from ..simulation.estimation.quantities import level_names, order_names
 from ..simulation.run import Run
 from ..simulation.running.runner import Runner, engine_name, open_checkpoint
 from ..simulation.running.settings import (
@@ -43,6 +28,7 @@ from ..simulation.running.settings import (
 from ..simulation.running.workers import Workers
 from .claim import Claim, exact_claim
 from .confirmation import Confirmation, confirm
+from .life import LifeStretch, trace_lives
 from .verdict import DEFAULT_PRECISION, Check, Verdict
 
 DEFAULT_LENGTH = {
@@ -65,15 +51,20 @@ class Validation(PlottedResult):
     detectable_error: float | None  # the least error in g that a `confirmed` run would have caught
     runs: tuple[Run, ...]
     checks: Mapping[str, tuple[Check, ...]]
-    _scenario: Scenario
-    _evaluation: Evaluation
-    _model: type | None  # the user's own SimPy model
+    scenario: Scenario
+    evaluation: Evaluation
+    model: type | None  # the user's own SimPy model
+
+    @cached_property
+    def life(self) -> LifeStretch:
+        """A few lives of the SimPy model, event by event. They are simulated when first asked for."""
+        return trace_lives(self.evaluation, self.model, self.runs[0].seed)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "verdict": self.verdict,
             "reason": self.reason,
-            **self._evaluation.to_dict(),
+            **self.evaluation.to_dict(),
             "expected": self.expected,
             "detectable_error": self.detectable_error,
             "seed": self.runs[0].seed,
@@ -82,89 +73,6 @@ class Validation(PlottedResult):
                 engine: [check.to_dict() for check in checks] for engine, checks in self.checks.items()
             },
         }
-
-    def summary(self) -> Summary:
-        main, exact = self.runs[0], self._evaluation.summary()
-        notes = [f"The line runs with {main.policy.name}."]
-        if self.expected is not None:
-            gap = self.expected - self.g
-            notes.append(
-                f"The solver's exact g is {number(self.g)}. The expected one is {rough(abs(gap))} "
-                f"{'below' if gap < 0 else 'above'} that."
-            )
-        if self.detectable_error == 0:
-            notes.append("Nothing varied, so any error in g beyond rounding would have been caught.")
-        elif self.detectable_error is not None:
-            notes.append(
-                f"An error in g of {rough(self.detectable_error)} or more "
-                "would have been caught 99 times in 100."
-            )
-        notes += [run.describe() for run in self.runs]
-        notes += [
-            f"By itself, the {run.engine} run is too short to tell." for run in self.runs[1:] if run.warnings
-        ]
-        notes.append(f"All {main.checks} intervals hold together with {percent(main.confidence)} confidence.")
-        g_name = "g" if self.expected is None else "g, as expected"
-        rows = [
-            {
-                "engine": engine,
-                "quantity": g_name if check.quantity == "g" else check.quantity,
-                "exact": check.exact,
-                "simulated": check.estimate.mean,
-                "half_width": check.estimate.half_width,
-                "status": check.status,
-            }
-            for engine, checks in self.checks.items()
-            for check in checks
-        ]
-        headline = [
-            row
-            for row in rows
-            if row["quantity"] == g_name
-            or (row["engine"] == main.engine and row["quantity"] in COSTS + MEASURES)
-        ]
-        return Summary(
-            "Validation",
-            f"{self.verdict.capitalize()}: {self.reason}",
-            notes,
-            [
-                Table("figures", "Exact against simulated", headline),
-                Table("checks", "Every check", rows, in_terminal=False),
-                exact.tables[-1],
-            ],
-            [main.convergence(self.g, self.expected), *self._check_plots(), *exact.plots, self._life_plot()],
-        )
-
-    def _check_plots(self) -> list[Plot]:
-        shares = partial(partial, check_plots.draw_shares, self.checks)
-        levels = ("How full the buffer is", "Buffer level (units)", "Share of periods")
-        wear = ("Wear when the part is ordered", "Wear state", "Share of cycles")
-        return [
-            Plot(
-                "costs",
-                "Each cost, exact and simulated, and their difference against its interval.",
-                partial(check_plots.draw_costs, self.checks),
-            ),
-            Plot(
-                "buffer_levels",
-                "The share of periods at each buffer level, exact and simulated.",
-                shares(level_names(self._scenario), levels),
-            ),
-            Plot(
-                "wear_at_order",
-                "The share of orders placed in each wear state, exact and simulated.",
-                shares(order_names(self._scenario), wear),
-            ),
-        ]
-
-    def _life_plot(self) -> Plot:
-        periods = int(min(3000, max(40, 6 * self._evaluation.measures["cycle_length"])))
-        return Plot(
-            "life",
-            f"Wear, buffer, orders, maintenance and shortages over {periods} periods of the SimPy model.",
-            partial(life_plot.draw_life, self._scenario, self._model, self.runs[0], periods),
-            (7.0, 5.6),
-        )
 
 
 def validate(

@@ -1,11 +1,11 @@
 """Whether one run bears out the exact figures."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from ..model.formats import number, rough
 from ..model.quantities import COSTS, MEASURES, label
-from ..model.result import number, percent, rough
 from ..simulation.estimation.appraisal import Appraisal, advice
 from ..simulation.estimation.intervals import FEWEST_CYCLES, Estimate
 from .claim import Claim
@@ -53,20 +53,6 @@ class Judgement:
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
     return max(verdicts, key=("confirmed", "inconclusive", "mismatch").index)
-
-
-def tally_of_verdicts(cases: Mapping[str, tuple[Verdict, str]], confidence: float, seed: int) -> str:
-    """A sentence on many cases, given each one's verdict and reason by its name."""
-    confirmed = sum(verdict == "confirmed" for verdict, _ in cases.values())
-    sentence = (
-        f"Simulation confirms {confirmed} of {len(cases)} exact figures for g, with {percent(confidence)} "
-        f"confidence over the whole set (seed {seed})."
-    )
-    if confirmed == len(cases):
-        return sentence
-    overall = worst(verdict for verdict, _ in cases.values())
-    name, reason = next((name, reason) for name, (verdict, reason) in cases.items() if verdict == overall)
-    return f"{sentence} The verdict is {overall}, as for '{name}': {reason}"
 
 
 def judge(appraisal: Appraisal, claim: Claim, width: float | None) -> Judgement:

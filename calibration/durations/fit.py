@@ -12,8 +12,9 @@ from ...files.tables.records import Records, RecordsLike, Where
 from ...files.tables.sheet import Reading
 from ...model.errors import InputError
 from ...model.laws import Discrete, Law, law_from_keys
-from ...model.result import Plot, PlottedResult, Summary, Table
+from ...model.result import PlottedResult
 from ...reporting.plots import fits as plots
+from ...reporting.summary import Plot, Summary, Table, numbered
 from ..timeline import Period
 from .empirical import empirical_law, survival_steps
 from .families import FAMILIES, Estimate, estimate
@@ -96,13 +97,13 @@ class DurationFit(PlottedResult):
         return Summary(
             "Durations fitted to records",
             finding,
-            [f"One period is {self.period}.", *self.notes],
+            numbered("note", [f"One period is {self.period}.", *self.notes]),
             [
                 Table("fits", "Laws, the best (least AIC) first", fits, shown=list(fits[0])[:-1]),
                 Table("empirical", "The records, rounded up to whole periods", shares, in_terminal=False),
             ],
-            [Plot("durations", description, partial(plots.draw_durations, self.spans, self.fits))],
-            self._scenario_lines(),
+            numbered("line", self._scenario_lines()),
+            lambda: [Plot("durations", description, partial(plots.draw_durations, self.spans, self.fits))],
         )
 
     def _geometric_verdict(self) -> str:

@@ -11,8 +11,10 @@ from ...files.tables.records import Records, RecordsLike, Where
 from ...files.tables.sheet import Reading, listing, shown
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError
-from ...model.result import Plot, PlottedResult, Summary, Table, percent
+from ...model.formats import percent
+from ...model.result import PlottedResult
 from ...reporting.plots import fits as plots
+from ...reporting.summary import Plot, Summary, Table, numbered
 from ..timeline import Period, read_moments
 from .chain import Chain
 from .chain_intervals import entry_intervals
@@ -109,21 +111,24 @@ class WearFit(PlottedResult):
         return Summary(
             "Wear fitted to inspections",
             finding,
-            notes,
+            numbered("note", notes),
             [
                 Table("steps", title, steps, in_terminal=len(steps) <= _MOST_SHOWN_STEPS),
                 Table("transitions", "The matrix for a scenario", matrix, in_terminal=False),
             ],
-            [
+            numbered(
+                "line",
+                [
+                    "The matrix is saved with the report. Copy it to a scenario's folder, and write there:",
+                    '  transitions = "transitions.csv"',
+                ],
+            ),
+            lambda: [
                 Plot(
                     "wear",
                     description,
                     partial(plots.draw_wear, self.transitions, self.intervals, self.states, self.thin_states),
                 )
-            ],
-            [
-                "The matrix is saved with the report. Copy it to a scenario's folder, and write there:",
-                '  transitions = "transitions.csv"',
             ],
         )
 

@@ -1,8 +1,6 @@
 """The benchmark: each speed target, beside its peer."""
 
 import importlib.util
-import os
-import platform
 import statistics
 import time
 from collections.abc import Callable, Iterator
@@ -13,7 +11,7 @@ from typing import Any
 from ...analytic.solver import solve
 from ...files.bundled import load
 from ...model.errors import InputError
-from ...model.result import Progress, Result, Summary, Table
+from ...model.result import Progress, Result
 from ...model.scenario import LAW_KEYS, Scenario
 from ..simulate import simulate
 from ..stress.shapes import reshaped
@@ -45,16 +43,6 @@ class Benchmark(Result):
 
     def to_dict(self) -> dict[str, Any]:
         return {"verdict": self.verdict, **vars(self)}
-
-    def summary(self) -> Summary:
-        met = [row["met"] for row in self.figures if row["target"]]
-        return Summary(
-            "Benchmark",
-            f"{sum(met)} of {len(met)} targets are met, and the solvers "
-            f"{'agree' if self.verdict == 'confirmed' else 'disagree'} on g.",
-            [f"{os.cpu_count()} cores, {platform.platform()}. Y is bare SimPy time-outs a second."],
-            [Table("figures", "Speed", self.figures), Table("solvers", "Solvers", self.solvers)],
-        )
 
 
 def measure_speed(progress: Progress | None = None) -> Benchmark:

@@ -1,31 +1,24 @@
 """`reproduce`: the paper's examples, solved again and confirmed by simulation."""
 
-from __future__ import annotations
-
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...files.bundled import FOLDER, load
-from ...model.result import Plot, PlottedResult, Progress, Summary, Table
+from ...model.result import PlottedResult, Progress
 from ...model.scenario import Scenario
-from ...reporting.plots import sweep as sweep_plots
 from ...simulation.running.runner import Runner
 from ...simulation.running.settings import VERDICT_CONFIDENCE, as_confidence, as_length, as_seed
 from ...simulation.running.workers import Workers
-from ...validation.verdict import Verdict, tally_of_verdicts, worst
+from ...validation.verdict import Verdict, worst
 from ..sweep.grid import axes_of
 from ..sweep.points import DEFAULT_LENGTH, Point, confirm_points, solve_points
 from ..sweep.sweep import steps
 from .claims import PaperClaim, check_claims
 from .examples import EXAMPLES, Example, PrintedRow, printed_rows
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True)
@@ -33,14 +26,11 @@ class SolvedExample(Example):
     rows: tuple[Point, ...] = ()
 
     @property
-    def file_name(self) -> str:
-        return self.shown_as.lower().replace(" ", "_")
-
-    def _steps(self) -> Iterator[tuple[Point, dict[str, Any]]]:
-        return zip(self.rows, steps(self.rows, len(self.rows)), strict=True)
+    def steps(self) -> list[dict[str, Any]]:
+        return steps(self.rows, len(self.rows))
 
     def to_dict(self) -> dict[str, Any]:
-        rows = [point.to_dict() | step for point, step in self._steps()]
+        rows = [point.to_dict() | step for point, step in zip(self.rows, self.steps, strict=True)]
         return {
             "number": self.number,
             "shown_as": self.shown_as,
@@ -48,13 +38,6 @@ class SolvedExample(Example):
             "also": {**self.also},
             "rows": rows,
         }
-
-    def table(self) -> Table:
-        rows = [point.row() | step for point, step in self._steps()]
-        shown = (self.key, "control_limits", "g", "increment", "verdict")
-        return Table(
-            self.file_name, f"{self.shown_as} (example {self.number})", rows, shown, in_terminal=False
-        )
 
 
 @dataclass(frozen=True)
@@ -97,93 +80,6 @@ class Reproduction(PlottedResult):
             "published": [asdict(row) for row in self.published],
             "claims": [asdict(claim) for claim in self.claims],
         }
-
-    def summary(self) -> Summary:
-        matching, holding = (
-            sum(row.matches for row in self.published),
-            sum(claim.holds for claim in self.claims),
-        )
-        verdicts = {
-            f"example {example.number}, {point.name}": (point.verdict, point.reason)
-            for example in self.examples
-            for point in example.rows
-            if point.verdict
-        }
-        published = [
-            {
-                "table": row.table,
-                "value": row.value,
-                "published_g": f"{row.published_g:.4f}",
-                "g": row.g,
-                "published_limits": ",".join(
-                    "?" if limit is None else str(limit) for limit in row.published_limits
-                ),
-                "limits": ",".join(map(str, row.control_limits)),
-                "matches": row.matches,
-            }
-            for row in self.published
-        ]
-        claims = [asdict(claim) | {"example": str(claim.example or "all")} for claim in self.claims]
-        return Summary(
-            "Gan and Shi (2014), reproduced",
-            f"{matching} of {len(published)} legible published rows match to four decimals"
-            f"{', with a matrix that was fitted to those rows' if self.reconstructed else ''}, "
-            f"and {holding} of {len(claims)} claims hold.",
-            [
-                *([] if self.reconstructed else [self.note]),
-                tally_of_verdicts(verdicts, self.confidence, self.seed),
-                "With an empty buffer the machine is new, so first limits of 5 and of 2 are one policy.",
-            ],
-            [
-                Table("published", "Published and computed", published),
-                Table("claims", "The paper's claims", claims),
-                *(example.table() for example in self.examples),
-            ],
-            list(self._plots()),
-        )
-
-    def _plots(self) -> Iterator[Plot]:
-        description = "Simulated minus exact g at every point, in standard errors, against the normal curve."
-        yield Plot("standardised_differences", description, self._draw_differences)
-        for example in self.examples:
-            if example.shown_as.startswith("Figure"):
-                title = f"{example.shown_as}: example {example.number}"
-                draw = partial(sweep_plots.draw_line, example.key, example.rows, title)
-                yield Plot(
-                    example.file_name,
-                    f"{title}. g and its increments against {example.key}.",
-                    draw,
-                    (7.0, 5.0),
-                )
-
-    def _draw_differences(self, ax: Axes) -> None:
-        import seaborn as sns
-
-        from ...reporting.plots.drawing import GREY, INK, PALE, legend_below
-
-        points = [point for example in self.examples for point in example.rows]
-        z = np.array(
-            [(p.run.mean - p.g) / p.run.standard_error for p in points if p.run and p.run.standard_error]
-        )
-        reach = np.ceil(np.abs(z).max(initial=4))
-        sns.histplot(
-            x=z,
-            stat="density",
-            bins=20,
-            binrange=(-reach, reach),
-            color=PALE,
-            edgecolor=GREY,
-            label=f"{len(z)} points",
-            ax=ax,
-        )
-        x = np.linspace(-reach, reach, 200)
-        ax.plot(x, np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), color=INK, label="standard normal")
-        ax.set(
-            title="Simulation against the solver",
-            xlabel="Simulated minus exact g (standard errors)",
-            ylabel="Density",
-        )
-        legend_below(ax, 2)
 
 
 def reproduce(

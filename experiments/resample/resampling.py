@@ -20,19 +20,11 @@ from ...analytic.solver import asks_for_optimal, choose_policy, evaluate, solve
 from ...calibration.durations.fit import DurationFit
 from ...calibration.wear.fit import WearFit
 from ...model.errors import InputError, suggest
+from ...model.formats import number, percent, rough
 from ...model.policy import Policy, PolicyLike
-from ...model.result import (
-    Frozen,
-    Plot,
-    PlottedResult,
-    Progress,
-    Summary,
-    Table,
-    number,
-    percent,
-    rough,
-)
+from ...model.result import Frozen, PlottedResult, Progress
 from ...model.scenario import LAW_KEYS, LAW_LABELS, Scenario, require_scenario
+from ...reporting.summary import Plot, Summary, Table, numbered
 from ...simulation.running.settings import as_confidence, as_seed
 from .record_plan import FITTERS, Fit, fit_plan
 
@@ -114,13 +106,13 @@ class Resampling(PlottedResult):
         return Summary(
             "What the records cannot tell",
             finding,
-            [self._advice(), *self.notes],
+            {"advice": self._advice(), **numbered("note", self.notes)},
             [
                 Table("sources", "Where the doubt about g comes from", sources),
                 Table("resamples", "Resamples", draws, in_terminal=False),
             ],
-            [Plot("resamples", description, self._draw)],
-            ["The fitted scenario is saved with the report, as scenario-used.toml."],
+            {"saved": "The fitted scenario is saved with the report, as scenario-used.toml."},
+            lambda: [Plot("resamples", description, self._draw)],
         )
 
     def _sources(self) -> list[dict[str, Any]]:

@@ -64,18 +64,5 @@ class Case:
             "run": self.run.to_dict(),
         }
 
-    def row(self) -> dict[str, Any]:
-        return {
-            "case": self.name,
-            "g": self.g,
-            "low": self.run.interval[0],
-            "high": self.run.interval[1],
-            "best_g": self.best_g,
-            "best_limits": str(self.best_policy),
-            "regret": self.regret,
-            "verdict": self.verdict,
-            **{f"spread_{name}": spread for name, spread in self.spreads.items()},
-        }
-
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: g = {self.g:.6g}, regret {self.regret:.3g}, {self.verdict}>"

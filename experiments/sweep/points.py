@@ -62,12 +62,6 @@ class Point:
         )
         return figures | checked
 
-    def row(self) -> dict[str, Any]:
-        row = {**self.values, "g": self.g, "control_limits": self.policy_text}
-        if self.run:
-            row |= {"low": self.run.interval[0], "high": self.run.interval[1], "verdict": self.verdict}
-        return row
-
 
 def _name(values: Mapping[str, float]) -> str:
     return ", ".join(f"{key} = {value:.12g}" for key, value in values.items())

@@ -1,20 +1,18 @@
 """`sweep`: g and the policy over a range or a grid of any numeric keys."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
-from ...analytic.solver import choose_policy, evaluate, unproven_note
+from ...analytic.solver import choose_policy, evaluate
 from ...model.errors import InputError
 from ...model.policy import PolicyLike
-from ...model.result import Frozen, Plot, PlottedResult, Progress, Summary, Table, number
+from ...model.result import Frozen, PlottedResult, Progress
 from ...model.scenario import Scenario
-from ...reporting.plots import sweep as sweep_plots
 from ...simulation.running.runner import Runner
 from ...simulation.running.settings import VERDICT_CONFIDENCE, as_confidence, as_length, as_seed
 from ...simulation.running.workers import Workers
-from ...validation.verdict import Verdict, tally_of_verdicts, worst
+from ...validation.verdict import Verdict, worst
 from .grid import Values, axes_of, points_of
 from .points import DEFAULT_LENGTH, Point, confirm_points, solve_points
 
@@ -38,6 +36,7 @@ class Sweep(PlottedResult):
     sensitivity: Mapping[str, float]
     seed: int | None
     confidence: float
+    scenario: Scenario
 
     @property
     def best(self) -> Point:
@@ -49,11 +48,12 @@ class Sweep(PlottedResult):
     def verdict(self) -> Verdict | None:
         return None if self.seed is None else worst(point.verdict for point in self.rows if point.verdict)
 
-    def _steps(self) -> list[dict[str, Any]]:
+    @property
+    def steps(self) -> list[dict[str, Any]]:
         return steps(self.rows, len(list(self.axes.values())[-1]))
 
     def to_dict(self) -> dict[str, Any]:
-        rows = [point.to_dict() | step for point, step in zip(self.rows, self._steps(), strict=True)]
+        rows = [point.to_dict() | step for point, step in zip(self.rows, self.steps, strict=True)]
         best = rows[self.rows.index(self.best)]
         return {
             "rows": rows,
@@ -62,52 +62,6 @@ class Sweep(PlottedResult):
             "verdict": self.verdict,
             "seed": self.seed,
         }
-
-    def summary(self) -> Summary:
-        best = self.best
-        slopes = ", ".join(f"{key} {number(slope)}" for key, slope in self.sensitivity.items())
-        notes = [f"At the base point, one more unit of each price adds this to g: {slopes}."]
-        if edges := [
-            key for key, own in self.axes.items() if len(own) > 2 and best.values[key] in (min(own), max(own))
-        ]:
-            notes.insert(0, f"That is at an end of the range of {edges[0]}.")
-        notes += unproven_note(sum(point.proven_best is False for point in self.rows), "points")
-        if self.seed is not None:
-            verdicts = {point.name: (point.verdict, point.reason) for point in self.rows if point.verdict}
-            notes.append(tally_of_verdicts(verdicts, self.confidence, self.seed))
-        rows = [point.row() | step for point, step in zip(self.rows, self._steps(), strict=True)]
-        shown = [heading for heading in rows[0] if heading not in ("low", "high")]
-        which = f"cheapest of {len(rows):,} points" if len(rows) > 1 else "only point"
-        policy = f"limits {best.policy_text}" if best.control_limits else "an order table"
-        return Summary(
-            "Sweep",
-            f"The {which} is {best.name}, at g = {number(best.g)} with {policy}.",
-            notes,
-            [Table("sweep", "Points", rows, shown)],
-            list(self._plots()),
-        )
-
-    def _plots(self) -> Iterator[Plot]:
-        keys = [key for key, values in self.axes.items() if len(values) > 1] or list(self.axes)[:1]
-        if len(keys) > 1:
-            description = f"Heat map of g over {keys[0]} and {keys[1]}, with lines where the policy changes."
-            yield Plot(
-                "heat_map",
-                description,
-                partial(sweep_plots.draw_heat_map, keys, self.rows, self.best),
-                (7.0, 5.2),
-            )
-            return
-        description = f"g against {keys[0]}, with its increments and the points where the policy changes."
-        yield Plot(
-            "sweep",
-            description,
-            partial(sweep_plots.draw_line, keys[0], self.rows, f"g against {keys[0]}"),
-            (7.0, 5.2),
-        )
-        if all(point.control_limits for point in self.rows):
-            description = f"Map of the control limit at each buffer level, against {keys[0]}."
-            yield Plot("limits", description, partial(sweep_plots.draw_limits, keys[0], self.rows))
 
 
 def steps(points: Sequence[Point], stretch: int) -> list[dict[str, Any]]:
@@ -156,7 +110,7 @@ def sweep(
         slopes = _sensitivity(scenario, policy)
     except InputError:  # The held limits are for a capacity that only the points have.
         slopes = _sensitivity(scenario, None)
-    return Sweep(Frozen(axes), tuple(rows), slopes, seed if validate else None, confidence)
+    return Sweep(Frozen(axes), tuple(rows), slopes, seed if validate else None, confidence, scenario)
 
 
 def _sensitivity(scenario: Scenario, policy: PolicyLike | None) -> Frozen[float]:

@@ -1,29 +1,18 @@
 """A stretch of the line's life, from the SimPy model's events."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from ...model.scenario import Scenario
-from ...simulation.run import Run
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ...validation.life import LifeStretch
+from .drawing import BLUE, GREEN, GREY, INK, ORANGE, RED, legend_below, panels
 
 _EVERY_PERIOD = ("produce", "drain", "shortage")
 
 
-def draw_life(scenario: Scenario, model: type | None, run: Run, periods: int, ax: Axes) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    from ...simulation.simpy.line import Event, SimpyLine
-    from .drawing import BLUE, GREEN, GREY, INK, ORANGE, RED, legend_below, panels
-
-    events: list[Event] = []
-    line = (model or SimpyLine)(scenario, run.policy, np.random.default_rng(run.seed), events.append)
-    line.env.run(until=periods + 1)
+def draw_life(scenario: Scenario, life: LifeStretch, ax: Axes) -> None:
+    periods, events = life.periods, life.events
     wear_ax, buffer_ax, work_ax = panels(ax, rows=(3, 2, 2))
 
     # The first of these in a period tells how the period began.

@@ -1,48 +1,36 @@
 """How a run's estimate closed in."""
 
-from __future__ import annotations
+from collections.abc import Iterator
+from functools import partial
 
-import math
-from typing import TYPE_CHECKING, NamedTuple
+import seaborn as sns
+from matplotlib.axes import Axes
 
-import numpy as np
-
-from ...model.arrays import Floats
-from ...simulation.estimation.intervals import Estimate
-from ...simulation.tally import COST_COLUMNS, Column, Tally
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_FIRST_BATCH = 10
+from ...simulation.run import Run
+from ..summary import Plot
+from .drawing import BLUE, COST_UNIT, INK, RED, legend_below
 
 
-class Path(NamedTuple):
-    periods: Floats
-    mean: Floats
-    half_width: Floats
+def plots(run: Run) -> Iterator[Plot]:
+    yield convergence(run)
 
 
-def running_estimate(tally: Tally, final: Estimate) -> Path:
-    """The estimate after each batch. Its band is scaled to end as the final interval."""
-    costs, periods = tally.batches[0, :, COST_COLUMNS].sum(axis=1), tally.batches[0, :, Column.PERIODS]
-    elapsed = np.cumsum(periods)
-    spread = np.sqrt(np.cumsum((costs - final.mean * periods) ** 2)) / elapsed
-    scale = final.half_width / spread[-1] if spread[-1] and math.isfinite(final.half_width) else 0.0
-    first = elapsed[min(_FIRST_BATCH, len(elapsed) // 2)]
-    shown = np.unique(np.searchsorted(elapsed, np.geomspace(first, elapsed[-1], 300).clip(max=elapsed[-1])))
-    return Path(elapsed[shown], (np.cumsum(costs) / elapsed)[shown], scale * spread[shown])
+def convergence(run: Run, exact: float | None = None, expected: float | None = None) -> Plot:
+    return Plot(
+        "convergence",
+        "The running estimate of g, with a confidence band that narrows as the run grows.",
+        partial(_draw_convergence, run, exact, expected),
+    )
 
 
-def draw_convergence(path: Path, engine: str, exact: float | None, expected: float | None, ax: Axes) -> None:
-    import seaborn as sns
-
-    from .drawing import BLUE, COST_UNIT, INK, RED, legend_below
-
+def _draw_convergence(run: Run, exact: float | None, expected: float | None, ax: Axes) -> None:
+    path = run.running_estimate
     low, high = path.mean - path.half_width, path.mean + path.half_width
     ax.fill_between(path.periods, low, high, color=BLUE, alpha=0.18, linewidth=0, label="confidence band")
     marker = "o" if len(path.periods) < 10 else None
-    sns.lineplot(x=path.periods, y=path.mean, color=BLUE, marker=marker, label=f"simulated ({engine})", ax=ax)
+    sns.lineplot(
+        x=path.periods, y=path.mean, color=BLUE, marker=marker, label=f"simulated ({run.engine})", ax=ax
+    )
     if exact is not None:
         ax.axhline(exact, color=INK, linestyle="--", linewidth=1, label="exact g")
     if expected is not None:

@@ -1,33 +1,60 @@
 """The plots of a stress test."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from ...experiments.stress.case import Case
+from ...experiments.stress.result import StressTest
 from ...experiments.stress.risk import Risk
 from ...experiments.stress.shapes import FAMILIES
 from ...model.scenario import LAW_LABELS
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ..summary import Plot
+from .drawing import BLUE, COLOURS, COST_UNIT, DASHES, INK, MARKERS, grid_with_legend, legend_below, plain
 
 MOST_BARS = 25
 
 
-def _look(index: int) -> dict[str, Any]:
-    from .drawing import COLOURS, DASHES
+def plots(test: StressTest) -> Iterator[Plot]:
+    cases = (test.base, *test.cases)
+    bars = min(len(cases), MOST_BARS)
+    yield Plot(
+        "regret",
+        "What re-optimising would save in each case, the largest first.",
+        partial(draw_regrets, cases),
+        (7.0, 1.9 + 0.22 * bars),
+    )
+    if any(case.family for case in test.cases):
+        yield Plot(
+            "spread",
+            "g against each duration's spread: exact lines, and simulated points with intervals.",
+            partial(draw_spreads, test.base, test.cases),
+            (7.0, 7.0),
+        )
+    yield Plot(
+        "laws",
+        "The laws of the four durations side by side, as the chance of lasting longer than each time.",
+        partial(draw_laws, test.base, test.cases),
+        (7.0, 6.0),
+    )
+    yield Plot(
+        "cost_distribution",
+        f"The distribution of total cost over {test.horizon:,} periods, in the base and worst case.",
+        partial(draw_cost_distribution, test.risks, test.horizon),
+    )
 
+
+def _look(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
 def draw_regrets(cases: Sequence[Case], ax: Axes) -> None:
-    from .drawing import BLUE, COST_UNIT, legend_below, plain
-
     ranked = sorted(cases, key=lambda case: -case.regret)[:MOST_BARS]
     place = range(len(ranked))
     bars = ax.barh(
@@ -47,8 +74,6 @@ def draw_regrets(cases: Sequence[Case], ax: Axes) -> None:
 
 
 def draw_spreads(base: Case, cases: Sequence[Case], ax: Axes) -> None:
-    from .drawing import COST_UNIT, INK, MARKERS, grid_with_legend
-
     titles = {name: f"{text.capitalize()} alone" for name, text in LAW_LABELS.items()} | {
         "all": "All together"
     }
@@ -73,10 +98,6 @@ def draw_spreads(base: Case, cases: Sequence[Case], ax: Axes) -> None:
 
 
 def draw_laws(base: Case, cases: Sequence[Case], ax: Axes) -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    from .drawing import INK, grid_with_legend, plain
-
     with grid_with_legend(ax, len(LAW_LABELS)) as panels:
         for (duration, title), panel in zip(LAW_LABELS.items(), panels, strict=True):
             planned = base.laws[duration]
@@ -103,10 +124,6 @@ def draw_laws(base: Case, cases: Sequence[Case], ax: Axes) -> None:
 
 
 def draw_cost_distribution(risks: Sequence[Risk], horizon: int, ax: Axes) -> None:
-    import seaborn as sns
-
-    from .drawing import legend_below, plain
-
     low, high = np.quantile(np.concatenate([risk.costs for risk in risks]), [0.0005, 0.998])
     for index, risk in enumerate(risks):
         look, name = _look(index), plain(risk.case) if index == 0 else f"worst case ({plain(risk.case)})"

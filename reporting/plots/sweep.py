@@ -1,26 +1,49 @@
 """The plots of a sweep."""
 
-from __future__ import annotations
-
 import itertools
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
 
 from ...experiments.sweep.points import Point
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ...experiments.sweep.sweep import Sweep
+from ..summary import Plot
+from .drawing import BLUE, COST_UNIT, GREY, INK, ORANGE, RED, legend_below, panels, plain
 
 _MOST_ANNOTATED = 14
 
 
+def plots(sweep: Sweep) -> Iterator[Plot]:
+    keys = [key for key, values in sweep.axes.items() if len(values) > 1] or list(sweep.axes)[:1]
+    if len(keys) > 1:
+        description = f"Heat map of g over {keys[0]} and {keys[1]}, with lines where the policy changes."
+        yield Plot(
+            "heat_map",
+            description,
+            partial(draw_heat_map, keys, sweep.rows, sweep.best),
+            (7.0, 5.2),
+        )
+        return
+    description = f"g against {keys[0]}, with its increments and the points where the policy changes."
+    yield Plot(
+        "sweep",
+        description,
+        partial(draw_line, keys[0], sweep.rows, f"g against {keys[0]}"),
+        (7.0, 5.2),
+    )
+    if all(point.control_limits for point in sweep.rows):
+        description = f"Map of the control limit at each buffer level, against {keys[0]}."
+        yield Plot("limits", description, partial(draw_limits, keys[0], sweep.rows))
+
+
 def draw_line(key: str, points: Sequence[Point], title: str, ax: Axes) -> None:
-    import seaborn as sns
-
-    from .drawing import BLUE, COST_UNIT, GREY, INK, ORANGE, RED, legend_below, panels, plain
-
     ranked = sorted(points, key=lambda point: point.values[key])
     x, g = np.array([(point.values[key], point.g) for point in ranked]).T
     top, bottom = panels(ax, rows=(3, 2))
@@ -61,12 +84,6 @@ def draw_line(key: str, points: Sequence[Point], title: str, ax: Axes) -> None:
 
 
 def draw_limits(key: str, points: Sequence[Point], ax: Axes) -> None:
-    import pandas as pd
-    import seaborn as sns
-    from matplotlib.ticker import MaxNLocator
-
-    from .drawing import plain
-
     ranked = sorted(points, key=lambda point: point.values[key])
     limits = pd.DataFrame({f"{point.values[key]:g}": pd.Series(point.control_limits) for point in ranked})
     key_bar = {"label": "Order from this wear state", "ticks": MaxNLocator(integer=True)}
@@ -81,13 +98,6 @@ def draw_limits(key: str, points: Sequence[Point], ax: Axes) -> None:
 
 
 def draw_heat_map(keys: Sequence[str], points: Sequence[Point], best: Point, ax: Axes) -> None:
-    import pandas as pd
-    import seaborn as sns
-    from matplotlib.collections import LineCollection
-    from matplotlib.patheffects import withStroke
-
-    from .drawing import COST_UNIT, INK, RED, legend_below, plain
-
     across, up = keys[:2]
     frame = pd.DataFrame([{"x": p.values[across], "y": p.values[up], "g": p.g, "point": p} for p in points])
     cheapest = frame.sort_values("g").drop_duplicates(["x", "y"])

@@ -85,7 +85,7 @@ def test_a_search_that_is_cut_short_says_so_and_shows_the_gap(monkeypatch):
     monkeypatch.setattr(limit_search, "_nodes_allowed", lambda problem: 1)
     best = wearline.solve(reference("optimum is no control-limit policy (1)"))
     assert not best.proven_best
-    assert "gap of" in best.summary().notes[1] and "cut short" in best.summary().notes[1]
+    assert all(words in best.summary().notes["certificate"] for words in ("gap of", "cut short"))
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -155,10 +155,10 @@ def test_the_papers_method_does_not_claim_limits_that_it_missed():
 
 def test_the_policy_is_put_in_words():
     summary = wearline.solve(PAPER).summary()
-    rules = [row["rule"] for row in summary.tables[2].rows]
+    rules = [row["rule"] for row in summary.table("policy").rows]
     assert "With 2 in the buffer, order from wear state 1." in rules
     assert ["never applies" in rule for rule in rules] == [True, False, False, False, True]
-    assert "They save 0.912209 (16.1%)" in summary.notes[0]
+    assert "They save 0.912209 (16.1%)" in summary.notes["saving"]
 
 
 def test_the_largest_capacity_and_long_durations_are_solved():

@@ -160,7 +160,7 @@ def test_the_result_gives_json_lines_for_a_scenario_and_a_plot():
     keys = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert [row["aic"] for row in keys["fits"]] == sorted(row["aic"] for row in keys["fits"])
     assert law_from_keys(keys["best"]) == result.best
-    lines = [line for line in result.summary().closing if line.startswith("  duration")]
+    lines = [line for line in result.summary().closing.values() if line.startswith("  duration")]
     for line, law in zip(lines, (result.best, result.empirical), strict=True):
         assert law_from_keys(tomllib.loads(line)["duration"]).mean_periods == pytest.approx(
             law.mean_periods, 1e-5

@@ -54,7 +54,9 @@ def test_three_of_the_lasers_fail(public_data):
     path = public_data / "panel_gaas_laser.csv"
     result = fit_wear(path, time="hours", state="increase", edges="2,4,6,8,10", period=250)
     assert (result.counts.sum(), result.counts[:-1, -1].sum(), result.counts[-1, -1]) == (240, 3, 3)
-    assert any("Too little data for states 3 (6 to 8) and 4" in note for note in result.summary().notes)
+    assert any(
+        "Too little data for states 3 (6 to 8) and 4" in note for note in result.summary().notes.values()
+    )
 
 
 def test_regular_inspections_give_shares_and_wilsons_intervals():

@@ -87,11 +87,11 @@ def test_the_advice_follows_the_regret():
     line, alike = load("paper"), {"general_order": durations([3] * 50)}  # No weights can move these.
     sure = resample(line, alike, seed=0, **FEW)
     assert (sure.stays_best, sure.regret_bound) == (1, 0)
-    assert "enough to act on" in sure.summary().notes[0]
+    assert "enough to act on" in sure.summary().notes["advice"]
     assert any("speak against the scenario's geometric law" in note for note in sure.notes)
     poor = resample(line, alike, "run-to-failure", seed=0, **FEW)
     assert poor.stays_best == 0
-    assert "never the best" in poor.summary().notes[0]
+    assert "never the best" in poor.summary().notes["advice"]
 
 
 @pytest.mark.parametrize(

@@ -149,7 +149,7 @@ def test_a_suite_keeps_to_its_budget(monkeypatch):
 
 def test_it_says_when_no_case_is_worse_than_planned():
     found = wearline.stress(PAPER, families="regular", durations="corrective", **QUICK)
-    assert found.summary().closing[0].startswith("No case costs more than planned")
+    assert found.summary().closing["worst case"].startswith("No case costs more than planned")
 
 
 def test_studies_say_when_the_best_limits_are_not_proven(monkeypatch):
@@ -159,4 +159,4 @@ def test_studies_say_when_the_best_limits_are_not_proven(monkeypatch):
         wearline.stress(line, against=line, periods=1000, horizon=5),
         wearline.sweep(line, {"buffer.capacity": line.buffer.capacity}),
     ):
-        assert "cut short" in " ".join(study.summary().notes)
+        assert "cut short" in study.summary().notes["unproven"]

@@ -7,8 +7,8 @@ import pytest
 
 import wearline
 from support import PAPER
-from wearline.model.result import cell
 from wearline.reporting.output_folder import replace_contents
+from wearline.reporting.summary import cell
 
 HOSTILE = '=1+1 <script>alert("$x^{$")</script>'
 QUICK = {"periods": 3e5, "seed": 0}

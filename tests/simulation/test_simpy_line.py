@@ -130,8 +130,8 @@ def test_a_subclass_changes_the_line():
 def test_a_subclass_is_named_and_drawn_as_itself():
     found = [wearline.validate(PAPER, engine=each, periods=500, seed=0) for each in (LateSupplier, "simpy")]
     assert [each.to_dict()["runs"][0]["model"] for each in found] == ["LateSupplier", None]
-    assert "LateSupplier" in " ".join(found[0].summary().notes)
-    wear = [new_figure(each.summary().plots[-1]).axes[0].patches[0].get_data().values for each in found]
+    assert "LateSupplier" in found[0].summary().notes["simpy effort"]
+    wear = [new_figure(each.summary().plot("life")).axes[0].patches[0].get_data().values for each in found]
     assert not np.array_equal(*wear)
 
 

@@ -154,5 +154,8 @@ def test_a_bad_option_is_explained(options, message):
 
 def test_an_expected_figure_is_shown_beside_the_solvers_and_not_as_it():
     summary = validate(PAPER, expect=4.76, periods=1e5, engine="fast").summary()
-    assert "The solver's exact g is 4.757400. The expected one is 0.0026 above that." in summary.notes
-    assert summary.tables[0].rows[0]["quantity"] == "g, as expected"
+    assert (
+        "The solver's exact g is 4.757400. The expected one is 0.0026 above that."
+        in summary.notes["expected"]
+    )
+    assert summary.table("figures").rows[0]["quantity"] == "g, as expected"

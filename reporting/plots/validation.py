@@ -1,20 +1,63 @@
 """Exact against simulated figures."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
 
 from ...model.arrays import Floats
 from ...model.quantities import COSTS
+from ...simulation.estimation.quantities import level_names, order_names
+from ...validation.validate import Validation
 from ...validation.verdict import Check
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from ..summary import Plot
+from . import evaluation
+from .drawing import (
+    COLOURS,
+    COST_UNIT,
+    GREY,
+    INK,
+    MARKERS,
+    PALE,
+    legend_below,
+    panels,
+)
+from .life import draw_life
+from .run import convergence
 
 Checks = Mapping[str, Sequence[Check]]
+
+
+def plots(validation: Validation) -> Iterator[Plot]:
+    scenario, checks = validation.scenario, validation.checks
+    levels = ("How full the buffer is", "Buffer level (units)", "Share of periods")
+    wear = ("Wear when the part is ordered", "Wear state", "Share of cycles")
+    yield convergence(validation.runs[0], validation.g, validation.expected)
+    yield Plot(
+        "costs",
+        "Each cost, exact and simulated, and their difference against its interval.",
+        partial(draw_costs, checks),
+    )
+    yield Plot(
+        "buffer_levels",
+        "The share of periods at each buffer level, exact and simulated.",
+        partial(draw_shares, checks, level_names(scenario), levels),
+    )
+    yield Plot(
+        "wear_at_order",
+        "The share of orders placed in each wear state, exact and simulated.",
+        partial(draw_shares, checks, order_names(scenario), wear),
+    )
+    yield from evaluation.plots(validation.evaluation)
+    life = validation.life
+    yield Plot(
+        "life",
+        f"Wear, buffer, orders, maintenance and shortages over {life.periods} periods of the SimPy model.",
+        partial(draw_life, scenario, life),
+        (7.0, 5.6),
+    )
 
 
 def _figures(checks: Sequence[Check], names: Sequence[str]) -> Floats:
@@ -29,10 +72,6 @@ def _offsets(count: int) -> Floats:
 
 
 def draw_costs(checks: Checks, ax: Axes) -> None:
-    import seaborn as sns
-
-    from .drawing import COLOURS, COST_UNIT, GREY, INK, MARKERS, PALE, legend_below, panels
-
     sizes, gaps = panels(ax, columns=(3, 2))
     names, place = [name.replace("_", " ") for name in COSTS], np.arange(len(COSTS))
     exact = _figures(next(iter(checks.values())), COSTS)[0]
@@ -53,10 +92,6 @@ def draw_costs(checks: Checks, ax: Axes) -> None:
 
 
 def draw_shares(checks: Checks, names: Mapping[str, str], texts: tuple[str, str, str], ax: Axes) -> None:
-    import seaborn as sns
-
-    from .drawing import COLOURS, GREY, MARKERS, PALE, legend_below
-
     quantities, labels = list(names.values()), [text.partition(" to ")[0] for text in names]
     exact = _figures(next(iter(checks.values())), quantities)[0]
     sns.barplot(x=labels, y=exact, orient="x", color=PALE, edgecolor=GREY, label="exact", ax=ax)

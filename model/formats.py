@@ -1,0 +1,28 @@
+"""How a figure is written, in a message and in a report alike."""
+
+import math
+
+
+def number(value: float) -> str:
+    """Seven significant digits, and at most six decimals. Very large or small figures get an exponent."""
+    size = abs(value)
+    if size == 0:
+        return "0"
+    if not math.isfinite(value):
+        return f"{value:g}"
+    if size < 1e-4:
+        return f"{value:.3e}"
+    if size >= 1e9:
+        return f"{value:.6e}"
+    whole_digits = 1 + max(0, int(math.log10(size)))
+    return f"{value:,.{max(0, 7 - whole_digits)}f}"
+
+
+def rough(value: float) -> str:
+    """A width or a bound, to two significant digits."""
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:,g}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"

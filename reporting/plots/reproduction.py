@@ -1,0 +1,55 @@
+"""The plots of `reproduce`."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from ...experiments.paper.reproduce import Reproduction
+from ..summary import Plot
+from ..views.reproduction import file_name
+from .drawing import GREY, INK, PALE, legend_below
+from .sweep import draw_line
+
+
+def plots(found: Reproduction) -> Iterator[Plot]:
+    description = "Simulated minus exact g at every point, in standard errors, against the normal curve."
+    yield Plot("standardised_differences", description, partial(_draw_differences, found))
+    for example in found.examples:
+        if example.shown_as.startswith("Figure"):
+            title = f"{example.shown_as}: example {example.number}"
+            draw = partial(draw_line, example.key, example.rows, title)
+            yield Plot(
+                file_name(example),
+                f"{title}. g and its increments against {example.key}.",
+                draw,
+                (7.0, 5.0),
+            )
+
+
+def _draw_differences(found: Reproduction, ax: Axes) -> None:
+    points = [point for example in found.examples for point in example.rows]
+    z = np.array(
+        [(p.run.mean - p.g) / p.run.standard_error for p in points if p.run and p.run.standard_error]
+    )
+    reach = np.ceil(np.abs(z).max(initial=4))
+    sns.histplot(
+        x=z,
+        stat="density",
+        bins=20,
+        binrange=(-reach, reach),
+        color=PALE,
+        edgecolor=GREY,
+        label=f"{len(z)} points",
+        ax=ax,
+    )
+    x = np.linspace(-reach, reach, 200)
+    ax.plot(x, np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), color=INK, label="standard normal")
+    ax.set(
+        title="Simulation against the solver",
+        xlabel="Simulated minus exact g (standard errors)",
+        ylabel="Density",
+    )
+    legend_below(ax, 2)

@@ -1,0 +1,66 @@
+"""Finds the view of a result.
+
+A view has a name. `views/NAME.py` has `summarise(result)`, which gives the sentences and tables, and
+`plots/NAME.py` has `plots(result)`. Each is imported when it is first needed, so that `solve` starts at once.
+"""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from ...model.formats import number
+from ...model.result import Result
+from ..summary import Plot, Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+# The view's name, by the name of the result's class.
+VIEWS = {
+    "Benchmark": "benchmark",
+    "Comparison": "comparison",
+    "Evaluation": "evaluation",
+    "Findings": "trust",
+    "Reproduction": "reproduction",
+    "Run": "run",
+    "Solution": "solution",
+    "StressTest": "stress",
+    "Sweep": "sweep",
+    "Validation": "validation",
+}
+_ROWS_IN_A_NOTEBOOK = 60
+
+
+def summary_of(result: Result) -> Summary:
+    name = next(VIEWS[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in VIEWS)
+    summary: Summary = import_module(f".{name}", __package__).summarise(result)
+    return replace(summary, list_plots=partial(_plots, name, result))
+
+
+def _plots(name: str, result: Result) -> Iterable[Plot]:
+    module = f"..plots.{name}"
+    return import_module(module, __package__).plots(result) if find_spec(module, __package__) else ()
+
+
+def main_table(result: Result) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame([dict(row) for row in result.summary().tables[0].rows])
+
+
+def draw_main_plot(result: Result, ax: Axes | None) -> Axes:
+    from ..plots.drawing import draw_on
+
+    return draw_on(result.summary().plots[0], ax)
+
+
+def notebook_html(result: Result) -> str:
+    table = main_table(result).to_html(index=False, max_rows=_ROWS_IN_A_NOTEBOOK, float_format=number)
+    return f"<p>{html.escape(result.summary().finding)}</p>{table}"

@@ -1,0 +1,114 @@
+"""The view of `stress`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...experiments.stress.case import Case
+from ...experiments.stress.result import StressTest
+from ...model.formats import percent
+from ...model.scenario import LAW_LABELS
+from ..summary import Summary, Table
+from ..vocabulary import Vocabulary
+from .cases import tally_of_verdicts, unproven_note
+
+_FIGURES = {"mean": "mean", "p05": "5th percentile", "p50": "median", "p95": "95th percentile"}
+
+
+def summarise(test: StressTest) -> Summary:
+    words = Vocabulary(test.base.scenario)
+    cases = (test.base, *test.cases)
+    costs = [case.g for case in cases]
+    verdicts = {case.name: (case.verdict, case.reason) for case in cases}
+    return Summary(
+        "Stress test",
+        f"With {words.policy(test.policy)}, g is {words.cost(test.base.g)} as planned, and from "
+        f"{words.cost(min(costs))} to {words.cost(max(costs))} when stressed.",
+        {
+            "verdicts": tally_of_verdicts(verdicts, test.confidence, test.seed),
+            "regret": "A case's regret is what re-optimising for it would save.",
+            **unproven_note(sum(not case.proven_best for case in cases), "cases"),
+        },
+        [
+            Table(
+                "cases",
+                "Cases (a number after a family is its spread: sd / mean)",
+                [_case_row(case) for case in cases],
+                shown=("case", "g", "low", "high", "verdict", "best_limits", "best_g", "regret"),
+                too_wide=("low", "high", "best_g"),
+            ),
+            Table(
+                "skipped", "Skipped", [{"case": name, "reason": why} for name, why in test.skipped.items()]
+            ),
+            Table(
+                "risk",
+                f"Risk over {words.time(test.horizon)} from a new machine, "
+                f"with {percent(test.confidence)} intervals",
+                list(_risk_rows(test)),
+            ),
+            Table("laws", "The laws that were changed", list(_law_rows(test)), in_terminal=False),
+        ],
+        _closing(test, words),
+    )
+
+
+def _case_row(case: Case) -> dict[str, Any]:
+    return {
+        "case": case.name,
+        "g": case.g,
+        "low": case.run.interval[0],
+        "high": case.run.interval[1],
+        "best_g": case.best_g,
+        "best_limits": str(case.best_policy),
+        "regret": case.regret,
+        "verdict": case.verdict,
+        **{f"spread_{name}": spread for name, spread in case.spreads.items()},
+    }
+
+
+def _law_rows(test: StressTest) -> Iterator[dict[str, Any]]:
+    for case in (test.base, *test.cases):
+        for name, law in case.laws.items():
+            if case is test.base or (case.duration != "all" and law != test.base.laws[name]):
+                figures = {"mean": law.mean_periods, "spread": case.spreads[name]}
+                yield {"case": case.name, "duration": name, **figures, "law": str(law)}
+
+
+def _risk_rows(test: StressTest) -> Iterator[dict[str, Any]]:
+    for title, risk in zip(("base", "worst"), test.risks, strict=True):
+        figures = {f"total cost, {_FIGURES[name]}": figure for name, figure in risk.total_cost.items()}
+        figures |= {f"lost output, {_FIGURES[name]}": figure for name, figure in risk.lost_output.items()}
+        figures["chance of any shortage"] = risk.chance_of_shortage
+        for name, figure in figures.items():
+            low, high = figure.interval
+            yield {"case": title, "figure": name, "value": figure.value, "low": low, "high": high}
+
+
+def _closing(test: StressTest, words: Vocabulary) -> dict[str, str]:
+    worst = test.worst_case
+    opening = (
+        "The worst case is" if worst.g > test.base.g else "No case costs more than planned. The dearest is"
+    )
+    lines = {
+        "worst case": f"{opening} '{worst.name}': g = {words.cost(worst.g)}{_change(test, worst)}. "
+        f"Re-optimising would save {words.cost(worst.regret)} there."
+    }
+    alone = test.furthest_alone
+    if alone and alone.duration:
+        lines["matters most"] = (
+            f"The duration that matters most is the {LAW_LABELS[alone.duration]}: alone, it moves g "
+            f"as far as {words.cost(alone.g)}{_change(test, alone)}. Measure that one first."
+        )
+    held = "That is the policy held."
+    if test.safest_policy != test.policy:
+        own_regret = max(case.regret for case in (test.base, *test.cases))
+        held = f"The policy held has {words.cost(own_regret)}."
+    lines["safest"] = (
+        f"The least worst regret, {words.cost(test.safest_regret)}, "
+        f"comes with {words.policy(test.safest_policy)}. {held}"
+    )
+    return lines
+
+
+def _change(test: StressTest, case: Case) -> str:
+    planned = test.base.g
+    return f" ({(case.g - planned) / abs(planned):+.1%})" if planned else ""

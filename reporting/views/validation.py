@@ -1,0 +1,71 @@
+"""The view of `validate`."""
+
+from typing import Any
+
+from ...model.formats import percent, rough
+from ...validation.validate import Validation
+from ...validation.verdict import Check
+from ..summary import Summary, Table
+from ..vocabulary import Vocabulary
+from .policy import policy_table
+from .run import effort
+
+
+def summarise(validation: Validation) -> Summary:
+    main, exact = validation.runs[0], validation.evaluation
+    every_check = []
+    headline = []
+    for engine, checks in validation.checks.items():
+        for check in checks:
+            row = _row(validation, engine, check)
+            every_check.append(row)
+            is_figure = check.quantity in exact.costs or check.quantity in exact.measures
+            if check.quantity == "g" or (is_figure and engine == main.engine):
+                headline.append(row)
+    return Summary(
+        "Validation",
+        f"{validation.verdict.capitalize()}: {validation.reason}",
+        _notes(validation, Vocabulary(validation.scenario)),
+        [
+            Table("figures", "Exact against simulated", headline),
+            Table("checks", "Every check", every_check, in_terminal=False),
+            policy_table(exact),
+        ],
+    )
+
+
+def _row(validation: Validation, engine: str, check: Check) -> dict[str, Any]:
+    is_expected = check.quantity == "g" and validation.expected is not None
+    return {
+        "engine": engine,
+        "quantity": "g, as expected" if is_expected else check.quantity,
+        "exact": check.exact,
+        "simulated": check.estimate.mean,
+        "half_width": check.estimate.half_width,
+        "status": check.status,
+    }
+
+
+def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
+    main, *others = validation.runs
+    notes = {"policy": f"The line runs with {words.policy(main.policy)}."}
+    if validation.expected is not None:
+        gap = validation.expected - validation.g
+        notes["expected"] = (
+            f"The solver's exact g is {words.cost(validation.g)}. The expected one is {rough(abs(gap))} "
+            f"{'below' if gap < 0 else 'above'} that."
+        )
+    if validation.detectable_error == 0:
+        notes["power"] = "Nothing varied, so any error in g beyond rounding would have been caught."
+    elif validation.detectable_error is not None:
+        least = rough(validation.detectable_error)
+        notes["power"] = f"An error in g of {least} or more would have been caught 99 times in 100."
+    for run in validation.runs:
+        notes[f"{run.engine} effort"] = effort(run)
+    for run in others:
+        if run.warnings:
+            notes[f"{run.engine} too short"] = f"By itself, the {run.engine} run is too short to tell."
+    notes["confidence"] = (
+        f"All {main.checks} intervals hold together with {percent(main.confidence)} confidence."
+    )
+    return notes

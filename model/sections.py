@@ -8,22 +8,10 @@ from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, Typ
 
 from .checked import Checked, Number, Whole
 from .errors import InputError
-from .laws import Law, law_from_keys
+from .laws import Law, as_law
 from .life import checked_life
 from .limits import MAX_CAPACITY, MAX_PRICE, MAX_RATE
-from .scipy_law import PREFIX, ScipyLaw
 from .wear_matrix import as_wear_matrix
-
-
-def _as_law(value: Any) -> Law:
-    if isinstance(value, Law):
-        return value
-    if isinstance(value, Mapping):
-        from_scipy = str(value.get("law")).startswith(PREFIX)
-        return ScipyLaw.from_keys(value) if from_scipy else law_from_keys(value)
-    if hasattr(value, "rvs") and (hasattr(value, "dist") or getattr(value, "numargs", None) == 0):
-        return ScipyLaw(distribution=value)
-    raise InputError(f'{value!r:.60} is not a law. Write one such as {{ law = "fixed", periods = 2 }}.')
 
 
 def _one_or_many(price: Any) -> PlainValidator:
@@ -48,7 +36,7 @@ _AS_GIVEN = PlainSerializer(lambda prices: prices)
 _PricesByState = Annotated[float | tuple[float, ...], _one_or_many(_Price), _AS_GIVEN]
 _NetPricesByState = Annotated[float | tuple[float, ...], _one_or_many(_NetPrice), _AS_GIVEN]
 _Rate = Annotated[Whole, Field(ge=1, le=MAX_RATE)]
-_Duration = Annotated[Law, PlainValidator(_as_law), PlainSerializer(lambda law: law.to_dict())]
+_Duration = Annotated[Law, PlainValidator(as_law), PlainSerializer(lambda law: law.to_dict())]
 _Life = Annotated[_Duration, AfterValidator(checked_life)]
 _Matrix = Annotated[
     Any, PlainValidator(_matrix_or_none), PlainSerializer(np.ndarray.tolist, when_used="unless-none")

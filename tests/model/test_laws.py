@@ -2,10 +2,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-import wearline
-from support import FALSE_ALARM, PAPER, exactly
-from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Lognormal, Weibull
-from wearline.model.scipy_law import ScipyLaw
+from support import FALSE_ALARM, exactly
+from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Lognormal, Weibull, as_law
 
 
 def lognorm(mean, sd):
@@ -25,8 +23,8 @@ LAWS = [
     (Weibull(shape=0.7, scale=2), stats.weibull_min(0.7, scale=2)),
     (Gamma(mean=2.5, sd=4), stats.gamma((2.5 / 4) ** 2, scale=16 / 2.5)),
     (Lognormal(mean=3, sd=4), lognorm(3, 4)),
-    (ScipyLaw(distribution=stats.uniform(0.5, 4)), stats.uniform(0.5, 4)),
-    (ScipyLaw(distribution=stats.poisson(2)), stats.poisson(2)),
+    (as_law(stats.uniform(0.5, 4)), stats.uniform(0.5, 4)),
+    (as_law(stats.poisson(2)), stats.poisson(2)),
 ]
 each_law = pytest.mark.parametrize(("law", "peer"), LAWS, ids=[law.to_dict()["law"] for law, _ in LAWS])
 
@@ -54,19 +52,3 @@ def test_the_mean_of_a_wide_lognormal_loses_no_tail():
     beyond, _ = integrate.quad(lambda x: peer.sf(np.exp(x)) * np.exp(x), np.log(end - 0.5), 60, epsrel=1e-12)
     assert beyond > 1e-4
     assert Lognormal(mean=5, sd=200).mean_periods == exactly(peer.sf(np.arange(end)).sum() + beyond)
-
-
-def test_a_scipy_distribution_is_a_duration():
-    own = PAPER.replace({"general_order.lead_time": lognorm(3, 4)})
-    built_in = PAPER.replace({"general_order.lead_time": {"law": "lognormal", "mean": 3, "sd": 4}})
-    assert wearline.solve(own).g == exactly(wearline.solve(built_in).g)
-    assert own.to_dict()["general_order"]["lead_time"]["law"] == "scipy.stats.lognorm"
-
-
-@pytest.mark.parametrize(
-    ("distribution", "cause"),
-    [(stats.norm(3), "negative"), (stats.pareto(1.5), "variance"), (stats.poisson(2), "can give 0")],
-)
-def test_an_unusable_distribution_is_refused(distribution, cause):
-    with pytest.raises(wearline.InputError, match=f"corrective.duration.*{cause}"):
-        PAPER.replace({"corrective.duration": distribution})

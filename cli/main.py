@@ -1,85 +1,95 @@
-"""The `wearline` program: its commands, and what becomes of errors and warnings."""
+"""The `wearline` program: what becomes of errors and warnings.
 
+Exit 1 means a mismatch, and nothing else. Python exits with 1 on any error that is not caught, even one from
+a broken installation, so this file imports the rest only where it can catch that.
+"""
+
+import os
 import sys
 import traceback
 import warnings
-from collections.abc import Callable
-from typing import Annotated, Any
+from contextlib import redirect_stderr, redirect_stdout
+from typing import Any, TextIO
 
-from typer import Exit, Option, Typer
-
-import wearline
-
-from ..model.errors import InputError, speaking_of_flags
-from ..reporting.terminal import complain, tolerate_any_text
-from . import exact, fit, resample, simulated, studies
-from .options import examples
-from .output import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, say
-
-_EXAMPLES: dict[Callable[..., None], list[str]] = {
-    exact.init: ["init plant.toml"],
-    exact.solve: ["solve", "solve plant.toml --set buffer.capacity=8 --json"],
-    exact.evaluate: ["evaluate --policy 5,2,1,0,0", "evaluate plant.toml --policy run-to-failure"],
-    simulated.simulate: ["simulate --precision 0.001 --seed 1", "simulate --trace events.csv --periods 200"],
-    simulated.validate: ["validate", "validate plant.toml --policy 5,2,1,0,0 --expect 4.7574"],
-    studies.stress: [
-        "stress",
-        "stress --duration general_order --scale 1.5",
-        "stress plan.toml --against real.toml",
-    ],
-    studies.compare: ["compare --policy 5,2,1,0,0 --policy 5,1,1,0,0"],
-    studies.sweep: [
-        "sweep --vary buffer.capacity=0:10:1",
-        "sweep --vary buffer.holding_cost=0.1:1.7:0.2 --validate",
-    ],
-    studies.reproduce: ["reproduce", "reproduce authors-matrix.toml"],
-    resample.resample: ["fit example plant", "resample workshop --records plant/records.toml"],
-}
-
-app = Typer(
-    help="When to order the spare part for a wearing machine that feeds a buffer.",
-    epilog=examples("validate", "init plant.toml", "solve plant.toml"),
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command, lines in _EXAMPLES.items():
-    app.command(epilog=examples(*lines))(command)
-app.add_typer(fit.app, name="fit")
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        say(f"wearline {wearline.__version__}")
-        raise Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None: ...
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    complain("Warning", message)
+BAD_INPUT = 2
+INTERNAL_ERROR = 4
+CLUSTER_LOST = 5
+INTERRUPTED = 130
 
 
 def main() -> None:
-    tolerate_any_text()
+    errors = _Stream(sys.stderr)
+    output = _Stream(sys.stdout)
+    with redirect_stderr(errors), redirect_stdout(output):
+        code = _exit_code()
+        output.flush()
+        if output.failure:
+            print(f"Error: the output cannot be written ({output.failure}).", file=sys.stderr)
+            code = BAD_INPUT
+    sys.exit(code)
+
+
+def _exit_code() -> int | str | None:
+    try:
+        return _run_command()
+    except SystemExit as ending:
+        return ending.code
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BaseException:
+        traceback.print_exc()
+        print(
+            "Internal error: this is a fault in wearline or in code that it ran, not a verdict.",
+            file=sys.stderr,
+        )
+        return INTERNAL_ERROR
+
+
+def _run_command() -> int:
+    from ..model.errors import ClusterLost, InputError, speaking_of_flags
+    from ..reporting.terminal import complain
+    from .app import app
+
     try:
         with warnings.catch_warnings(), speaking_of_flags():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = lambda message, *_, **__: complain("Warning", message)
             app(prog_name="wearline")
     except InputError as error:
         complain("Error", error)
-        sys.exit(BAD_INPUT)
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
-    except Exception:
-        traceback.print_exc()
-        print("Internal error: this is a fault in wearline, not a verdict on your model.", file=sys.stderr)
-        sys.exit(INTERNAL_ERROR)
+        return BAD_INPUT
+    except ClusterLost as error:
+        complain("Error", " ".join([str(error), *getattr(error, "__notes__", [])]))
+        return CLUSTER_LOST
+    return 0
+
+
+class _Stream:
+    """Standard output or error, on which no write raises. A command goes on to its files and its verdict."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        self._stream = stream or open(os.devnull, "w")  # noqa: PTH123, SIM115
+        self.failure: str | None = None
+        if hasattr(self._stream, "reconfigure"):
+            self._stream.reconfigure(errors="backslashreplace")  # A label may be in any script.
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            return self._stream.write(text)
+        except OSError as error:
+            self._give_up(error)
+            return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError as error:
+            self._give_up(error)
+
+    def _give_up(self, error: OSError) -> None:
+        # A reader that has seen enough, as `head` does, is no failure. A full disk is.
+        if not isinstance(error, BrokenPipeError):
+            self.failure = error.strerror
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())

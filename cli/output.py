@@ -1,6 +1,5 @@
 """Runs a command's one call, shows its result, and exits with its verdict."""
 
-import os
 import shlex
 import sys
 from collections.abc import Callable
@@ -9,14 +8,15 @@ from typing import TYPE_CHECKING
 
 from typer import Exit
 
+from ..model.errors import ClusterLost
 from ..model.result import Interrupted, Progress, Result, as_json
 from ..reporting.terminal import as_text, progress_bar, terminal_width
+from .main import INTERRUPTED
 
 if TYPE_CHECKING:
     from ..model.scenario import Scenario
 
 VERDICT_EXITS = {"confirmed": 0, "mismatch": 1, "inconclusive": 3}
-BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 2, 4, 130
 
 
 def present(
@@ -40,9 +40,12 @@ def present(
         code = VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"]
     except Interrupted as interruption:
         result, code, out = interruption.partial, INTERRUPTED, None
+    except ClusterLost as loss:
+        if loss.partial is not None:
+            _show(loss.partial, json, scenario)
+        raise
 
-    note = scenario.note if scenario else None
-    say(as_json(result) if json else as_text(result.summary(), note, terminal_width()))
+    _show(result, json, scenario)
     if out is not None:
         from ..reporting.report import write_report
 
@@ -52,12 +55,13 @@ def present(
     raise Exit(code)
 
 
+def _show(result: Result, json: bool, scenario: "Scenario | None") -> None:
+    note = scenario.note if scenario else None
+    say(as_json(result) if json else as_text(result.summary(), note, terminal_width()))
+
+
 def say(text: str) -> None:
-    try:
-        print(text, flush=True)
-    except BrokenPipeError:
-        # The reader has seen enough, as `head` does. The exit code must still be the verdict's.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    print(text, flush=True)
 
 
 def _command(result: Result) -> str:

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 
 class InputError(ValueError):
@@ -17,6 +18,12 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.source, self.key, self.problem) if part)
+
+
+class ClusterLost(RuntimeError):
+    """A Dask cluster could not go on with a run. `partial` is the result so far, or None if there is none."""
+
+    partial: Any = None
 
 
 class WearlineWarning(UserWarning):

@@ -1,6 +1,5 @@
 """A summary as text for a terminal or a pipe."""
 
-import io
 import shutil
 import sys
 import textwrap
@@ -102,9 +101,3 @@ def progress_bar() -> Iterator[Progress | None]:
     ) as bar:
         task = bar.add_task("preparing", total=None)
         yield lambda what, share: bar.update(task, description=what, total=1, completed=min(share, 0.999))
-
-
-def tolerate_any_text() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")

@@ -1,5 +1,6 @@
 """Where work runs: in this thread, in others, in other processes, or on a Dask cluster."""
 
+import multiprocessing
 import numbers
 import os
 import signal
@@ -7,16 +8,35 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
-from typing import Any, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
-from ...model.errors import InputError
+import loky
+
+from ...model.errors import ClusterLost, InputError
+from .cluster import Cluster
+
+__all__ = ["ClusterLost", "Workers"]
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 
 _MOST_WORKERS = 1024
+# Each worker has one task to work on and one waiting, so it never idles, and little is wasted at the end.
+_TASKS_PER_WORKER = 2
+# The processes already fill the cores.
+_ONE_THREAD_EACH = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+
+class _Pool(Protocol):
+    size: int
+
+    def submit(self, function: Callable[[Any], Any], item: Any) -> Any: ...
+
+    def result(self, task: Any) -> Any: ...
+
+    def cancel(self, tasks: Iterable[Any]) -> None: ...
 
 
 class Workers:
@@ -27,18 +47,21 @@ class Workers:
             raise InputError(
                 f"{count} will not do. Use a whole number from 1 to {_MOST_WORKERS:,}.", "workers"
             )
-        self._count, self._scheduler = int(count or _cores()), scheduler
-        self._pools: dict[str, Any] = {}
+        self._count = int(count or loky.cpu_count())
+        self._scheduler = scheduler
+        self._cluster: Cluster | None = None
+        self._threads: _LocalPool | None = None
+        self._processes: _LocalPool | None = None
         self._exits = ExitStack()
 
     def __enter__(self) -> Self:
         if self._scheduler is not None:
-            self._pools["cluster"] = client = self._exits.enter_context(_connect(self._scheduler))
-            self._count = max(2, sum(client.nthreads().values()))
+            self._cluster = self._exits.enter_context(Cluster(self._scheduler))
         return self
 
     def __exit__(self, *_: object) -> None:
         self._exits.close()
+        self._cluster = self._threads = self._processes = None
 
     def map(
         self,
@@ -48,56 +71,74 @@ class Workers:
         releases_gil: bool,
         brief: bool = False,
     ) -> Generator[Output, None, None]:
-        """Results in the order of the items, worked out a little ahead. `brief` work starts no process."""
-        if "cluster" in self._pools:
-            pool, options = self._pools["cluster"], {"pure": False}
-        elif releases_gil or not (brief or self._count == 1):
-            pool, options = self._local_pool("threads" if releases_gil else "processes"), {}
-        else:
+        """Results in the order of the items, worked out a little ahead. `brief` work starts no process.
+
+        Raises ClusterLost if a cluster cannot go on.
+        """
+        pool = self._choose_pool(releases_gil, brief)
+        if pool is None:
             yield from map(function, items)
             return
         pending: deque[Any] = deque()
         try:
             for item in items:
-                pending.append(pool.submit(function, item, **options))
-                if len(pending) >= 2 * self._count:
-                    yield _result(pending.popleft())
+                pending.append(pool.submit(function, item))
+                if len(pending) >= _TASKS_PER_WORKER * pool.size:
+                    yield pool.result(pending.popleft())
             while pending:
-                yield _result(pending.popleft())
+                yield pool.result(pending.popleft())
         finally:
-            if pool is not self._pools.get("processes"):  # loky cannot shut down with cancelled work.
-                for future in pending:
-                    future.cancel()
+            pool.cancel(pending)
 
-    def _local_pool(self, kind: str) -> Any:
-        if kind not in self._pools:
-            if kind == "threads":
-                self._pools[kind] = pool = ThreadPoolExecutor(self._count)
-                self._exits.callback(pool.shutdown, cancel_futures=True)
-            else:
-                # Unlike multiprocessing, loky needs neither fork nor a __main__ guard.
-                from joblib.externals.loky import ProcessPoolExecutor
+    def _choose_pool(self, releases_gil: bool, brief: bool) -> _Pool | None:
+        if self._cluster:
+            return self._cluster
+        if releases_gil:
+            self._threads = self._threads or self._start_threads()
+            return self._threads
+        # A daemon, such as a worker of a multiprocessing.Pool, may start no process.
+        if brief or self._count == 1 or multiprocessing.current_process().daemon:
+            return None
+        self._processes = self._processes or self._start_processes()
+        return self._processes
 
-                single = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-                self._pools[kind] = pool = ProcessPoolExecutor(
-                    self._count, initializer=_serve, initargs=(os.getpid(),), env=single
-                )
-                self._exits.callback(pool.shutdown, kill_workers=True)
-        return self._pools[kind]
+    def _start_threads(self) -> "_LocalPool":
+        executor = ThreadPoolExecutor(self._count)
+        self._exits.callback(executor.shutdown, cancel_futures=True)
+        return _LocalPool(executor, self._count, can_cancel=True)
 
-
-def _result(future: Any) -> Any:
-    # On Windows, Ctrl-C does not end a wait that has no time limit.
-    while True:
-        try:
-            return future.result(timeout=0.5)
-        except TimeoutError:
-            if future.done():
-                return future.result()
+    def _start_processes(self) -> "_LocalPool":
+        # Unlike multiprocessing, loky needs neither fork nor a __main__ guard.
+        executor = loky.ProcessPoolExecutor(
+            self._count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD_EACH
+        )
+        self._exits.callback(executor.shutdown, kill_workers=True)
+        # loky cannot shut down with cancelled work.
+        return _LocalPool(executor, self._count, can_cancel=False)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class _LocalPool:
+    def __init__(self, executor: Executor, size: int, can_cancel: bool) -> None:
+        self.size = size
+        self._executor = executor
+        self._can_cancel = can_cancel
+
+    def submit(self, function: Callable[[Item], Output], item: Item) -> Future[Output]:
+        return self._executor.submit(function, item)
+
+    def result(self, task: Future[Output]) -> Output:
+        # On Windows, Ctrl-C does not end a wait that has no time limit.
+        while True:
+            try:
+                return task.result(timeout=0.5)
+            except TimeoutError:
+                if task.done():
+                    return task.result()
+
+    def cancel(self, tasks: Iterable[Future[Any]]) -> None:
+        if self._can_cancel:
+            for task in tasks:
+                task.cancel()
 
 
 def _serve(parent: int) -> None:
@@ -111,28 +152,3 @@ def _serve(parent: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "this needs Dask, which is not installed. Run: pip install distributed "
-            "(it is the extra wearline[dask]).",
-            "scheduler",
-        ) from None
-    try:
-        client: Any = Client(address, timeout=5, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError, RuntimeError):
-        raise InputError(
-            f"no Dask scheduler answers at '{address}'. Start one with `dask scheduler`, and give the "
-            "address that it prints, such as tcp://127.0.0.1:8786.",
-            "scheduler",
-        ) from None
-    try:
-        client.wait_for_workers(1, timeout=30)
-    except TimeoutError:
-        client.close()
-        raise InputError(f"it has no workers. Start one with `dask worker {address}`.", "scheduler") from None
-    return client

@@ -7,7 +7,7 @@ from typer.main import get_command
 
 import wearline
 from support import exactly, start
-from wearline.cli.main import app
+from wearline.cli.app import app
 
 PROGRAM = get_command(app)
 COMMANDS = [name for name in PROGRAM.commands if name != "fit"]

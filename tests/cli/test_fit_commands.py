@@ -11,7 +11,7 @@ from wearline.analytic.solver import solve
 from wearline.calibration.durations.fit import fit_durations
 from wearline.calibration.wear.fit import fit_wear
 from wearline.cli import fit
-from wearline.cli.main import app
+from wearline.cli.app import app
 from wearline.files.bundled import load
 
 WEAR = "fit wear inspections.csv --unit machine --time date --state grade --states good,fair,worn,poor,failed"

@@ -9,7 +9,7 @@ from typer.main import get_command
 
 import wearline
 from support import DATA, ROOT
-from wearline.cli.main import app
+from wearline.cli.app import app
 
 PINNED = {
     heading: names.split()

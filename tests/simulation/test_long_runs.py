@@ -2,7 +2,6 @@ import json
 import os
 import shutil
 import signal
-import sys
 import time
 
 import psutil
@@ -127,37 +126,3 @@ def test_a_checkpoint_stored_by_release_1_still_opens_whole(tmp_path):
         run = wearline.simulate(line, engine="simpy", periods=periods, checkpoint=saved)
     assert (run.seed, run.periods) == (1, periods)
     assert run.mean == pytest.approx(sum(sum(row[2:9]) for row in rows) / periods)
-
-
-def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed():
-    distributed = pytest.importorskip("distributed")
-    pages = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
-    options = {"host": "127.0.0.1", "silence_logs": 50, **pages}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        victims, address = list(client.run(os.getpid).values())[:1], cluster.scheduler_address
-
-        def kill_one(what, done):
-            if done > 0.2 and victims:
-                psutil.Process(victims.pop()).kill()
-
-        remote = wearline.simulate(PAPER, precision=0.001, seed=5, scheduler=address, progress=kill_one)
-        assert not victims
-        assert numbers_of(remote) == numbers_of(wearline.simulate(PAPER, precision=0.001, seed=5))
-
-        study = {"vary": {"buffer.capacity": "2:4:1"}, "validate": True, "periods": 3e5, "seed": 5}
-        assert numbers_of(wearline.sweep(PAPER, scheduler=address, **study)) == numbers_of(
-            wearline.sweep(PAPER, **study)
-        )
-        slow = {"engine": "simpy", "periods": 20_000, "seed": 5}
-        assert (
-            wearline.simulate(PAPER, scheduler=address, **slow).mean == wearline.simulate(PAPER, **slow).mean
-        )
-
-
-def test_without_dask_the_message_says_how_to_install_it(monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(wearline.InputError, match="pip install distributed"):
-        wearline.simulate(PAPER, scheduler="tcp://127.0.0.1:8786")

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...analytic.solver import asks_for_optimal, evaluate, solve
+from ...files.policy_file import read_policy
 from ...model.errors import InputError, WearlineWarning
 from ...model.policy import Policy, PolicyLike, as_policy, limits_text
 from ...model.result import Frozen
@@ -61,12 +62,6 @@ class Point:
         )
         return figures | checked
 
-    def row(self) -> dict[str, Any]:
-        row = {**self.values, "g": self.g, "control_limits": self.policy_text}
-        if self.run:
-            row |= {"low": self.run.interval[0], "high": self.run.interval[1], "verdict": self.verdict}
-        return row
-
 
 def _name(values: Mapping[str, float]) -> str:
     return ", ".join(f"{key} = {value:.12g}" for key, value in values.items())
@@ -111,7 +106,7 @@ def _checked_effort(scenario: Scenario, values: Mapping[str, float], policy: Pol
     try:
         line = scenario.replace(values)
         if policy is not None and not asks_for_optimal(policy):
-            as_policy(line, policy)
+            read_policy(line, policy)
     except InputError as error:
         raise InputError(error.problem, error.key, f"at {_name(values)}") from None
     levels, states = line.buffer.capacity + 1, line.wear_states

@@ -12,7 +12,8 @@ from enum import IntEnum
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.quantities import COSTS, MOST_BINS
+from ..model.costs import COSTS
+from ..model.quantities import MOST_BINS
 
 BATCHES_PER_BLOCK = 256
 _MOST_BATCHES = 2048
@@ -22,8 +23,8 @@ class Column(IntEnum):
     """The counts with which a batch's row begins."""
 
     LIVES = 0
-    CYCLES = 1
-    PERIODS = 2
+    PERIODS = 1
+    CYCLES = 2
     PRODUCING = 3  # periods
     STOCK = 4  # the buffer level, summed over periods
     UNMET = 5  # the share of demand not met, summed over periods

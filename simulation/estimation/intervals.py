@@ -1,4 +1,4 @@
-"""Confidence intervals for ratios of sums over independent batches of cycles.
+"""Confidence intervals for ratios of sums over independent batches.
 
 With batch sums (Y, T), the estimate is r = sum Y / sum T. Its error is close to sum(Y - r T) / sum T, a sum
 of independent terms, so no warm-up is needed and no cycle is cut.
@@ -13,8 +13,17 @@ from scipy import special
 
 from ...model.arrays import Floats
 
+# Cochran (Sampling Techniques, section 2.15) asks for 25 times the squared skew of one observation. An
+# exponential observation has a skew of 2.
 FEWEST_CYCLES = 100
+# The same rule as a bound on the skew of the estimate, for a 95% interval.
+_COCHRANS_SKEW = 0.2
+# Further out, the Edgeworth term grows with the cube of z. It stays a correction while skew * z is small.
+_MOST_SKEW_TIMES_Z = 0.55
+# A spread below this share of the figure is the rounding of sums of doubles.
 _ROUNDING = 1e-13
+# Stands in for a division by zero; its cube is still a number.
+_VERY_LARGE = 1e30
 
 
 @dataclass(frozen=True)
@@ -45,19 +54,21 @@ class Errors:
     def half_widths(self, alpha: float, skew: Floats) -> Floats:
         """Student's t, widened until a skewed estimate misses on the two sides together with chance alpha.
 
-        Skew moves both ends by skew (2 t^2 + 1) / 6 standard errors (Edgeworth), which multiplies the
-        two tails' sum by about cosh(t * shift).
+        Skew moves both ends by skew (2 t^2 + 1) / 6 standard errors (Edgeworth). That multiplies the sum of
+        the two tails by about cosh(t * shift), which a further log(cosh(t * shift)) / t undoes.
         """
         if self.freedom < 1:
             return np.full_like(self.standard, math.inf)
         t = -special.stdtrit(self.freedom, alpha / 2)
         shift = np.minimum(skew, 1) * (2 * t**2 + 1) / 6
-        return np.asarray(self.standard * (t + (np.logaddexp(t * shift, -t * shift) - math.log(2)) / t))
+        log_cosh = np.logaddexp(t * shift, -t * shift) - math.log(2)
+        return np.asarray(self.standard * (t + log_cosh / t))
 
 
 def most_skew(alpha: float) -> float:
-    """The skew up to which intervals hold: Cochran's 0.2 at 95%, and less further out in the tails."""
-    return min(0.2, 0.55 / -float(special.ndtri(alpha / 2)))
+    """The skew of an estimate up to which its interval holds."""
+    z = -float(special.ndtri(alpha / 2))
+    return min(_COCHRANS_SKEW, _MOST_SKEW_TIMES_Z / z)
 
 
 def linearised(numerators: Floats, denominators: Floats) -> tuple[Floats, Floats]:
@@ -67,17 +78,23 @@ def linearised(numerators: Floats, denominators: Floats) -> tuple[Floats, Floats
     return ratios, (numerators - ratios * denominators) / totals
 
 
-def errors_of(shares: Floats, cycles: Floats, scale: Floats) -> Errors:
+def errors_of(shares: Floats, sizes: Floats, scale: Floats) -> Errors:
     """From the batches' shares of the error. A spread that is only rounding at `scale` counts as none."""
-    # Unequal batches tell as much about the spread as fewer equal ones (Satterthwaite).
-    effective = float(cycles.sum() ** 2 / (cycles**2).sum())
+    # Batches of unequal sizes tell as much about the spread as fewer equal ones (Satterthwaite).
+    equal_batches = float(sizes.sum() ** 2 / (sizes**2).sum())
+    freedom = equal_batches - 1
     squares = shares * shares
     spread = np.sqrt(squares.sum(axis=0))
-    spread[spread <= _ROUNDING * scale] = 0
-    skew = quotient(np.abs((squares * shares).sum(axis=0)) * (spread > 0), spread**3)
-    return Errors(spread * math.sqrt(effective / max(effective - 1, 1)), skew, effective - 1)
+    varied = spread > _ROUNDING * scale
+    third_moment = np.abs((squares * shares).sum(axis=0))
+    return Errors(
+        standard=varied * spread * math.sqrt(equal_batches / max(freedom, 1)),
+        skew=quotient(varied * third_moment, spread**3),
+        freedom=freedom,
+    )
 
 
 def quotient(amount: Floats, spread: Floats) -> Floats:
     """amount / spread, where nothing over nothing is 0 and something over nothing is very large."""
-    return np.minimum(amount, 1e30 * spread + 1e-270) / np.maximum(spread, 1e-300)
+    least_spread = np.maximum(amount / _VERY_LARGE, np.finfo(float).tiny)
+    return np.asarray(amount / np.maximum(spread, least_spread))

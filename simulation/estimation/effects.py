@@ -1,0 +1,88 @@
+"""What one more period, order or job would add to a tally. Each effect is an array [way, column], with a row
+for each of the extreme ways in which it can happen."""
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.costs import BY_STATE, CHARGES, Amount
+from ...model.quantities import bins, wear_bins
+from ...model.scenario import Scenario
+from ..tally import JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, cost_column
+
+EVERY_STATE = slice(None)
+_COUNTED_IN = {
+    Amount.producing: Column.PRODUCING,
+    Amount.producing_full: Column.PRODUCING,
+    Amount.stock: Column.STOCK,
+    Amount.unmet: Column.UNMET,
+    Amount.corrective_jobs: Column.FAILURES,
+    Amount.urgent_orders: Column.URGENT_ORDERS,
+}
+
+
+class Effects:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._prices = [(charge, charge.price(scenario)) for charge in CHARGES]
+        self._level_bins = bins(scenario.buffer.capacity + 1)
+        self._wear_bins = wear_bins(scenario)
+
+    def of(self, amount: Amount, states: slice = EVERY_STATE) -> Floats:
+        """One unit of an amount, at the lowest and at the highest price that these states have for it."""
+        ways = np.zeros((2, WIDTH))
+        if amount in _COUNTED_IN:
+            ways[:, _COUNTED_IN[amount]] = 1
+        for charge, price in self._prices:
+            if charge.amount == amount:
+                prices = np.asarray(price)[states] if amount in BY_STATE else np.asarray(price)
+                ways[:, cost_column(charge.cost)] += prices.min(), prices.max()
+        return ways
+
+    def period_at(self, level: int) -> Floats:
+        """The passing of one period, whatever the machine does."""
+        ways = level * self.of(Amount.stock)
+        ways[:, Column.PERIODS] = 1
+        ways[:, LEVEL_COLUMNS.start + self._level_bins[level]] = 1
+        return ways
+
+    def starved_period(self) -> Floats:
+        """A period stopped, with an empty buffer."""
+        return self.period_at(0) + self.of(Amount.unmet)
+
+    def period_when_full(self, states: slice = EVERY_STATE) -> Floats:
+        """A producing period with a full buffer."""
+        return self.period_at(self._scenario.buffer.capacity) + self.of(Amount.producing_full, states)
+
+    def work(self, kind: str) -> Floats:
+        """The price of a period of "preventive" or "corrective" maintenance. Waiting has none."""
+        if kind == "preventive":
+            return self.of(Amount.preventive_periods)
+        return self.of(Amount.corrective_periods) * (kind == "corrective")
+
+    def producing_periods(self) -> Floats:
+        """Any producing period."""
+        capacity = self._scenario.buffer.capacity
+        filling = [self.period_at(level) + self.of(Amount.producing) for level in (0, capacity)]
+        ways = np.concatenate([self.period_when_full(), *(filling if capacity else [])])
+        return np.concatenate([ways, ways + self.of(Amount.shelf_periods)[-1], self._at_any_level()])
+
+    def stopped_periods(self, kind: str) -> Floats:
+        """Any period in which the machine stands, during a duration of this kind."""
+        ways = (self.starved_period(), self.period_at(0), self.period_at(self._scenario.buffer.capacity))
+        return np.concatenate([*(way + self.work(kind) for way in ways), self._at_any_level()])
+
+    def orders_and_jobs(self) -> Floats:
+        """What a life has once: its order, and its job."""
+        orders = np.concatenate([self.of(Amount.general_orders), self.of(Amount.urgent_orders)])
+        jobs = np.concatenate([self.of(Amount.preventive_jobs), self.of(Amount.corrective_jobs)])
+        ways = (orders[:, None] + jobs[None, :]).reshape(-1, WIDTH)
+        wear_bins_used = np.arange(self._wear_bins[-1] + 1)
+        in_any_state = np.eye(WIDTH)[np.r_[ORDER_COLUMNS][wear_bins_used]]
+        in_any_state += np.eye(WIDTH)[np.r_[JOB_COLUMNS][wear_bins_used]]
+        ways = np.concatenate([ways, in_any_state])
+        ways[:, Column.LIVES] = 1
+        return ways
+
+    def _at_any_level(self) -> Floats:
+        """A period as the shares by buffer level see it. Every other quantity is left as it is."""
+        return np.eye(WIDTH)[LEVEL_COLUMNS]

@@ -1,0 +1,85 @@
+"""The plain estimates, each a total over a total, and whether their intervals can be trusted."""
+
+import numpy as np
+
+from ...model.arrays import Floats
+from .allowance import allowance
+from .exposure import Exposure
+from .intervals import FEWEST_CYCLES, Estimate, most_skew, quotient
+from .quantities import Quantities
+from .rare_events import RareEvent, events_of
+from .tails import tails_of
+
+# Whether to warn of g must hardly hinge on luck, or the unwarned intervals would be a biased sample. So its
+# skew is foreseen from the laws. The run's own spread and skew overrule them only by these factors, which
+# were set in the coverage experiment.
+_SPREAD_OVERRULES = 2
+_SKEW_OVERRULES = 3
+
+
+class PlainEstimates:
+    """Arrays are over the quantities, with g first. Each interval misses with chance `alpha`."""
+
+    def __init__(
+        self, exposure: Exposure, quantities: Quantities, rows: Floats, cycles: int, alpha: float
+    ) -> None:
+        self._quantities = quantities
+        self.ratios = quantities.ratios(rows)
+        errors = self.ratios.errors
+        self.allowance = allowance(exposure, quantities, self.ratios, alpha)
+        self.most_skew = most_skew(alpha)
+
+        self.tails = tails_of(exposure)
+        self._tail_moves = [self._move(tail.effects) for tail in self.tails]
+        self.skew = np.maximum(errors.skew, self._foreseen_skew(errors.standard))
+        self.half_widths = errors.half_widths(alpha, self.skew)
+        self.skew[0] = self._steady_skew_of_g()
+
+        self.events = events_of(exposure)
+        self._rare_moves = [(event, self._move(event.effects)) for event in self.events if event.hardly_seen]
+        # How much of each quantity the hardly seen events are due to make up.
+        self.rare_part: Floats = sum(
+            (event.due * move for event, move in self._rare_moves), np.zeros_like(self.skew)
+        )
+        self.rare_skew = self.rare_skew_at(errors.standard)
+
+        repeats_itself = exposure.nothing_random and errors.freedom >= 1
+        self.too_few_cycles = cycles < FEWEST_CYCLES and not repeats_itself
+        self.reliable = (np.maximum(self.skew, self.rare_skew) <= self.most_skew) & (not self.too_few_cycles)
+
+    def estimate(self, quantity: int) -> Estimate:
+        return Estimate(
+            float(self.ratios.values[quantity]),
+            float(self.half_widths[quantity]),
+            float(self.ratios.errors.standard[quantity]),
+            bool(self.reliable[quantity]),
+        )
+
+    def rare_skew_at(self, standard_error: Floats) -> Floats:
+        """Hardly seen events skew an estimate with this error; if one alone would dwarf it, they bias it."""
+        skew = np.zeros_like(self.ratios.values)
+        for event, move in self._rare_moves:
+            errors_per_event = quotient(move, standard_error)
+            skew += event.due * errors_per_event * np.minimum(1, errors_per_event) ** 2
+        return skew
+
+    def weightiest_rare_event(self, quantity: int = 0) -> RareEvent:
+        parts = [event.due * move[quantity] for event, move in self._rare_moves]
+        event, _ = self._rare_moves[int(np.argmax(parts))]
+        return event
+
+    def _move(self, effects: Floats) -> Floats:
+        return self._quantities.largest_move(self.ratios, effects)
+
+    def _foreseen_skew(self, standard_error: Floats) -> Floats:
+        skew = np.zeros_like(self.ratios.values)
+        for tail, move in zip(self.tails, self._tail_moves, strict=True):
+            skew += tail.skew(move, standard_error)
+        return skew
+
+    def _steady_skew_of_g(self) -> float:
+        errors = self.ratios.errors
+        spreads = [tail.spread * move for tail, move in zip(self.tails, self._tail_moves, strict=True)]
+        error_by_laws = np.linalg.norm(spreads, axis=0)
+        foreseen = self._foreseen_skew(np.maximum(error_by_laws, errors.standard / _SPREAD_OVERRULES))
+        return float(max(foreseen[0], errors.skew[0] / _SKEW_OVERRULES))

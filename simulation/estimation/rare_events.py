@@ -1,0 +1,114 @@
+"""Events that a run has hardly seen, judged from the scenario and not from the run's own spread.
+
+A run that happens to see no failure looks calm: its interval is narrow and wrong. So whether a run is long
+enough is decided from what could have happened.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.costs import Amount
+from ..tally import Column
+from .exposure import Exposure, most_unseen
+
+# A count of 50 has a skew of 0.14, within the bound for a 95% interval with room for the events' own sizes.
+HARDLY_SEEN = 50
+# With this many due, seeing under HARDLY_SEEN is no bad luck (the chance is 1e-37).
+SURELY_SEEN = 200
+# Where the scenario does not say how often an event is due: a 95% bound when none was seen.
+_MORE_THAN_SEEN = most_unseen(0.05)
+
+
+@dataclass(frozen=True)
+class RareEvent:
+    name: str
+    seen: float
+    due: float
+    effects: Floats  # [way, column]: of one more
+
+    @property
+    def hardly_seen(self) -> bool:
+        return self.due > 0 and self.seen < HARDLY_SEEN and self.due < SURELY_SEEN
+
+
+def events_of(exposure: Exposure) -> list[RareEvent]:
+    """Every kind of event that may be rare, whether or not it was in this run."""
+    if exposure.nothing_random:
+        return []
+    effects, laws, draws = exposure.effects, exposure.scenario.laws, exposure.draws
+    visits, rare_states = _rare_states(exposure)
+    failures_before_order, failures_after_order = visits @ exposure.scenario.failure_chances
+
+    # With an empty buffer the machine is new, unless the buffer is always empty.
+    orders = exposure.policy.order_table
+    may_order = orders[0, 0] or orders[min(1, len(orders) - 1) :].any()
+    unseen_orders = _MORE_THAN_SEEN * may_order
+
+    def event(name: str, kind: str, due: float, once: Floats) -> RareEvent:
+        """One more draw of a duration, which the stock may or may not outlast."""
+        periods = laws[kind].mean_periods
+        covered = once + periods * effects.work(kind)
+        starved = covered + periods * effects.starved_period()
+        return RareEvent(name, draws[kind], due, np.concatenate([covered, starved]))
+
+    def in_place_of(column: Column, ways: Floats) -> Floats:
+        ways[:, column] -= 1
+        return ways
+
+    general_order = in_place_of(Column.URGENT_ORDERS, effects.of(Amount.general_orders))
+    preventive_job = in_place_of(Column.FAILURES, effects.of(Amount.preventive_jobs))
+    failures = failures_before_order + failures_after_order
+    return [
+        event("failures", "corrective", failures, effects.of(Amount.corrective_jobs)),
+        event("urgent orders", "urgent_order", failures_before_order, effects.of(Amount.urgent_orders)),
+        event("general orders", "general_order", draws["general_order"] + unseen_orders, general_order),
+        event("preventive jobs", "preventive", draws["preventive"] + unseen_orders, preventive_job),
+        _shortages(exposure),
+        *rare_states,
+    ]
+
+
+def _shortages(exposure: Exposure) -> RareEvent:
+    # A delay that outlasts the stock is a long one. E[D^2] / E[D] is the mean of D when weighted by length.
+    overrun = max(
+        law.sd_periods**2 / max(law.mean_periods, 1) + law.mean_periods
+        for law in exposure.scenario.laws.values()
+    )
+    seen = float(exposure.totals[Column.SHORT_LIVES])
+    return RareEvent("shortages", seen, seen + _MORE_THAN_SEEN, overrun * exposure.effects.starved_period())
+
+
+def _rare_states(exposure: Exposure) -> tuple[Floats, list[RareEvent]]:
+    """The periods due in each state before and after the order, and the states that the matrix makes rare."""
+    scenario, effects = exposure.scenario, exposure.effects
+    if scenario.machine.life is not None:
+        return exposure.produced, []  # No age has a price of its own.
+    matrix = scenario.machine.transitions
+    stays = _mean_stays(exposure)
+    visits = exposure.produced.copy()
+    rare_states = []
+    for state in range(1, scenario.wear_states):
+        entries = visits[:, :state] @ matrix[:state, state]
+        due = float(entries.sum())
+        if not 0 < due < HARDLY_SEEN:
+            continue
+        visits[:, state] = np.maximum(visits[:, state], entries * stays[state])
+        here = slice(state, state + 1)
+        stay = stays[state] * effects.period_when_full(here)
+        job = effects.of(Amount.preventive_jobs, here)
+        job += scenario.preventive.duration.mean_periods * effects.of(Amount.preventive_periods, here)
+        rare_states.append(RareEvent(f"visits to wear state {state}", due, due, np.concatenate([stay, job])))
+    return visits, rare_states
+
+
+def _mean_stays(exposure: Exposure) -> Floats:
+    """About how long the machine produces in each state, until it wears further or is stopped."""
+    policy = exposure.policy
+    acts = policy.order_table
+    if policy.maintenance_table is not None:
+        acts = acts & policy.maintenance_table
+    until_worn = 1 / exposure.chances_of_leaving()
+    until_stopped = (~acts).sum(axis=0) + exposure.scenario.general_order.lead_time.mean_periods
+    return np.where(acts[-1], np.minimum(until_worn, until_stopped), until_worn)

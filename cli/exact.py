@@ -37,7 +37,7 @@ def evaluate(
 ) -> None:
     """Give a policy's exact g, costs and measures."""
     line = options.load_scenario(scenario, settings)
-    present(lambda _: wearline.evaluate(line, policy), json, out, scenario=line)
+    present(lambda _: wearline.evaluate(line, options.one_policy(policy)), json, out, scenario=line)
 
 
 def init(

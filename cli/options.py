@@ -12,12 +12,15 @@ if TYPE_CHECKING:
 
 POLICY_HELP = (
     "Control limits such as 5,2,1,0,0; order-from-2 (that limit at every level); optimal (the best order "
-    "table); run-to-failure; order-at-once; or a file from `solve --json`."
+    "table); run-to-failure; order-at-once; or a file from `solve --json`. With a shelf, the limits for "
+    "fitting the part follow a slash: order-from-0/maintain-from-3."
 )
 
 ScenarioName = Annotated[
     str,
-    Argument(metavar="SCENARIO", help="A TOML file, or a bundled scenario: paper, textbook or workshop."),
+    Argument(
+        metavar="SCENARIO", help="A TOML file, or a bundled scenario: paper, press, textbook or workshop."
+    ),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -32,22 +35,15 @@ Out = Annotated[
     ),
 ]
 OutIfAsked = Annotated[Path | None, Option(metavar="DIR", help="Also write a report, plots and tables here.")]
+# Taken as a list only so that `one_policy` can refuse a second.
 PolicyText = Annotated[
-    str | None, Option("--policy", metavar="POLICY", help=f"{POLICY_HELP} Default: the best control limits.")
+    list[str] | None,
+    Option("--policy", metavar="POLICY", help=f"{POLICY_HELP} Default: the best control limits."),
 ]
 Seed = Annotated[
     int | None, Option(metavar="N", help="The same seed gives the same numbers. Default: a new one.")
 ]
-Periods = Annotated[
-    float | None,
-    Option(metavar="N", help="How long to simulate, such as 1e9. With --precision, the most to spend."),
-]
-Precision = Annotated[
-    str | None, Option(metavar="W", help="Simulate until the half-width is W or less: 0.001, or 0.1% of g.")
-]
 Confidence = Annotated[float, Option(metavar="P", help="The confidence level.")]
-WorkerCount = Annotated[int | None, Option("--workers", metavar="N", help="Cores to use. Default: all.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")]
 CheckpointFile = Annotated[
     Path | None,
     Option("--checkpoint", metavar="FILE", help="Save progress here, and go on from it if it exists."),
@@ -64,6 +60,16 @@ def load_scenario(name: str, settings: list[str] | None) -> "Scenario":
     from ..model.overrides import parse_settings
 
     return load(name, parse_settings(settings or []))
+
+
+def one_policy(given: list[str] | None) -> str | None:
+    if given and len(given) > 1:
+        raise InputError(
+            f"it is given {len(given)} times, but this command takes one policy. "
+            "To set policies side by side, use `wearline compare`.",
+            "--policy",
+        )
+    return given[0] if given else None
 
 
 def words(given: list[str] | None) -> list[str]:

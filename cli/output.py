@@ -1,5 +1,6 @@
 """Runs a command's one call, shows its result, and exits with its verdict."""
 
+import os
 import shlex
 import sys
 from collections.abc import Callable
@@ -10,7 +11,8 @@ from typer import Exit
 
 from ..model.errors import ClusterLost
 from ..model.result import Interrupted, Progress, Result, as_json
-from ..reporting.terminal import as_text, progress_bar, terminal_width
+from ..reporting.progress import showing_progress
+from ..reporting.terminal import as_text, terminal_width
 from .main import INTERRUPTED
 
 if TYPE_CHECKING:
@@ -28,6 +30,8 @@ def present(
     default_folder: str | None = None,
 ) -> None:
     """Files go to `out`; without it and without `json`, to wearline-out/`default_folder` if one is given."""
+    # A command draws only into files. A notebook that starts it hands down a backend that may not be here.
+    os.environ["MPLBACKEND"] = "agg"
     if out is None and default_folder and not json:
         out = Path("wearline-out", default_folder)
     if out is not None:
@@ -35,7 +39,7 @@ def present(
 
         refuse_unwritable(out)
     try:
-        with progress_bar() as progress:
+        with showing_progress() as progress:
             result = compute(progress)
         code = VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"]
     except Interrupted as interruption:

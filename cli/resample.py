@@ -30,6 +30,12 @@ def resample(
     given, fits = options.load_scenario(scenario, settings), fit_plan(records)
     line = resampling.with_fits(given, fits)
     run = partial(
-        resampling.resample, line, fits, policy, resamples=resamples, confidence=confidence, seed=seed
+        resampling.resample,
+        line,
+        fits,
+        options.one_policy(policy),
+        resamples=resamples,
+        confidence=confidence,
+        seed=seed,
     )
     present(lambda progress: run(progress=progress), json, out, scenario=line, default_folder="resample")

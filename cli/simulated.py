@@ -9,8 +9,10 @@ import wearline
 
 from . import options
 from .output import present
+from .run_options import FOR_A_VERDICT, FOR_AN_INTERVAL, RunOptions, with_run_options
 
 
+@with_run_options(FOR_AN_INTERVAL)
 def simulate(
     scenario: options.ScenarioName = "paper",
     policy: options.PolicyText = None,
@@ -21,12 +23,8 @@ def simulate(
     trace: Annotated[
         Path | None, Option(metavar="FILE", help="Write the SimPy model's events as CSV.")
     ] = None,
-    periods: options.Periods = None,
-    precision: options.Precision = None,
-    confidence: options.Confidence = 0.95,
-    seed: options.Seed = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
+    *,
+    run: RunOptions,
     checkpoint: options.CheckpointFile = None,
     settings: options.Settings = None,
     json: options.Json = False,
@@ -37,17 +35,12 @@ def simulate(
     present(
         lambda progress: wearline.simulate(
             line,
-            policy,
+            options.one_policy(policy),
             engine=engine,
             trace=trace,
-            periods=periods,
-            precision=precision,
-            confidence=confidence,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
             checkpoint=checkpoint,
             progress=progress,
+            **run,
         ),
         json,
         out,
@@ -55,6 +48,7 @@ def simulate(
     )
 
 
+@with_run_options(FOR_A_VERDICT)
 def validate(
     scenario: options.ScenarioName = "paper",
     policy: options.PolicyText = None,
@@ -62,12 +56,8 @@ def validate(
     expect: Annotated[
         float | None, Option(metavar="G", help="Test your own figure for g, not the solver's.")
     ] = None,
-    periods: options.Periods = None,
-    precision: options.Precision = None,
-    confidence: options.Confidence = 0.999,
-    seed: options.Seed = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
+    *,
+    run: RunOptions,
     checkpoint: options.CheckpointFile = None,
     settings: options.Settings = None,
     json: options.Json = False,
@@ -81,17 +71,12 @@ def validate(
     present(
         lambda progress: wearline.validate(
             line,
-            policy,
+            options.one_policy(policy),
             engine=engine,
             expect=expect,
-            periods=periods,
-            precision=precision,
-            confidence=confidence,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
             checkpoint=checkpoint,
             progress=progress,
+            **run,
         ),
         json,
         out,

@@ -8,8 +8,10 @@ import wearline
 
 from . import options
 from .output import present
+from .run_options import FOR_A_VERDICT, FOR_AN_INTERVAL, RunOptions, with_run_options
 
 
+@with_run_options(FOR_A_VERDICT)
 def stress(
     scenario: options.ScenarioName = "paper",
     policy: options.PolicyText = None,
@@ -31,12 +33,8 @@ def stress(
         list[str] | None, Option(metavar="A,B", help="Factors for the means: 1.5 is 50% late.")
     ] = None,
     horizon: Annotated[float, Option(metavar="N", help="The planning horizon for risk, in periods.")] = 250,
-    periods: options.Periods = None,
-    precision: options.Precision = None,
-    confidence: options.Confidence = 0.999,
-    seed: options.Seed = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
+    *,
+    run: RunOptions,
     settings: options.Settings = None,
     json: options.Json = False,
     out: options.Out = None,
@@ -49,20 +47,15 @@ def stress(
     present(
         lambda progress: wearline.stress(
             line,
-            policy,
+            options.one_policy(policy),
             against={name: wearline.load(name) for name in against or []},
             families=options.words(family),
             durations=options.words(duration),
             spreads=options.numbers(spread, "--spread"),
             scales=options.numbers(scale, "--scale"),
             horizon=horizon,
-            periods=periods,
-            precision=precision,
-            confidence=confidence,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
             progress=progress,
+            **run,
         ),
         json,
         out,
@@ -71,17 +64,14 @@ def stress(
     )
 
 
+@with_run_options(FOR_AN_INTERVAL)
 def compare(
     scenario: options.ScenarioName = "paper",
     policy: Annotated[
         list[str] | None, Option("--policy", metavar="POLICY", help=f"Twice or more. {options.POLICY_HELP}")
     ] = None,
-    periods: options.Periods = None,
-    precision: options.Precision = None,
-    confidence: options.Confidence = 0.95,
-    seed: options.Seed = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
+    *,
+    run: RunOptions,
     settings: options.Settings = None,
     json: options.Json = False,
     out: options.Out = None,
@@ -89,17 +79,7 @@ def compare(
     """Compare policies on common random numbers."""
     line = options.load_scenario(scenario, settings)
     present(
-        lambda progress: wearline.compare(
-            line,
-            policy or [],
-            periods=periods,
-            precision=precision,
-            confidence=confidence,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
-        ),
+        lambda progress: wearline.compare(line, policy or [], progress=progress, **run),
         json,
         out,
         scenario=line,
@@ -107,6 +87,7 @@ def compare(
     )
 
 
+@with_run_options(FOR_A_VERDICT)
 def sweep(
     scenario: options.ScenarioName = "paper",
     vary: Annotated[
@@ -116,12 +97,8 @@ def sweep(
     validate: Annotated[
         bool, Option("--validate", help="Confirm each point by simulation, to 0.2% of g.")
     ] = False,
-    periods: options.Periods = None,
-    precision: options.Precision = None,
-    confidence: options.Confidence = 0.999,
-    seed: options.Seed = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
+    *,
+    run: RunOptions,
     settings: options.Settings = None,
     json: options.Json = False,
     out: options.Out = None,
@@ -134,15 +111,10 @@ def sweep(
         lambda progress: wearline.sweep(
             line,
             parse_vary(vary or []),
-            policy,
+            options.one_policy(policy),
             validate=validate,
-            periods=periods,
-            precision=precision,
-            confidence=confidence,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
             progress=progress,
+            **run,
         ),
         json,
         out,
@@ -151,14 +123,11 @@ def sweep(
     )
 
 
+@with_run_options(FOR_A_VERDICT)
 def reproduce(
     scenario: options.ScenarioName = "paper",
-    periods: options.Periods = None,
-    precision: options.Precision = None,
-    confidence: options.Confidence = 0.999,
-    seed: options.Seed = None,
-    workers: options.WorkerCount = None,
-    scheduler: options.Scheduler = None,
+    *,
+    run: RunOptions,
     settings: options.Settings = None,
     json: options.Json = False,
     out: options.Out = None,
@@ -169,16 +138,7 @@ def reproduce(
     """
     line = options.load_scenario(scenario, settings)
     present(
-        lambda progress: wearline.reproduce(
-            line,
-            periods=periods,
-            precision=precision,
-            confidence=confidence,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
-        ),
+        lambda progress: wearline.reproduce(line, progress=progress, **run),
         json,
         out,
         scenario=line,

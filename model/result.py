@@ -7,8 +7,10 @@ one place that hands over to it.
 from __future__ import annotations
 
 import json
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
+from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
@@ -44,6 +46,11 @@ class Frozen(Mapping[str, Value]):
 
 class Result(ABC):
     """What a command's function gives back."""
+
+    def __init_subclass__(cls) -> None:
+        # JSON has no infinity, so every result's keys hold None for the end of an interval that has none.
+        if "to_dict" in vars(cls):
+            cls.to_dict = _giving_finite_numbers(cls.to_dict)  # type: ignore[method-assign]
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -81,7 +88,19 @@ class PlottedResult(Result):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a simulation. `partial` is the result so far."""
+    """Raised by Ctrl-C during `simulate`, `validate` or `compare`.
+
+    Args:
+        partial: The result so far, which is kept as the attribute of this name.
+
+    >>> import wearline
+    >>> try:
+    ...     run = wearline.simulate(wearline.load("paper"), periods=1e6, seed=1)
+    ... except wearline.Interrupted as stop:
+    ...     run = stop.partial
+    >>> round(run.mean, 1)
+    4.8
+    """
 
     def __init__(self, partial: Result) -> None:
         super().__init__()
@@ -89,9 +108,18 @@ class Interrupted(KeyboardInterrupt):
 
 
 def as_json(result: Result) -> str:
-    """JSON has no infinity, so the end of an interval that has none is null."""
-    keys = result.to_dict()
-    try:
-        return json.dumps(keys, allow_nan=False)
-    except ValueError:
-        return json.dumps(json.loads(json.dumps(keys), parse_constant=lambda _: None))
+    return json.dumps(result.to_dict(), allow_nan=False)
+
+
+def _giving_finite_numbers(to_dict: Callable[..., Any]) -> Callable[..., Any]:
+    return wraps(to_dict)(lambda self: _finite(to_dict(self)))
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return value

@@ -1,19 +1,20 @@
 """A result as files: one self-contained page, and its plots, tables and JSON on their own."""
 
 import base64
-import io
 import os
 import platform
-import warnings
 from importlib import metadata
 from pathlib import Path
+
+import jinja2
 
 from ..files.scenario_file import as_toml
 from ..files.tables.spreadsheet import csv_bytes
 from ..model.result import Result, as_json
 from ..model.scenario import Scenario
-from ..reporting.summary import Plot, cell
+from ..reporting.summary import cell
 from .output_folder import replace_contents
+from .plots.drawing import pictures
 
 _MOST_ROWS = 300
 _LONGEST_SCENARIO = 200_000  # characters
@@ -27,12 +28,22 @@ def write_report(
     scenario: Scenario | None = None,
     command: str | None = None,
 ) -> Path:
-    """Write `report.html` and its parts into `folder`, in place of an earlier run's. Gives the page's path.
+    """Write a result's page, plots, tables and JSON into a folder, in place of an earlier run's.
 
-    The `scenario` and the `command` are recorded, so that a reader can make the result again.
+    Args:
+        result: What any of wearline's functions gave back.
+        folder: It is made if need be. Files that wearline did not write, or that were edited since, are kept.
+        scenario: The line, to be shown on the page and saved beside it as `scenario-used.toml`.
+        command: How the result was made, to be shown on the page.
+
+    Returns:
+        The path of `report.html`, which holds its own pictures and works offline.
+
+    >>> import wearline
+    >>> line = wearline.load("paper")
+    >>> wearline.write_report(wearline.solve(line), "best", scenario=line).name
+    'report.html'
     """
-    import jinja2
-
     summary = result.summary()
     files = {"result.json": as_json(result).encode()}
     scenario_text = scenario and as_toml(scenario)
@@ -40,7 +51,7 @@ def write_report(
         files["scenario-used.toml"] = scenario_text.encode(errors="replace")
     files |= {f"{table.name}.csv": csv_bytes(table.rows) for table in summary.tables}
     for plot in summary.plots:
-        files |= _pictures(plot)
+        files |= pictures(plot)
 
     pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     pages.filters["cell"] = cell
@@ -57,17 +68,3 @@ def write_report(
     )
     files["report.html"] = page.encode(errors="replace")
     return replace_contents(Path(folder), files)["report.html"]
-
-
-def _pictures(plot: Plot) -> dict[str, bytes]:
-    from .plots.drawing import house_style, new_figure
-
-    figure, png, svg = new_figure(plot), io.BytesIO(), io.BytesIO()
-    with house_style(), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing"
-        )  # A user's label in a script that the font lacks.
-        figure.savefig(png, format="png", dpi=200)
-        figure.set_layout_engine("none")  # The layout is the slow part, and is done.
-        figure.savefig(svg, format="svg", metadata={"Date": None})
-    return {f"{plot.name}.png": png.getvalue(), f"{plot.name}.svg": svg.getvalue()}

@@ -25,10 +25,14 @@ class Table:
     shown: Sequence[str] = ()
     in_terminal: bool = True
     too_wide: Sequence[str] = ()  # columns that a terminal or a phone leaves out
+    labels: Mapping[str, str] = field(default_factory=dict)  # headings for people, where the key will not do
 
     @property
     def headings(self) -> Sequence[str]:
         return self.shown or (list(self.rows[0]) if self.rows else [])
+
+    def label(self, heading: str) -> str:
+        return self.labels.get(heading, heading.replace("_", " "))
 
     def is_numeric(self, heading: str) -> bool:
         return not any(isinstance(row.get(heading), str | bool) for row in self.rows[:_ROWS_TO_JUDGE_BY])

@@ -1,28 +1,37 @@
 """A summary as text for a terminal or a pipe."""
 
+import io
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
+import rich.table
+from rich.box import Box
 from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
 
-from ..model.result import Progress
-from ..reporting.summary import Summary, Table, cell
+from .summary import Summary, Table, cell
 
 _MOST_ROWS = 100
-_GAP = "  "
+_INDENT = "  "
+_GAP = 2  # spaces between columns
+_NARROWEST, _PIPED, _WIDEST = 40, 80, 100  # characters in a line
+# No lines but a row of dashes under the headings, in ASCII so that any log can hold it.
+_RULE_UNDER_HEADINGS = Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def as_text(summary: Summary, note: str | None, width: int) -> str:
-    blocks = [_paragraphs([summary.finding], width), _paragraphs(summary.notes.values(), width)]
-    blocks += [_table(table, width) for table in summary.tables if table.in_terminal and table.rows]
-    blocks += [
+    tables = [table for table in summary.tables if table.in_terminal and table.rows]
+    blocks = [
+        _paragraphs([summary.finding], width),
+        _paragraphs(summary.notes.values(), width),
+        *(_table(table, width) for table in tables),
         _paragraphs([f"Note: {note}"] if note else [], width),
         _paragraphs(summary.closing.values(), width),
     ]
-    return printable("\n\n".join(filter(None, blocks)))
+    return printable("\n\n".join(block for block in blocks if block))
 
 
 def printable(text: str) -> str:
@@ -33,71 +42,73 @@ def printable(text: str) -> str:
 def complain(kind: str, message: object) -> None:
     """On standard error. A log gets one line, which is easier to search."""
     text = printable(f"{kind}: {message}")
-    print(_paragraphs([text], terminal_width()) if sys.stderr.isatty() else text, file=sys.stderr)
+    if sys.stderr.isatty():
+        text = _paragraphs([text], terminal_width())
+    print(text, file=sys.stderr)
 
 
 def terminal_width() -> int:
-    return min(100, max(40, shutil.get_terminal_size().columns)) if sys.stdout.isatty() else 80
+    if not sys.stdout.isatty():
+        return _PIPED
+    return min(_WIDEST, max(_NARROWEST, shutil.get_terminal_size().columns))
+
+
+def tolerate_any_text() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _paragraphs(lines: Iterable[str], width: int) -> str:
     """An indented line is something to copy, and is left whole."""
-    return "\n".join(line if line.startswith("  ") else "\n".join(_wrap(line, width)) for line in lines)
-
-
-def _wrap(text: str, width: int) -> list[str]:
-    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False) or [""]
+    wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(line if line.startswith(_INDENT) else wrapper.fill(line) for line in lines)
 
 
 def _table(table: Table, width: int) -> str:
-    """Numbers are never cut or folded. Text gives way, down to its longest word."""
-    headings = [heading for heading in table.headings if heading not in table.too_wide]
-    body = [[cell(row.get(heading)) for heading in headings] for row in table.rows[:_MOST_ROWS]]
-    rows = [[heading.replace("_", " ") for heading in headings], *body] if len(headings) > 1 else body
-    columns = list(zip(*rows, strict=True))
-    widths = [max(map(cell_len, column)) for column in columns]
-    least = [max(cell_len(word) for text in column for word in text.split() or [""]) for column in columns]
-    while sum(widths) + len(_GAP) * len(widths) > width and widths != least:
-        widths[max(range(len(widths)), key=lambda index: widths[index] - least[index])] -= 1
-
-    to_right = [table.is_numeric(heading) for heading in headings]
-    lines = [table.title]
-    for number, row in enumerate(rows):
-        cells = [_wrap(text, max(1, size)) for text, size in zip(row, widths, strict=True)]
-        for depth in range(max(map(len, cells))):
-            parts = (folded[depth] if depth < len(folded) else "" for folded in cells)
-            lines.append(_GAP + _GAP.join(map(_pad, parts, widths, to_right)).rstrip())
-        if number == 0 and len(headings) > 1:
-            lines.append(_GAP + _GAP.join("-" * size for size in widths))
-    if len(table.rows) > _MOST_ROWS:
-        lines.append(
-            f"{_GAP}... and {len(table.rows) - _MOST_ROWS:,} more rows; see {table.name}.csv or --json."
-        )
+    lines = [_paragraphs([table.title], width)]
+    lines += [_INDENT + line.rstrip() for line in _grid(table, width - len(_INDENT)).splitlines()]
+    left_out = len(table.rows) - _MOST_ROWS
+    if left_out > 0:
+        lines.append(f"{_INDENT}... and {left_out:,} more rows; see {table.name}.csv or --json.")
     return "\n".join(lines)
 
 
-def _pad(text: str, size: int, to_right: bool) -> str:
-    space = " " * (size - cell_len(text))
-    return space + text if to_right else text + space
+def _grid(table: Table, width: int) -> str:
+    """Numbers are never cut or folded. Text gives way, and if that is not enough the lines run over."""
+    headings = [heading for heading in table.headings if heading not in table.too_wide]
+    labels = [printable(table.label(heading)) for heading in headings]
+    rows = [[printable(cell(row.get(heading))) for heading in headings] for row in table.rows[:_MOST_ROWS]]
+    columns = list(zip(*rows, strict=True))
+    gaps = _GAP * (len(headings) - 1)
+    unfolded = [max(map(cell_len, [label, *column])) for label, column in zip(labels, columns, strict=True)]
+    is_crowded = sum(unfolded) + gaps > width
 
-
-@contextmanager
-def progress_bar() -> Iterator[Progress | None]:
-    """On standard error, and only if that is a terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        "{task.description}",
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
+    grid = rich.table.Table(
+        box=_RULE_UNDER_HEADINGS,
+        show_header=len(headings) > 1,
+        show_edge=False,
+        pad_edge=False,
+        padding=(0, _GAP - 1, 0, 0),  # The box adds one space.
     )
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, refresh_per_second=4
-    ) as bar:
-        task = bar.add_task("preparing", total=None)
-        yield lambda what, share: bar.update(task, description=what, total=1, completed=min(share, 0.999))
+    least_width = gaps
+    for heading, label, column in zip(headings, labels, columns, strict=True):
+        longest_word = max(map(cell_len, " ".join([label, *column]).split()), default=1)
+        can_fold = any(" " in text for text in column)
+        grid.add_column(
+            Text(label),
+            justify="right" if table.is_numeric(heading) else "left",
+            width=longest_word if is_crowded and not can_fold else None,
+            min_width=longest_word,
+            overflow="fold",
+        )
+        least_width += longest_word
+    for row in rows:
+        grid.add_row(*map(Text, row))  # As Text, a user's [brackets] are not read as markup.
+
+    text = io.StringIO()
+    console = Console(
+        file=text, width=max(width, least_width), color_system=None, force_terminal=False, force_jupyter=False
+    )
+    console.print(grid, crop=False)
+    return text.getvalue()

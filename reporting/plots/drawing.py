@@ -1,16 +1,23 @@
 """The look that all plots share. Nothing here outlasts a drawing, or chooses matplotlib's backend."""
 
+import io
+import threading
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import matplotlib as mpl
 import seaborn as sns
+from matplotlib import pyplot, style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ...reporting.summary import Plot
+from .fonts import USUAL_FONT, find_fonts_for_labels
 
 # Okabe and Ito's colours. A series also gets its own marker or dash, so that colour is never needed.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -21,17 +28,27 @@ DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 COST_UNIT = "cost per period"
 
 
+_DOTS_PER_INCH = 200
+# matplotlib's settings belong to the whole process, so one thread at a time may change them.
+_SETTINGS_IN_USE = threading.RLock()
+
+
 @contextmanager
-def house_style() -> Iterator[None]:
+def house_style(over_defaults: bool = True) -> Iterator[None]:
+    """Our settings, over matplotlib's defaults or else over the user's own."""
     settings = {
         **sns.axes_style("whitegrid"),
         **sns.plotting_context("paper", font_scale=1.15),
+        "font.family": USUAL_FONT,
         "axes.titleweight": "bold",
+        "axes.titley": 1.0,  # Left to itself, each drawing measures every label to place the title.
         "axes.formatter.useoffset": False,
         "grid.color": "#E6E6E6",
         "svg.hashsalt": "wearline",
+        "text.usetex": False,  # Our labels are not LaTeX, and LaTeX may not be installed.
+        "text.parse_math": True,  # `plain` counts on it.
     }
-    with mpl.rc_context(settings):
+    with _SETTINGS_IN_USE, style.context(settings, after_reset=over_defaults):
         yield
 
 
@@ -91,16 +108,45 @@ def grid_with_legend(ax: Axes, count: int) -> Iterator[list[Axes]]:
 def new_figure(plot: Plot) -> Figure:
     """The plot on a figure that pyplot does not know of, so that no display is needed."""
     with house_style():
-        figure = Figure(figsize=plot.inches, layout="constrained")
-        plot.draw(figure.add_subplot())
+        figure = Figure(figsize=plot.inches, dpi=_DOTS_PER_INCH, layout="constrained")
+        FigureCanvasAgg(figure)
+        _draw(plot, figure.add_subplot())
     return figure
 
 
-def draw_on(plot: Plot, ax: Axes | None) -> Axes:
+def pictures(plot: Plot) -> dict[str, bytes]:
+    """The plot as PNG and as SVG, by file name."""
+    png = io.BytesIO()
+    svg = io.BytesIO()
     with house_style():
-        if ax is None:
-            from matplotlib import pyplot
+        figure = new_figure(plot)
+        with _no_glyph_warnings():
+            # Laid out once, here. A figure that keeps any layout engine is drawn twice for each file.
+            ConstrainedLayoutEngine().execute(figure)
+            figure.set_layout_engine(None)
+            figure.savefig(png, format="png")
+            figure.savefig(svg, format="svg", metadata={"Date": None})
+    return {f"{plot.name}.png": png.getvalue(), f"{plot.name}.svg": svg.getvalue()}
 
+
+def draw_on(plot: Plot, ax: Axes | None) -> Axes:
+    """On the user's axes, or on a new figure that pyplot will show."""
+    with house_style(over_defaults=False):
+        if ax is None:
             ax = pyplot.figure(figsize=plot.inches, layout="constrained").add_subplot()
-        plot.draw(ax)
+        _draw(plot, ax)
     return ax
+
+
+def _draw(plot: Plot, ax: Axes) -> None:
+    with _no_glyph_warnings():
+        plot.draw(ax)
+    find_fonts_for_labels(ax.figure.figure)
+
+
+@contextmanager
+def _no_glyph_warnings() -> Iterator[None]:
+    """matplotlib warns of each missing character. `find_fonts_for_labels` says it once, with the fix."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield

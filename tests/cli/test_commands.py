@@ -1,3 +1,4 @@
+import inspect
 import json
 import os
 from pathlib import Path
@@ -48,6 +49,8 @@ def test_the_exit_code_is_the_verdict(cli, options, code, verdict):
         ("simulate --periods many", "--periods"),
         ("simulate --engine fast --trace t.csv", "--engine simpy"),
         ("compare --policy optimal", "Give --policy once for each"),
+        ("evaluate --policy optimal --policy run-to-failure", "use `wearline compare`"),
+        ("validate --policy optimal --policy run-to-failure", "takes one policy"),
         ("sweep", "nothing is varied"),
         ("stress --family wiebull", "Did you mean 'weibull'?"),
         ("fit durations missing.csv --column hours", "missing.csv"),
@@ -112,6 +115,14 @@ def test_solve_loads_no_heavy_library():
     loaded = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "4.757400" in out and "numpy" in loaded
     assert not loaded & {"numba", "pandas", "matplotlib", "simpy", "scipy.stats"}
+
+
+@pytest.mark.parametrize("name", ["simulate", "validate", "stress", "compare", "sweep", "reproduce"])
+def test_a_run_option_has_the_default_that_it_has_in_python(name):
+    flags = {flag.name: flag.default for flag in PROGRAM.commands[name].params}
+    parameters = inspect.signature(getattr(wearline, name)).parameters
+    for key in ("periods", "precision", "confidence", "seed", "workers", "scheduler"):
+        assert flags[key] == parameters[key].default
 
 
 def test_version(cli):

@@ -1,4 +1,5 @@
 import dataclasses
+import json
 import pickle
 import random
 import subprocess
@@ -41,6 +42,13 @@ def test_a_result_is_frozen_shows_itself_and_leaves_no_trace(name, tmp_path, cap
         setattr(result, dataclasses.fields(result)[0].name, None)
     assert global_state() == before
     assert capfd.readouterr() == ("", "") and not list(tmp_path.iterdir())
+
+
+def test_an_interval_without_ends_is_none_in_a_dict():
+    with pytest.warns(wearline.WearlineWarning):
+        keys = wearline.simulate(PAPER, periods=1, seed=0).to_dict()
+    assert keys["interval"] == [None, None]
+    assert "Infinity" not in json.dumps(keys)
 
 
 def test_a_script_without_a_main_guard_runs_its_own_model_on_two_cores(tmp_path):

@@ -19,7 +19,7 @@ _INDENT = "  "
 _GAP = 2  # spaces between columns
 _NARROWEST, _PIPED, _WIDEST = 40, 80, 100  # characters in a line
 # No lines but a row of dashes under the headings, in ASCII so that any log can hold it.
-_RULE_UNDER_HEADINGS = Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
+_RULE_UNDER_HEADINGS = Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def as_text(summary: Summary, note: str | None, width: int) -> str:

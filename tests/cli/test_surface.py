@@ -3,12 +3,15 @@
 import inspect
 import re
 from collections import defaultdict
+from typing import get_args
 
+import numpy as np
 import pytest
 from typer.main import get_command
 
 import wearline
-from support import DATA, ROOT
+from support import DATA, PAPER, ROOT
+from wearline.cli import main, output
 from wearline.cli.app import app
 
 PINNED = {
@@ -100,6 +103,35 @@ def test_the_json_keys(command, cli):
     cli("fit example .")
     keys = cli(f"{command} {COMMANDS[command]} --json").json
     assert json_keys(keys, f"json {command}") == pinned(f"json {command}")
+
+
+def test_the_exit_codes():
+    codes = output.VERDICT_EXITS | {
+        name.lower(): code for name, code in vars(main).items() if name.isupper() and isinstance(code, int)
+    }
+    assert {f"{name}={code}" for name, code in codes.items()} == set(PINNED["exit codes"])
+
+
+def scenario_keys(section, name):
+    found = {name: sorted(section.model_fields)}
+    for key, field in section.model_fields.items():
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if name == "scenario" and hasattr(kind, "model_fields"):
+                found |= scenario_keys(kind, f"scenario {key}")
+    return found
+
+
+def test_the_scenario_keys():
+    assert scenario_keys(wearline.Scenario, "scenario") == pinned("scenario")
+
+
+def test_the_hooks_and_attributes_of_the_simpy_model():
+    line = wearline.SimpyLine(PAPER, wearline.solve(PAPER).policy, np.random.default_rng(0))
+    for hook in PINNED["simpy hooks"]:
+        name, *arguments = re.findall(r"\w+", hook)
+        inspect.signature(getattr(line, name)).bind(**dict.fromkeys(arguments))
+    assert [name for name in PINNED["simpy attributes"] if not hasattr(line, name)] == []
+    assert [name for name in PINNED["simpy ledger"] if not hasattr(line.ledger, name)] == []
 
 
 def test_each_result_has_the_attributes_that_the_manual_names():

@@ -24,7 +24,7 @@ def stress(
     ] = None,
     duration: Annotated[
         list[str] | None,
-        Option(metavar="A,B", help="Any of preventive, corrective, general_order, urgent_order, all."),
+        Option(metavar="A,B", help="Any of preventive, corrective, general_order, urgent_order, all, life."),
     ] = None,
     spread: Annotated[
         list[str] | None, Option(metavar="A,B", help="Values of sd / mean. Default: 0.5,1,2.")

@@ -33,7 +33,7 @@ EXAMPLES = (
 
 @dataclass(frozen=True)
 class PrintedRow:
-    """A legible row of a table. A limit is None where the scan cannot be read."""
+    """A legible row of a table. A limit is None where the copy of the paper at hand cannot be read."""
 
     table: int
     key: str
@@ -45,13 +45,15 @@ class PrintedRow:
 def printed_rows() -> list[PrintedRow]:
     """For comparison only: nothing is computed from these."""
     with Path(__file__).with_name("published.csv").open(encoding="utf-8", newline="") as file:
-        return [
-            PrintedRow(
-                int(row["table"]),
-                row["key"],
-                float(row["value"]),
-                tuple(int(text) if text else None for name, text in row.items() if name.startswith("cp")),
-                float(row["g"]),
-            )
-            for row in csv.DictReader(file)
-        ]
+        return [_printed_row(cells) for cells in csv.DictReader(file)]
+
+
+def _printed_row(cells: Mapping[str, str]) -> PrintedRow:
+    limits = [text for heading, text in cells.items() if heading.startswith("cp")]
+    return PrintedRow(
+        table=int(cells["table"]),
+        key=cells["key"],
+        value=float(cells["value"]),
+        limits=tuple(int(text) if text else None for text in limits),
+        g=float(cells["g"]),
+    )

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...files.bundled import FOLDER, load
+from ...model.errors import InputError
 from ...model.result import PlottedResult, Progress
-from ...model.scenario import Scenario
+from ...model.scenario import Scenario, require_scenario
 from ...simulation.running.runner import Runner
 from ...simulation.running.settings import VERDICT_CONFIDENCE, as_confidence, as_length, as_seed
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
-from ..sweep.grid import axes_of
-from ..sweep.points import DEFAULT_LENGTH, Point, confirm_points, solve_points
-from ..sweep.sweep import steps
+from ..sweep.grid import axes_of, points_of
+from ..sweep.point import Point, steps
+from ..sweep.points import DEFAULT_LENGTH, confirm_points, solve_points
 from .claims import PaperClaim, check_claims
 from .examples import EXAMPLES, Example, PrintedRow, printed_rows
 
@@ -42,7 +43,7 @@ class SolvedExample(Example):
 
 @dataclass(frozen=True)
 class PublishedRow:
-    """A printed row beside the computed one. The limit for an empty buffer matters only in being 0 or not."""
+    """A printed row beside the computed one."""
 
     table: int
     key: str
@@ -56,7 +57,21 @@ class PublishedRow:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Reproduction(PlottedResult):
-    """The `verdict` is that of the simulations. `reconstructed` says that the bundled matrix was used."""
+    """The paper's examples, solved again.
+
+    Attributes:
+        examples: Each with its `number`, the varied `key`, what is `also` set, and `rows` as in a `Sweep`.
+        published: Each legible row of the paper's tables beside the computed one, and whether it `matches`.
+        claims: What the paper says of an `example`, whether it `holds`, and the `evidence`.
+        reconstructed: Whether the bundled wear matrix was used. It was fitted to the published rows.
+        note: Where the matrix came from.
+        seed: Gives the same simulations again.
+        confidence: Of all the verdicts together.
+
+    >>> import wearline
+    >>> wearline.reproduce(periods=1000, seed=0).published[0].matches
+    True
+    """
 
     examples: tuple[SolvedExample, ...]
     published: tuple[PublishedRow, ...]
@@ -68,6 +83,7 @@ class Reproduction(PlottedResult):
 
     @property
     def verdict(self) -> Verdict:
+        """The worst verdict of the simulations. It says nothing of the paper's rows or claims."""
         return worst(point.verdict for example in self.examples for point in example.rows if point.verdict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -93,44 +109,98 @@ def reproduce(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Reproduction:
-    """Run the twelve examples of Gan and Shi (2014) from a base case; by default, the reconstructed one."""
+    """Run the twelve examples of Gan and Shi (2014), and set them beside what the paper prints and claims.
+
+    Args:
+        scenario: The base case, with none of the plant rules. By default, the reconstructed one.
+        periods: The length of each point's simulation; with `precision`, the most to spend.
+        precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.2%.
+        confidence: The chance that no point gets a false mismatch.
+        seed: Gives the same simulations again.
+        workers: The cores to use. By default, all.
+        scheduler: The address of a Dask scheduler.
+        progress: Is called with what is being worked on, and the share of it that is done.
+
+    Returns:
+        A `Reproduction`: the examples' 240 points, the published rows, and the paper's claims.
+
+    >>> import wearline
+    >>> found = wearline.reproduce(periods=1000, seed=0)
+    >>> [claim.example for claim in found.claims if not claim.holds]
+    [10]
+    """
     bundled = load(FOLDER / "paper.toml")
-    base, seed = scenario or bundled, as_seed(seed)
+    base = bundled if scenario is None else scenario
+    _refuse_plant_rules(base)
+    seed = as_seed(seed)
     length, confidence = as_length(periods, precision, "fast", DEFAULT_LENGTH), as_confidence(confidence)
-    grids = [
-        [{**each.also, each.key: value} for value in axes_of({each.key: each.values})[each.key]]
-        for each in EXAMPLES
-    ]
+
+    grids = [_grid_of(example) for example in EXAMPLES]
     with Workers(workers, scheduler) as pool:
-        runner = Runner(pool, progress)
-        solved = solve_points(runner, base, list(itertools.chain(*grids)), None)
-        points = iter(confirm_points(runner, base, solved, seed, length, confidence))
+        solved = solve_points(pool, base, list(itertools.chain(*grids)), None, progress)
+        points = iter(confirm_points(Runner(pool, progress), base, solved, seed, length, confidence))
     examples = [
         SolvedExample(**vars(example), rows=tuple(itertools.islice(points, len(grid))))
         for example, grid in zip(EXAMPLES, grids, strict=True)
     ]
     reconstructed = np.array_equal(base.machine.transitions, bundled.machine.transitions)
     return Reproduction(
-        tuple(examples),
-        tuple(_beside(row, examples) for row in printed_rows()),
-        tuple(check_claims({example.number: (example.key, example.rows) for example in examples})),
-        reconstructed,
-        (reconstructed and bundled.note) or "The wear matrix is your own, not the reconstructed one.",
-        seed,
-        confidence,
+        examples=tuple(examples),
+        published=tuple(_beside_computed(row, examples) for row in printed_rows()),
+        claims=tuple(check_claims({example.number: (example.key, example.rows) for example in examples})),
+        reconstructed=reconstructed,
+        note=str(bundled.note)
+        if reconstructed
+        else "The wear matrix is your own, not the reconstructed one.",
+        seed=seed,
+        confidence=confidence,
     )
 
 
-def _beside(printed: PrintedRow, examples: Sequence[SolvedExample]) -> PublishedRow:
+def _refuse_plant_rules(line: Scenario) -> None:
+    require_scenario(line)
+    departures = [
+        ("shelf", "a shelf", line.shelf is not None),
+        ("machine.life", "a life law", line.machine.life is not None),
+        ("machine.restart", "a restart at once", line.restarts_at_once),
+        ("preventive.cost", "a price for each job", line.preventive_prices.any()),
+        ("corrective.cost", "a price for each job", line.corrective.cost != 0),
+        ("preventive.duration", "work of no time", line.preventive.duration.survival(0) < 1),
+        ("corrective.duration", "work of no time", line.corrective.duration.survival(0) < 1),
+    ]
+    for key, rule, is_used in departures:
+        if is_used:
+            raise InputError(
+                f"the paper does not have {rule}, so its figures and claims are not about this line. "
+                "Use `sweep` to vary this line's prices.",
+                key,
+            )
+
+
+def _grid_of(example: Example) -> list[dict[str, float]]:
+    return [{**example.also, **point} for point in points_of(axes_of({example.key: example.values}))]
+
+
+def _beside_computed(printed: PrintedRow, examples: Sequence[SolvedExample]) -> PublishedRow:
     example = next(each for each in examples if each.shown_as == f"Table {printed.table}")
     point = next(each for each in example.rows if each.values[printed.key] == printed.value)
     limits = point.control_limits or ()
-    same_limits = (
-        len(limits) == len(printed.limits)
-        and (limits[0] == 0) == (printed.limits[0] == 0)
-        and all(theirs in (None, ours) for theirs, ours in zip(printed.limits[1:], limits[1:], strict=True))
-    )
-    matches = same_limits and f"{point.g:.4f}" == f"{printed.g:.4f}"
     return PublishedRow(
-        printed.table, printed.key, printed.value, printed.g, point.g, printed.limits, limits, matches
+        table=printed.table,
+        key=printed.key,
+        value=printed.value,
+        published_g=printed.g,
+        g=point.g,
+        published_limits=printed.limits,
+        control_limits=limits,
+        matches=_same_limits(printed.limits, limits) and f"{point.g:.4f}" == f"{printed.g:.4f}",
     )
+
+
+def _same_limits(printed: Sequence[int | None], computed: Sequence[int]) -> bool:
+    if len(printed) != len(computed):
+        return False
+    # With an empty buffer the machine is new, so that limit matters only in being 0 or not.
+    if (printed[0] == 0) != (computed[0] == 0):
+        return False
+    return all(theirs in (None, ours) for theirs, ours in zip(printed[1:], computed[1:], strict=True))

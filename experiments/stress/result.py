@@ -6,31 +6,60 @@ from typing import Any
 
 from ...model.policy import Policy
 from ...model.result import PlottedResult
-from ...model.scenario import LAW_LABELS
 from ...validation.verdict import Verdict, worst
-from .case import Case
+from .case import StressCase
 from .risk import Risk
+from .suite import DURATION_LABELS
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StressTest(PlottedResult):
-    """One policy in the `base` case and in other `cases`. `risks` are for the base and the worst."""
+    """What one policy costs as planned, and in each other case.
+
+    Attributes:
+        policy: The policy that was held.
+        seed: Gives the same simulations again.
+        confidence: Of all the verdicts together, and of each figure of risk.
+        base: The line as planned. A case has `name`, `scenario`, `laws`, the held policy's exact `g`,
+            `best_policy`, `best_g`, `regret`, and a simulated `run` with its `verdict` and `reason`.
+        cases: The others.
+        skipped: Why a case could not be made, by its name.
+        safest_policy: Of the policies found, the one whose worst regret is least.
+        safest_regret: That regret.
+        risks: Total cost and lost output over `horizon` periods, in the base and in the worst case.
+        long_risks: The same over a year, or ten lives. Empty if `horizon` is that long already.
+
+    >>> import wearline
+    >>> test = wearline.stress(wearline.load("paper"), families=["regular"], precision="1%", seed=0)
+    >>> test.verdict, test.matters_most
+    ('confirmed', 'corrective')
+    """
 
     policy: Policy
     seed: int
     confidence: float
-    base: Case
-    cases: tuple[Case, ...]
+    base: StressCase
+    cases: tuple[StressCase, ...]
     skipped: Mapping[str, str]
-    worst_case: Case
-    safest_policy: Policy  # of those found, the one whose worst regret is least
+    safest_policy: Policy
     safest_regret: float
-    horizon: int
     risks: tuple[Risk, ...]
+    long_risks: tuple[Risk, ...]
 
     @property
     def verdict(self) -> Verdict:
+        """The worst of the cases' verdicts."""
         return worst(case.verdict for case in (self.base, *self.cases))
+
+    @property
+    def worst_case(self) -> StressCase:
+        """Of `cases`, the one in which the held policy costs most."""
+        return max(self.cases, key=lambda case: case.g)
+
+    @property
+    def horizon(self) -> int:
+        """The periods that `risks` look ahead."""
+        return self.risks[0].horizon
 
     @property
     def matters_most(self) -> str | None:
@@ -39,13 +68,12 @@ class StressTest(PlottedResult):
         return case.duration if case else None
 
     @property
-    def furthest_alone(self) -> Case | None:
+    def furthest_alone(self) -> StressCase | None:
         """Of the cases that change one duration, the one furthest from the planned g."""
-        alone = [case for case in self.cases if case.duration in LAW_LABELS]
+        alone = [case for case in self.cases if case.duration in DURATION_LABELS]
         return max(alone, key=lambda case: abs(case.g - self.base.g), default=None)
 
     def to_dict(self) -> dict[str, Any]:
-        base_risk, worst_risk = (risk.to_dict() for risk in self.risks)
         return {
             "verdict": self.verdict,
             "g": self.base.g,
@@ -57,5 +85,11 @@ class StressTest(PlottedResult):
             "worst_case": self.worst_case.name,
             "matters_most": self.matters_most,
             "safest_policy": {**self.safest_policy.to_dict(), "worst_regret": self.safest_regret},
-            "risk": {"horizon": self.horizon, "base": base_risk, "worst": worst_risk},
+            "risk": _risk_keys(self.risks),
+            "long_risk": _risk_keys(self.long_risks) if self.long_risks else None,
         }
+
+
+def _risk_keys(risks: tuple[Risk, ...]) -> dict[str, Any]:
+    base, worst_case = risks
+    return {"horizon": base.horizon, "base": base.to_dict(), "worst": worst_case.to_dict()}

@@ -6,21 +6,29 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import stats
 
 from ...model.arrays import Floats
-from ...model.policy import Policy
 from ...model.result import Frozen
 from ...model.scenario import Scenario
-from ...simulation.estimation.intervals import errors_of, linearised
 from ...simulation.horizon import histories
+from .case import ExactCase
 
 MAX_HORIZON = 100_000
 _PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
+# Long enough to hold several failures, and short enough to budget for.
+_LIVES_IN_LONG_HORIZON = 10
+# 2,000 histories leave 100 beyond each outer percentile. More are run if they come to few lives in all.
+_FEWEST_HISTORIES = 2_000
+_MOST_HISTORIES = 20_000
+_LIVES_IN_ALL_HISTORIES = 1_000_000
+_MOST_LIVES_IN_A_YEAR = 20_000
 
 
 @dataclass(frozen=True)
-class Figure:
+class RiskFigure:
+    """A simulated `value`, and its confidence `interval`."""
+
     value: float
     interval: tuple[float, float]
 
@@ -30,12 +38,16 @@ class Figure:
 
 @dataclass(frozen=True, eq=False)
 class Risk:
-    """`total_cost` and `lost_output` (units) each have a mean and the percentiles p05, p50 and p95."""
+    """Of one `case` over `horizon` periods from a new machine.
+
+    `total_cost` and `lost_output` (units) each have a mean and the percentiles p05, p50 and p95.
+    """
 
     case: str
-    total_cost: Mapping[str, Figure]
-    lost_output: Mapping[str, Figure]
-    chance_of_shortage: Figure
+    horizon: int
+    total_cost: Mapping[str, RiskFigure]
+    lost_output: Mapping[str, RiskFigure]
+    chance_of_shortage: RiskFigure
     costs: Floats  # of each history
 
     def to_dict(self) -> dict[str, Any]:
@@ -48,30 +60,70 @@ class Risk:
         }
 
 
-def risk_over(
-    case: str, scenario: Scenario, policy: Policy, horizon: int, seed: int, confidence: float
-) -> Risk:
-    count, alpha = int(np.clip(2e7 // horizon, 2_000, 20_000)), 1 - confidence
-    cost, lost = histories(scenario, policy, horizon, count, np.random.default_rng(seed))
-    short = int(np.count_nonzero(lost))
-    # Clopper and Pearson's interval, which holds also when no history, or every one, runs short.
-    low = float(special.betaincinv(short, count - short + 1, alpha / 2)) if short else 0.0
-    high = float(special.betaincinv(short + 1, count - short, 1 - alpha / 2)) if short < count else 1.0
-    return Risk(case, _spread(cost, alpha), _spread(lost, alpha), Figure(short / count, (low, high)), cost)
+def long_horizon(scenario: Scenario, life: float, horizon: int) -> int | None:
+    """A year if the scenario knows one, or else ten lives of `life` periods. None if that is no longer."""
+    year = _periods_in_a_year(scenario)
+    if year is not None and horizon < year <= _MOST_LIVES_IN_A_YEAR * life:
+        return round(year)
+    to_two_digits = round(float(f"{_LIVES_IN_LONG_HORIZON * life:.2g}"))
+    return to_two_digits if to_two_digits > horizon else None
 
 
-def _spread(values: Floats, alpha: float) -> Frozen[Figure]:
-    ones = np.ones_like(values)
-    means, shares = linearised(values[:, None], ones[:, None])
-    errors = errors_of(shares, ones, np.abs(means))
-    mean, width = float(means[0]), float(errors.half_widths(alpha, errors.skew)[0])
-    figures = {"mean": Figure(mean, (mean - width, mean + width))}
+def _periods_in_a_year(scenario: Scenario) -> float | None:
+    return getattr(getattr(scenario, "units", None), "periods_in_a_year", None)
 
-    # A percentile's interval is a pair of the sorted values, since the count below it is binomial.
-    ranked, count = np.sort(values).tolist(), len(values)
+
+def risk_over(case: ExactCase, horizon: int, seed: int, confidence: float) -> Risk:
+    lives_in_a_history = horizon / case.cycle_length
+    count = int(np.clip(_LIVES_IN_ALL_HISTORIES / lives_in_a_history, _FEWEST_HISTORIES, _MOST_HISTORIES))
+    costs, lost = histories(case.scenario, case.policy, horizon, count, np.random.default_rng(seed))
+
+    shortage = share_with_interval(int(np.count_nonzero(lost)), count, confidence)
+    mean_loss = _mean_loss(lost, shortage, horizon * case.scenario.buffer.drain_rate, confidence)
+    return Risk(
+        case=case.name,
+        horizon=horizon,
+        total_cost=Frozen({"mean": mean_with_interval(costs, confidence), **percentiles(costs, confidence)}),
+        lost_output=Frozen({"mean": mean_loss, **percentiles(lost, confidence)}),
+        chance_of_shortage=shortage,
+        costs=costs,
+    )
+
+
+def share_with_interval(count: int, trials: int, confidence: float) -> RiskFigure:
+    """Clopper and Pearson's interval, which holds also when the count is 0."""
+    low, high = stats.binomtest(count, trials).proportion_ci(confidence, method="exact")
+    return RiskFigure(count / trials, (float(low), float(high)))
+
+
+def percentiles(values: Floats, confidence: float) -> dict[str, RiskFigure]:
+    """Each interval is a pair of the values themselves, and holds for any distribution."""
+    figures = {}
     for name, share in _PERCENTILES.items():
-        below = special.bdtr(np.arange(count + 1), count, share)
-        first, last = np.searchsorted(below, [alpha / 2, 1 - alpha / 2])
-        ends = ranked[max(first - 1, 0)], ranked[min(last, count - 1)]
-        figures[name] = Figure(ranked[math.ceil(share * count) - 1], ends)
-    return Frozen(figures)
+        value = np.quantile(values, share, method="inverted_cdf")
+        low, high = stats.quantile_test(values, p=share).confidence_interval(confidence)
+        figures[name] = RiskFigure(float(value), (float(low), float(high)))
+    return figures
+
+
+def mean_with_interval(values: Floats, confidence: float) -> RiskFigure:
+    """Student's interval, made longer on the side of a long tail by the first term of Edgeworth's series."""
+    mean = float(values.mean())
+    deviations = values - mean
+    root_sum_of_squares = math.sqrt(deviations @ deviations)
+    if root_sum_of_squares == 0:
+        return RiskFigure(mean, (mean, mean))
+    error = float(stats.sem(values))
+    t = float(stats.t.isf((1 - confidence) / 2, len(values) - 1))
+    skew_of_mean = float(((deviations / root_sum_of_squares) ** 3).sum())
+    shift = skew_of_mean * (2 * t**2 + 1) / 6
+    return RiskFigure(mean, (mean - (t - min(shift, 0)) * error, mean + (t + max(shift, 0)) * error))
+
+
+def _mean_loss(lost: Floats, shortage: RiskFigure, demand: int, confidence: float) -> RiskFigure:
+    if not lost.any():
+        # No history ran short, but a rare one may, and could lose the whole demand.
+        return RiskFigure(0.0, (0.0, shortage.interval[1] * demand))
+    mean = mean_with_interval(lost, confidence)
+    low, high = mean.interval
+    return RiskFigure(mean.value, (max(low, 0.0), high))

@@ -1,4 +1,7 @@
-"""Laws of a chosen shape whose mean, after rounding to whole periods, is a given one."""
+"""Laws of a chosen shape whose mean, after rounding to whole periods, is a given one.
+
+A law's spread is its coefficient of variation: its standard deviation over its mean.
+"""
 
 import math
 from collections import defaultdict
@@ -6,12 +9,18 @@ from collections.abc import Callable
 
 from scipy import optimize, special
 
-from ...model.errors import InputError
+from ...model.errors import InputError, option
 from ...model.laws import Discrete, Fixed, Gamma, Geometric, Law, Lognormal, Weibull
 
 FAMILIES = ("regular", "weibull", "gamma", "lognormal", "rare-delay")
-_RARE = 0.25  # the most that a long delay's chance may be
-_CONTINUOUS_SPREADS = (1e-3, 300.0)  # before rounding
+
+# In a rare delay, the usual duration is this share of the mean, and the delay has at most this chance.
+_USUAL_SHARE = 0.75
+_MOST_CHANCE_OF_DELAY = 0.25
+# The spreads before rounding among which a law is sought.
+_LEAST_SPREAD = 1e-3
+_MOST_SPREAD = 300.0
+_ROUNDING = 1e-12
 
 
 class NoSuchLaw(Exception):
@@ -24,22 +33,24 @@ def spread_of(law: Law) -> float:
 
 
 def reshaped(family: str, mean: float, spread: float, shortest: int) -> Law:
-    """A law of this family. `spread` is its coefficient of variation after rounding, which a regular law
-    ignores, and a rare delay meets as nearly as whole periods allow."""
+    """A law of this family, with no duration under `shortest`.
+
+    A regular law ignores `spread`, and a rare delay meets it as nearly as whole periods allow.
+    """
+    regular = _in_whole_periods({mean: 1.0})
     if family == "regular":
-        return _split_to_whole({mean: 1.0})
-    floor = shortest if family == "rare-delay" else 1
-    if mean <= floor + 1e-9:
+        return regular
+    least_mean = shortest if family == "rare-delay" else 1
+    if mean <= least_mean + 1e-9:
         raise NoSuchLaw(f"a mean of {mean:.3g} leaves no room for this shape")
-    least = spread_of(_split_to_whole({mean: 1.0}))
-    if spread <= least:
-        raise NoSuchLaw(f"whole periods with a mean of {mean:.3g} have a spread of at least {least:.3g}")
-    try:
-        return (
-            _rare_delay(mean, spread, shortest)
-            if family == "rare-delay"
-            else _continuous(family, mean, spread)
+    if spread <= spread_of(regular):
+        raise NoSuchLaw(
+            f"whole periods with a mean of {mean:.3g} have a spread of at least {spread_of(regular):.3g}"
         )
+    try:
+        if family == "rare-delay":
+            return _rare_delay(mean, spread, shortest)
+        return _continuous(family, mean, spread)
     except InputError:
         raise NoSuchLaw(f"a mean of {mean:.3g} with this spread is past the limits of a law") from None
 
@@ -47,33 +58,37 @@ def reshaped(family: str, mean: float, spread: float, shortest: int) -> Law:
 def rescaled(law: Law, factor: float, shortest: int) -> Law:
     """The same kind of law, with `factor` times the mean."""
     mean = law.mean_periods * factor
-    if mean < (shortest if isinstance(law, Fixed | Discrete) else 1):
+    least_mean = shortest if isinstance(law, Fixed | Discrete) else 1
+    if mean < least_mean:
         raise NoSuchLaw(f"this law cannot have a mean of {mean:.3g}, under 1 period")
     try:
         match law:
             case Geometric():
                 return Geometric(mean=mean)
             case Fixed():
-                return _split_to_whole({mean: 1.0})
+                return _in_whole_periods({mean: 1.0})
             case Discrete():
                 return _scaled_table(law, factor, shortest)
             case Weibull():
-                return _with_mean(lambda size: _weibull(size, law.shape), mean)
+                return _with_rounded_mean(lambda size: _weibull(size, law.shape), mean)
             case Gamma() | Lognormal():
-                return _with_mean(lambda size: type(law)(mean=size, sd=size * law.sd / law.mean), mean)
+                return _with_rounded_mean(
+                    lambda size: type(law)(mean=size, sd=size * law.sd / law.mean), mean
+                )
     except InputError:
         raise NoSuchLaw(f"a mean of {mean:.6g} is past the limits of this law") from None
-    raise NoSuchLaw("a scipy.stats law cannot be scaled here; give the scaled one with `against`")
+    raise NoSuchLaw(f"this kind of law cannot be scaled here; give the scaled one with {option('against')}")
 
 
-def _split_to_whole(chances: dict[float, float]) -> Law:
+def _in_whole_periods(chances: dict[float, float]) -> Law:
     """Each duration's chance is shared between the two whole numbers around it, which keeps the mean."""
     table: dict[int, float] = defaultdict(float)
     for periods, chance in chances.items():
-        below = math.floor(periods + 1e-12)
-        table[below] += chance * (1 - max(0.0, periods - below))
-        if periods - below > 1e-12:
-            table[below + 1] += chance * (periods - below)
+        below = math.floor(periods + _ROUNDING)
+        fraction = max(0.0, periods - below)
+        table[below] += chance * (1 - fraction)
+        if fraction > _ROUNDING:
+            table[below + 1] += chance * fraction
     if len(table) == 1:
         return Fixed(periods=min(table))
     return Discrete(periods=tuple(table), probabilities=tuple(table.values()))
@@ -82,44 +97,55 @@ def _split_to_whole(chances: dict[float, float]) -> Law:
 def _scaled_table(law: Discrete, factor: float, shortest: int) -> Law:
     # Shrinking is toward the shortest duration allowed, so that none falls below it.
     anchor = shortest if factor < 1 else 0
-    stretch = (law.mean_periods * factor - anchor) / ((law.mean_periods - anchor) or 1)
+    old_distance = law.mean_periods - anchor
+    new_distance = law.mean_periods * factor - anchor
+    stretch = new_distance / old_distance if old_distance else 0.0
     chances: dict[float, float] = defaultdict(float)
     for periods, chance in zip(law.periods, law.probabilities, strict=True):
         chances[anchor + (periods - anchor) * stretch] += chance
-    return _split_to_whole(chances)
+    return _in_whole_periods(chances)
 
 
 def _rare_delay(mean: float, spread: float, shortest: int) -> Law:
-    quick = max(shortest if mean <= 1 else 1, math.floor(0.75 * mean))
-    slow = round(mean + (spread * mean) ** 2 / (mean - quick))
-    if mean - quick > _RARE * (slow - quick):
+    usual = shortest if mean <= 1 else max(1, math.floor(_USUAL_SHARE * mean))
+    # A law of two values has the variance (mean - usual) * (delayed - mean).
+    variance = (spread * mean) ** 2
+    delayed = round(mean + variance / (mean - usual))
+    if mean - usual > _MOST_CHANCE_OF_DELAY * (delayed - usual):
         raise NoSuchLaw(f"at a mean of {mean:.3g}, this spread is too small for the delay to be rare")
-    chance = (mean - quick) / (slow - quick)
-    return Discrete(periods=(quick, slow), probabilities=(1 - chance, chance))
+    chance = (mean - usual) / (delayed - usual)
+    return Discrete(periods=(usual, delayed), probabilities=(1 - chance, chance))
 
 
 def _continuous(family: str, mean: float, spread: float) -> Law:
+    """Rounding changes the spread, so this seeks the one before rounding, by its logarithm."""
+
     def law_at(log_spread: float) -> Law:
-        wide = math.exp(log_spread)
+        unrounded_spread = math.exp(log_spread)
         if family == "weibull":
-            shape = _weibull_shape(wide)
-            return _with_mean(lambda size: _weibull(size, shape), mean)
+            shape = _weibull_shape(unrounded_spread)
+            return _with_rounded_mean(lambda size: _weibull(size, shape), mean)
         kind = Gamma if family == "gamma" else Lognormal
-        return _with_mean(lambda size: kind(mean=size, sd=size * wide), mean)
+        return _with_rounded_mean(lambda size: kind(mean=size, sd=size * unrounded_spread), mean)
+
+    def miss(log_spread: float) -> float:
+        return spread_of(law_at(log_spread)) - spread
 
     try:
-        low, high = map(math.log, _CONTINUOUS_SPREADS)
-        return law_at(optimize.brentq(lambda x: spread_of(law_at(x)) - spread, low, high, xtol=1e-7))
+        return law_at(optimize.brentq(miss, math.log(_LEAST_SPREAD), math.log(_MOST_SPREAD), xtol=1e-7))
     except ValueError:
         raise NoSuchLaw(f"no {family} law with a mean of {mean:.3g} has this spread") from None
 
 
-def _with_mean(law_of_size: Callable[[float], Law], mean: float) -> Law:
-    """Rounding up adds between 0 and 1 period, which brackets the mean before rounding."""
+def _with_rounded_mean(law_of_size: Callable[[float], Law], mean: float) -> Law:
+    """A law's size is its mean before rounding up, which is less than the mean by 0 to 1 period."""
     if mean <= 1 + 1e-6:
         raise NoSuchLaw("a law that is rounded up has a mean above 1 period")
-    size = optimize.brentq(lambda size: law_of_size(size).mean_periods - mean, mean - 1, mean, xtol=1e-14)
-    return law_of_size(size)
+
+    def miss(size: float) -> float:
+        return law_of_size(size).mean_periods - mean
+
+    return law_of_size(optimize.brentq(miss, mean - 1, mean, xtol=1e-14))
 
 
 def _weibull(mean: float, shape: float) -> Weibull:
@@ -127,9 +153,10 @@ def _weibull(mean: float, shape: float) -> Weibull:
 
 
 def _weibull_shape(spread: float) -> float:
-    def gap(shape: float) -> float:
-        return float(
-            special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape) - math.log1p(spread**2)
-        )
+    """From 1 + spread^2 = Gamma(1 + 2 / shape) / Gamma(1 + 1 / shape)^2."""
 
-    return float(optimize.brentq(gap, 0.05, 1e4))
+    def miss(shape: float) -> float:
+        log_ratio = special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape)
+        return float(log_ratio - math.log1p(spread**2))
+
+    return float(optimize.brentq(miss, 0.05, 1e4))

@@ -2,11 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from ...analytic.evaluation import assess
-from ...analytic.solver import asks_for_optimal, choose_policy, solve_problem
-from ...analytic.stopping import StoppingProblem
-from ...model.policy import Policy, PolicyLike
-from ...model.result import Frozen, Progress
+from ...model.policy import PolicyLike
+from ...model.result import Progress
 from ...model.scenario import Scenario
 from ...simulation.running.runner import Runner
 from ...simulation.running.settings import (
@@ -20,14 +17,14 @@ from ...simulation.running.settings import (
     case_seed,
 )
 from ...simulation.running.workers import Workers
-from ...validation.confirmation import Confirmation, confirm_cases
-from .case import Case
+from ...validation.confirmation import confirm_cases
+from .case import StressCase
+from .exact import ExactStress, exact_stress, least_worst_regret
 from .result import StressTest
-from .risk import MAX_HORIZON, risk_over
-from .suite import Variation, build_suite
+from .risk import MAX_HORIZON, Risk, long_horizon, risk_over
+from .suite import build_suite
 
 _DEFAULT_LENGTH = Length(5 * 10**9, Precision(0.001, relative=True), may_give_up=True, budget=4 * 10**10)
-_SAME_COST = 1e-11
 
 
 def stress(
@@ -50,74 +47,71 @@ def stress(
 ) -> StressTest:
     """Hold a policy fixed while the durations change shape and keep their means.
 
-    `spreads` are coefficients of variation, and `scales` multiply the means. `against` is your own account
-    of reality, or several by name. Risk is simulated over `horizon` periods from a new machine.
+    Args:
+        scenario: The line as planned.
+        policy: Limits, a name, a table or a file. By default, the best limits for the plan.
+        against: Your own account of reality, or several by name. Laws, wear and prices may differ.
+        families: The shapes to try: "regular", "weibull", "gamma", "lognormal", "rare-delay".
+            By default all, but none if only `scales` or `against` is given.
+        durations: What to change: "preventive", "corrective", "general_order", "urgent_order", and "all"
+            for those together. By default each of these. With a life law, "life" may be named too.
+        spreads: Each shape's standard deviation over its mean. By default 0.5, 1 and 2.
+        scales: Factors for the means. 1.5 is 50% late.
+        horizon: The periods over which risk is simulated, from a new machine.
+        periods: The length of each case's simulation; with `precision`, the most to spend.
+        precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.1%.
+        confidence: The chance that no case gets a false mismatch.
+        seed: Gives the same simulations again.
+        workers: The cores to use. By default, all.
+        scheduler: The address of a Dask scheduler.
+        progress: Is called with what is being worked on, and the share of it that is done.
+
+    Returns:
+        A `StressTest`: each case's exact g, regret and verdict, the worst case, and the risk.
+
+    >>> import wearline
+    >>> line = wearline.load("paper")
+    >>> late = wearline.stress(line, durations=["general_order"], scales=[1.5], precision="1%", seed=0)
+    >>> late.worst_case.name, late.worst_case.g > late.base.g
+    ('general_order: mean x 1.5', True)
     """
     length, confidence = as_length(periods, precision, "fast", _DEFAULT_LENGTH), as_confidence(confidence)
-    pool, seed, horizon = (
-        Workers(workers, scheduler),
-        as_seed(seed),
-        as_count(horizon, "horizon", MAX_HORIZON),
-    )
-    held = choose_policy(scenario, policy)
-    any_table = held.control_limits is None or asks_for_optimal(policy)
-    others = {"against": against} if isinstance(against, Scenario) else against or {}
-    suite = build_suite(scenario, families, durations, spreads, scales, others)
-    variations = [Variation("base", scenario), *suite.variations]
+    pool, seed = Workers(workers, scheduler), as_seed(seed)
+    horizon = as_count(horizon, "horizon", MAX_HORIZON)
+    suite = build_suite(scenario, families, durations, spreads, scales, against)
 
     with pool:
-        lines = [(variation.scenario, held) for variation in variations]
+        exact = exact_stress(suite, policy, progress)
+        solved = (exact.base, *exact.cases)
+        lines = [(case.scenario, case.policy) for case in solved]
         confirmations = confirm_cases(Runner(pool, progress), lines, len(lines), seed, length, confidence)
-        cases = [_case(*pair, held, any_table) for pair in zip(variations, confirmations, strict=True)]
+        base, *cases = (
+            StressCase(
+                **vars(case), run=found.run, verdict=found.judgement.verdict, reason=found.judgement.reason
+            )
+            for case, found in zip(solved, confirmations, strict=True)
+        )
 
-    worst = max(cases[1:], key=lambda case: case.g)
-    risks = [
-        risk_over(case.name, case.scenario, held, horizon, case_seed(seed, len(cases) + index), confidence)
-        for index, case in enumerate((cases[0], worst))
-    ]
-    safest, regret = _least_worst_regret(cases, held)
+    safest_policy, safest_regret = least_worst_regret(solved)
+    longer = long_horizon(scenario, base.cycle_length, horizon)
     return StressTest(
-        held,
-        seed,
-        confidence,
-        cases[0],
-        tuple(cases[1:]),
-        Frozen(suite.skipped),
-        worst,
-        safest,
-        regret,
-        horizon,
-        tuple(risks),
+        policy=base.policy,
+        seed=seed,
+        confidence=confidence,
+        base=base,
+        cases=tuple(cases),
+        skipped=exact.skipped,
+        safest_policy=safest_policy,
+        safest_regret=safest_regret,
+        risks=_risks(exact, horizon, seed, confidence),
+        long_risks=_risks(exact, longer, seed, confidence) if longer else (),
     )
 
 
-def _case(variation: Variation, confirmation: Confirmation, held: Policy, any_table: bool) -> Case:
-    problem = StoppingProblem(variation.scenario)
-    g, solution = assess(problem, held).g, solve_problem(problem)
-    best, best_g = (
-        (solution.optimal_policy, solution.optimal_g) if any_table else (solution.policy, solution.g)
+def _risks(exact: ExactStress, horizon: int, seed: int, confidence: float) -> tuple[Risk, ...]:
+    """For the base and the worst case, with seeds that no confirmation has used."""
+    first_free = len(exact.cases) + 1
+    return tuple(
+        risk_over(case, horizon, case_seed(seed, number), confidence)
+        for number, case in enumerate((exact.base, exact.worst_case), first_free)
     )
-    if g < best_g - _SAME_COST * abs(g):  # A search that was cut short may not have come across it.
-        best = held
-    return Case(
-        **vars(variation),
-        g=g,
-        best_g=g if g <= best_g + _SAME_COST * abs(g) else best_g,
-        best_policy=best,
-        proven_best=any_table or solution.proven_best,
-        run=confirmation.run,
-        verdict=confirmation.judgement.verdict,
-        reason=confirmation.judgement.reason,
-    )
-
-
-def _least_worst_regret(cases: list[Case], held: Policy) -> tuple[Policy, float]:
-    """Among the held policy and each case's best. The held one wins a tie."""
-    regrets = dict.fromkeys([held, *(case.best_policy for case in cases)], 0.0)
-    for case in cases:
-        problem = StoppingProblem(case.scenario)
-        for policy, so_far in regrets.items():
-            regret = problem.g_of(policy.order_table) - case.best_g
-            regrets[policy] = max(so_far, regret if regret > _SAME_COST * abs(case.g) else 0.0)
-    least = min(regrets.values())
-    return next((policy, regret) for policy, regret in regrets.items() if regret <= least * (1 + 1e-9))

@@ -3,57 +3,104 @@
 import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence, Sized
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from ...model.errors import InputError, suggest
 from ...model.laws import Law
-from ...model.scenario import LAW_KEYS, Scenario
-from .shapes import FAMILIES, NoSuchLaw, rescaled, reshaped
+from ...model.scenario import LAW_KEYS, LAW_LABELS, Scenario, require_scenario
+from .shapes import FAMILIES, NoSuchLaw, rescaled, reshaped, spread_of
 
 DEFAULT_SPREADS = (0.5, 1.0, 2.0)
+# A life law is changed only if it is named: a spread that is mild for a repair is another kind of machine.
+DURATION_LABELS = LAW_LABELS | {"life": "machine's life"}
+_DURATION_KEYS = LAW_KEYS | {"life": "machine.life"}
 _MOST_VALUES = 20
 
+# Takes a law and the shortest duration allowed.
+_Change = Callable[[Law, int], Law]
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Variation:
+    """A line that differs from the planned one."""
+
     name: str
     scenario: Scenario
-    duration: str | None = None  # the one that was changed, or "all"
-    family: str | None = None
+    duration: str | None  # the one that was changed, or "all"
+    family: str | None
+
+    @property
+    def laws(self) -> dict[str, Law]:
+        """The four durations, and the life if a law gives it."""
+        return _laws_of(self.scenario)
+
+    @property
+    def spreads(self) -> dict[str, float]:
+        """Each law's coefficient of variation, after rounding."""
+        return {name: spread_of(law) for name, law in self.laws.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "duration": self.duration,
+            "family": self.family,
+            "spreads": self.spreads,
+            "laws": {name: law.to_dict() for name, law in self.laws.items()},
+        }
 
 
 @dataclass
 class Suite:
+    base: Variation
     variations: list[Variation] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)  # the reason, by name
 
 
 def build_suite(
     scenario: Scenario,
-    families: Sequence[str] | None,
-    durations: Sequence[str] | None,
-    spreads: Sequence[float] | None,
-    scales: Sequence[float] | None,
-    against: Mapping[str, Scenario],
+    families: Sequence[str] | None = None,
+    durations: Sequence[str] | None = None,
+    spreads: Sequence[float] | None = None,
+    scales: Sequence[float] | None = None,
+    against: Scenario | Mapping[str, Scenario] | None = None,
 ) -> Suite:
     """Shapes are varied by default, but with `scales` or `against` only if families or spreads are named."""
-    targets = _chosen(durations, (*LAW_KEYS, "all"), "duration")
-    shapes = _chosen(families, FAMILIES, "family") if families or spreads or not (scales or against) else []
-    sizes, factors = _positive(spreads or DEFAULT_SPREADS, "spread"), _positive(scales or (), "scale")
-    suite = Suite([_checked(Variation(name, other), scenario) for name, other in against.items()])
-    for family in shapes:
-        for spread in [0.0] if family == "regular" else sizes:
-            title = family if family == "regular" else f"{family} {spread:g}"
-            _add(suite, Variation(title, scenario, family=family), targets, partial(_reshape, family, spread))
-    for factor in factors:
-        _add(suite, Variation(f"mean x {factor:g}", scenario), targets, partial(_rescale, factor))
-    if not suite.variations:
-        name, reason = next(iter(suite.skipped.items()))
+    require_scenario(scenario)
+    targets = _chosen(durations, (*DURATION_LABELS, "all"), "duration") or [*LAW_KEYS, "all"]
+    if "life" in targets and scenario.machine.life is None:
         raise InputError(
-            f"no case is possible ({name}: {reason}). Choose other families, spreads or durations."
+            "this line has a wear matrix, and no machine.life to change. Leave it out.", "duration"
         )
+    shapes = _chosen(families, FAMILIES, "family")
+    sizes = _positive(spreads, "spread")
+    factors = _positive(scales, "scale")
+    if not shapes and (sizes or not (factors or against)):
+        shapes = list(FAMILIES)
+
+    suite = Suite(Variation("base", scenario, None, None), _realities(against, scenario))
+    for family in shapes:
+        if family == "regular":
+            _add(suite, "regular", family, targets, partial(_reshape, family, 0.0))
+            continue
+        for spread in sizes or DEFAULT_SPREADS:
+            _add(suite, f"{family} {spread:g}", family, targets, partial(_reshape, family, spread))
+    for factor in factors:
+        _add(suite, f"mean x {factor:g}", None, targets, partial(_rescale, factor))
+    if not suite.variations:
+        raise no_case_is_possible(suite.skipped)
     return suite
+
+
+def no_case_is_possible(skipped: Mapping[str, str]) -> InputError:
+    name, reason = next(iter(skipped.items()))
+    return InputError(f"no case is possible ({name}: {reason}). Choose other families, spreads or durations.")
+
+
+def _laws_of(scenario: Scenario) -> dict[str, Law]:
+    life = scenario.machine.life
+    return scenario.laws if life is None else scenario.laws | {"life": life}
 
 
 def _reshape(family: str, spread: float, law: Law, shortest: int) -> Law:
@@ -64,64 +111,83 @@ def _rescale(factor: float, law: Law, shortest: int) -> Law:
     return rescaled(law, factor, shortest)
 
 
-def _add(suite: Suite, kind: Variation, targets: list[str], change: Callable[[Law, int], Law]) -> None:
-    """One change of law, on each target. "all" is the durations that are named, or else all four."""
-    laws = kind.scenario.laws
-    named = [name for name in targets if name != "all"]
-    group = named if len(named) > 1 or "all" not in targets else list(laws)
+def _shortest(name: str, law: Law) -> int:
+    """Work that always takes time goes on taking time."""
+    return 0 if name.endswith("order") or law.survival(0) < 1 else 1
+
+
+def _add(suite: Suite, title: str, family: str | None, targets: list[str], change: _Change) -> None:
+    """One change of law, on each target."""
+    laws = suite.base.laws
+    together = _meaning_of_all(targets)
     changed: dict[str, Law] = {}
     failures: dict[str, str] = {}
-    for name in group:
-        try:
-            changed[name] = change(laws[name], 0 if name.endswith("order") else 1)
-        except NoSuchLaw as reason:
-            failures[name] = str(reason)
+    for duration, law in laws.items():
+        if duration in targets or ("all" in targets and duration in together):
+            try:
+                changed[duration] = change(law, _shortest(duration, law))
+            except NoSuchLaw as reason:
+                failures[duration] = str(reason)
 
     for target in targets:
-        title = f"{target}: {kind.name}"
-        members = group if target == "all" else [target]
+        name = f"{target}: {title}"
+        members = together if target == "all" else [target]
         # A duration of one period or less has no shape to change, and does not hold the others back.
-        blocked = [name for name in members if name in failures and laws[name].mean_periods > 1]
-        changes = {LAW_KEYS[name]: changed[name] for name in members if name in changed}
-        if blocked or not changes:
-            culprit = (blocked or members)[0]
-            suite.skipped[title] = f"{culprit}: {failures[culprit]}" if target == "all" else failures[culprit]
-        else:
-            suite.variations.append(
-                replace(kind, name=title, scenario=kind.scenario.replace(changes), duration=target)
-            )
+        blocking = [member for member in members if member in failures and laws[member].mean_periods > 1]
+        changes = {_DURATION_KEYS[member]: changed[member] for member in members if member in changed}
+        if blocking or not changes:
+            culprit = (blocking or members)[0]
+            suite.skipped[name] = f"{culprit}: {failures[culprit]}" if target == "all" else failures[culprit]
+            continue
+        try:
+            suite.variations.append(Variation(name, suite.base.scenario.replace(changes), target, family))
+        except InputError as refusal:  # A life can become too long.
+            suite.skipped[name] = refusal.problem
 
 
-def _chosen(given: Sequence[str] | None, choices: Sequence[str], option: str) -> list[str]:
-    names = list(dict.fromkeys([given] if isinstance(given, str) else given or choices))
+def _meaning_of_all(targets: list[str]) -> list[str]:
+    """The durations that are named beside it, if there are several. Otherwise, the usual four as well."""
+    named = [name for name in targets if name != "all"]
+    return named if len(named) > 1 else list(dict.fromkeys([*LAW_KEYS, *named]))
+
+
+def _chosen(given: Sequence[str] | None, choices: Sequence[str], key: str) -> list[str]:
+    names = [given] if isinstance(given, str) else list(dict.fromkeys(given or ()))
     for name in names:
         if name not in choices:
-            raise InputError(f"'{name}' is not known. {suggest(name, choices)}", option)
+            raise InputError(f"'{name}' is not known. {suggest(str(name), choices)}", key)
     return names
 
 
-def _positive(values: Sequence[float], option: str) -> list[float]:
-    values = values if isinstance(values, Sized) else [values]
+def _positive(given: Sequence[float] | None, key: str) -> list[float]:
+    if given is None:
+        return []
+    values = given if isinstance(given, Sized) else [given]
     if len(values) > _MOST_VALUES:
-        raise InputError(
-            f"there are {len(values)} values, and the limit is {_MOST_VALUES}. Give fewer.", option
-        )
+        raise InputError(f"there are {len(values)} values, and the limit is {_MOST_VALUES}. Give fewer.", key)
     for value in values:
         if not (isinstance(value, numbers.Real) and 0 < value < math.inf):
-            raise InputError(f"{value!r} will not do. Use a number above 0, such as 1.5.", option)
+            raise InputError(f"{value!r} will not do. Use a number above 0, such as 1.5.", key)
     return sorted(set(map(float, values)))
 
 
-def _checked(variation: Variation, scenario: Scenario) -> Variation:
-    other = variation.scenario
-    sizes = [(line.wear_states, line.buffer.capacity) for line in (other, scenario)]
-    if sizes[0] != sizes[1]:
-        raise InputError(
-            "it has {} wear states and capacity {}, but the policy is for {} and {}. ".format(
-                *sizes[0], *sizes[1]
+def _realities(against: Scenario | Mapping[str, Scenario] | None, planned: Scenario) -> list[Variation]:
+    if against is None:
+        return []
+    by_name = against if isinstance(against, Mapping) else {"against": against}
+    for name, other in by_name.items():
+        require_scenario(other)
+        if _size(other) != _size(planned):
+            raise InputError(
+                f"it has {_size(other)}, but the policy is for {_size(planned)}. "
+                "Give both scenarios the same size; laws, wear and prices may differ.",
+                "against",
+                name,
             )
-            + "Give both scenarios the same size; laws, wear and prices may differ.",
-            "against",
-            variation.name,
-        )
-    return variation
+    return [Variation(name, other, None, None) for name, other in by_name.items()]
+
+
+def _size(line: Scenario) -> str:
+    """A policy by age suits any life law."""
+    wear = f"{line.wear_states} wear states" if line.machine.life is None else "a life law"
+    return f"{wear} and capacity {line.buffer.capacity}"

@@ -9,6 +9,7 @@ from decimal import Decimal, InvalidOperation
 from ...model.errors import InputError
 
 MAX_POINTS = 20_000
+_LARGEST_WHOLE = 10**15  # A float holds every whole number up to about here.
 
 Values = str | Iterable[float]
 
@@ -47,16 +48,22 @@ def points_of(axes: Mapping[str, list[float]]) -> list[dict[str, float]]:
 
 
 def _values(key: str, given: Values) -> list[float]:
-    if isinstance(given, str):
-        exact = _range(key, given) if ":" in given else [_decimal(key, word) for word in given.split(",")]
-        whole = all(value == value.to_integral_value() and abs(value) < 10**15 for value in exact)
-        values: list[float] = [int(value) if whole else float(value) for value in exact]
-    else:
-        listed = list(itertools.islice(given if isinstance(given, Iterable) else [given], MAX_POINTS + 1))
-        if not listed or not all(isinstance(value, numbers.Real) for value in listed):
-            raise InputError("these are not numbers. Give one or more.", key)
-        values = [int(value) if isinstance(value, numbers.Integral) else float(value) for value in listed]
+    values = _values_in_text(key, given) if isinstance(given, str) else _listed_values(key, given)
     return list(dict.fromkeys(values))
+
+
+def _values_in_text(key: str, text: str) -> list[float]:
+    exact = _range(key, text) if ":" in text else [_decimal(key, word) for word in text.split(",")]
+    are_whole = all(value == value.to_integral_value() and abs(value) < _LARGEST_WHOLE for value in exact)
+    return [int(value) if are_whole else float(value) for value in exact]
+
+
+def _listed_values(key: str, given: Iterable[float]) -> list[float]:
+    iterable = given if isinstance(given, Iterable) else [given]
+    listed = list(itertools.islice(iterable, MAX_POINTS + 1))  # It may never end.
+    if not listed or not all(isinstance(value, numbers.Real) for value in listed):
+        raise InputError("these are not numbers. Give one or more.", key)
+    return [int(value) if isinstance(value, numbers.Integral) else float(value) for value in listed]
 
 
 def _range(key: str, text: str) -> list[Decimal]:

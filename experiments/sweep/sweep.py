@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...analytic.solver import choose_policy, evaluate
-from ...model.errors import InputError
+from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
 from ...model.result import Frozen, PlottedResult, Progress
 from ...model.scenario import Scenario
@@ -14,22 +13,29 @@ from ...simulation.running.settings import VERDICT_CONFIDENCE, as_confidence, as
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
 from .grid import Values, axes_of, points_of
-from .points import DEFAULT_LENGTH, Point, confirm_points, solve_points
-
-_PRICES = {
-    "production": "machine.production_cost",
-    "holding": "buffer.holding_cost",
-    "shortage": "buffer.shortage_cost",
-    "preventive": "preventive.cost_rate",
-    "corrective": "corrective.cost_rate",
-    "general_order": "general_order.cost",
-    "urgent_order": "urgent_order.cost",
-}
+from .point import Point, steps
+from .points import DEFAULT_LENGTH, cheapest, confirm_points, solve_points
+from .sensitivity import sensitivity
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Sweep(PlottedResult):
-    """`rows` has each combination of the `axes`. `sensitivity` is dg/d(price) at the base point."""
+    """A line's exact g and policy at each point of a grid.
+
+    Attributes:
+        axes: The values of each key that was varied.
+        rows: A point for each combination; the last key changes fastest. A point has `values`, `g`,
+            `control_limits` and `maintenance_limits`, and if it was validated, `run`, `verdict` and `reason`.
+        sensitivity: What one more unit of each price adds to g, for the scenario as it was given.
+        seed: Of the simulations. None if there were none.
+        confidence: Of all the verdicts together.
+        scenario: The line before any key was varied.
+
+    >>> import wearline
+    >>> found = wearline.sweep(wearline.load("paper"), {"buffer.shortage_cost": [3, 27]})
+    >>> [point.control_limits[1] for point in found.rows]
+    [1, 2]
+    """
 
     axes: Mapping[str, Sequence[float]]
     rows: tuple[Point, ...]
@@ -41,40 +47,28 @@ class Sweep(PlottedResult):
     @property
     def best(self) -> Point:
         """The cheapest point; the first of equals."""
-        least = min(point.g for point in self.rows)
-        return next(point for point in self.rows if point.g <= least + 1e-12 * abs(least))
+        return cheapest(self.rows)
 
     @property
     def verdict(self) -> Verdict | None:
+        """The worst of the points' verdicts, or None if they were not validated."""
         return None if self.seed is None else worst(point.verdict for point in self.rows if point.verdict)
 
     @property
     def steps(self) -> list[dict[str, Any]]:
-        return steps(self.rows, len(list(self.axes.values())[-1]))
+        """For each point, against the one before: the `increment` of g, and whether the `policy_changed`."""
+        last_axis = list(self.axes.values())[-1]
+        return steps(self.rows, len(last_axis))
 
     def to_dict(self) -> dict[str, Any]:
         rows = [point.to_dict() | step for point, step in zip(self.rows, self.steps, strict=True)]
-        best = rows[self.rows.index(self.best)]
         return {
             "rows": rows,
-            "best": best,
-            "sensitivity": {**self.sensitivity},
+            "best": rows[self.rows.index(self.best)],
+            "sensitivity": dict(self.sensitivity),
             "verdict": self.verdict,
             "seed": self.seed,
         }
-
-
-def steps(points: Sequence[Point], stretch: int) -> list[dict[str, Any]]:
-    """Each point's change from the one before it. Every `stretch` points the last key starts over."""
-    return [
-        {
-            "increment": point.g - points[index - 1].g,
-            "policy_changed": not point.acts_like(points[index - 1]),
-        }
-        if index % stretch
-        else {"increment": None, "policy_changed": False}
-        for index, point in enumerate(points)
-    ]
 
 
 def sweep(
@@ -91,34 +85,46 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Re-optimise at each point, or hold a `policy`. `vary` maps dotted keys to numbers or "START:STOP:STEP".
+    """Vary numeric keys of a scenario, and find the cheapest point.
 
-    With `validate`, each point is also confirmed by simulation.
+    Args:
+        scenario: The line.
+        vary: The values of each dotted key: numbers, "1,2,5" or "START:STOP:STEP". Several keys make a grid.
+        policy: One to hold at every point. By default, each point gets its own best limits.
+        validate: Also confirm each point by simulation.
+        periods: The length of each point's simulation; with `precision`, the most to spend.
+        precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.2%.
+        confidence: The chance that no point gets a false mismatch.
+        seed: Gives the same simulations again.
+        workers: The cores to use. By default, all.
+        scheduler: The address of a Dask scheduler.
+        progress: Is called with what is being worked on, and the share of it that is done.
+
+    Returns:
+        A `Sweep`: each point's exact g and limits, the `best` point, and g's `sensitivity` to each price.
+
+    >>> import wearline
+    >>> found = wearline.sweep(wearline.load("paper"), {"buffer.capacity": "0:8:1"})
+    >>> found.best.values["buffer.capacity"]
+    4
     """
-    axes, seed = axes_of(vary), as_seed(seed)
+    axes = axes_of(vary)
+    seed = as_seed(seed)
     length, confidence = as_length(periods, precision, "fast", DEFAULT_LENGTH), as_confidence(confidence)
     if not validate and (periods, precision) != (None, None):
         raise InputError(
-            "nothing is simulated without --validate. Add it, or leave out --periods and --precision."
+            f"nothing is simulated without {option('validate', True)}. "
+            f"Add it, or leave out {option('periods')} and {option('precision')}."
         )
     with Workers(workers, scheduler) as pool:
-        runner = Runner(pool, progress)
-        rows = solve_points(runner, scenario, points_of(axes), policy)
+        rows = solve_points(pool, scenario, points_of(axes), policy, progress)
         if validate:
-            rows = confirm_points(runner, scenario, rows, seed, length, confidence)
-    try:
-        slopes = _sensitivity(scenario, policy)
-    except InputError:  # The held limits are for a capacity that only the points have.
-        slopes = _sensitivity(scenario, None)
-    return Sweep(Frozen(axes), tuple(rows), slopes, seed if validate else None, confidence, scenario)
-
-
-def _sensitivity(scenario: Scenario, policy: PolicyLike | None) -> Frozen[float]:
-    """Under a fixed policy g is linear in the prices, so each slope is that cost at a price of 1."""
-    ones = [1.0] * scenario.wear_states
-    prices = dict.fromkeys(_PRICES.values(), 1.0) | {
-        "machine.production_cost": ones,
-        "machine.production_cost_full": ones,
-    }
-    costs = evaluate(scenario.replace(prices), choose_policy(scenario, policy)).costs
-    return Frozen({_PRICES[name]: cost for name, cost in costs.items()})
+            rows = confirm_points(Runner(pool, progress), scenario, rows, seed, length, confidence)
+    return Sweep(
+        axes=Frozen(axes),
+        rows=tuple(rows),
+        sensitivity=sensitivity(scenario, policy, axes),
+        seed=seed if validate else None,
+        confidence=confidence,
+        scenario=scenario,
+    )

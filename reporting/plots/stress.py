@@ -10,11 +10,11 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ...experiments.stress.case import Case
+from ...experiments.stress.case import StressCase
 from ...experiments.stress.result import StressTest
 from ...experiments.stress.risk import Risk
 from ...experiments.stress.shapes import FAMILIES
-from ...model.scenario import LAW_LABELS
+from ...experiments.stress.suite import DURATION_LABELS
 from ..summary import Plot
 from .drawing import BLUE, COLOURS, COST_UNIT, DASHES, INK, MARKERS, grid_with_legend, legend_below, plain
 
@@ -43,10 +43,11 @@ def plots(test: StressTest) -> Iterator[Plot]:
         partial(draw_laws, test.base, test.cases),
         (7.0, 6.0),
     )
+    risks = test.long_risks or test.risks
     yield Plot(
         "cost_distribution",
-        f"The distribution of total cost over {test.horizon:,} periods, in the base and worst case.",
-        partial(draw_cost_distribution, test.risks, test.horizon),
+        f"The distribution of total cost over {risks[0].horizon:,} periods, in the base and worst case.",
+        partial(draw_cost_distribution, risks, risks[0].horizon),
     )
 
 
@@ -54,7 +55,7 @@ def _look(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
-def draw_regrets(cases: Sequence[Case], ax: Axes) -> None:
+def draw_regrets(cases: Sequence[StressCase], ax: Axes) -> None:
     ranked = sorted(cases, key=lambda case: -case.regret)[:MOST_BARS]
     place = range(len(ranked))
     bars = ax.barh(
@@ -73,8 +74,8 @@ def draw_regrets(cases: Sequence[Case], ax: Axes) -> None:
     legend_below(ax, 1)
 
 
-def draw_spreads(base: Case, cases: Sequence[Case], ax: Axes) -> None:
-    titles = {name: f"{text.capitalize()} alone" for name, text in LAW_LABELS.items()} | {
+def draw_spreads(base: StressCase, cases: Sequence[StressCase], ax: Axes) -> None:
+    titles = {name: f"{text.capitalize()} alone" for name, text in DURATION_LABELS.items()} | {
         "all": "All together"
     }
     varied = [name for name in titles if any(case.duration == name and case.family for case in cases)]
@@ -97,10 +98,10 @@ def draw_spreads(base: Case, cases: Sequence[Case], ax: Axes) -> None:
             panel.set(title=titles[duration], xlabel=f"{spread} (sd / mean)", ylabel=f"g ({COST_UNIT})")
 
 
-def draw_laws(base: Case, cases: Sequence[Case], ax: Axes) -> None:
-    with grid_with_legend(ax, len(LAW_LABELS)) as panels:
-        for (duration, title), panel in zip(LAW_LABELS.items(), panels, strict=True):
-            planned = base.laws[duration]
+def draw_laws(base: StressCase, cases: Sequence[StressCase], ax: Axes) -> None:
+    with grid_with_legend(ax, len(base.laws)) as panels:
+        for (duration, planned), panel in zip(base.laws.items(), panels, strict=True):
+            title = DURATION_LABELS[duration]
             # Cases come by rising spread, so each family's widest law is the one that is kept.
             kinds = {
                 case.family or case.name.removeprefix(f"{case.duration}: "): case.laws[duration]

@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from ...experiments.sweep.points import Point
+from ...experiments.sweep.point import Point
 from ...experiments.sweep.sweep import Sweep
 from ..summary import Plot
 from .drawing import BLUE, COST_UNIT, GREY, INK, ORANGE, RED, legend_below, panels, plain

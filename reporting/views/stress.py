@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...experiments.stress.case import Case
+from ...experiments.stress.case import StressCase
 from ...experiments.stress.result import StressTest
+from ...experiments.stress.risk import Risk
+from ...experiments.stress.suite import DURATION_LABELS
 from ...model.formats import percent
-from ...model.scenario import LAW_LABELS
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
 from .cases import tally_of_verdicts, unproven_note
@@ -39,11 +40,15 @@ def summarise(test: StressTest) -> Summary:
             Table(
                 "skipped", "Skipped", [{"case": name, "reason": why} for name, why in test.skipped.items()]
             ),
-            Table(
-                "risk",
-                f"Risk over {words.time(test.horizon)} from a new machine, "
-                f"with {percent(test.confidence)} intervals",
-                list(_risk_rows(test)),
+            *(
+                Table(
+                    name,
+                    f"Risk over {words.time(risks[0].horizon)} from a new machine, "
+                    f"with {percent(test.confidence)} intervals",
+                    list(_risk_rows(risks)),
+                )
+                for name, risks in (("risk", test.risks), ("long_risk", test.long_risks))
+                if risks
             ),
             Table("laws", "The laws that were changed", list(_law_rows(test)), in_terminal=False),
         ],
@@ -51,7 +56,7 @@ def summarise(test: StressTest) -> Summary:
     )
 
 
-def _case_row(case: Case) -> dict[str, Any]:
+def _case_row(case: StressCase) -> dict[str, Any]:
     return {
         "case": case.name,
         "g": case.g,
@@ -73,8 +78,8 @@ def _law_rows(test: StressTest) -> Iterator[dict[str, Any]]:
                 yield {"case": case.name, "duration": name, **figures, "law": str(law)}
 
 
-def _risk_rows(test: StressTest) -> Iterator[dict[str, Any]]:
-    for title, risk in zip(("base", "worst"), test.risks, strict=True):
+def _risk_rows(risks: tuple[Risk, ...]) -> Iterator[dict[str, Any]]:
+    for title, risk in zip(("base", "worst"), risks, strict=True):
         figures = {f"total cost, {_FIGURES[name]}": figure for name, figure in risk.total_cost.items()}
         figures |= {f"lost output, {_FIGURES[name]}": figure for name, figure in risk.lost_output.items()}
         figures["chance of any shortage"] = risk.chance_of_shortage
@@ -95,7 +100,7 @@ def _closing(test: StressTest, words: Vocabulary) -> dict[str, str]:
     alone = test.furthest_alone
     if alone and alone.duration:
         lines["matters most"] = (
-            f"The duration that matters most is the {LAW_LABELS[alone.duration]}: alone, it moves g "
+            f"The duration that matters most is the {DURATION_LABELS[alone.duration]}: alone, it moves g "
             f"as far as {words.cost(alone.g)}{_change(test, alone)}. Measure that one first."
         )
     held = "That is the policy held."
@@ -109,6 +114,6 @@ def _closing(test: StressTest, words: Vocabulary) -> dict[str, str]:
     return lines
 
 
-def _change(test: StressTest, case: Case) -> str:
+def _change(test: StressTest, case: StressCase) -> str:
     planned = test.base.g
     return f" ({(case.g - planned) / abs(planned):+.1%})" if planned else ""

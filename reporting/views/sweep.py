@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...experiments.sweep.points import Point
+from ...experiments.sweep.point import Point
 from ...experiments.sweep.sweep import Sweep
 from ...model.formats import number
 from ..summary import Summary, Table

@@ -28,6 +28,28 @@ def test_only_the_claim_of_example_10_fails(found):
     )
 
 
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"shelf.holding_cost": 0.1},
+        {"machine.restart": "at-once"},
+        {"corrective.cost": 1},
+        {"preventive.cost": 1},
+        {"preventive.duration": {"law": "fixed", "periods": 0}},
+        {
+            "machine.life": {"law": "fixed", "periods": 9},
+            "machine.production_cost": 1,
+            "machine.production_cost_full": 1,
+        },
+    ],
+    ids=lambda rule: next(iter(rule)),
+)
+def test_what_the_paper_does_not_have_is_refused(rule):
+    with pytest.raises(wearline.InputError, match="the paper does not have") as refusal:
+        wearline.reproduce(PAPER.replace(rule))
+    assert next(iter(rule)).startswith(refusal.value.key)
+
+
 def test_six_tables_and_six_figures(found):
     summary = found.summary()
     assert {f"table_{n}" for n in range(1, 7)} <= {table.name for table in summary.tables}

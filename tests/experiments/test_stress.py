@@ -1,14 +1,16 @@
+import itertools
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import wearline
-from support import PAPER, SURE, exactly, fixed, random_line, reference
+from support import PAPER, SURE, exactly, random_line, reference
 from wearline.analytic import limit_search
 from wearline.experiments.stress import stress as stress_module
-from wearline.experiments.stress.risk import risk_over
+from wearline.experiments.stress.exact import exact_stress, least_worst_regret
 from wearline.experiments.stress.shapes import FAMILIES, NoSuchLaw, rescaled, reshaped, spread_of
+from wearline.experiments.stress.suite import build_suite
 from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Weibull
 from wearline.model.scenario import LAW_KEYS
 from wearline.simulation.horizon import histories
@@ -44,9 +46,31 @@ def test_the_default_suite_keeps_every_mean_and_shares_one_false_alarm_rate(suit
     }
     for case in suite.cases:
         assert [law.mean_periods for law in case.laws.values()] == exactly([1 / 0.7, 2, 1 / 0.6, 1 / 0.9])
-        assert case.verdict == "confirmed" and case.regret >= 0
+        assert case.verdict == "confirmed"
         assert case.run.checks == 25 * (len(suite.cases) + 1)
     assert len({case.run.seed for case in suite.cases}) == len(suite.cases)
+
+
+def test_regret_is_against_the_cheapest_of_all_limits():
+    line = PAPER.replace({"buffer.capacity": 1})
+    found = exact_stress(
+        build_suite(line, families=["regular"], durations=["all"], scales=[3]), "order-from-3"
+    )
+    for case in (found.base, *found.cases):
+        costs = {
+            limits: wearline.evaluate(case.scenario, limits).g
+            for limits in itertools.product(range(7), repeat=2)
+        }
+        assert case.regret == exactly(costs[3, 3] - min(costs.values()))
+        assert case.regret > 0.01
+
+    cases = [found.base, *found.cases]
+    worst_regrets = {
+        policy: max(wearline.evaluate(case.scenario, policy).g - case.best_g for case in cases)
+        for policy in (case.best_policy for case in cases)
+    }
+    safest, regret = least_worst_regret(cases)
+    assert (regret, worst_regrets[safest]) == exactly([min(worst_regrets.values())] * 2)
 
 
 def test_the_closing_findings(suite):
@@ -105,17 +129,10 @@ def test_a_table_is_held_against_the_best_table():
 
 
 def test_a_reality_of_another_size_is_refused():
-    with pytest.raises(wearline.InputError, match="capacity 5, but the policy is for 6 and 4"):
+    with pytest.raises(
+        wearline.InputError, match="capacity 5, but the policy is for 6 wear states and capacity 4"
+    ):
         wearline.stress(PAPER, against=PAPER.replace({"buffer.capacity": 5}))
-
-
-def test_risk_where_nothing_is_random_ends_in_mid_cycle():
-    line = reference("nothing random").replace({"preventive.duration": fixed(3)})
-    risk = risk_over("base", line, wearline.Policy.from_limits([0] * 5, line.wear_states), 7, 0, 0.95)
-    # Order and produce; work on one unit of stock; work twice with none. The seventh period is a third.
-    periods = [5 + 1, 4 + 0.7, 4 + 10, 4 + 10]
-    assert [figure.value for figure in risk.total_cost.values()] == exactly([sum((2 * periods)[:7])] * 4)
-    assert (risk.lost_output["p50"].value, risk.chance_of_shortage.value) == (3, 1)
 
 
 @pytest.mark.parametrize("seed", range(6))

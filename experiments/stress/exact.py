@@ -1,0 +1,126 @@
+"""The exact part of a stress test. Nothing here simulates."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ...analytic.evaluation import assess
+from ...analytic.solver import asks_for_optimal, choose_policy, solve_problem
+from ...analytic.stopping import StoppingProblem
+from ...files.policy_file import read_policy
+from ...model.costs import SAME_COST
+from ...model.errors import InputError
+from ...model.policy import Policy, PolicyLike, as_policy
+from ...model.result import Frozen, Progress
+from .case import ExactCase
+from .suite import Suite, Variation, no_case_is_possible
+
+
+@dataclass(frozen=True, eq=False)
+class ExactStress:
+    base: ExactCase
+    cases: tuple[ExactCase, ...]
+    skipped: Mapping[str, str]  # the reason, by name
+
+    @property
+    def worst_case(self) -> ExactCase:
+        return max(self.cases, key=lambda case: case.g)
+
+
+class HeldPolicy:
+    """The policy under test. Under another life law its table has other ages, so each line gets its own."""
+
+    def __init__(self, base: Variation, given: PolicyLike | None) -> None:
+        self.planned = choose_policy(base.scenario, given)
+        self.is_table = asks_for_optimal(given) or not self.planned.has_limits
+        self._base = base.scenario
+        # A limit that was given may lie beyond the ages that the planned machine reaches.
+        self._given = self.planned if given is None or asks_for_optimal(given) else given
+
+    def on(self, variation: Variation) -> Policy:
+        line = variation.scenario
+        try:
+            if line.wear_states == self._base.wear_states and line.shelf == self._base.shelf:
+                return as_policy(line, self.planned)
+            return read_policy(line, self._given)
+        except InputError as error:
+            raise InputError(error.problem, error.key, variation.name) from None
+
+
+def exact_stress(
+    suite: Suite, policy: PolicyLike | None = None, progress: Progress | None = None
+) -> ExactStress:
+    """The held policy's cost, and the best policy, in each case of a suite from `build_suite`."""
+    held = HeldPolicy(suite.base, policy)
+    base = _solve_case(suite.base, held)
+    cases = []
+    skipped = dict(suite.skipped)
+    for done, variation in enumerate(suite.variations):
+        if progress:
+            progress(f"solving {len(suite.variations)} cases", done / len(suite.variations))
+        try:
+            cases.append(_solve_case(variation, held))
+        except InputError as refusal:
+            if variation.duration is None:  # The user's own account of reality is never skipped.
+                raise InputError(refusal.problem, refusal.key, variation.name) from None
+            skipped[variation.name] = refusal.problem
+    if not cases:
+        raise no_case_is_possible(skipped)
+    return ExactStress(base, tuple(cases), Frozen(skipped))
+
+
+def _solve_case(variation: Variation, held: HeldPolicy) -> ExactCase:
+    policy = held.on(variation)
+    problem = StoppingProblem(variation.scenario)
+    evaluation = assess(problem, policy)
+    g = evaluation.g
+    solution = solve_problem(problem)
+    best_policy = solution.optimal_policy if held.is_table else solution.policy
+    best_g = solution.optimal_g if held.is_table else solution.g
+    proven_best = held.is_table or solution.proven_best
+    if _is_dearer(best_g, g) and not proven_best:
+        # A search that was cut short has not come across the held policy.
+        best_policy = policy
+        best_g = g
+    if not _is_dearer(g, best_g) and not _is_dearer(best_g, g):
+        best_g = g
+    return ExactCase(
+        **vars(variation),
+        policy=policy,
+        g=g,
+        cycle_length=evaluation.measures["cycle_length"],
+        best_g=best_g,
+        best_policy=best_policy,
+        proven_best=proven_best,
+    )
+
+
+def _is_dearer(cost: float, other: float) -> bool:
+    return cost - other > SAME_COST * abs(other)
+
+
+def least_worst_regret(cases: Sequence[ExactCase]) -> tuple[Policy, float]:
+    """Among the policy held in the first case and each case's best. The held one wins a tie."""
+    held = cases[0].policy
+    held_regret = max(case.regret for case in cases)
+    # Each rival's worst regret so far. It drops out once that is as bad as the held policy's.
+    rivals = {case.best_policy: 0.0 for case in cases if case.best_policy != held}
+    for case in cases:
+        if not rivals:
+            break
+        problem = StoppingProblem(case.scenario)
+        worst = {rival: max(so_far, _regret(problem, case, rival)) for rival, so_far in rivals.items()}
+        rounding = SAME_COST * abs(case.g)
+        rivals = {rival: regret for rival, regret in worst.items() if regret < held_regret - rounding}
+    if not rivals:
+        return held, held_regret
+    safest = min(rivals, key=rivals.__getitem__)
+    return as_policy(cases[0].scenario, safest), rivals[safest]
+
+
+def _regret(problem: StoppingProblem, case: ExactCase, policy: Policy) -> float:
+    try:
+        g = assess(problem, as_policy(case.scenario, policy)).g
+    except InputError:  # It needs a shelf that this line lacks, or has no one average cost here.
+        return math.inf
+    return g - case.best_g if _is_dearer(g, case.best_g) else 0.0

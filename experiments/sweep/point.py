@@ -1,0 +1,111 @@
+"""One point of a sweep, and how its policy differs from its neighbour's."""
+
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...analytic.evaluation import Evaluation
+from ...model.policy import Policy, limits_text, policy_from_parts
+from ...model.scenario import Scenario
+from ...simulation.run import Run
+from ...validation.verdict import Verdict
+
+_ACT = 1
+_WAIT = -1
+
+
+class Choices:
+    """What a policy does wherever its line can get to. It is kept compressed, for a sweep holds thousands."""
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        policy = evaluation.policy
+        parts = [np.where(policy.order_table, _ACT, _WAIT) * evaluation.reachable]
+        if policy.maintenance_table is not None:
+            parts.append(np.where(policy.maintenance_table, _ACT, _WAIT) * evaluation.reachable_with_part)
+        signs = np.array(parts, dtype=np.int8)  # [decision, level, wear]; 0 where the line never is
+        self._shape = signs.shape
+        self._packed = zlib.compress(signs.tobytes(), level=1)
+
+    def agree_with(self, other: "Choices") -> bool:
+        """At the levels and ages that both lines have."""
+        shared = tuple(slice(min(sizes)) for sizes in zip(self._shape, other._shape, strict=True))
+        return not (self._signs()[shared] * other._signs()[shared] == _ACT * _WAIT).any()
+
+    def _signs(self) -> Any:
+        return np.frombuffer(zlib.decompress(self._packed), np.int8).reshape(self._shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The line with some `values` changed, its policy, and that policy's exact `g`."""
+
+    values: Mapping[str, float]
+    g: float
+    control_limits: tuple[int, ...] | None
+    maintenance_limits: tuple[int, ...] | None
+    table: Policy | None  # kept only if limits do not describe the policy
+    wear_states: int  # A limit of this many waits for failure. With a life law it differs between points.
+    optimal_g: float | None  # None where a policy is held
+    proven_best: bool | None
+    choices: Choices
+    run: Run | None = None
+    verdict: Verdict | None = None
+    reason: str = ""
+
+    @property
+    def name(self) -> str:
+        return name_of(self.values)
+
+    @property
+    def policy_text(self) -> str:
+        if self.table is not None:
+            return "(a table)"
+        return "/".join(limits_text(part) for part in (self.control_limits, self.maintenance_limits) if part)
+
+    def policy_on(self, line: Scenario) -> Policy:
+        """`line` is the scenario with this point's values."""
+        return self.table or policy_from_parts(line, self.control_limits, self.maintenance_limits)
+
+    def acts_like(self, other: "Point") -> bool:
+        """Whether the two policies agree wherever both lines can get to, whatever their sizes."""
+        return self.choices.agree_with(other.choices)
+
+    def limits_to_dict(self) -> dict[str, Any]:
+        return {
+            "control_limits": self.control_limits and list(self.control_limits),
+            "maintenance_limits": self.maintenance_limits and list(self.maintenance_limits),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = {
+            **self.values,
+            "g": self.g,
+            **self.limits_to_dict(),
+            "optimal_g": self.optimal_g,
+            "proven_best": self.proven_best,
+        }
+        if self.run:
+            keys |= {"verdict": self.verdict, "reason": self.reason, "run": self.run.to_dict()}
+        return keys
+
+    def __repr__(self) -> str:
+        return f"<Point {self.name}: g = {self.g:.6g} with {self.policy_text}>"
+
+
+def name_of(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{key} = {value:.12g}" for key, value in values.items())
+
+
+def steps(points: Sequence[Point], stretch: int) -> list[dict[str, Any]]:
+    """Each point's change from the one before it. Every `stretch` points the last key starts over."""
+    found: list[dict[str, Any]] = []
+    for index, point in enumerate(points):
+        if index % stretch == 0:
+            found.append({"increment": None, "policy_changed": False})
+        else:
+            before = points[index - 1]
+            found.append({"increment": point.g - before.g, "policy_changed": not point.acts_like(before)})
+    return found

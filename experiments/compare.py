@@ -17,8 +17,8 @@ from ..model.result import Interrupted, PlottedResult, Progress
 from ..model.scenario import Scenario
 from ..simulation.estimation.appraisal import Appraisal, advice, horizon_to_reach
 from ..simulation.estimation.intervals import errors_of, linearised, most_skew
+from ..simulation.running.options import INTERVAL_CONFIDENCE, Length, as_confidence, as_length, as_seed
 from ..simulation.running.runner import Runner
-from ..simulation.running.settings import INTERVAL_CONFIDENCE, Length, as_confidence, as_length, as_seed
 from ..simulation.running.workers import Workers
 from ..simulation.tally import COST_COLUMNS, Column, Tally
 from ..validation.claim import exact_claim

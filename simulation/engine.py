@@ -39,6 +39,11 @@ class Engine(ABC):
         steps = min(self.largest_block, self.first_block * 2**doublings)
         return max(1, int(steps * self.stride))
 
+    def worth_a_look(self, blocks: int) -> bool:
+        """Whether to judge a run after so many blocks. While they are small, that costs more than they do."""
+        full_size = self.block_periods(blocks) == self.block_periods(blocks + 1)
+        return full_size or blocks % _BLOCKS_PER_DOUBLING == 1
+
     def block_seed(self, seed: int, number: int) -> np.random.SeedSequence:
         """Each block of each engine has a stream of its own."""
         return np.random.SeedSequence(seed, spawn_key=(*self.name.encode(), _STREAMS_VERSION, number))

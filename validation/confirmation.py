@@ -1,78 +1,89 @@
-"""One run, judged against exact figures: the step that every command with a verdict takes."""
+"""One run, judged against a claim: the step that every command with a verdict takes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..analytic.evaluation import assess
-from ..analytic.stopping import StoppingProblem
+from ..analytic.problem import Problem
 from ..model.policy import Policy
 from ..model.scenario import Scenario
-from ..simulation.estimation.appraisal import Appraisal, precision_need
+from ..simulation.engine import Engine
+from ..simulation.engines import make_engine
+from ..simulation.estimation.appraisal import Appraisal
 from ..simulation.run import Run, as_run
-from ..simulation.running.runner import Runner, make_engine
-from ..simulation.running.settings import Length, case_seed
+from ..simulation.running.options import Length, RunOptions, case_seed
+from ..simulation.running.runner import Need, Runner, runner_for
+from ..simulation.stopping_rule import need_for_precision
 from ..simulation.tally import Tally
 from .claim import Claim, exact_claim
-from .verdict import Judgement, judge
+from .reasons import reason_for
+from .verdict import Judgement, Verdict, judge
 
 
 @dataclass(frozen=True)
 class Confirmation:
     run: Run
     judgement: Judgement
+    verdict: Verdict
+    reason: str
 
 
 def confirm(
     runner: Runner,
-    scenario: Scenario,
-    policy: Policy,
+    engine: Engine,
+    model: str | type,
     claim: Claim,
-    engine: str | type,
     seed: int,
     length: Length,
     confidence: float,
     runs: int,
 ) -> Confirmation:
     """All checks of the `runs` runs that make up a verdict share its chance of a false alarm (Bonferroni)."""
-    checks = runs * len(claim)
+    estimates_of_each = 2 if engine.controls else 1  # the sharp one and the plain one
+    checks = runs * (estimates_of_each * len(claim.figures) + len(engine.controls))
     alpha = (1 - confidence) / checks
+    length = length.on(engine)
+    width = length.precision.width(claim.g) if length.precision else None
 
     def appraise(tally: Tally) -> Appraisal:
-        return Appraisal(scenario, policy, tally, alpha, claim)
+        return Appraisal(claim.scenario, claim.policy, tally, engine.controls, alpha)
 
-    def shortfall(appraisal: Appraisal, width: float) -> float:
-        return judge(appraisal, claim, width).needed
+    def need(tally: Tally) -> Need:
+        appraisal = appraise(tally)
+        judgement = judge(appraisal, claim, alpha, width)
+        # Draws that are plainly wrong rule out the sharp estimate, and a longer run would only say so again.
+        if appraisal.faulty_controls:
+            return Need(0)
+        return need_for_precision(appraisal, length, claim.g, lambda *_: judgement.needed)
 
-    need = precision_need(length, alpha, claim["g"], appraise, shortfall)
-    outcome = runner.run(make_engine(engine, scenario, policy), seed, length, need)
-    appraisal = appraise(outcome.tally)
-    judgement = judge(appraisal, claim, length.precision.width(claim["g"]) if length.precision else None)
-    warnings = [judgement.reason] if judgement.verdict == "inconclusive" else []
-    run = as_run(scenario, policy, engine, seed, outcome, appraisal, confidence, checks, warnings)
-    return Confirmation(run, judgement)
+    finished = runner.run(engine, seed, length, need)
+    appraisal = appraise(finished.tally)
+    judgement = judge(appraisal, claim, alpha, width)
+    reason = reason_for(judgement, appraisal, claim, width)
+    warnings = [reason] if judgement.verdict == "inconclusive" else []
+    run = as_run(claim.scenario, claim.policy, model, seed, finished, appraisal, confidence, checks, warnings)
+    return Confirmation(run, judgement, judgement.verdict, reason)
 
 
 def confirm_cases(
-    runner: Runner,
-    cases: Iterable[tuple[Scenario, Policy]],
-    count: int,
-    seed: int,
-    length: Length,
-    confidence: float,
-) -> Iterator[Confirmation]:
+    cases: Sequence[tuple[Scenario, Policy]], options: RunOptions, default: Length
+) -> list[Confirmation]:
     """Each case's exact figures against the fast engine, with one false-alarm rate for all."""
-    spent = 0
-    for number, (scenario, policy) in enumerate(cases):
-        if runner.progress:
-            runner.progress(f"confirming {count} cases", number / count)
-        problem = StoppingProblem(scenario)
-        claim = exact_claim(problem, assess(problem, policy))
-        quiet, own_seed = replace(runner, progress=None), case_seed(seed, number)
-        own_length = length.share(spent, count - number)
-        confirmation = confirm(
-            quiet, scenario, policy, claim, "fast", own_seed, own_length, confidence, count
-        )
-        spent += confirmation.run.periods
-        if confirmation.run.interrupted:
-            raise KeyboardInterrupt
-        yield confirmation
+    length = options.length(default)
+    confirmations = []
+    steps_spent = 0.0
+    with runner_for(replace(options, progress=None)) as runner:
+        for number, (scenario, policy) in enumerate(cases):
+            if options.progress:
+                options.progress(f"confirming {len(cases)} cases", number / len(cases))
+            problem = Problem(scenario)
+            claim = exact_claim(problem, assess(problem, policy))
+            engine = make_engine("fast", scenario, policy)
+            seed = case_seed(options.seed, number)
+            own_length = length.share(steps_spent, len(cases) - number)
+            found = confirm(runner, engine, "fast", claim, seed, own_length, options.confidence, len(cases))
+            if found.run.stopped_by:
+                raise found.run.stopped_by
+            steps_spent += found.run.periods / engine.stride
+            confirmations.append(found)
+    return confirmations

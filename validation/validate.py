@@ -1,54 +1,54 @@
 """`validate`: do the solver and the simulators agree?"""
 
-import math
-import numbers
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from ..analytic.evaluation import Evaluation, assess
+from ..analytic.problem import Problem
 from ..analytic.solver import choose_policy
-from ..analytic.stopping import StoppingProblem
-from ..model.errors import InputError
 from ..model.policy import PolicyLike
-from ..model.result import Frozen, Interrupted, PlottedResult, Progress
+from ..model.result import Frozen, PlottedResult, Progress
 from ..model.scenario import Scenario
+from ..simulation import simulate
+from ..simulation.engines import engine_name, make_engine, open_checkpoint
 from ..simulation.run import Run
-from ..simulation.running.runner import Runner, engine_name, open_checkpoint
-from ..simulation.running.settings import (
-    VERDICT_CONFIDENCE,
-    Length,
-    Precision,
-    as_confidence,
-    as_length,
-)
-from ..simulation.running.workers import Workers
-from .claim import Claim, exact_claim
+from ..simulation.running.options import VERDICT_CONFIDENCE, Length, Precision, RunOptions
+from ..simulation.running.runner import Runner, raise_if_stopped, runner_for
+from .checks import Check
+from .claim import Claim, Expected, as_expected, exact_claim
 from .confirmation import Confirmation, confirm
 from .life import LifeStretch, trace_lives
-from .verdict import DEFAULT_PRECISION, Check, Verdict
+from .verdict import DEFAULT_PRECISION, Verdict
 
 DEFAULT_LENGTH = {
     "fast": Length(10**10, Precision(DEFAULT_PRECISION, relative=True), may_give_up=True),
-    "simpy": Length(300_000),
+    "simpy": simulate.DEFAULT_LENGTH["simpy"],
 }
-_SIMPY_BESIDE_FAST = 150_000
-_LONGEST_SIMPY_CYCLE = 10**6
-_CAUGHT_99_IN_100 = 2.326  # standard errors
+_SIMPY_BESIDE_FAST = Length(150_000, lives=10_000, most=10**6)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Validation(PlottedResult):
-    """The `verdict` and its `reason`. `checks` has each engine's comparisons, one for each quantity."""
+    """Whether simulation bears out the exact figures.
+
+    Attributes:
+        verdict: "confirmed", "mismatch" or "inconclusive".
+        reason: The same in a sentence, with what differs or with the horizon that would settle it.
+        g: The policy's exact cost per period.
+        expected: Your own figure or range for g, if you gave one.
+        detectable_error: If confirmed, the least error in g that would be caught 99 times in 100.
+        runs: A `Run` for each engine. The one that decides comes first.
+        checks: By engine, each quantity's `exact` figure, its `estimate` and its `status`.
+    """
 
     verdict: Verdict
     reason: str
     g: float
-    expected: float | None
-    detectable_error: float | None  # the least error in g that a `confirmed` run would have caught
+    expected: Expected | None
+    detectable_error: float | None
     runs: tuple[Run, ...]
     checks: Mapping[str, tuple[Check, ...]]
     scenario: Scenario
@@ -65,7 +65,7 @@ class Validation(PlottedResult):
             "verdict": self.verdict,
             "reason": self.reason,
             **self.evaluation.to_dict(),
-            "expected": self.expected,
+            "expected": list(self.expected) if isinstance(self.expected, tuple) else self.expected,
             "detectable_error": self.detectable_error,
             "seed": self.runs[0].seed,
             "runs": [run.to_dict() for run in self.runs],
@@ -79,7 +79,7 @@ def validate(
     scenario: Scenario,
     policy: PolicyLike | None = None,
     *,
-    expect: float | None = None,
+    expect: float | tuple[float, float] | str | None = None,
     periods: float | None = None,
     precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
@@ -90,75 +90,84 @@ def validate(
     checkpoint: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Validation:
-    """Check a policy's exact g (or your own, `expect`), costs and measures against simulation.
+    """Check a policy's exact g, costs and measures against simulation.
 
-    `engine` is "both", "fast", "simpy" or a subclass of `SimpyLine`. Ctrl-C raises `Interrupted`.
+    Args:
+        scenario: The line, from `load`.
+        policy: Limits, a table, a name such as "run-to-failure", or a file. By default, the best limits.
+        expect: Your own figure for g, to be checked in place of the solver's. For one that is rounded or
+            was itself simulated, give (low, high): it agrees if that range meets the interval.
+        periods: How long to simulate. With a `precision`, the most to spend.
+        precision: The half-width that g must reach: a cost such as 0.001, or "0.1%" of g. With neither
+            this nor `periods`, it is 0.02%.
+        confidence: A right model gets a mismatch with a chance of at most 1 minus this.
+        engine: "both", "fast", "simpy" or a subclass of `SimpyLine`.
+        seed: The same seed gives the same numbers. By default a new one, which the runs report.
+        workers: How many cores to use. By default, all.
+        scheduler: The address of a Dask cluster to run on.
+        checkpoint: A file in which progress is saved, and from which the runs go on if it exists.
+        progress: Called now and then with a task's name and the share of it that is done.
+
+    Returns:
+        A `Validation`, with the `verdict` and its `reason`. Ctrl-C raises `Interrupted`, which holds the
+        validation so far.
+
+    >>> import wearline
+    >>> wearline.validate(wearline.load("paper"), expect=4.7574, engine="fast", seed=1).verdict
+    'confirmed'
     """
-    name, confidence = engine_name(engine, ("both", "fast", "simpy")), as_confidence(confidence)
-    main = "fast" if name == "both" else name
-    length = as_length(periods, precision, main, DEFAULT_LENGTH[main])
-    if expect is not None and not (isinstance(expect, numbers.Real) and math.isfinite(expect)):
-        raise InputError(f"{expect!r} is not a finite number. Give your own figure for g.", "expect")
-    pool, chosen = Workers(workers, scheduler), choose_policy(scenario, policy)
-    saved, run_seed = open_checkpoint(checkpoint, scenario, chosen, engine, seed)
+    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
+    engine_name(engine, ("both", "fast", "simpy"))
+    expected = as_expected(expect)
+    chosen = choose_policy(scenario, policy)
+    saved = open_checkpoint(checkpoint, scenario, chosen, engine, options)
 
-    problem = StoppingProblem(scenario)
+    problem = Problem(scenario)
     evaluation = assess(problem, chosen)
-    claim = exact_claim(problem, evaluation) | ({} if expect is None else {"g": float(expect)})
-    with pool:
-        found = confirm_engines(
-            Runner(pool, progress, saved), scenario, evaluation, claim, engine, run_seed, length, confidence
-        )
+    claim = exact_claim(problem, evaluation, expected)
+    with runner_for(options, saved) as runner:
+        found = confirm_engines(runner, claim, engine, saved.seed if saved else options.seed, options)
 
     verdict, reason = overall(found)
-    run = found[0].run
     validation = Validation(
-        verdict,
-        reason if expect is None else re.sub("^g = ", "The expected g = ", reason),
-        evaluation.g,
-        None if expect is None else float(expect),
-        run.half_width + _CAUGHT_99_IN_100 * run.standard_error if verdict == "confirmed" else None,
-        tuple(each.run for each in found),
-        Frozen({each.run.engine: each.judgement.checks for each in found}),
-        scenario,
-        evaluation,
-        engine if isinstance(engine, type) else None,
+        verdict=verdict,
+        reason=reason,
+        g=evaluation.g,
+        expected=expected,
+        detectable_error=found[0].judgement.detectable_error if verdict == "confirmed" else None,
+        runs=tuple(each.run for each in found),
+        checks=Frozen({each.run.engine: each.judgement.checks for each in found}),
+        scenario=scenario,
+        evaluation=evaluation,
+        model=engine if isinstance(engine, type) else None,
     )
-    if any(run.interrupted for run in validation.runs):
-        raise Interrupted(validation)
+    raise_if_stopped(found[-1].run.stopped_by, validation)
     return validation
 
 
 def confirm_engines(
-    runner: Runner,
-    scenario: Scenario,
-    evaluation: Evaluation,
-    claim: Claim,
-    engine: str | type,
-    seed: int,
-    length: Length,
-    confidence: float,
+    runner: Runner, claim: Claim, choice: str | type, seed: int, options: RunOptions
 ) -> list[Confirmation]:
     """The run that decides comes first."""
-    plan = [("fast" if engine == "both" else engine, length)]
-    if engine == "both" and evaluation.measures["cycle_length"] <= _LONGEST_SIMPY_CYCLE:
-        plan.append(("simpy", Length(min(length.horizon, _SIMPY_BESIDE_FAST))))
-    found: list[Confirmation] = []
-    for model, own_length in plan:
-        found.append(
-            confirm(
-                runner, scenario, evaluation.policy, claim, model, seed, own_length, confidence, len(plan)
-            )
-        )
-        if found[-1].run.interrupted:
-            break
+    model = "fast" if choice == "both" else choice
+    name = engine_name(model)
+    engine = make_engine(model, claim.scenario, claim.policy)
+    length = options.length(DEFAULT_LENGTH[name], name)
+    runs = 2 if choice == "both" else 1
+    found = [confirm(runner, engine, model, claim, seed, length, options.confidence, runs)]
+    if choice == "both" and not found[0].run.interrupted:
+        engine = make_engine("simpy", claim.scenario, claim.policy)
+        length = _SIMPY_BESIDE_FAST.on(engine).at_most(options.periods)
+        found.append(confirm(runner, engine, "simpy", claim, seed, length, options.confidence, runs))
     return found
 
 
 def overall(found: list[Confirmation]) -> tuple[Verdict, str]:
     """A mismatch on either engine is a mismatch. Otherwise the first decides."""
-    deciding = next((each for each in found if each.judgement.verdict == "mismatch"), found[0])
-    source = "" if deciding is found[0] else f" That is on the {deciding.run.engine} engine."
-    if found[0].run.interrupted and deciding.judgement.verdict == "confirmed":
+    first = found[0]
+    deciding = next((each for each in found if each.verdict == "mismatch"), first)
+    if deciding is not first:
+        return deciding.verdict, f"{deciding.reason} That is on the {deciding.run.engine} engine."
+    if first.run.interrupted and first.verdict == "confirmed":
         return "inconclusive", "The run was stopped early, though all agreed so far. Run it again to its end."
-    return deciding.judgement.verdict, deciding.judgement.reason + source
+    return first.verdict, first.reason

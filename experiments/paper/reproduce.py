@@ -11,8 +11,8 @@ from ...files.bundled import FOLDER, load
 from ...model.errors import InputError
 from ...model.result import PlottedResult, Progress
 from ...model.scenario import Scenario, require_scenario
+from ...simulation.running.options import VERDICT_CONFIDENCE, as_confidence, as_length, as_seed
 from ...simulation.running.runner import Runner
-from ...simulation.running.settings import VERDICT_CONFIDENCE, as_confidence, as_length, as_seed
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
 from ..sweep.grid import axes_of, points_of

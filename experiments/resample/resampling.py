@@ -25,7 +25,7 @@ from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, PlottedResult, Progress
 from ...model.scenario import LAW_KEYS, LAW_LABELS, Scenario, require_scenario
 from ...reporting.summary import Plot, Summary, Table, numbered
-from ...simulation.running.settings import as_confidence, as_seed
+from ...simulation.running.options import as_confidence, as_seed
 from .record_plan import FITTERS, Fit, fit_plan
 
 if TYPE_CHECKING:

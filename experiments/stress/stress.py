@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from ...model.policy import PolicyLike
 from ...model.result import Progress
 from ...model.scenario import Scenario
-from ...simulation.running.runner import Runner
-from ...simulation.running.settings import (
+from ...simulation.running.options import (
     VERDICT_CONFIDENCE,
     Length,
     Precision,
@@ -16,6 +15,7 @@ from ...simulation.running.settings import (
     as_seed,
     case_seed,
 )
+from ...simulation.running.runner import Runner
 from ...simulation.running.workers import Workers
 from ...validation.confirmation import confirm_cases
 from .case import StressCase

@@ -15,8 +15,8 @@ from ...model.errors import InputError, WearlineWarning
 from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, Progress
 from ...model.scenario import Scenario, require_scenario
+from ...simulation.running.options import Length, Precision
 from ...simulation.running.runner import Runner
-from ...simulation.running.settings import Length, Precision
 from ...simulation.running.workers import Workers
 from ...validation.confirmation import confirm_cases
 from .grid import Values, axes_of, points_of

@@ -8,8 +8,8 @@ from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
 from ...model.result import Frozen, PlottedResult, Progress
 from ...model.scenario import Scenario
+from ...simulation.running.options import VERDICT_CONFIDENCE, as_confidence, as_length, as_seed
 from ...simulation.running.runner import Runner
-from ...simulation.running.settings import VERDICT_CONFIDENCE, as_confidence, as_length, as_seed
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
 from .grid import Values, axes_of, points_of

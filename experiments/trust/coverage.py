@@ -10,7 +10,7 @@ from ...analytic.solver import evaluate
 from ...files.bundled import load
 from ...model.errors import WearlineWarning
 from ...model.scenario import Scenario
-from ...simulation.running.settings import case_seed
+from ...simulation.running.options import case_seed
 from ...simulation.running.workers import Workers
 from ...validation.validate import validate
 from ..compare import compare

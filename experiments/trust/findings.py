@@ -8,8 +8,8 @@ import numpy as np
 from scipy import stats
 
 from ...model.result import Progress, Result
+from ...simulation.running.options import INTERVAL_CONFIDENCE, VERDICT_CONFIDENCE, case_seed
 from ...simulation.running.runner import Runner
-from ...simulation.running.settings import INTERVAL_CONFIDENCE, VERDICT_CONFIDENCE, case_seed
 from ...simulation.running.workers import Workers
 from .coverage import CASES, Case, Outcome, run_case
 from .faults import FAULTS

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from ...analytic.solver import evaluate
 from ...files.bundled import load
 from ...model.quantities import label
+from ...simulation.running.options import VERDICT_CONFIDENCE, Length
 from ...simulation.running.runner import Runner
-from ...simulation.running.settings import VERDICT_CONFIDENCE, Length
 from ...validation.validate import DEFAULT_LENGTH, confirm_engines, overall
 from .joint_states import JointStates
 

@@ -5,11 +5,15 @@ times is seen, but with chance alpha. So at most that many lives are missing, an
 long and as dear as the scenario allows. docs/statistics.md has the derivation.
 """
 
+from typing import TypeVar, cast
+
 import numpy as np
 
 from ...model.arrays import Floats
 from .exposure import Exposure, most_unseen
 from .quantities import Quantities, Ratios
+
+Width = TypeVar("Width", float, Floats)
 
 
 def allowance(exposure: Exposure, quantities: Quantities, ratios: Ratios, alpha: float) -> Floats:
@@ -43,9 +47,9 @@ def allowance(exposure: Exposure, quantities: Quantities, ratios: Ratios, alpha:
     return np.asarray(missing * worst_life)
 
 
-def tolerance(half_width: Floats, allowed: Floats) -> Floats:
+def tolerance(half_width: Width, allowed: Width) -> Width:
     """A right figure lies further than this from its estimate with chance about alpha."""
-    return np.hypot(half_width, allowed)
+    return cast(Width, np.hypot(half_width, allowed))
 
 
 def _longest_before_acting(exposure: Exposure, count: float) -> float:

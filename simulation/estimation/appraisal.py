@@ -86,7 +86,9 @@ class Appraisal:
             return self.periods * _CYCLES_TO_ADVISE / self.tally.cycles
         if self.spoilt_by_rare_events(quantity):
             return self.horizon_to_see(self.plain.weightiest_rare_event(quantity))
-        times_too_skewed = np.clip(self.plain.skew[quantity] / self.plain.most_skew, 1, _MOST_SKEW_TO_ADVISE_ON)
+        times_too_skewed = np.clip(
+            self.plain.skew[quantity] / self.plain.most_skew, 1, _MOST_SKEW_TO_ADVISE_ON
+        )
         return float(SAFETY * self.periods * times_too_skewed**2)
 
     def horizon_to_reach(self, width: float) -> float:

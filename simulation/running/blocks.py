@@ -10,7 +10,7 @@ from ..tally import Tally
 from .workers import Workers
 
 # Less SimPy than this takes no longer than starting a process.
-_BRIEF_PERIODS = 150_000
+_BRIEF_STEPS = 150_000
 
 
 def run_blocks(
@@ -21,12 +21,13 @@ def run_blocks(
     With it comes whether a longer run would have had this same tally, which is not so once a block has
     been cut short to fit.
     """
-    tally, passed = saved, saved.periods if saved else 0
+    tally = saved
+    passed = saved.periods if saved else 0
     run = partial(
         workers.map,
         partial(_block, engine, seed),
         releases_gil=engine.releases_gil,
-        brief=horizon <= _BRIEF_PERIODS,
+        brief=horizon <= _BRIEF_STEPS * engine.stride,
     )
     try:
         while passed < horizon:
@@ -36,7 +37,8 @@ def run_blocks(
                 for block in blocks:
                     whole = passed + engine.block_periods(number) <= horizon
                     tally = tally.followed_by(block) if tally else block
-                    passed, number = tally.periods, number + 1
+                    passed = tally.periods
+                    number += 1
                     yield tally, whole
                     # Blocks run over to finish their cycles, so the last one is sized when the rest are in.
                     if passed + engine.block_periods(number) > horizon:
@@ -50,7 +52,8 @@ def _plan(engine: Engine, first: int, periods: int) -> Iterator[tuple[int, int]]
     if engine.block_periods(first) > periods:
         yield first, periods
     for number in itertools.count(first):
-        if (periods := periods - engine.block_periods(number)) < 0:
+        periods -= engine.block_periods(number)
+        if periods < 0:
             return
         yield number, engine.block_periods(number)
 

@@ -1,71 +1,44 @@
 """Runs an engine for as long as asked, with progress, checkpoints and Ctrl-C."""
 
-import os
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from ...model.errors import InputError, suggest, warn
-from ...model.policy import Policy
-from ...model.result import Progress
-from ...model.scenario import Scenario
+from ...model.errors import ClusterLost, warn
+from ...model.result import Interrupted, Progress, Result
 from ..engine import Engine
 from ..tally import Tally
 from .blocks import run_blocks
 from .checkpoint import Checkpoint
-from .settings import Length, as_seed
+from .length import Length
+from .options import RunOptions
 from .workers import Workers
 
 _SECONDS_BETWEEN_SAVES = 1.0
+# A run passes its horizon to finish a cycle, which is not worth a warning.
+_NOTABLY_MORE = 1.1
 
-# Gives the horizon that a run seems to need, or 0 once it has enough, and whether that figure can be trusted.
-Need = Callable[[Tally], tuple[float, bool]]
+Stop = KeyboardInterrupt | ClusterLost
+
+
+class Need(NamedTuple):
+    """The horizon that a run seems to need, or 0 once it has enough."""
+
+    horizon: float
+    sure: bool = False  # enough to give up on
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Finished:
     tally: Tally
     seconds: float
-    interrupted: bool
+    stopped_by: Stop | None
 
-
-def engine_name(engine: object, choices: tuple[str, ...] = ("fast", "simpy")) -> str:
-    """Checks an `engine` argument. A class of the user's own counts as "simpy"."""
-    if isinstance(engine, type):
-        from ..simpy.line import SimpyLine
-
-        if issubclass(engine, SimpyLine):
-            return "simpy"
-    if engine not in choices:
-        fix = suggest(engine, choices) if isinstance(engine, str) else "Give a subclass of SimpyLine itself."
-        raise InputError(f"{engine!r} is not an engine. {fix}", "engine")
-    return str(engine)
-
-
-def open_checkpoint(
-    file: str | os.PathLike[str] | None, scenario: Scenario, policy: Policy, engine: object, seed: int | None
-) -> tuple[Checkpoint | None, int]:
-    """With it comes the run's seed: the one given, or else the checkpoint's, or else a new one."""
-    if file is None:
-        return None, as_seed(seed)
-    if isinstance(engine, type):
-        raise InputError(
-            "it could not tell if your class has changed, and would mix two models. Leave it out.",
-            "checkpoint",
-        )
-    checkpoint = Checkpoint(file, scenario, policy, as_seed(seed), seed is not None)
-    return checkpoint, checkpoint.seed
-
-
-def make_engine(engine: str | type, scenario: Scenario, policy: Policy) -> Engine:
-    if engine == "fast":
-        from ..fast.engine import FastEngine
-
-        return FastEngine(scenario, [policy])
-    from ..simpy.engine import SimpyEngine
-
-    return SimpyEngine(scenario, policy) if isinstance(engine, str) else SimpyEngine(scenario, policy, engine)
+    @property
+    def interrupted(self) -> bool:
+        return self.stopped_by is not None
 
 
 @dataclass(frozen=True)
@@ -74,47 +47,82 @@ class Runner:
     progress: Progress | None = None
     checkpoint: Checkpoint | None = None
 
-    def run(self, engine: Engine, seed: int, length: Length, need: Need) -> Outcome:
-        """`need` is asked after each block of a run to a precision. Ctrl-C ends the run with what it has."""
+    def run(self, engine: Engine, seed: int, length: Length, need: Callable[[Tally], Need]) -> Finished:
+        """A run to a precision asks `need` as it goes. Ctrl-C or a lost cluster ends it with what it has."""
+        length = length.on(engine)
         began = saved_at = time.perf_counter()
+        watch = _Watch(engine, length, need, self.progress)
         tally = self._resume(engine, length)
-        if tally and self._finished(engine, tally, length, need):
-            return Outcome(tally, 0.0, False)
-        interrupted = False
+        if tally and watch.has_enough(tally):
+            return Finished(tally, 0.0, None)
+        stopped_by: Stop | None = None
         try:
             with closing(run_blocks(engine, seed, length.horizon, self.workers, tally)) as blocks:
                 for tally, resumable in blocks:
                     if self.checkpoint and resumable:
-                        self.checkpoint.tallies[engine.name] = tally
+                        self.checkpoint.hold(engine, tally)
                         if time.perf_counter() - saved_at > _SECONDS_BETWEEN_SAVES:
                             self.checkpoint.save()
                             saved_at = time.perf_counter()
-                    if self._finished(engine, tally, length, need):
+                    if watch.has_enough(tally):
                         break
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, ClusterLost) as stop:
             if tally is None:
                 raise
-            interrupted = True
+            stopped_by = stop
+            if self.checkpoint:
+                stop.add_note(f"The run so far is in {self.checkpoint.path}. Run it again to go on.")
         finally:
             if self.checkpoint:
                 self.checkpoint.save()
         assert tally is not None
-        return Outcome(tally, time.perf_counter() - began, interrupted)
+        return Finished(tally, time.perf_counter() - began, stopped_by)
 
     def _resume(self, engine: Engine, length: Length) -> Tally | None:
         if self.checkpoint is None:
             return None
+        tally = self.checkpoint.tally_of(engine)
         self.checkpoint.save()  # A file that cannot be written is better found out now.
-        tally = self.checkpoint.tallies.get(engine.name)
-        if tally and tally.periods > 1.1 * length.horizon and tally.blocks > 1:
+        if tally and tally.periods > _NOTABLY_MORE * length.horizon and tally.blocks > 1:
             warn(
                 f"The checkpoint already holds {tally.periods:,} periods, more than asked. All are reported."
             )
         return tally
 
-    def _finished(self, engine: Engine, tally: Tally, length: Length, need: Need) -> bool:
-        needed, sure = need(tally) if length.precision else (length.horizon, False)
-        if self.progress:
-            goal = max(min(needed, length.horizon), tally.periods)
-            self.progress(f"{engine.name} engine", tally.periods / goal)
-        return needed == 0 or (sure and length.hopeless(tally.periods, needed))
+
+class _Watch:
+    """Reports a run's progress, and says when a run to a precision may end."""
+
+    def __init__(
+        self, engine: Engine, length: Length, need: Callable[[Tally], Need], progress: Progress | None
+    ) -> None:
+        self._engine = engine
+        self._length = length
+        self._need = need
+        self._progress = progress
+        self._goal: float = length.horizon
+
+    def has_enough(self, tally: Tally) -> bool:
+        enough = False
+        if self._length.precision and self._engine.worth_a_look(tally.blocks):
+            needed, sure = self._need(tally)
+            self._goal = min(needed, self._length.horizon)
+            hopeless = sure and self._length.hopeless(tally.periods, needed, self._engine.stride)
+            enough = needed == 0 or hopeless
+        if self._progress:
+            self._progress(f"{self._engine.name} engine", tally.periods / max(self._goal, tally.periods))
+        return enough
+
+
+@contextmanager
+def runner_for(options: RunOptions, checkpoint: Checkpoint | None = None) -> Iterator[Runner]:
+    with Workers(options.workers, options.scheduler) as workers:
+        yield Runner(workers, options.progress, checkpoint)
+
+
+def raise_if_stopped(stopped_by: Stop | None, result_so_far: Result) -> None:
+    if isinstance(stopped_by, ClusterLost):
+        stopped_by.partial = result_so_far
+        raise stopped_by
+    if stopped_by is not None:
+        raise Interrupted(result_so_far)

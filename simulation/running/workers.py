@@ -1,7 +1,6 @@
 """Where work runs: in this thread, in others, in other processes, or on a Dask cluster."""
 
 import multiprocessing
-import numbers
 import os
 import signal
 import threading
@@ -14,7 +13,7 @@ from typing import Any, Protocol, Self, TypeVar
 
 import loky
 
-from ...model.errors import ClusterLost, InputError
+from ...model.errors import ClusterLost
 from .cluster import Cluster
 
 __all__ = ["ClusterLost", "Workers"]
@@ -22,7 +21,6 @@ __all__ = ["ClusterLost", "Workers"]
 Item = TypeVar("Item")
 Output = TypeVar("Output")
 
-_MOST_WORKERS = 1024
 # Each worker has one task to work on and one waiting, so it never idles, and little is wasted at the end.
 _TASKS_PER_WORKER = 2
 # The processes already fill the cores.
@@ -43,10 +41,6 @@ class Workers:
     """A context that starts pools as they are needed, and leaves nothing running."""
 
     def __init__(self, count: int | None = None, scheduler: str | None = None) -> None:
-        if count is not None and not (isinstance(count, numbers.Integral) and 1 <= count <= _MOST_WORKERS):
-            raise InputError(
-                f"{count} will not do. Use a whole number from 1 to {_MOST_WORKERS:,}.", "workers"
-            )
         self._count = int(count or loky.cpu_count())
         self._scheduler = scheduler
         self._cluster: Cluster | None = None

@@ -7,8 +7,8 @@ from wearline.experiments.trust.faults import FAULTS, HoldingAtEndOfPeriod
 from wearline.experiments.trust.findings import coverage_row
 from wearline.experiments.trust.joint_states import JointStates
 from wearline.experiments.trust.power import SCENARIOS, try_fault
+from wearline.simulation.running.options import Length
 from wearline.simulation.running.runner import Runner
-from wearline.simulation.running.settings import Length
 from wearline.simulation.running.workers import Workers
 
 

@@ -1,0 +1,48 @@
+"""The SimPy model's events, written to a CSV file as they happen."""
+
+import csv
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..files.atomic import atomic_file
+from ..model.errors import InputError, option
+from ..model.policy import Policy
+from ..model.scenario import Scenario
+from .engine import Engine
+from .running.length import Length
+from .running.options import RunOptions
+from .simpy.engine import SimpyEngine
+from .simpy.line import Event, SimpyLine
+
+_LONGEST_TRACE = 10**7
+# A trace has a line for every period, so its steps are periods.
+DEFAULT_LENGTH = Length(1_000, lives=5, most=10**5)
+
+
+def refuse_untraceable(engine: str, options: RunOptions, has_checkpoint: bool) -> None:
+    if engine != "simpy":
+        raise InputError(
+            f"only the SimPy model has events to write. Use {option('engine', 'simpy')}.", "trace"
+        )
+    if options.scheduler is not None or has_checkpoint:
+        raise InputError(
+            "a trace is one unbroken run on one core. "
+            f"Leave out {option('scheduler')} and {option('checkpoint')}.",
+            "trace",
+        )
+    if options.length(DEFAULT_LENGTH, engine).horizon > _LONGEST_TRACE:
+        raise InputError(
+            f"a trace is limited to {_LONGEST_TRACE:,} periods. Give fewer with {option('periods')}.", "trace"
+        )
+
+
+@contextmanager
+def tracing(path: Path, model: str | type, scenario: Scenario, policy: Policy) -> Iterator[Engine]:
+    with atomic_file(path) as file:
+        text = io.TextIOWrapper(file, "utf-8", newline="")
+        writer = csv.writer(text)
+        writer.writerow(Event._fields)
+        yield SimpyEngine(scenario, policy, SimpyLine if isinstance(model, str) else model, writer.writerow)
+        text.detach()

@@ -1,4 +1,4 @@
-"""`simulate`. It stands above both the solver and the simulators, since its default policy is the best one."""
+"""`simulate`. It stands above the solver and the simulators, since its default policy is the best one."""
 
 import os
 

@@ -21,7 +21,8 @@ def advice(horizon: float) -> str:
 
 
 def too_few_cycles(appraisal: Appraisal) -> str:
-    return f"The run has too few cycles for an interval: {appraisal.tally.cycles}, where it needs {FEWEST_CYCLES}."
+    cycles = appraisal.tally.cycles
+    return f"The run has too few cycles for an interval: {cycles}, where it needs {FEWEST_CYCLES}."
 
 
 def too_few_events(appraisal: Appraisal) -> str:

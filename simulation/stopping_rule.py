@@ -12,8 +12,8 @@ def need_for_precision(
 ) -> Need:
     """`g` is the figure that a relative precision refers to, if one is known beforehand.
 
-    `shortfall` is asked once the interval is narrow enough. It gives the horizon that would remove every doubt
-    about it, or 0 if there is none.
+    `shortfall` is asked once the interval is narrow enough. It gives the horizon that would remove every
+    doubt about it, or 0 if there is none.
     """
     assert length.precision is not None
     estimate = appraisal.g

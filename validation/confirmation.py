@@ -52,7 +52,7 @@ def confirm(
         appraisal = appraise(tally)
         judgement = judge(appraisal, claim, alpha, width)
         # Draws that are plainly wrong rule out the sharp estimate, and a longer run would only say so again.
-        if appraisal.faulty_controls:
+        if appraisal.faulty_controls and judgement.biased_controls:
             return Need(0)
         return need_for_precision(appraisal, length, claim.g, lambda *_: judgement.needed)
 

@@ -1,6 +1,6 @@
 """One run, judged against a claim: the step that every command with a verdict takes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..analytic.evaluation import assess
@@ -66,7 +66,7 @@ def confirm(
 
 
 def confirm_cases(
-    cases: Sequence[tuple[Scenario, Policy]], options: RunOptions, default: Length
+    cases: Iterable[tuple[Scenario, Policy]], count: int, options: RunOptions, default: Length
 ) -> list[Confirmation]:
     """Each case's exact figures against the fast engine, with one false-alarm rate for all."""
     length = options.length(default)
@@ -75,13 +75,13 @@ def confirm_cases(
     with runner_for(replace(options, progress=None)) as runner:
         for number, (scenario, policy) in enumerate(cases):
             if options.progress:
-                options.progress(f"confirming {len(cases)} cases", number / len(cases))
+                options.progress(f"confirming {count} cases", number / count)
             problem = Problem(scenario)
             claim = exact_claim(problem, assess(problem, policy))
             engine = make_engine("fast", scenario, policy)
             seed = case_seed(options.seed, number)
-            own_length = length.share(steps_spent, len(cases) - number)
-            found = confirm(runner, engine, "fast", claim, seed, own_length, options.confidence, len(cases))
+            own_length = length.share(steps_spent, count - number)
+            found = confirm(runner, engine, "fast", claim, seed, own_length, options.confidence, count)
             if found.run.stopped_by:
                 raise found.run.stopped_by
             steps_spent += found.run.periods / engine.stride

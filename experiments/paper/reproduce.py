@@ -11,13 +11,12 @@ from ...files.bundled import FOLDER, load
 from ...model.errors import InputError
 from ...model.result import PlottedResult, Progress
 from ...model.scenario import Scenario, require_scenario
-from ...simulation.running.options import VERDICT_CONFIDENCE, as_confidence, as_length, as_seed
-from ...simulation.running.runner import Runner
+from ...simulation.running.options import VERDICT_CONFIDENCE, RunOptions
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
 from ..sweep.grid import axes_of, points_of
 from ..sweep.point import Point, steps
-from ..sweep.points import DEFAULT_LENGTH, confirm_points, solve_points
+from ..sweep.points import confirm_points, solve_points
 from .claims import PaperClaim, check_claims
 from .examples import EXAMPLES, Example, PrintedRow, printed_rows
 
@@ -132,13 +131,12 @@ def reproduce(
     bundled = load(FOLDER / "paper.toml")
     base = bundled if scenario is None else scenario
     _refuse_plant_rules(base)
-    seed = as_seed(seed)
-    length, confidence = as_length(periods, precision, "fast", DEFAULT_LENGTH), as_confidence(confidence)
+    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
 
     grids = [_grid_of(example) for example in EXAMPLES]
-    with Workers(workers, scheduler) as pool:
+    with Workers(options.workers, scheduler) as pool:
         solved = solve_points(pool, base, list(itertools.chain(*grids)), None, progress)
-        points = iter(confirm_points(Runner(pool, progress), base, solved, seed, length, confidence))
+    points = iter(confirm_points(base, solved, options))
     examples = [
         SolvedExample(**vars(example), rows=tuple(itertools.islice(points, len(grid))))
         for example, grid in zip(EXAMPLES, grids, strict=True)
@@ -152,7 +150,7 @@ def reproduce(
         note=str(bundled.note)
         if reconstructed
         else "The wear matrix is your own, not the reconstructed one.",
-        seed=seed,
+        seed=options.seed,
         confidence=confidence,
     )
 

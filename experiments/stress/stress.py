@@ -9,14 +9,10 @@ from ...simulation.running.options import (
     VERDICT_CONFIDENCE,
     Length,
     Precision,
-    as_confidence,
+    RunOptions,
     as_count,
-    as_length,
-    as_seed,
     case_seed,
 )
-from ...simulation.running.runner import Runner
-from ...simulation.running.workers import Workers
 from ...validation.confirmation import confirm_cases
 from .case import StressCase
 from .exact import ExactStress, exact_stress, least_worst_regret
@@ -75,22 +71,19 @@ def stress(
     >>> late.worst_case.name, late.worst_case.g > late.base.g
     ('general_order: mean x 1.5', True)
     """
-    length, confidence = as_length(periods, precision, "fast", _DEFAULT_LENGTH), as_confidence(confidence)
-    pool, seed = Workers(workers, scheduler), as_seed(seed)
+    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
+    seed = options.seed
     horizon = as_count(horizon, "horizon", MAX_HORIZON)
     suite = build_suite(scenario, families, durations, spreads, scales, against)
 
-    with pool:
-        exact = exact_stress(suite, policy, progress)
-        solved = (exact.base, *exact.cases)
-        lines = [(case.scenario, case.policy) for case in solved]
-        confirmations = confirm_cases(Runner(pool, progress), lines, len(lines), seed, length, confidence)
-        base, *cases = (
-            StressCase(
-                **vars(case), run=found.run, verdict=found.judgement.verdict, reason=found.judgement.reason
-            )
-            for case, found in zip(solved, confirmations, strict=True)
-        )
+    exact = exact_stress(suite, policy, progress)
+    solved = (exact.base, *exact.cases)
+    lines = [(case.scenario, case.policy) for case in solved]
+    confirmations = confirm_cases(lines, len(lines), options, _DEFAULT_LENGTH)
+    base, *cases = (
+        StressCase(**vars(case), run=found.run, verdict=found.verdict, reason=found.reason)
+        for case, found in zip(solved, confirmations, strict=True)
+    )
 
     safest_policy, safest_regret = least_worst_regret(solved)
     longer = long_horizon(scenario, base.cycle_length, horizon)

@@ -15,8 +15,7 @@ from ...model.errors import InputError, WearlineWarning
 from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, Progress
 from ...model.scenario import Scenario, require_scenario
-from ...simulation.running.options import Length, Precision
-from ...simulation.running.runner import Runner
+from ...simulation.running.options import Length, Precision, RunOptions
 from ...simulation.running.workers import Workers
 from ...validation.confirmation import confirm_cases
 from .grid import Values, axes_of, points_of
@@ -68,12 +67,10 @@ def solve_points(
     return solved
 
 
-def confirm_points(
-    runner: Runner, scenario: Scenario, points: list[Point], seed: int, length: Length, confidence: float
-) -> list[Point]:
-    found = confirm_cases(runner, lines_at(scenario, points), len(points), seed, length, confidence)
+def confirm_points(scenario: Scenario, points: list[Point], options: RunOptions) -> list[Point]:
+    found = confirm_cases(lines_at(scenario, points), len(points), options, DEFAULT_LENGTH)
     return [
-        replace(point, run=each.run, verdict=each.judgement.verdict, reason=each.judgement.reason)
+        replace(point, run=each.run, verdict=each.verdict, reason=each.reason)
         for point, each in zip(points, found, strict=True)
     ]
 

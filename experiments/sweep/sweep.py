@@ -8,13 +8,12 @@ from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
 from ...model.result import Frozen, PlottedResult, Progress
 from ...model.scenario import Scenario
-from ...simulation.running.options import VERDICT_CONFIDENCE, as_confidence, as_length, as_seed
-from ...simulation.running.runner import Runner
+from ...simulation.running.options import VERDICT_CONFIDENCE, RunOptions
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
 from .grid import Values, axes_of, points_of
 from .point import Point, steps
-from .points import DEFAULT_LENGTH, cheapest, confirm_points, solve_points
+from .points import cheapest, confirm_points, solve_points
 from .sensitivity import sensitivity
 
 
@@ -109,22 +108,21 @@ def sweep(
     4
     """
     axes = axes_of(vary)
-    seed = as_seed(seed)
-    length, confidence = as_length(periods, precision, "fast", DEFAULT_LENGTH), as_confidence(confidence)
+    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
     if not validate and (periods, precision) != (None, None):
         raise InputError(
             f"nothing is simulated without {option('validate', True)}. "
             f"Add it, or leave out {option('periods')} and {option('precision')}."
         )
-    with Workers(workers, scheduler) as pool:
+    with Workers(options.workers, scheduler) as pool:
         rows = solve_points(pool, scenario, points_of(axes), policy, progress)
-        if validate:
-            rows = confirm_points(Runner(pool, progress), scenario, rows, seed, length, confidence)
+    if validate:
+        rows = confirm_points(scenario, rows, options)
     return Sweep(
         axes=Frozen(axes),
         rows=tuple(rows),
         sensitivity=sensitivity(scenario, policy, axes),
-        seed=seed if validate else None,
+        seed=options.seed if validate else None,
         confidence=confidence,
         scenario=scenario,
     )

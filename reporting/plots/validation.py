@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from ...model.arrays import Floats
 from ...model.quantities import COSTS
 from ...simulation.estimation.quantities import level_names, order_names
+from ...validation.checks import Check
 from ...validation.validate import Validation
-from ...validation.verdict import Check
 from ..summary import Plot
 from . import evaluation
 from .drawing import (

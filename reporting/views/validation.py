@@ -3,8 +3,8 @@
 from typing import Any
 
 from ...model.formats import percent, rough
+from ...validation.checks import Check
 from ...validation.validate import Validation
-from ...validation.verdict import Check
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
 from .policy import policy_table

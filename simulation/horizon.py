@@ -1,54 +1,43 @@
-"""Many histories of one fixed length, each from a new machine. Unlike a run, a history ends mid-cycle."""
+"""Many histories of one fixed length, by the fast engine's rules. Unlike a run, a history ends mid-life."""
 
 import numpy as np
 
 from ..model.arrays import Floats
 from ..model.policy import Policy
 from ..model.scenario import Scenario
-
-_NEVER = np.iinfo(np.int64).max
+from .controls import Controls
+from .fast.counting import batches_at_a_time, empty_counts
+from .fast.draws import ever_more_tails
+from .fast.kernel import history_loop
+from .fast.pricing import Pricing
+from .fast.tables import line_tables, plan_tables
 
 
 def histories(
     scenario: Scenario, policy: Policy, periods: int, count: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """The total cost, and the units of downstream output lost, in each of `count` histories."""
-    machine, buffer, failed = scenario.machine, scenario.buffer, scenario.wear_states
-    orders = np.column_stack([policy.order_table, np.ones(buffer.capacity + 1, dtype=bool)])
-    work_rates = np.append(scenario.preventive_rates, scenario.corrective.cost_rate)
-    production = np.pad([machine.production_cost, machine.production_cost_full], ((0, 0), (0, 1)))
-    # With its state added to each row's cumulative chances, one sorted search serves all rows.
-    cumulative = machine.transitions.cumsum(axis=1)
-    steps = (cumulative / cumulative[:, -1:] + np.arange(failed + 1)[:, None]).ravel()
+    """The total cost, and the units of downstream output lost, in each of `count` histories.
 
-    wear, level = np.zeros((2, count), dtype=np.int64)
-    part_comes, work_ends = np.full((2, count), _NEVER)
-    cost, lost = np.zeros((2, count))
-    for now in range(periods):
-        renewed = (work_ends <= now) & (level == 0)
-        wear[renewed], part_comes[renewed], work_ends[renewed] = 0, _NEVER, _NEVER
-        down = wear == failed
+    Each begins with a new machine and an empty buffer, and lasts `periods`.
+    """
+    controls = Controls(scenario)
+    line = line_tables(scenario, controls.basis)
+    plan = plan_tables(scenario, policy)
+    pricing = Pricing(scenario, line)
+    run_histories = history_loop(line.way)
 
-        ordering = (part_comes == _NEVER) & orders[level, wear]
-        for order, placed in (
-            (scenario.general_order, ordering & ~down),
-            (scenario.urgent_order, ordering & down),
-        ):
-            cost[placed] += order.cost
-            part_comes[placed] = now + order.lead_time.sample(rng, int(placed.sum()))
-        for work, begun in ((scenario.preventive, ~down), (scenario.corrective, down)):
-            begins = begun & (part_comes == now)
-            work_ends[begins] = now + work.duration.sample(rng, int(begins.sum()))
-
-        producing = ~down & (now < part_comes)
-        missing = np.where(producing, 0, np.maximum(0, buffer.drain_rate - level))
-        lost += missing
-        cost += buffer.holding_cost * level + buffer.shortage_cost * missing / buffer.drain_rate
-        cost += producing * production[(level == buffer.capacity).astype(int), wear]
-        cost += ((part_comes <= now) & (now < work_ends)) * work_rates[wear]
-
-        level = np.clip(level + np.where(producing, buffer.fill_rate, -buffer.drain_rate), 0, buffer.capacity)
-        before = wear[producing]
-        spot = np.minimum(before + rng.random(before.size), np.nextafter(before + 1.0, 0))
-        wear[producing] = np.searchsorted(steps, spot, side="right") % (failed + 1)
+    seeds = rng.integers(2**64, size=count, dtype=np.uint64)
+    tail_seed = np.random.SeedSequence(int(rng.integers(2**63)))
+    at_a_time = batches_at_a_time(line)
+    cost = np.zeros(count)
+    lost = np.zeros(count)
+    for tails in ever_more_tails(list(scenario.laws.values()), line.durations.tail_from, tail_seed, count):
+        for first in range(0, count, at_a_time):
+            part = slice(first, first + at_a_time)
+            last_levels = np.zeros(len(seeds[part]), np.int64)
+            counts = empty_counts(line, len(last_levels))
+            run_histories(
+                line, plan, tails, counts, controls.empty_sums(1), seeds[part], periods, last_levels
+            )
+            cost[part], lost[part] = pricing.cost_and_loss(counts, last_levels)
     return cost, lost

@@ -1,23 +1,49 @@
-"""The fast engine: runs the compiled kernel, and puts prices on what it counted."""
+"""The fast engine: runs the compiled kernel, and turns its counts into a tally."""
 
-import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Ints
+from ...model.errors import InputError
+from ...model.limits import MAX_PERIODS
 from ...model.policy import Policy
-from ...model.quantities import MOST_BINS, bins
-from ...model.scenario import Buffer, Scenario
+from ...model.scenario import Scenario
+from ..controls import Controls
+from ..controls.sums import Sums
 from ..engine import Engine
-from ..tally import LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, Tally, batch_ends
-from . import kernel
-from .tables import as_tables, draw_tails, levels_by_age, ran_out
+from ..restart_level import longest_cycle, no_return, pilot_lives, restart_level
+from ..tally import BATCHES_PER_BLOCK, Column, Tally, batch_ends
+from . import counting, kernel
+from .counting import Counts, batches_at_a_time, empty_counts
+from .draws import Tails, ever_more_tails
+from .pricing import Pricing
+from .tables import SKIP_COST, STEPPING, Plan, line_tables, plan_tables
+
+_PILOT_LIVES = 2048
+_PILOT_SEED = np.random.SeedSequence(0)
+# Work in steps, as measured: the orders, repair and restart of one life; and one draw past a law's table.
+_LIFE_COST = 3
+_TAIL_COST = 200
+
+
+@dataclass(frozen=True)
+class _Piloted:
+    """A policy, with what a short run with a fixed seed showed of it."""
+
+    plan: Plan
+    restart_level: int
+    life_periods: float
+    life_steps: float
 
 
 class FastEngine(Engine):
-    """The first policy sets how many cycles a block has. Any others run those same cycles."""
+    """The compiled engine. The first policy sets how many lives a batch has.
+
+    Any others are its rivals: each lives those same lives, and goes on to the end of its own cycle.
+    """
 
     name = "fast"
     first_block = 2**16
@@ -25,93 +51,103 @@ class FastEngine(Engine):
     releases_gil = True
 
     def __init__(self, scenario: Scenario, policies: Sequence[Policy]) -> None:
-        self._scenario = scenario
-        self._lines = [as_tables(scenario, policy) for policy in policies]
-        self._paths = _buffer_paths(scenario.buffer)
+        self._laws = list(scenario.laws.values())
+        self._controls = Controls(scenario)
+        self._line = line_tables(scenario, self._controls.basis)
+        self._pricing = Pricing(scenario, self._line)
         self._halt = np.zeros(1, dtype=np.int64)
-        # Compile now, in the thread that hears Ctrl-C and before the clock starts.
-        self._count(self._lines[0], self.block_seed(0, 0), np.zeros(1, dtype=np.int64), 0)
+        self._pilot_lives = pilot_lives(scenario, _PILOT_LIVES)
+        # The pilots also compile the kernel: in the thread that hears Ctrl-C, and before the clock starts.
+        self._policies = [self._pilot(plan_tables(scenario, policy)) for policy in policies]
+
+        self.controls = self._controls.controls
+        self.life_periods = self._policies[0].life_periods
+        self.stride = min(self.life_periods / self._policies[0].life_steps, MAX_PERIODS / self.largest_block)
 
     def halt(self) -> None:
         self._halt[0] = 1
 
     def block(self, seed: int, number: int, periods: int) -> Tally:
         stream = self.block_seed(seed, number)
-        counts = [self._count(self._lines[0], stream, np.array(batch_ends(periods)), periods)]
-        cycles = counts[0].sums[:, kernel.CYCLES].astype(np.int64)
-        counts += [self._count(line, stream, np.cumsum(cycles), periods, True) for line in self._lines[1:]]
-        return Tally(
-            np.array([self._price(each)[cycles > 0] for each in counts]),
-            np.array([each.produced.sum(axis=(0, 2)) for each in counts], dtype=float),
+        nothing = np.zeros(BATCHES_PER_BLOCK, np.int64)
+        first = self._tally(self._policies[0], stream, np.array(batch_ends(periods)), nothing)
+        lives = first.batches[:, Column.LIVES].astype(np.int64)
+        rivals = [self._tally(policy, stream, nothing, lives) for policy in self._policies[1:]]
+        return _only(lives > 0, replace(first, rivals=tuple(rivals)))
+
+    def _tally(self, policy: _Piloted, stream: np.random.SeedSequence, ends: Ints, lives: Ints) -> Tally:
+        batches = self._batches(stream, ends, lives, policy.restart_level)
+        expected_lives = max(ends[-1] / policy.life_periods, lives.sum())
+        for tails in self._ever_more_tails(stream, expected_lives):
+            rows, luck, produced = [], [], []
+            for counts, sums in self._count(policy.plan, batches, tails):
+                rows.append(self._pricing.rows(counts))
+                luck.append(self._controls.luck(sums))
+                produced.append(self._pricing.produced(counts))
+        return Tally(np.concatenate(rows), np.concatenate(luck), np.sum(produced, axis=0))
+
+    def _pilot(self, plan: Plan) -> _Piloted:
+        lives = self._pilot_lives
+        levels = np.zeros(lives, np.int64)
+        batches = self._batches(_PILOT_SEED, np.array([0]), np.array([lives]), kernel.ANY_LEVEL)
+        for tails in self._ever_more_tails(_PILOT_SEED, lives):
+            ((counts, _),) = self._count(plan, batches._replace(levels=levels), tails)
+        totals = counts.totals[0]
+        wear_steps = (
+            counts.produced.sum() if self._line.way == STEPPING else SKIP_COST * totals[counting.SKIPS]
+        )
+        return _Piloted(
+            plan=plan,
+            restart_level=restart_level(levels),
+            life_periods=max(int(totals[counting.PERIODS]), 1) / lives,
+            life_steps=_LIFE_COST + int(wear_steps + _TAIL_COST * tails.made.sum()) / lives,
         )
 
-    def _count(
-        self,
-        line: kernel.Line,
-        stream: np.random.SeedSequence,
-        ends: Ints,
-        periods: int,
-        in_cycles: bool = False,
-    ) -> kernel.Counts:
-        batches, states = len(ends), self._scenario.wear_states
-        key = stream.generate_state(5, np.uint64)[-1]  # The first four words seed the tails.
-        for spare in itertools.count():
-            tails = draw_tails(self._scenario, line, stream, periods, spare)
-            counts = kernel.Counts(
-                np.zeros((batches, kernel.COUNTS)),
-                np.zeros((batches, 2, 2, states), dtype=np.int64),
-                np.zeros((batches, states + 1), dtype=np.int64),
-                np.zeros((batches, len(self._paths)), dtype=np.int64),
+    def _batches(self, stream: np.random.SeedSequence, ends: Ints, lives: Ints, level: int) -> kernel.Batches:
+        return kernel.Batches(
+            seeds=np.random.default_rng(stream).bit_generator.jumped().random_raw(len(ends)),
+            ends=ends,
+            least_lives=lives,
+            restart_level=level,
+            longest_cycle=longest_cycle(self._pilot_lives),
+            levels=np.zeros(0, np.int64),
+        )
+
+    def _ever_more_tails(self, stream: np.random.SeedSequence, lives: float) -> Iterator[Tails]:
+        return ever_more_tails(self._laws, self._line.durations.tail_from, stream, lives)
+
+    def _count(self, plan: Plan, batches: kernel.Batches, tails: Tails) -> Iterator[tuple[Counts, Sums]]:
+        """Runs some batches at a time, since a large line has many counts for each."""
+        run_batches = kernel.batch_loop(self._line.way)
+        at_a_time = batches_at_a_time(self._line)
+        now = 0
+        for first in range(0, len(batches.seeds), at_a_time):
+            part = slice(first, first + at_a_time)
+            some = batches._replace(
+                seeds=batches.seeds[part],
+                ends=batches.ends[part] - now,
+                least_lives=batches.least_lives[part],
             )
-            if not kernel.run_block(line, key, ends, in_cycles, tails, counts, self._halt):
-                break
-            if not ran_out(tails):
-                return counts
+            counts = empty_counts(self._line, len(some.seeds))
+            sums = self._controls.empty_sums(len(some.seeds))
+            _require_done(run_batches(self._line, plan, tails, counts, sums, some, self._halt), batches)
+            now += int(counts.totals[:, counting.PERIODS].sum())
+            yield counts, sums
+
+
+def _require_done(outcome: int, batches: kernel.Batches) -> None:
+    if outcome == kernel.HALTED:
         raise CancelledError
-
-    def _price(self, counts: kernel.Counts) -> Floats:
-        scenario, sums = self._scenario, counts.sums.T
-        machine, buffer = scenario.machine, scenario.buffer
-        # einsum keeps to one thread and one order of adding, where a matrix product may not.
-        rows: Floats = np.einsum("ba,ac->bc", counts.stopped.astype(float), self._paths)
-        column, levels = rows.T, rows.T[LEVEL_COLUMNS]
-        while_full = counts.produced[:, :, 1].sum(axis=(1, 2))
-        levels[bins(buffer.capacity + 1)[-1]] += while_full
-        levels[0] += sums[kernel.OVERRUN]
-        np.add.at(column[ORDER_COLUMNS], bins(scenario.wear_states), counts.ordered.T[:-1])
-
-        column[Column.CYCLES] = sums[kernel.CYCLES]
-        column[Column.PERIODS] = levels.sum(axis=0)
-        column[Column.PRODUCING] = sums[kernel.PRODUCING]
-        column[Column.STOCK] += while_full * float(buffer.capacity)
-        column[Column.UNMET] = column[Column.UNMET] / buffer.drain_rate + sums[kernel.OVERRUN]
-        column[Column.FAILURES] = sums[kernel.FAILURES]
-        column[Column.URGENT_ORDERS] = urgent = counts.ordered[:, -1]
-        column[Column.SHORT_CYCLES] = sums[kernel.SHORT_CYCLES]
-
-        prices = np.array([machine.production_cost, machine.production_cost_full])
-        column[Column.PRODUCTION] = (counts.produced.sum(axis=1) * prices).sum(axis=(1, 2))
-        column[Column.HOLDING] = buffer.holding_cost * column[Column.STOCK]
-        column[Column.SHORTAGE] = buffer.shortage_cost * column[Column.UNMET]
-        column[Column.PREVENTIVE] = sums[kernel.PREVENTIVE_COST]
-        column[Column.CORRECTIVE] = scenario.corrective.cost_rate * sums[kernel.REPAIRING]
-        column[Column.GENERAL_ORDER] = scenario.general_order.cost * (sums[kernel.CYCLES] - urgent)
-        column[Column.URGENT_ORDER] = scenario.urgent_order.cost * urgent
-        return rows
+    if outcome == kernel.NO_RETURN:
+        raise no_return(batches.restart_level, batches.longest_cycle)
+    if outcome == kernel.ENDLESS_LIFE:
+        raise InputError(
+            f"one life lasted over {MAX_PERIODS:.0e} periods, which is more than a run can count. "
+            "Choose a longer period.",
+            "machine",
+        )
 
 
-def _buffer_paths(buffer: Buffer) -> Floats:
-    """[age at the stop, column]: the stock, the units of unmet demand and the periods at each level,
-    from filling the buffer for that long and draining it again."""
-    level = np.arange(buffer.capacity + 1)
-    period = np.zeros((buffer.capacity + 1, WIDTH))
-    period[:, Column.STOCK] = level
-    period[:, LEVEL_COLUMNS] = np.eye(MOST_BINS)[bins(buffer.capacity + 1)]
-
-    draining = period.copy()
-    draining[:, Column.UNMET] = np.maximum(0, buffer.drain_rate - level)
-    draining[0] = 0
-    for b in range(buffer.drain_rate, buffer.capacity + 1):
-        draining[b] += draining[b - buffer.drain_rate]
-    filling = period[levels_by_age(buffer)]
-    return np.asarray(np.cumsum(filling, axis=0) - filling + draining[levels_by_age(buffer)])
+def _only(kept: np.ndarray, tally: Tally) -> Tally:
+    rivals = tuple(_only(kept, rival) for rival in tally.rivals)
+    return replace(tally, batches=tally.batches[kept], luck=tally.luck[kept], rivals=rivals)

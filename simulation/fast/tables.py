@@ -1,78 +1,115 @@
-"""A scenario and a policy as the tables that the kernel reads."""
+"""A scenario and a policy as the arrays that compiled code reads."""
+
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...model.arrays import Floats, Ints
-from ...model.laws import Law
+from ...model.arrays import Flags, Floats, Ints
 from ...model.policy import Policy
-from ...model.scenario import Buffer, Scenario
-from . import kernel
-from .kernel import Word
+from ...model.quantities import wear_bins
+from ...model.scenario import Scenario
+from ...model.wear_matrix import leaving
+from ..controls.basis import Basis
+from .draws import AliasTables, Durations, alias_tables, duration_tables
+
+# The ways to draw the wear.
+STEPPING = 0  # the next state, in every period
+SKIPPING = 1  # the time in a state, and then the next other state
+AGEING = 2  # the whole life, from its law
+
+SKIP_COST = 3  # in steps: a skip needs a logarithm and two draws
+NEVER = np.iinfo(np.int32).max
 
 
-def levels_by_age(buffer: Buffer) -> Ints:
-    """The level after 0, 1, 2, ... producing periods, up to the first full one."""
-    return np.append(np.arange(0, buffer.capacity, buffer.fill_rate), buffer.capacity)
+class Line(NamedTuple):
+    way: int  # STEPPING, SKIPPING or AGEING
+    failed: int  # the failed state
+    capacity: int
+    fill_rate: int
+    drain_rate: int
+    has_shelf: bool
+    restarts_at_once: bool
+    group: NDArray[np.uint16]  # [wear]: where it is counted. Each state has its own group; ages share them
+    wear: AliasTables  # the next state from each working state; or the life
+    log_of_staying: Floats  # [wear], for SKIPPING
+    durations: Durations
+    basis: Basis
 
 
-def as_tables(scenario: Scenario, policy: Policy) -> kernel.Line:
-    levels = levels_by_age(scenario.buffer)
-    whole_periods, remainder = np.divmod(levels, scenario.buffer.drain_rate)
-    lead_times, repairs = _paired_laws(scenario)
-    return kernel.Line(
-        failed=Word(scenario.wear_states),
-        full_age=Word(len(levels) - 1),
-        orders=np.column_stack([policy.order_table[levels], np.ones(len(levels))]).astype(
-            np.uint8, order="C"
-        ),
-        cover=(2 * whole_periods + 3 * (remainder > 0)).astype(Word),
-        preventive_rate=np.append(scenario.preventive_rates, 0.0),
-        wear=alias_table(scenario.machine.transitions[:-1]),
-        lead_time=alias_table(_tabulate(lead_times)),
-        repair=alias_table(_tabulate(repairs)),
+class Plan(NamedTuple):
+    """A policy, as the producing periods until it acts if no wear is drawn meanwhile: 0 for now, or NEVER."""
+
+    until_order: NDArray[np.int32]  # [level, wear]
+    until_maintenance: NDArray[np.int32]  # [level, wear]; empty without a shelf
+
+
+def line_tables(scenario: Scenario, basis: Basis) -> Line:
+    states = scenario.wear_states
+    life = scenario.machine.life
+    group = np.arange(states) if life is None else wear_bins(scenario)
+    log_of_staying = np.zeros(0)
+    if life is not None:
+        way = AGEING
+        lengths = np.append(life.mass(np.arange(states)), life.at_least(np.array(states)))
+        wear = alias_tables([lengths])
+    elif _mean_stay(scenario.machine.transitions) <= SKIP_COST:
+        way = STEPPING
+        wear = alias_tables(scenario.machine.transitions[:-1])
+    else:
+        way = SKIPPING
+        leaves = np.minimum(leaving(scenario.machine.transitions), 1)
+        wear = alias_tables(np.triu(scenario.machine.transitions, 1)[:-1] / leaves[:, None])
+        with np.errstate(divide="ignore"):
+            log_of_staying = np.log1p(-leaves)
+    return Line(
+        way=way,
+        failed=states,
+        capacity=scenario.buffer.capacity,
+        fill_rate=scenario.buffer.fill_rate,
+        drain_rate=scenario.buffer.drain_rate,
+        has_shelf=scenario.shelf is not None,
+        restarts_at_once=scenario.restarts_at_once,
+        group=np.append(group, group[-1] + 1).astype(np.uint16),
+        wear=wear,
+        log_of_staying=log_of_staying,
+        durations=duration_tables(list(scenario.laws.values())),
+        basis=basis,
     )
 
 
-def alias_table(chances: Floats) -> kernel.Alias:
-    bits = (chances.shape[1] - 1).bit_length()
-    padded = np.zeros((len(chances), 2**bits))
-    padded[:, : chances.shape[1]] = chances
-    return kernel.Alias(Word(bits), *kernel.alias_arrays(padded, 64 - bits))
+def _mean_stay(matrix: Floats) -> float:
+    """The periods for each change of wear, from a new machine to its failure."""
+    leaves = leaving(matrix)
+    reached = np.zeros(len(leaves))  # the chance of ever being in each state
+    reached[0] = 1
+    for state, chance in enumerate(leaves):
+        reached[state + 1 :] += reached[state] * matrix[state, state + 1 : -1] / chance
+    return float((reached / leaves).sum() / reached.sum())
 
 
-def _paired_laws(scenario: Scenario) -> list[list[Law]]:
-    """[lead time or repair][working or failed]"""
-    laws = scenario.laws
-    return [[laws["general_order"], laws["urgent_order"]], [laws["preventive"], laws["corrective"]]]
+def plan_tables(scenario: Scenario, policy: Policy) -> Plan:
+    until_maintenance = np.zeros((0, 0), np.int32)
+    if policy.maintenance_table is not None:
+        until_maintenance = _periods_until(policy.maintenance_table, scenario)
+    return Plan(_periods_until(policy.order_table, scenario), until_maintenance)
 
 
-def _tabulate(laws: list[Law]) -> Floats:
-    """Each law's chances of 0, 1, 2, ... and of all longer times. A small table stays in the cache."""
-    sizes = 2 ** np.arange(1, 17)
-    enough = np.max([law.at_least(sizes - 1) for law in laws], axis=0) <= np.where(sizes < 256, 1e-12, 1e-5)
-    last = sizes[enough.argmax() if enough.any() else -1] - 1
-    return np.array([np.append(law.mass(np.arange(last)), law.at_least(last)) for law in laws])
+def _periods_until(acts: Flags, scenario: Scenario) -> NDArray[np.int32]:
+    """From the full buffer down. In a period without chance the level rises, and so does an age."""
+    capacity = scenario.buffer.capacity
+    ages = scenario.machine.life is not None
+    until = np.empty(acts.shape, np.int32)
+    until[capacity] = _ages_until(acts[capacity]) if ages else np.where(acts[capacity], 0, NEVER)
+    for level in range(capacity - 1, -1, -1):
+        then = until[min(capacity, level + scenario.buffer.fill_rate)].astype(np.int64)
+        if ages:
+            then = np.append(then[1:], NEVER)
+        until[level] = np.where(acts[level], 0, np.minimum(then + 1, NEVER))
+    return until
 
 
-def draw_tails(
-    scenario: Scenario, line: kernel.Line, seed: np.random.SeedSequence, periods: int, spare: int
-) -> kernel.Tails:
-    """Enough draws past each table for a block of `periods`, almost surely; more with `spare`.
-
-    Asking for more leaves the first ones as they were, so a block that ran out is rerun without bias.
-    """
-    laws = _paired_laws(scenario)
-    cuts = 2 ** np.array([[line.lead_time.bits] * 2, [line.repair.bits] * 2], dtype=np.int64) - 1
-    chances = np.array([[law.at_least(cut[0]) for law in pair] for pair, cut in zip(laws, cuts, strict=True)])
-    expected = periods * np.minimum(chances, 1 / cuts)
-    count = int(expected.max() + 16) * 8**spare
-    uniforms = 1 - np.random.default_rng(seed).random((count, 2, 2))
-    draws = np.zeros((2, 2, count), dtype=Word)
-    for which, law in np.argwhere((expected > 1e-3) | ((chances > 0) & (spare > 0))):
-        lengths = laws[which][law].inverse_survival(chances[which, law] * uniforms[:, which, law])
-        draws[which, law] = np.maximum(lengths, cuts[which, law])
-    return kernel.Tails(draws, np.zeros((2, 2), dtype=Word))
-
-
-def ran_out(tails: kernel.Tails) -> bool:
-    return bool((tails.used > np.count_nonzero(tails.draws, axis=2)).any())
+def _ages_until(acts: Flags) -> Ints:
+    age = np.arange(len(acts))
+    next_act = np.minimum.accumulate(np.where(acts, age, NEVER)[::-1])[::-1]
+    return np.where(next_act == NEVER, NEVER, next_act - age)

@@ -1,0 +1,108 @@
+"""The functions of wear and of the wait from which the controls are built.
+
+Any choice here gives controls of mean 0. A good one only makes them remove more of the variance.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ...model.laws import Law
+from ...model.scenario import Scenario
+from ...model.wear_matrix import leaving
+
+FEATURES = 4  # failure, and three more
+_POWERS = ("", "the square of ", "the cube of ")
+_LONGEST_KNOT = 2**20  # periods; it bounds the table of bands
+_RARELY_OUTLIVED = 1e-3
+
+
+class Basis(NamedTuple):
+    """Plain arrays, so that compiled code can read them too."""
+
+    # The wait for the part is cut into bands. Band k holds the waits over knots[k], up to knots[k + 1].
+    knots: Ints
+    band_of_wait: np.ndarray  # [wait]; the last entry serves for all longer waits
+    periods_to_fill: Ints  # [level]
+    cover: Ints  # [level]: the periods until a buffer that is not fed is empty
+    expected_overrun: Floats  # [law, cover]: E[max(0, duration - cover)]
+    # The next three are for a life law, and empty otherwise.
+    age_features: Floats  # [age, feature]
+    hazard_below: Floats  # [age, feature]: the sum of feature x hazard over all younger ages
+    hazard_times_age_below: Floats  # likewise, of feature x hazard x age
+
+
+def basis_of(scenario: Scenario) -> Basis:
+    buffer = scenario.buffer
+    levels = np.arange(buffer.capacity + 1)
+    cover = -(-levels // buffer.drain_rate)
+    knots = _knots(scenario.general_order.lead_time)
+    band_of_wait = np.maximum(np.searchsorted(knots, np.arange(knots[-1] + 2)) - 1, 0)
+
+    features = by_hazard = np.zeros((0, FEATURES))
+    if scenario.machine.life is not None:
+        features = _age_features(scenario, scenario.machine.life)
+        by_hazard = features * scenario.failure_chances[:, None]
+    ages = np.arange(len(features))[:, None]
+    return Basis(
+        knots=knots,
+        band_of_wait=band_of_wait.astype(np.uint8),
+        periods_to_fill=-((levels - buffer.capacity) // buffer.fill_rate),
+        cover=cover,
+        expected_overrun=np.array([_overruns(law, int(cover[-1])) for law in scenario.laws.values()]),
+        age_features=features,
+        hazard_below=_sums_below(by_hazard),
+        hazard_times_age_below=_sums_below(by_hazard * ages),
+    )
+
+
+def _knots(lead_time: Law) -> Ints:
+    """Three even steps across the usual waits, over which the cost bends most, and two more for the tail."""
+    usual, long, rare = lead_time.inverse_survival([0.2, 0.02, 1e-4])
+    knots = np.array([0, usual // 3, 2 * usual // 3, usual, long, rare], dtype=np.int64)
+    return np.unique(np.minimum(knots, _LONGEST_KNOT))
+
+
+def _overruns(law: Law, longest_cover: int) -> Floats:
+    """Summed from the far end, so that the small ones keep their digits."""
+    steps = np.append(law.survival(np.arange(longest_cover)), law.excess(longest_cover))
+    return np.cumsum(steps[::-1])[::-1]
+
+
+def _sums_below(terms: Floats) -> Floats:
+    return np.vstack([np.zeros(FEATURES), np.cumsum(terms, axis=0)])
+
+
+def _age_features(scenario: Scenario, life: Law) -> Floats:
+    """The weights of a failure at each age: 1, and powers of the age as a share of a long life."""
+    long_life = life.inverse_survival(_RARELY_OUTLIVED)
+    share = np.minimum(np.arange(scenario.wear_states) / long_life, 1)
+    hazard = scenario.failure_chances
+    is_left_to_chance = (hazard > 0) & (hazard < 1)
+    return np.asarray(share[:, None] ** np.arange(FEATURES) * is_left_to_chance[:, None])
+
+
+def wear_features(states: int) -> Floats:
+    """[wear, feature], from 0 to 1: a mark for failure, then a mark for each worn state or powers of wear."""
+    wear = np.arange(states + 1)[:, None]
+    if states <= FEATURES:
+        return np.asarray(wear == np.arange(states, 0, -1), dtype=float)
+    powers = (wear / states) ** np.arange(1, FEATURES)
+    return np.hstack([wear == states, powers * (wear < states)])
+
+
+def wear_drift(matrix: Floats, features: Floats) -> Floats:
+    """[wear, feature]: the mean change of each feature in one producing period."""
+    gained = np.einsum("ij,jf->if", np.triu(matrix, 1), features)
+    lost = np.append(leaving(matrix), 0)[:, None] * features
+    return np.asarray(gained - lost)
+
+
+def feature_names(scenario: Scenario) -> list[str]:
+    states = scenario.wear_states
+    if scenario.machine.life is not None:
+        return ["failures", *(f"{power}the age at failure" for power in _POWERS)]
+    if states <= FEATURES:
+        return ["failures", *(f"moves to wear state {state}" for state in range(states - 1, 0, -1))]
+    return ["failures", *(f"the growth of {power}the wear" for power in _POWERS)]

@@ -1,0 +1,165 @@
+"""The controls of a line, worked out from an engine's sums.
+
+Each term is what happened less what was expected, given all that went before, times a weight that was known
+by then. So each control is a martingale, and its sum over whole cycles has mean 0 under any policy
+(Henderson and Glynn, Mathematics of Operations Research 27, 2002). The terms are:
+
+- for each producing period, the change in a feature of the wear. It is weighted by 1 and by the room in the
+  buffer; or, while the part is on its way, by a hat function of the wait that is left;
+- for each duration, its length, and the periods by which it outlasts the stock;
+- for each general lead time, the periods past each knot.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ...model.scenario import LAW_LABELS, Scenario
+from ..tally import Control
+from .basis import basis_of, feature_names, wear_drift, wear_features
+from .sums import (
+    COUNT,
+    GENERAL_ORDER,
+    OVERRUN,
+    PLAIN,
+    TOTAL,
+    WEIGHTED,
+    Draw,
+    Phase,
+    Stay,
+    Sums,
+    add_draws,
+    add_stays,
+    empty_sums,
+)
+
+# A difference under this share of its terms is rounding. It must be 0, or a sure event would look like luck.
+_ROUNDING = 1e-13
+_PHASE_NAMES = {Phase.BEFORE_ORDER: "before the order", Phase.ON_SHELF: "with the part on the shelf"}
+
+_Columns = Iterator[tuple[Control, Floats]]
+
+
+class Controls:
+    """`controls` names the columns that `luck` and `luck_of` give, with the most useful first."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self.basis = basis_of(scenario)
+        self._feature_names = feature_names(scenario)
+        if scenario.machine.life is None:
+            self._features = wear_features(scenario.wear_states)
+            self._drift = wear_drift(scenario.machine.transitions, self._features)
+        self._random_laws = [name for name, law in scenario.laws.items() if law.sd_periods > 0]
+        lead_time = scenario.general_order.lead_time
+        self._lead_excess = [lead_time.excess(knot) for knot in self.basis.knots.tolist()]
+        self.controls = tuple(control for control, _ in self._columns(self.empty_sums(0)))
+
+    def empty_sums(self, batches: int) -> Sums:
+        return empty_sums(self.basis, self._scenario.wear_states, batches)
+
+    def luck(self, sums: Sums) -> Floats:
+        """[batch, control]"""
+        return np.column_stack([column for _, column in self._columns(sums)])
+
+    def luck_of(
+        self, batches: int, stays: Sequence[Sequence[int]] | Ints, draws: Sequence[Sequence[int]] | Ints
+    ) -> Floats:
+        """[batch, control], from a row for each Stay and for each Draw."""
+        stay_rows = np.asarray(stays, dtype=np.int64).reshape(-1, len(Stay._fields))
+        draw_rows = np.asarray(draws, dtype=np.int64).reshape(-1, len(Draw._fields))
+        sums = self.empty_sums(batches)
+        add_stays(sums, self.basis, self._scenario.wear_states, stay_rows)
+        add_draws(sums, self.basis, draw_rows)
+        return self.luck(sums)
+
+    def _columns(self, sums: Sums) -> _Columns:
+        surprises = self._surprises(sums)
+        by_feature = list(zip(self._feature_names, np.moveaxis(surprises, 2, 0), strict=True))
+        yield from self._durations(sums)
+        for name, surprise in by_feature:
+            yield from self._by_phase(name, surprise)
+            yield from self._by_wait(name, surprise)
+        yield from self._lead_times(sums)
+        for name, surprise in by_feature:
+            yield from self._by_room(name, surprise)
+
+    def _surprises(self, sums: Sums) -> Floats:
+        """[batch, stage, feature, PLAIN or WEIGHTED]: each feature's change, less the change expected."""
+        if self._scenario.machine.life is not None:
+            return sums.surprises
+        moved = np.swapaxes(sums.arrivals - sums.periods, 2, 3).astype(float, order="C")
+        periods = np.swapaxes(sums.periods, 2, 3).astype(float, order="C")
+        happened = _weighed(moved, self._features)
+        expected = _weighed(periods, self._drift)
+        size = np.abs(moved).sum(axis=3, keepdims=True)
+        return np.swapaxes(_difference(happened, expected, size), 2, 3)
+
+    def _phases(self) -> list[Phase]:
+        return [Phase.BEFORE_ORDER] if self._scenario.shelf is None else [Phase.BEFORE_ORDER, Phase.ON_SHELF]
+
+    def _by_phase(self, feature: str, surprise: Floats) -> _Columns:
+        for phase in self._phases():
+            yield Control(f"{feature} {_PHASE_NAMES[phase]}"), surprise[:, phase, PLAIN]
+
+    def _by_room(self, feature: str, surprise: Floats) -> _Columns:
+        longest_filling = self.basis.periods_to_fill[0]
+        for phase in self._phases() if longest_filling else ():
+            name = f"{feature} {_PHASE_NAMES[phase]}, while the buffer fills"
+            yield Control(name), surprise[:, phase, WEIGHTED] / longest_filling
+
+    def _by_wait(self, feature: str, surprise: Floats) -> _Columns:
+        """A knot's hat rises from 0 to 1 over the band below it, and falls over the band above it."""
+        knots = self.basis.knots
+        bands = surprise[:, Phase.WAITING :]
+        rising = bands[:, :-1, WEIGHTED] / np.diff(knots)
+        hats = bands[:, :, PLAIN].copy()
+        hats[:, :-1] = _difference(hats[:, :-1], rising)
+        hats[:, 1:] += rising
+        for knot, hat in zip(knots, hats.T, strict=True):
+            # No period has a wait of 0, so that knot's hat is empty unless a wait lies before the next knot.
+            if knot > 0 or (len(knots) > 1 and knots[1] > 1):
+                yield Control(f"{feature} about {_periods(max(knot, 1))} before the part comes"), hat
+
+    def _durations(self, sums: Sums) -> _Columns:
+        for index, (name, law) in enumerate(self._scenario.laws.items()):
+            if name not in self._random_laws:
+                continue
+            drawn = sums.leads.sum(axis=1) if index == GENERAL_ORDER else sums.durations[:, index]
+            length = _difference(drawn[:, TOTAL], drawn[:, COUNT] * law.mean_periods)
+            yield Control(f"the length of {_label(name)}", name), length
+            if index != GENERAL_ORDER and self._scenario.buffer.capacity > 0:
+                overrun = _difference(drawn[:, OVERRUN], sums.expected_overrun[:, index])
+                yield Control(f"the time by which {_label(name)} outlasts the stock", name), overrun
+
+    def _lead_times(self, sums: Sums) -> _Columns:
+        name = "general_order"
+        if name not in self._random_laws:
+            return
+        orders = sums.leads[:, :, COUNT].sum(axis=1)
+        for band, knot in enumerate(self.basis.knots):
+            if knot > 0 and self._lead_excess[band] > 0:
+                longer = sums.leads[:, band:].sum(axis=1)
+                excess = longer[:, TOTAL] - knot * longer[:, COUNT]
+                control = Control(f"the part of {_label(name)} past {_periods(knot)}", name)
+                yield control, _difference(excess, orders * self._lead_excess[band])
+
+
+def _weighed(by_state: Floats, weights: Floats) -> Floats:
+    # einsum keeps to one thread and one order of adding, where a matrix product may not.
+    return np.asarray(np.einsum("bsxi,fi->bsxf", by_state, np.ascontiguousarray(weights.T)))
+
+
+def _difference(happened: Floats | Ints, expected: Floats, size: Floats | None = None) -> Floats:
+    difference = happened - expected
+    is_rounding = np.abs(difference) <= _ROUNDING * (np.abs(expected) if size is None else size)
+    return np.where(is_rounding, 0.0, difference)
+
+
+def _label(law: str) -> str:
+    return f"the {LAW_LABELS[law]}" if law.endswith("order") else LAW_LABELS[law]
+
+
+def _periods(count: int) -> str:
+    return "1 period" if count == 1 else f"{count:,} periods"

@@ -1,0 +1,131 @@
+"""What an engine adds up for the controls, and how to get it from plain records of what happened.
+
+Producing periods are summed by stage: before the order, with the part on the shelf, and in each band of the
+wait for the part. Within a stage each period has a countdown, which falls by 1 a period: the periods until
+the buffer is full, or until the wait enters the next band. It is 0 with a full buffer, and in the last band.
+Each sum is kept plain and weighted by the countdown. Any weight that is linear in a stage follows from those.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from .basis import FEATURES, Basis
+
+
+class Phase(IntEnum):
+    """Where the spare part is while the machine produces. The stage of band k is WAITING + k."""
+
+    BEFORE_ORDER = 0
+    ON_SHELF = 1
+    WAITING = 2
+
+
+PLAIN, WEIGHTED = range(2)
+PREVENTIVE, CORRECTIVE, GENERAL_ORDER, URGENT_ORDER = range(4)  # the order of `Scenario.laws`
+COUNT, TOTAL, OVERRUN = range(3)
+
+
+class Stay(NamedTuple):
+    """One or more producing periods in one phase. A stay may be cut anywhere."""
+
+    batch: int
+    phase: int
+    wear: int  # the wear state or the age, at the start
+    periods: int
+    next_wear: int  # after the last period, which alone may change the state or end the life
+    level: int  # at the start
+    wait: int  # the periods until the part comes, at the start; read only while waiting
+
+
+class Draw(NamedTuple):
+    """A lead time, or the duration of a job."""
+
+    batch: int
+    law: int  # its place in `Scenario.laws`
+    periods: int
+    level: int  # when it begins
+    wear: int  # likewise
+
+
+class Sums(NamedTuple):
+    """Arrays over batches. With a life law the first two have no states, and with a matrix the third is 0."""
+
+    periods: Ints  # [batch, stage, wear at the start of a period, PLAIN or WEIGHTED]
+    arrivals: Ints  # [batch, stage, wear at the end of a period, PLAIN or WEIGHTED]
+    surprises: Floats  # [batch, stage, feature, PLAIN or WEIGHTED]: failures less their hazard
+    durations: Ints  # [batch, law, COUNT or TOTAL or OVERRUN], for all laws but the general lead time
+    expected_overrun: Floats  # [batch, law]
+    leads: Ints  # [batch, band, COUNT or TOTAL]: general lead times
+
+
+def empty_sums(basis: Basis, failed: int, batches: int) -> Sums:
+    bands = len(basis.knots)
+    stages = Phase.WAITING + bands
+    states = 0 if len(basis.age_features) else failed + 1
+    return Sums(
+        periods=np.zeros((batches, stages, states, 2), np.int64),
+        arrivals=np.zeros((batches, stages, states, 2), np.int64),
+        surprises=np.zeros((batches, stages, FEATURES, 2)),
+        durations=np.zeros((batches, 4, 3), np.int64),
+        expected_overrun=np.zeros((batches, 4)),
+        leads=np.zeros((batches, bands, 2), np.int64),
+    )
+
+
+def add_draws(sums: Sums, basis: Basis, draws: Ints) -> None:
+    """`draws` has a row for each Draw."""
+    is_general = draws[:, Draw._fields.index("law")] == GENERAL_ORDER
+
+    batch, law, periods, level, _ = draws[~is_general].T
+    cover = basis.cover[level]
+    terms = np.column_stack([np.ones_like(periods), periods, np.maximum(0, periods - cover)])
+    np.add.at(sums.durations, (batch, law), terms)
+    np.add.at(sums.expected_overrun, (batch, law), basis.expected_overrun[law, cover])
+
+    batch, _, periods, _, _ = draws[is_general].T
+    band = basis.band_of_wait[np.minimum(periods, len(basis.band_of_wait) - 1)]
+    terms = np.column_stack([np.ones_like(periods), periods])
+    np.add.at(sums.leads, (batch, band), terms)
+
+
+def add_stays(sums: Sums, basis: Basis, failed: int, stays: Ints) -> None:
+    """`stays` has a row for each Stay. Each round takes from every stay the piece in its present stage."""
+    batch, phase, wear, periods, next_wear, level, wait = stays.T
+    to_fill = basis.periods_to_fill[level]
+    done = np.zeros_like(periods)
+    while (done < periods).any():
+        band = basis.band_of_wait[np.clip(wait - done, 0, len(basis.band_of_wait) - 1)]
+        is_waiting = phase == Phase.WAITING
+        stage = phase + is_waiting * band
+        countdown = np.where(is_waiting, wait - done - basis.knots[band], to_fill - done)
+        length = np.where(countdown > 0, np.minimum(countdown, periods - done), periods - done)
+        countdown = np.maximum(countdown, 0) * ~(is_waiting & (band == len(basis.knots) - 1))
+        ends_stay = (length > 0) & (done + length == periods)
+        if len(basis.age_features):
+            fails = ends_stay & (next_wear == failed)
+            np.add.at(
+                sums.surprises, (batch, stage), _surprises(basis, wear + done, length, countdown, fails)
+            )
+        else:
+            last_countdown = np.maximum(countdown - length + 1, 0)
+            spent = np.column_stack([length, (countdown + last_countdown) * length // 2])
+            last = np.column_stack([ends_stay, ends_stay * last_countdown])
+            np.add.at(sums.periods, (batch, stage, wear), spent)
+            np.add.at(sums.arrivals, (batch, stage, wear), spent - last)
+            np.add.at(sums.arrivals, (batch, stage, next_wear), last)
+        done = done + length
+
+
+def _surprises(basis: Basis, age: Ints, periods: Ints, countdown: Ints, fails: np.ndarray) -> Floats:
+    """[piece, feature, PLAIN or WEIGHTED]"""
+    end = age + periods
+    plain = basis.age_features[end - 1] * fails[:, None]
+    times_age = plain * (end - 1)[:, None]
+    plain -= basis.hazard_below[end] - basis.hazard_below[age]
+    times_age -= basis.hazard_times_age_below[end] - basis.hazard_times_age_below[age]
+    # The countdown and the age sum to the same in every period of a piece.
+    weighted = ((countdown + age)[:, None] * plain - times_age) * (countdown > 0)[:, None]
+    return np.stack([plain, weighted], axis=-1)

@@ -1,0 +1,166 @@
+"""Random numbers for the compiled engine.
+
+The generator is SplitMix64 (Steele, Lea and Flood, 2014), whose n-th output needs no state. Each life has a
+seed of its own, and each of its draws has a fixed place in that seed's stream. So a life meets the same luck
+under every policy. Outcomes are read from alias tables (Walker, 1977), so every law costs the same.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model.arrays import Floats, Ints
+from ...model.laws import Law
+from .compiling import compiled, inlined
+
+Word = np.uint64
+Words = NDArray[np.uint64]
+
+_GAMMA = Word(0x9E3779B97F4A7C15)
+
+# A table of durations is as small as these allow, so that it stays in the processor's cache.
+_TABLE_SIZES = 2 ** np.arange(1, 17)
+_CHANCE_PAST_TABLE = np.where(_TABLE_SIZES < 256, 1e-12, 1e-5)
+_HARDLY_NEEDED = 1e-3  # draws expected past a table, under which none are made until one is needed
+
+
+class AliasTables(NamedTuple):
+    """Several distributions over 0, 1, 2, ..., laid end to end. Each has a power of two of slots.
+
+    A random word's top bits pick a slot, and the slot's cut picks one of its two outcomes.
+    """
+
+    first_slot: Words  # [distribution]
+    shift: Words  # [distribution]: the bits of a word that do not pick the slot
+    cuts: Words  # [slot]
+    outcomes: NDArray[np.uint32]  # [slot, under or over the cut]
+
+
+class Durations(NamedTuple):
+    """The four laws. A table's last outcome stands for all that are as long or longer: its tail."""
+
+    tables: AliasTables
+    tail_from: Ints  # [law]
+
+
+class Tails(NamedTuple):
+    """Draws from the laws' tails, which compiled code cannot make. They are made ahead, and used in turn."""
+
+    draws: Ints  # [law, n]
+    made: Ints  # [law]
+    used: Ints  # [law]; more than were made, if they ran out
+
+
+@inlined
+def random_word(seed: Word, n: int) -> Word:
+    """The n-th output of SplitMix64, counted from 1."""
+    z = seed + Word(n) * _GAMMA
+    z = (z ^ (z >> Word(30))) * Word(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> Word(27))) * Word(0x94D049BB133111EB)
+    return z ^ (z >> Word(31))
+
+
+@inlined
+def draw(tables: AliasTables, which: int, word: Word) -> int:
+    slot = tables.first_slot[Word(which)] + (word >> tables.shift[Word(which)])
+    return int(np.int64(tables.outcomes[slot, Word(word >= tables.cuts[slot])]))
+
+
+@inlined
+def draw_duration(durations: Durations, tails: Tails, law: int, word: Word) -> int:
+    periods = draw(durations.tables, law, word)
+    if periods == durations.tail_from[law]:
+        if tails.used[law] < tails.made[law]:
+            periods = tails.draws[law, tails.used[law]]
+        tails.used[law] += 1
+    return periods
+
+
+@inlined
+def draw_geometric(log_of_staying: float, word: Word, longest: int) -> int:
+    """On 1, 2, 3, ..., by inversion."""
+    uniform = (np.int64(word >> Word(11)) + 0.5) * 2.0**-53
+    return 1 + int(min(np.log(uniform) / log_of_staying, longest))
+
+
+def alias_tables(distributions: Sequence[Floats] | Floats) -> AliasTables:
+    bits = np.array([max(1, (len(chances) - 1).bit_length()) for chances in distributions])
+    slots = 2**bits
+    first_slot = np.cumsum(slots) - slots
+    cuts = np.zeros(slots.sum(), Word)
+    outcomes = np.zeros((slots.sum(), 2), np.uint32)
+    for chances, first, count, shift in zip(distributions, first_slot, slots, 64 - bits, strict=True):
+        shares = np.zeros(count)
+        shares[: len(chances)] = chances * count
+        _fill_slots(shares, Word(shift), cuts[first : first + count], outcomes[first : first + count])
+    return AliasTables(first_slot.astype(Word), (64 - bits).astype(Word), cuts, outcomes)
+
+
+@compiled
+def _fill_slots(shares: Floats, shift: Word, cuts: Words, outcomes: NDArray[np.uint32]) -> None:
+    """Each outcome with less than a slot's share keeps its own slot, and a larger one fills the rest."""
+    count = len(shares)
+    small = large = 0  # where the search for the next outcome of each kind has got to
+    for slot in range(count):
+        outcomes[slot, 0] = outcomes[slot, 1] = slot
+    slot = 0
+    while slot < count:
+        if shares[slot] < 1:
+            while large < count and shares[large] < 1:
+                large += 1
+            if large == count:
+                return  # What is left differs from a whole slot by rounding alone.
+            cuts[slot] = (Word(slot) << shift) + Word(shares[slot] * float(Word(1) << shift))
+            outcomes[slot, 1] = large
+            shares[large] = (shares[large] - 1) + shares[slot]
+            if shares[large] < 1 and large < small:
+                slot = large  # It has become small, and the search has passed it.
+                continue
+        small += 1
+        slot = small
+
+
+def duration_tables(laws: Sequence[Law]) -> Durations:
+    tail_from = np.array([_table_size(law) - 1 for law in laws])
+    chances = [
+        np.append(law.mass(np.arange(last)), law.at_least(last))
+        for law, last in zip(laws, tail_from, strict=True)
+    ]
+    return Durations(alias_tables(chances), tail_from)
+
+
+def _table_size(law: Law) -> int:
+    is_enough = law.at_least(_TABLE_SIZES - 1) <= _CHANCE_PAST_TABLE
+    return int(_TABLE_SIZES[is_enough.argmax() if is_enough.any() else -1])
+
+
+def ever_more_tails(
+    laws: Sequence[Law], tail_from: Ints, seed: np.random.SeedSequence, lives: float
+) -> Iterator[Tails]:
+    """Draws that are most likely enough for so many lives; and more, for as long as they run out.
+
+    More draws leave the first ones as they were, so work that ran out is repeated without bias.
+    """
+    for attempt in itertools.count():
+        tails = _draw_tails(laws, tail_from, seed, lives, attempt)
+        yield tails
+        if (tails.used <= tails.made).all():
+            return
+
+
+def _draw_tails(
+    laws: Sequence[Law], tail_from: Ints, seed: np.random.SeedSequence, lives: float, attempt: int
+) -> Tails:
+    chances = np.array([law.at_least(first) for law, first in zip(laws, tail_from, strict=True)])
+    expected = lives * chances
+    is_needed = expected > (0 if attempt else _HARDLY_NEEDED)
+    made = np.where(is_needed, 1.25 * expected + 16, 0).astype(np.int64) * 4**attempt
+    uniforms = 1 - np.random.default_rng(seed).random((made.max(), len(laws)))
+    draws = np.zeros((len(laws), made.max()), np.int64)
+    for law in np.flatnonzero(made):
+        periods = laws[law].inverse_survival(chances[law] * uniforms[: made[law], law])
+        draws[law, : made[law]] = np.maximum(periods, tail_from[law])
+    return Tails(draws, made, np.zeros_like(made))

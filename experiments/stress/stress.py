@@ -1,9 +1,11 @@
 """`stress`: what one policy really costs when durations, wear or prices are not as assumed."""
 
 from collections.abc import Mapping, Sequence
+from typing import Unpack, overload
 
+from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
-from ...model.result import Progress
+from ...model.result import Frozen, Progress
 from ...model.scenario import Scenario
 from ...simulation.running.options import (
     VERDICT_CONFIDENCE,
@@ -14,15 +16,35 @@ from ...simulation.running.options import (
     case_seed,
 )
 from ...validation.confirmation import confirm_cases
+from ..own_model import RunKeywords, asks_the_solver, own_model, simulate_lines
 from .case import StressCase
-from .exact import ExactStress, exact_stress, least_worst_regret
+from .exact import ExactStress, HeldPolicy, exact_stress, least_worst_regret
 from .result import StressTest
 from .risk import MAX_HORIZON, Risk, long_horizon, risk_over
-from .suite import build_suite
+from .simulated import SimulatedCase, SimulatedStressTest
+from .suite import Suite, build_suite
 
 _DEFAULT_LENGTH = Length(5 * 10**9, Precision(0.001, relative=True), may_give_up=True, budget=4 * 10**10)
+_DEFAULT_HORIZON = 250
 
 
+class _Keywords(RunKeywords, total=False):
+    against: Scenario | Mapping[str, Scenario] | None
+    families: Sequence[str] | None
+    durations: Sequence[str] | None
+    spreads: Sequence[float] | None
+    scales: Sequence[float] | None
+    horizon: float
+
+
+@overload
+def stress(
+    scenario: Scenario, policy: PolicyLike | None = None, *, engine: None = None, **others: Unpack[_Keywords]
+) -> StressTest: ...
+@overload
+def stress(
+    scenario: Scenario, policy: PolicyLike | None = None, *, engine: type, **others: Unpack[_Keywords]
+) -> SimulatedStressTest: ...
 def stress(
     scenario: Scenario,
     policy: PolicyLike | None = None,
@@ -32,7 +54,8 @@ def stress(
     durations: Sequence[str] | None = None,
     spreads: Sequence[float] | None = None,
     scales: Sequence[float] | None = None,
-    horizon: float = 250,
+    horizon: float = _DEFAULT_HORIZON,
+    engine: type | None = None,
     periods: float | None = None,
     precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
@@ -40,7 +63,7 @@ def stress(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> StressTest:
+) -> StressTest | SimulatedStressTest:
     """Hold a policy fixed while the durations change shape and keep their means.
 
     Args:
@@ -54,6 +77,7 @@ def stress(
         spreads: Each shape's standard deviation over its mean. By default 0.5, 1 and 2.
         scales: Factors for the means. 1.5 is 50% late.
         horizon: The periods over which risk is simulated, from a new machine.
+        engine: Your own subclass of `SimpyLine`, to be simulated in place of the built-in model.
         periods: The length of each case's simulation; with `precision`, the most to spend.
         precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.1%.
         confidence: The chance that no case gets a false mismatch.
@@ -64,6 +88,7 @@ def stress(
 
     Returns:
         A `StressTest`: each case's exact g, regret and verdict, the worst case, and the risk.
+        With an `engine`, a `SimulatedStressTest`: each case's simulated g and its interval.
 
     >>> import wearline
     >>> line = wearline.load("paper")
@@ -75,6 +100,10 @@ def stress(
     seed = options.seed
     horizon = as_count(horizon, "horizon", MAX_HORIZON)
     suite = build_suite(scenario, families, durations, spreads, scales, against)
+    if model := own_model(engine):
+        if horizon != _DEFAULT_HORIZON:
+            raise InputError(f"a model of your own gets no risk table. Leave out {option('horizon')}.")
+        return _stress_own_model(model, suite, policy, options)
 
     exact = exact_stress(suite, policy, progress)
     solved = (exact.base, *exact.cases)
@@ -98,6 +127,28 @@ def stress(
         safest_regret=safest_regret,
         risks=_risks(exact, horizon, seed, confidence),
         long_risks=_risks(exact, longer, seed, confidence) if longer else (),
+    )
+
+
+def _stress_own_model(
+    model: type, suite: Suite, policy: PolicyLike | None, options: RunOptions
+) -> SimulatedStressTest:
+    held = HeldPolicy(suite.base, policy)
+    variations = [suite.base, *suite.variations]
+    lines = [(variation.scenario, held.on(variation)) for variation in variations]
+    runs = simulate_lines(model, lines, len(lines), options)
+    base, *cases = (
+        SimulatedCase(**vars(variation), run=run) for variation, run in zip(variations, runs, strict=True)
+    )
+    return SimulatedStressTest(
+        model=model.__name__,
+        policy=held.planned,
+        policy_was_given=not asks_the_solver(policy),
+        seed=options.seed,
+        confidence=options.confidence,
+        base=base,
+        cases=tuple(cases),
+        skipped=Frozen(suite.skipped),
     )
 
 

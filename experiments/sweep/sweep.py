@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack, overload
 
 from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
@@ -11,10 +11,12 @@ from ...model.scenario import Scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunOptions
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
+from ..own_model import RunKeywords, asks_the_solver, own_model, simulate_lines
 from .grid import Values, axes_of, points_of
 from .point import Point, steps
-from .points import cheapest, confirm_points, solve_points
+from .points import cheapest, confirm_points, lines_at, solve_points
 from .sensitivity import sensitivity
+from .simulated import SimulatedPoint, SimulatedSweep
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -70,12 +72,32 @@ class Sweep(PlottedResult):
         }
 
 
+@overload
 def sweep(
     scenario: Scenario,
     vary: Mapping[str, Values],
     policy: PolicyLike | None = None,
     *,
     validate: bool = False,
+    engine: None = None,
+    **run: Unpack[RunKeywords],
+) -> Sweep: ...
+@overload
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Values],
+    policy: PolicyLike | None = None,
+    *,
+    engine: type,
+    **run: Unpack[RunKeywords],
+) -> SimulatedSweep: ...
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Values],
+    policy: PolicyLike | None = None,
+    *,
+    validate: bool = False,
+    engine: type | None = None,
     periods: float | None = None,
     precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
@@ -83,7 +105,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> Sweep:
+) -> Sweep | SimulatedSweep:
     """Vary numeric keys of a scenario, and find the cheapest point.
 
     Args:
@@ -91,6 +113,7 @@ def sweep(
         vary: The values of each dotted key: numbers, "1,2,5" or "START:STOP:STEP". Several keys make a grid.
         policy: One to hold at every point. By default, each point gets its own best limits.
         validate: Also confirm each point by simulation.
+        engine: Your own subclass of `SimpyLine`, to be simulated in place of the built-in model.
         periods: The length of each point's simulation; with `precision`, the most to spend.
         precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.2%.
         confidence: The chance that no point gets a false mismatch.
@@ -101,6 +124,7 @@ def sweep(
 
     Returns:
         A `Sweep`: each point's exact g and limits, the `best` point, and g's `sensitivity` to each price.
+        With an `engine`, a `SimulatedSweep`: each point's simulated g and its interval.
 
     >>> import wearline
     >>> found = wearline.sweep(wearline.load("paper"), {"buffer.capacity": "0:8:1"})
@@ -109,13 +133,29 @@ def sweep(
     """
     axes = axes_of(vary)
     options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
-    if not validate and (periods, precision) != (None, None):
+    model = own_model(engine)
+    if model and validate:
+        raise InputError(
+            f"a model of your own has no exact figure to confirm. Leave out {option('validate', True)}."
+        )
+    if not (validate or model) and (periods, precision) != (None, None):
         raise InputError(
             f"nothing is simulated without {option('validate', True)}. "
             f"Add it, or leave out {option('periods')} and {option('precision')}."
         )
     with Workers(options.workers, scheduler) as pool:
         rows = solve_points(pool, scenario, points_of(axes), policy, progress)
+    if model:
+        runs = simulate_lines(model, lines_at(scenario, rows), len(rows), options)
+        return SimulatedSweep(
+            model=model.__name__,
+            axes=Frozen(axes),
+            rows=tuple(SimulatedPoint(point.values, run) for point, run in zip(rows, runs, strict=True)),
+            policy_was_given=not asks_the_solver(policy),
+            seed=options.seed,
+            confidence=confidence,
+            scenario=scenario,
+        )
     if validate:
         rows = confirm_points(scenario, rows, options)
     return Sweep(

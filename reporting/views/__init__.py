@@ -30,6 +30,8 @@ VIEWS = {
     "Findings": "trust",
     "Reproduction": "reproduction",
     "Run": "run",
+    "SimulatedStressTest": "simulated_stress",
+    "SimulatedSweep": "simulated_sweep",
     "Solution": "solution",
     "StressTest": "stress",
     "Sweep": "sweep",

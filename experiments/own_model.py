@@ -1,0 +1,80 @@
+"""A user's own SimPy model on many lines. It has no exact figures, so each g is a simulated one."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, TypedDict
+
+from ..analytic.solver import asks_for_optimal
+from ..model.errors import InputError, warn
+from ..model.policy import Policy, PolicyLike
+from ..model.result import Progress
+from ..model.scenario import Scenario
+from ..simulation.engines import engine_name, make_engine
+from ..simulation.run import Run
+from ..simulation.running.options import RunOptions
+from ..simulation.running.runner import runner_for
+from ..simulation.simulate import DEFAULT_LENGTH, run_engine
+
+
+class RunKeywords(TypedDict, total=False):
+    """For the signatures that tell a type checker which result an `engine` gives."""
+
+    periods: float | None
+    precision: float | str | None
+    confidence: float
+    seed: int | None
+    workers: int | None
+    scheduler: str | None
+    progress: Progress | None
+
+
+def own_model(engine: str | type | None) -> type | None:
+    """Checks a study's `engine` argument. None stands for the built-in model, which is solved exactly."""
+    if engine is None or engine == "fast":
+        return None
+    if not isinstance(engine, type):
+        raise InputError(
+            f"{engine!r:.60} is not a model of your own. Give a subclass of SimpyLine, or leave this out "
+            "for the exact figures of the built-in model.",
+            "engine",
+        )
+    engine_name(engine)
+    return engine
+
+
+def asks_the_solver(policy: PolicyLike | None) -> bool:
+    return policy is None or asks_for_optimal(policy)
+
+
+def simulate_lines(
+    model: type, lines: Iterable[tuple[Scenario, Policy]], count: int, options: RunOptions
+) -> list[Run]:
+    """All intervals hold together with the confidence asked for (Bonferroni).
+
+    Every line gets the same seed, so that luck tends to move the figures alike.
+    """
+    confidence = 1 - (1 - options.confidence) / count
+    length = options.length(DEFAULT_LENGTH["simpy"], "simpy")
+    runs: list[Run] = []
+    with runner_for(replace(options, progress=None)) as runner:
+        for done, (scenario, policy) in enumerate(lines):
+            if options.progress:
+                options.progress(f"simulating {count:,} lines", done / count)
+            engine = make_engine(model, scenario, policy)
+            run = run_engine(runner, engine, scenario, policy, model, options.seed, length, confidence)
+            if run.stopped_by:
+                raise run.stopped_by
+            runs.append(run)
+    warned = [run for run in runs if run.warnings]
+    if warned:
+        warn(f"{len(warned):,} of {count:,} runs gave warnings. The first: {' '.join(warned[0].warnings)}")
+    return runs
+
+
+def clearly_differ(one: Run, other: Run) -> bool:
+    """Whether their intervals for g lie apart."""
+    return one.interval[1] < other.interval[0] or other.interval[1] < one.interval[0]
+
+
+def simulated_keys(run: Run) -> dict[str, Any]:
+    return {"g": run.mean, "interval": list(run.interval), "run": run.to_dict()}

@@ -101,8 +101,8 @@ def percentiles(values: Floats, confidence: float) -> dict[str, RiskFigure]:
     figures = {}
     for name, share in _PERCENTILES.items():
         value = np.quantile(values, share, method="inverted_cdf")
-        low, high = stats.quantile_test(values, p=share).confidence_interval(confidence)
-        figures[name] = RiskFigure(float(value), (float(low), float(high)))
+        ends: Any = stats.quantile_test(values, p=share).confidence_interval(confidence)
+        figures[name] = RiskFigure(float(value), (float(ends.low), float(ends.high)))
     return figures
 
 

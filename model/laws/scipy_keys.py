@@ -62,15 +62,19 @@ def _is_scipys_own(family: Any) -> bool:
 def _table_keys(law: Law) -> dict[str, Any] | None:
     if law.survival(_LONGEST_TABLE) > NEGLIGIBLE:
         return None
-    chances = law.mass(np.arange(law.inverse_survival(NEGLIGIBLE) + 1))
+    chances = law.mass(np.arange(int(law.inverse_survival(NEGLIGIBLE)) + 1))
     periods = np.flatnonzero(chances)
     return {"law": "discrete", "periods": periods.tolist(), "probabilities": chances[periods].tolist()}
 
 
 def _fingerprint_keys(law: Law) -> dict[str, Any]:
     far_periods = np.geomspace(_LONGEST_TABLE, LONGEST_DRAW, 1000).round()
-    figures = [law.survival(np.arange(_LONGEST_TABLE)), law.survival(far_periods), [law.mean_periods]]
-    digest = hashlib.sha256(np.concatenate(figures).tobytes())
+    figures: list[Any] = [
+        law.survival(np.arange(_LONGEST_TABLE)),
+        law.survival(far_periods),
+        law.mean_periods,
+    ]
+    digest = hashlib.sha256(np.hstack(figures).tobytes())
     return {"law": _PREFIX + _UNSAVED, "fingerprint": digest.hexdigest()}
 
 

@@ -36,7 +36,7 @@ _MEAN_ERROR = 1e-6
 def law_from_scipy(distribution: Any) -> Law:
     """Any distribution with no negative values and a finite variance, rounded up."""
     if isinstance(distribution, stats.rv_continuous | stats.rv_discrete):
-        if distribution.numargs:
+        if (distribution.shapes or "").strip():
             raise InputError(f"give its parameters, as in stats.{distribution.name}({distribution.shapes}).")
         distribution = distribution()
     if not hasattr(distribution, "support"):

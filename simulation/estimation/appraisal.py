@@ -15,7 +15,7 @@ from .intervals import FEWEST_CYCLES, Estimate
 from .plain import PlainEstimates
 from .quantities import Quantities, rows_of
 from .rare_events import HARDLY_SEEN, SURELY_SEEN, RareEvent
-from .regression import TEACHING_SHARE, subtract_luck
+from .regression import TEACHING_SHARE, jumps_of, subtract_luck
 from .sharp import SharpEstimates
 
 # Advice is worked out from a short run, so it asks for twice what that run suggests.
@@ -50,7 +50,7 @@ class Appraisal:
 
         self.sharp: SharpEstimates | None = None
         worth_trying = self.plain.reliable[0] and not self.faulty_controls
-        if worth_trying and (corrected := subtract_luck(rows, tally.luck)):
+        if worth_trying and (corrected := subtract_luck(rows, tally.luck, jumps_of(controls, scenario))):
             sharp = SharpEstimates(exposure, quantities, self.plain, corrected, controls, alpha)
             if sharp.half_widths[0] < self.plain.half_widths[0]:
                 self.sharp = sharp

@@ -6,12 +6,14 @@ Glynn, Mathematics of Operations Research 27, 2002). The first batches only teac
 """
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...model.arrays import Floats
-from ..tally import Column
+from ...model.scenario import Scenario
+from ..tally import Column, Control
 
 # With k controls, coefficients from n batches add k / (n - k) to the variance, so teach with three times the
 # usual 40. As many are kept to be corrected.
@@ -19,8 +21,11 @@ FEWEST_TEACHING_BATCHES = 128
 # Teaching with a share s of the run costs s of it, and adds about k / (s n). For k = 40 and some 1,500
 # batches, with coefficients learnt again at each doubling, the sum is least near an eighth.
 TEACHING_SHARE = 1 / 8
-# A control whose rare jumps have not been seen does not average 0, and would pass for the size of the batch.
-# A sound one lies beyond this many standard errors once in 16,000.
+# A control whose rare jumps have not been seen is only the time for which they were due. It would get a huge
+# coefficient as a stand-in for that time, and bias the estimate. Two signs give it away.
+# Its sum of squares, in full jumps, counts the jumps seen. One may be a fluke, so ask for two.
+_FEWEST_JUMPS = 2
+# And it does not average 0. A sound control lies beyond this many standard errors once in 16,000.
 _MOST_ERRORS_FROM_ZERO = 4.0
 # A control is a mere sum of earlier ones if they leave less than this share of its sum of squares.
 _LEAST_NEW_SHARE = 1e-9
@@ -37,14 +42,23 @@ class Corrected:
     coefficients: Floats  # [control, column]: the last that were learnt
 
 
-def subtract_luck(rows: Floats, luck: Floats) -> Corrected | None:
-    """None if there are no controls, or too few batches to learn from."""
+def jumps_of(controls: Sequence[Control], scenario: Scenario) -> Floats:
+    """One full jump of each control: a change of wear, or a duration's usual distance from its mean."""
+    laws = scenario.laws
+    return np.array([1.0 if each.law is None else max(1.0, laws[each.law].sd_periods) for each in controls])
+
+
+def subtract_luck(rows: Floats, luck: Floats, jumps: Floats) -> Corrected | None:
+    """None if there are no controls, or too few batches to learn from.
+
+    `jumps` has the size of one full jump of each control.
+    """
     starts = _stage_starts(rows[:, Column.LIVES])
     if not (starts and luck.shape[1]):
         return None
     corrected = rows.copy()
     for start, end in itertools.pairwise([*starts, len(rows)]):
-        coefficients = _learn(rows[:start], luck[:start])
+        coefficients = _learn(rows[:start], luck[:start], jumps)
         corrected[start:end] -= _product(luck[start:end].T, coefficients)
     return Corrected(corrected[starts[0] :], starts[0], coefficients)
 
@@ -61,7 +75,7 @@ def _stage_starts(lives: Floats) -> list[int]:
     return starts
 
 
-def _learn(rows: Floats, luck: Floats) -> Floats:
+def _learn(rows: Floats, luck: Floats, jumps: Floats) -> Floats:
     """[control, column], by least squares beside the number of lives, which stands for a column's mean."""
     lives = rows[:, Column.LIVES]
     weights = lives[:, None] ** -0.5  # A batch's variance grows with its lives.
@@ -70,7 +84,8 @@ def _learn(rows: Floats, luck: Floats) -> Floats:
     sizes[sizes == 0] = 1
     causes /= sizes
     products = _product(causes, causes)
-    controls = _usable_controls(products, len(rows))
+    jumps_seen = ((luck / jumps) ** 2).sum(axis=0)
+    controls = _usable_controls(products, jumps_seen, len(rows))
     used = [*controls, -1]
 
     fed = np.count_nonzero(rows, axis=0) >= _FEWEST_FED_BATCHES
@@ -82,8 +97,8 @@ def _learn(rows: Floats, luck: Floats) -> Floats:
     return coefficients
 
 
-def _usable_controls(products: Floats, batches: int) -> list[int]:
-    """Those that add something to the ones before them, and whose addition averages 0.
+def _usable_controls(products: Floats, jumps_seen: Floats, batches: int) -> list[int]:
+    """Those that add something to the ones before them, and whose addition has been seen to jump.
 
     `products` holds the inner products of the controls and, last, of the lives, each scaled to length 1. Each
     control that is taken is swept out of the rest, as in Gram and Schmidt's method.
@@ -92,7 +107,7 @@ def _usable_controls(products: Floats, batches: int) -> list[int]:
     usable: list[int] = []
     for control in range(len(left) - 1):
         new_share = left[control, control]
-        if new_share < _LEAST_NEW_SHARE:
+        if new_share < _LEAST_NEW_SHARE or new_share * jumps_seen[control] < _FEWEST_JUMPS:
             continue
         # Student's t for a mean of 0 follows from the correlation r with the lives: t^2 = n r^2 / (1 - r^2).
         r_squared = left[control, -1] ** 2 / (new_share * left[-1, -1])

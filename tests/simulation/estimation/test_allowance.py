@@ -48,7 +48,9 @@ def test_the_tolerance_holds_a_count_of_rare_events_however_few_are_due(alpha):
 
     seen = np.arange(200)
     limits = np.array([limit(count) for count in seen])
-    false_alarms = [stats.poisson.pmf(seen, due) @ (np.abs(seen - due) > limits) for due in np.arange(1, 400) / 4]
+    false_alarms = [
+        stats.poisson.pmf(seen, due) @ (np.abs(seen - due) > limits) for due in np.arange(1, 400) / 4
+    ]
     assert alpha / 4 < max(false_alarms) < 1.5 * alpha
 
 

@@ -2,11 +2,15 @@ import numpy as np
 import pytest
 
 from support import plausible_count
-from wearline.simulation.estimation.regression import subtract_luck
+from wearline.simulation.estimation import regression
 from wearline.simulation.tally import Column
 
 COST = 1
 assert COST != Column.LIVES
+
+
+def subtract_luck(rows, luck):
+    return regression.subtract_luck(rows, luck, np.ones(luck.shape[1]))
 
 
 def batches_of(cost):
@@ -47,6 +51,13 @@ def test_a_control_whose_jump_was_never_seen_is_left_out():
     rng = np.random.default_rng(0)
     periods = rng.gamma(100, size=1024)
     corrected = subtract_luck(batches_of(periods), -1e-9 * periods[:, None])
+    assert not corrected.coefficients.any()
+
+
+def test_so_is_one_that_was_due_in_only_a_few_batches():
+    rng = np.random.default_rng(0)
+    time_in_a_rare_state = rng.exponential(size=1024) * (np.arange(1024) % 100 == 0)
+    corrected = subtract_luck(batches_of(time_in_a_rare_state), -1e-3 * time_in_a_rare_state[:, None])
     assert not corrected.coefficients.any()
 
 

@@ -6,25 +6,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
+from ...analytic.evaluation import Evaluation
 from ...analytic.solver import evaluate
-from ...files.bundled import load
 from ...model.errors import WearlineWarning
-from ...model.scenario import Scenario
+from ...model.policy import PolicyLike
 from ...simulation.running.options import case_seed
 from ...simulation.running.workers import Workers
 from ...validation.validate import validate
 from ..compare import compare
 from ..simulate import simulate
+from .lines import line_named
 
-_CHANGES: dict[str, dict[str, Any]] = {
-    "paper": {},
-    "heavy tail": {
-        "corrective.duration": {"law": "lognormal", "mean": 3, "sd": 4},
-        "corrective.cost_rate": 20,
-    },
-}
-_PAIR = ("5,2,1,0,0", "5,1,1,0,0")
-_SEEDS_AT_ONCE = 50
+_SEEDS_AT_ONCE = 25
 
 
 @dataclass(frozen=True)
@@ -33,26 +26,49 @@ class Case:
     periods: float | None = None
     precision: str | None = None
     engine: str = "fast"
-    paired: bool = False
+    policy: str | None = None  # by default, the best limits
+    rival: str | None = None  # if given, the interval is that of `compare` for this policy against the other
+    cost: int = 1  # a case that takes this many times as long gets as many times fewer seeds
 
     @property
     def name(self) -> str:
-        length = f"to {self.precision}" if self.precision else f"{self.periods:,.0f}"
-        return f"{self.line}, {length}{', SimPy' * (self.engine == 'simpy')}{', paired' * self.paired}"
-
-    def scenario(self) -> Scenario:
-        return load("paper", _CHANGES[self.line])
+        parts = [self.line, f"to {self.precision}" if self.precision else f"{self.periods:,.0f}"]
+        if self.engine == "simpy":
+            parts.append("SimPy")
+        if self.rival:
+            parts.append("paired")
+        return ", ".join(parts)
 
 
 CASES = (
-    *(Case("paper", periods) for periods in (500, 2e3, 2e4, 2e5, 2e6)),
-    *(Case("heavy tail", periods) for periods in (2e3, 1e4, 2e4, 2e5, 2e6)),
+    *(Case("paper", periods) for periods in (500, 2e3, 2e4, 2e5)),
+    Case("paper", 2e6, cost=2),
     Case("paper", precision="5%"),
-    Case("paper", precision="0.2%"),
-    Case("heavy tail", precision="5%"),
-    Case("heavy tail", precision="0.5%"),
-    Case("paper", 5e3, engine="simpy"),
-    *(Case("paper", periods, paired=True) for periods in (2e4, 2e5, 2e6)),
+    Case("paper", precision="0.05%", cost=4),
+    Case("paper", 2e4, engine="simpy", cost=8),
+    *(Case("heavy tail", periods) for periods in (2e3, 1e4, 2e5)),
+    Case("heavy tail", precision="0.5%", cost=2),
+    Case("rare path", 2e5, policy="order-at-once", cost=2),
+    Case("ruin in 1e4", 1e5, cost=2),
+    Case("ruin in 1e4", 5e6, cost=4),
+    Case("ruin in 1e6", 2e5, cost=2),
+    Case("ruin in 1e6", 4e8, cost=40),
+    Case("paper, shelf", 2e5, cost=2),
+    Case("paper, at once", 2e5, cost=2),
+    Case("press", 5e6, cost=2),
+    Case("press", 1e8),
+    Case("press", 1e9, cost=4),
+    Case("press", precision="0.05%", cost=4),
+    Case("press", 1e7, engine="simpy", cost=10),
+    Case("press, wide lead time", 3e8, cost=4),
+    Case("press, shelf", 2e8, cost=4),
+    Case("press, at once", 2e8, cost=4),
+    Case("press, shelf, at once", 2e8, cost=4),
+    Case("press, life law", 1e8, cost=8),
+    Case("paper", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0"),
+    Case("paper", 2e5, policy="5,2,1,0,0", rival="5,1,1,0,0"),
+    Case("paper, at once", 2e5, policy="2,1,1,2,2", rival="order-from-3"),
+    Case("press, at once", 1e8, policy="order-from-1", rival="order-from-2", cost=4),
 )
 
 
@@ -63,6 +79,8 @@ class Outcome(NamedTuple):
     half_width: float
     warned: bool
     verdict: str | None
+    plain_covers: bool | None = None
+    standard_error: float | None = None
 
     @property
     def covers(self) -> bool:
@@ -70,27 +88,36 @@ class Outcome(NamedTuple):
 
 
 def run_case(workers: Workers, case: Case, seed: int, count: int) -> list[Outcome]:
-    seeds = [case_seed(seed, number) for number in range(count)]
-    chunks = (seeds[start : start + _SEEDS_AT_ONCE] for start in range(0, count, _SEEDS_AT_ONCE))
+    seeds = [case_seed(seed, number) for number in range(max(1, count // case.cost))]
+    at_once = max(1, min(_SEEDS_AT_ONCE, len(seeds) // 4))
+    chunks = (seeds[start : start + at_once] for start in range(0, len(seeds), at_once))
     found = workers.map(partial(outcomes, case), chunks, releases_gil=False)
     return [outcome for chunk in found for outcome in chunk]
 
 
 def outcomes(case: Case, seeds: Sequence[int]) -> list[Outcome]:
-    scenario = case.scenario()
-    exact = evaluate(scenario)
-
-    def outcome(seed: int) -> Outcome:
-        options: dict[str, Any] = {"periods": case.periods, "precision": case.precision}
-        options |= {"seed": seed, "workers": 1}
-        if case.paired:
-            rival = compare(scenario, _PAIR, **options).policies[1]
-            error = rival.difference - rival.exact_difference
-            return Outcome(error, rival.half_width, not rival.reliable, None)
-        run = simulate(scenario, exact.policy, engine=case.engine, **options)
-        verdict = validate(scenario, exact.policy, engine=case.engine, **options).verdict
-        return Outcome(run.mean - exact.g, run.half_width, bool(run.warnings), verdict)
-
+    exact = evaluate(line_named(case.line), case.policy)
+    options = {"periods": case.periods, "precision": case.precision, "workers": 1}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WearlineWarning)
-        return [outcome(seed) for seed in seeds]
+        if case.rival:
+            return [_paired(exact, case.rival, options | {"seed": seed}) for seed in seeds]
+        return [_alone(exact, options | {"seed": seed, "engine": case.engine}) for seed in seeds]
+
+
+def _alone(exact: Evaluation, options: dict[str, Any]) -> Outcome:
+    run = simulate(exact.scenario, exact.policy, **options)
+    low, high = run.plain.interval
+    return Outcome(
+        error=run.mean - exact.g,
+        half_width=run.half_width,
+        warned=bool(run.warnings),
+        verdict=validate(exact.scenario, exact.policy, **options).verdict,
+        plain_covers=low <= exact.g <= high,
+        standard_error=run.standard_error,
+    )
+
+
+def _paired(exact: Evaluation, rival: PolicyLike, options: dict[str, Any]) -> Outcome:
+    found = compare(exact.scenario, [exact.policy, rival], **options).policies[1]
+    return Outcome(found.difference - found.exact_difference, found.half_width, not found.reliable, None)

@@ -57,6 +57,14 @@ class Control:
     # Without a `law`, one change of wear moves the sum by 1 at most.
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A warning about a user's own model."""
+
+    message: str
+    misleads: bool  # whether agreement with the exact figures would then prove nothing
+
+
 @dataclass(frozen=True, eq=False)
 class Tally:
     """What some blocks saw under one policy."""
@@ -67,6 +75,7 @@ class Tally:
     own_costs: Mapping[str, Floats] = field(default_factory=dict)  # [batch], by a user's name for each
     rivals: tuple["Tally", ...] = ()  # other policies, whose batches met the same luck as these
     blocks: int = 1
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def periods(self) -> int:
@@ -107,6 +116,7 @@ class Tally:
             own_costs={name: join(self._own_cost(name), later._own_cost(name)) for name in own_names},
             rivals=tuple(a._joined(b, starts) for a, b in zip(self.rivals, later.rivals, strict=True)),
             blocks=self.blocks + later.blocks,
+            doubts=tuple(dict.fromkeys(self.doubts + later.doubts)),
         )
 
     def _own_cost(self, name: str) -> Floats:

@@ -1,209 +1,269 @@
 """The line as a SimPy model: the reference engine, and the one to read and extend.
 
-One unit of time is one period. What happens within a period happens at set moments, so that its order
-never rests on how SimPy breaks ties:
-
-    t + 0               maintenance ends; the last period's production lands; a part may be ordered
-    t + 1/4   DELIVERY  a part comes, and its maintenance begins at once
-    t + 1/2   DEMAND    the downstream machine takes what it needs
+The upstream machine sleeps until the next thing that it knows of, a change of wear or a decision, and a
+delivery interrupts it. For a subclass or a trace it wakes in every period, and the downstream machine is a
+process too. clock.py has the order of events within a period.
 """
 
-import random
-from bisect import bisect_right
-from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import ClassVar
 
 import numpy as np
 import simpy
 
-from ...model.laws import Law
+from ...model.costs import Amount
 from ...model.policy import Policy
-from ...model.scenario import Scenario
+from ...model.scenario import LAW_KEYS, Scenario
+from ..controls import Phase
+from .clock import DELIVERY, DEMAND, Process
+from .quiet import Lookahead, periods_to_cover
+from .state import Event, LineState, Listener
 
-DELIVERY, DEMAND = 0.25, 0.5
+__all__ = ["DELIVERY", "DEMAND", "Event", "Process", "SimpyLine"]
 
-Process = Generator[simpy.Event, Any, None]
-
-
-class Event(NamedTuple):
-    """A line of the trace. Wear and buffer are as they stand at the start of the period."""
-
-    period: int
-    event: str
-    wear: int
-    buffer: int
-    amount: float | None  # periods of a lead time or of maintenance; otherwise units
+_LAW_NUMBERS = {kind: number for number, kind in enumerate(LAW_KEYS)}
 
 
-@dataclass(slots=True)
-class Ledger:
-    """What has been paid and seen since the engine last collected it."""
+class SimpyLine(LineState):
+    """The line as SimPy processes. Subclass it, and pass the class as `engine=`, to add a behaviour.
 
-    production: float = 0.0
-    holding: float = 0.0
-    shortage: float = 0.0
-    preventive: float = 0.0
-    corrective: float = 0.0
-    general_order: float = 0.0
-    urgent_order: float = 0.0
-    cycles: int = 0
-    producing: int = 0
-    unmet: float = 0.0
-    failures: int = 0
-    urgent_orders: int = 0
-    short_cycles: int = 0
-    levels: list[int] = field(default_factory=list)  # one for each period
-    wear_at_orders: list[int] = field(default_factory=list)  # one for each general order
+    Override `should_order`, `should_maintain`, `next_wear`, `wear_after_maintenance`, `duration`, `produce`,
+    `supplier` or `maintenance`. Call `fail_now`, `pause`, `resume`, `charge` and `log`. The engine makes
+    the instances, so keep parameters in class attributes.
 
-    @property
-    def periods(self) -> int:
-        return len(self.levels)
+    Args:
+        scenario: The line.
+        policy: A `Policy` that fits it.
+        rng: The source of every random draw.
+        listener: Is called with each event of the trace.
 
-    @property
-    def stock(self) -> int:
-        return sum(self.levels)
+    Attributes:
+        regenerative: Set it to False if the class has memory: a calendar, a stock, a process of its own.
+        rhythm: With memory, the periods of the longest rhythm that the class has, such as a year.
+        warm_up: With memory, the periods to leave out at the start. By default a rule chooses them.
+        every_period: Set it to False if the class need not see quiet periods. That is much faster.
+        longest_life: The periods after which a life counts as stuck. By default it follows the line.
 
+    >>> import wearline
+    >>> class CallOut(wearline.SimpyLine):
+    ...     def maintenance(self):
+    ...         self.charge("call_out", 3)
+    ...         yield from super().maintenance()
+    >>> run = wearline.simulate(wearline.load("paper"), engine=CallOut, periods=20_000, seed=1)
+    >>> round(run.costs["call_out"].mean * run.periods / run.cycles, 6)
+    3.0
+    """
 
-class SimpyLine:
-    """Subclass this and pass the class as `engine=` to simulate a line with a behaviour of your own."""
+    regenerative: ClassVar[bool] = True
+    rhythm: ClassVar[int | None] = None
+    warm_up: ClassVar[int | None] = None
+    every_period: ClassVar[bool] = True
+    longest_life: ClassVar[int | None] = None
 
     def __init__(
-        self,
-        scenario: Scenario,
-        policy: Policy,
-        rng: np.random.Generator,
-        listener: Callable[[Event], None] | None = None,
+        self, scenario: Scenario, policy: Policy, rng: np.random.Generator, listener: Listener | None = None
     ) -> None:
-        self.scenario, self.rng, self.listener = scenario, rng, listener
-        self.order_table = policy.order_table
-        self.failed = scenario.wear_states
-        self.ledger = Ledger()
-        self.produced = [[0] * self.failed, [0] * self.failed]  # periods by wear, before and after the order
-        self.after_cycle: Callable[[], None] = lambda: None
+        set_by_subclass = set(vars(self))
+        super().__init__(scenario, policy, rng, listener, skips=listener is None and may_skip(type(self)))
+        self._starting_wear = 0
+        self._on_restart: Callable[[], None] = lambda: None
+        self._part_wanted = self.env.event()
+        self._swapped_in_no_time = False
+        ages = self._wear_course.ages
+        self._next_order = Lookahead(policy.order_table, scenario.buffer, ages)
+        if policy.maintenance_table is not None:
+            self._next_job = Lookahead(policy.maintenance_table, scenario.buffer, ages)
 
-        self.wear, self.producing, self.ran_short = 0, False, False
-        self._durations = {name: _draws(law, rng) for name, law in scenario.laws.items()}
-        self._uniform = random.Random(rng.bytes(32)).random
-        self._cumulative_rows: dict[int, list[float]] = {}
-
-        self.env = simpy.Environment()
-        # SimPy allows no capacity of 0; `produce` keeps to the real one.
-        self.buffer = simpy.Container(self.env, capacity=max(1, scenario.buffer.capacity))
-        self.env.process(self.upstream_machine())
-        self.env.process(self.downstream_machine())
+        self._machines = [self.env.process(self.upstream_machine())]
+        if not self._skips:
+            self._machines.append(self.env.process(self.downstream_machine()))
+        self._base_attributes = {*vars(self), "_base_attributes"} - set_by_subclass
 
     def upstream_machine(self) -> Process:
-        """Produces until it fails or is stopped, is maintained, and idles until the buffer is empty."""
-        env, buffer = self.env, self.buffer
+        """Produces until it fails or is stopped, is maintained, and starts again as the restart rule says."""
         while True:
-            self.wear, self.producing, self.ran_short = 0, True, False
-            self.log("new machine")
+            self._begin_life()
             job = None
-            while self.producing:
+            while self._in_service:
                 if job is None and self.should_order():
                     job = self.order("general_order")
-                yield env.timeout(1)
-                if self.producing:  # Unless maintenance took the period.
-                    self.produce(part_ordered=job is not None)
+                    self._phase = Phase.WAITING
+                elif self._phase is Phase.ON_SHELF and self.should_maintain():
+                    self._take_from_shelf()
+                yield from self._run_to_next_event()
+            self._has_failed |= self.wear == self.failed
+            if self._phase is Phase.ON_SHELF:
+                self._take_from_shelf()
             yield job or self.order("urgent_order")
-            while buffer.level:
-                yield env.timeout(1)
-            self.ledger.cycles += 1
-            self.ledger.short_cycles += self.ran_short
+            while self.buffer.level and not self._scenario.restarts_at_once:
+                yield self.env.timeout(self._periods_to_idle())
+            self._starting_wear = self.wear_after_maintenance()
             self.after_cycle()
 
     def downstream_machine(self) -> Process:
         """Is fed directly while the upstream machine produces, and from the buffer while it does not."""
-        env, buffer, terms = self.env, self.buffer, self.scenario.buffer
-        demand, holding_cost = terms.drain_rate, terms.holding_cost
-        yield env.timeout(DEMAND)
+        demand = self._scenario.buffer.drain_rate
+        yield self.env.timeout(DEMAND)
         while True:
-            ledger, level = self.ledger, int(buffer.level)
+            ledger, level = self.ledger, int(self.buffer.level)
             ledger.levels.append(level)
-            ledger.holding += holding_cost * level
-            if not self.producing:
+            ledger.pay(Amount.stock, level)
+            if not self.producing and not self._downstream_paused:
                 if level < demand:
                     self.log("shortage", demand - level)
                     self.ran_short = True
                     ledger.unmet += (demand - level) / demand
-                    ledger.shortage += terms.shortage_cost * (demand - level) / demand
+                    ledger.pay(Amount.unmet, (demand - level) / demand)
                 if taken := min(level, demand):
                     self.log("drain", taken)
-                    buffer.get(taken)
-            yield env.timeout(1)
+                    self.buffer.get(taken)
+            yield self.env.timeout(1)
 
     def supplier(self, kind: str) -> Process:
-        """Delivers one order, and hands the part to maintenance."""
-        lead_time = self.duration(kind)
+        """Delivers a "general_order" or an "urgent_order", and hands the part on when it is wanted."""
+        lead_time = self._draw_duration(kind)
+        self._part_due = int(self.env.now) + lead_time
         self.log(kind.replace("_", " "), lead_time)
-        yield self.env.timeout(lead_time + DELIVERY)
+        yield self.env.timeout(lead_time + self._time_to_delivery())
         self.log("part arrives")
+        if self.maintenance_table is not None and self._in_service and not self.should_maintain():
+            self._put_on_shelf()
+            yield self._part_wanted
+            yield self.env.timeout(self._time_to_delivery())
         yield self.env.process(self.maintenance())
 
     def maintenance(self) -> Process:
         """Stops the machine and works on it."""
         self.producing = False
         if self.wear == self.failed:
-            kind, rate = "corrective", self.scenario.corrective.cost_rate
+            kind, jobs, periods, wear = "corrective", Amount.corrective_jobs, Amount.corrective_periods, 0
         else:
-            rates = self.scenario.preventive.cost_rate
-            kind, rate = "preventive", rates[self.wear] if isinstance(rates, tuple) else rates
-        duration = self.duration(kind)
+            kind, jobs, periods = "preventive", Amount.preventive_jobs, Amount.preventive_periods
+            wear = self.wear
+            self.ledger.wear_at_jobs.append(wear)
+        duration = self._draw_duration(kind)
         self.log(kind, duration)
-        yield self.env.timeout(duration - DELIVERY)
-        setattr(self.ledger, kind, getattr(self.ledger, kind) + rate * duration)
+        self.ledger.pay(jobs, 1, wear)
+        if duration:
+            yield self.env.timeout(duration - DELIVERY)
+            self.ledger.pay(periods, duration, wear)
+        else:
+            self._swapped_in_no_time = True
+            self._interrupt_upstream()
         self.log("maintenance ends")
 
     def should_order(self) -> bool:
-        """The policy's answer for a working machine with no order out."""
-        return bool(self.order_table[int(self.buffer.level), self.wear])
+        """Whether a working machine with no order out gets one now. By default the policy answers."""
+        return self.wear != self.failed and bool(self.order_table[int(self.buffer.level), self.wear])
+
+    def should_maintain(self) -> bool:
+        """On a line with a shelf: whether the part on hand is fitted now to the working machine."""
+        if self.maintenance_table is None or self.wear == self.failed:
+            return True
+        return bool(self.maintenance_table[int(self.buffer.level), self.wear])
 
     def order(self, kind: str) -> simpy.Process:
         """Pays for a part. The process that is returned ends with the maintenance."""
         if kind == "general_order":
-            self.ledger.general_order += self.scenario.general_order.cost
+            self.ledger.pay(Amount.general_orders, 1)
             self.ledger.wear_at_orders.append(self.wear)
         else:
-            self.ledger.urgent_order += self.scenario.urgent_order.cost
+            self.ledger.pay(Amount.urgent_orders, 1)
             self.ledger.urgent_orders += 1
         return self.env.process(self.supplier(kind))
 
     def produce(self, part_ordered: bool) -> None:
         """Settles the producing period that has just ended: its cost, its output and its wear."""
-        machine, terms, ledger = self.scenario.machine, self.scenario.buffer, self.ledger
-        gain = min(terms.fill_rate, terms.capacity - self.buffer.level)
+        gain = min(self._gain(), self._scenario.buffer.capacity - self.buffer.level)
         self.log("produce", gain, periods_ago=1)
-        ledger.production += (machine.production_cost if gain else machine.production_cost_full)[self.wear]
-        ledger.producing += 1
+        self.ledger.pay(Amount.producing if gain else Amount.producing_full, 1, self.wear)
+        self.ledger.producing += 1
         self.produced[part_ordered][self.wear] += 1
         if gain:
             self.buffer.put(gain)
         self.wear = self.next_wear()
         if self.wear == self.failed:
-            self.producing = False
-            ledger.failures += 1
-            self.log("failure")
+            self._fail()
 
     def next_wear(self) -> int:
-        """Draws the wear state that follows a producing period."""
-        row = self._cumulative_rows.get(self.wear)
-        if row is None:
-            row = self._cumulative_rows[self.wear] = (
-                self.scenario.machine.transitions[self.wear].cumsum().tolist()
-            )
-        return bisect_right(row, self._uniform() * row[-1])
+        """Draws the wear state that follows a producing period: from 0 up to `failed`."""
+        return self._wear_course.after(self.wear, 1)
+
+    def wear_after_maintenance(self) -> int:
+        """The wear state in which the next life begins. `wear` is still what maintenance found."""
+        return 0
 
     def duration(self, kind: str) -> int:
-        """Draws the periods of "preventive", "corrective", "general_order" or "urgent_order"."""
+        """Draws the whole periods of "preventive", "corrective", "general_order" or "urgent_order"."""
         return next(self._durations[kind])
 
-    def log(self, event: str, amount: float | None = None, periods_ago: int = 0) -> None:
-        if self.listener:
-            period = int(self.env.now) - periods_ago
-            self.listener(Event(period, event, self.wear, int(self.buffer.level), amount))
+    def after_cycle(self) -> None:
+        """Counts the life that has ended, and tells the engine."""
+        self.ledger.lives += 1
+        self.ledger.failed_lives += self._has_failed or self.wear == self.failed
+        self.ledger.short_lives += self.ran_short
+        self._has_failed = False
+        self._on_restart()
+
+    def _begin_life(self) -> None:
+        self.wear = self._starting_wear
+        self.ran_short = False
+        self._in_service = True
+        self._swapped_in_no_time = False
+        self._phase = Phase.BEFORE_ORDER
+        self._booked_until = int(self.env.now)
+        self._wear_course.start_from(self.wear)
+        self.log("new machine")
+
+    def _run_to_next_event(self) -> Process:
+        if self._has_failed and not self._in_service:  # A decision has called `fail_now`.
+            return
+        self._sleeper = self.env.active_process
+        try:
+            yield self.env.timeout(self._quiet_periods() - self.env.now % 1)
+        except simpy.Interrupt as interrupt:
+            if interrupt.cause is not self:
+                raise
+        self._sleeper = None
+        self._book_until(int(self.env.now))
+
+    def _quiet_periods(self) -> int:
+        """The periods until the wear changes or the policy acts, whichever comes first."""
+        if not self._skips or self._upstream_paused or self._downstream_paused:
+            return 1
+        until_change = self._wear_course.periods_left
+        if until_change == 1 or self._phase is Phase.WAITING:
+            return until_change
+        decision = self._next_job if self._phase is Phase.ON_SHELF else self._next_order
+        return min(until_change, decision.periods(int(self.buffer.level), self.wear))
+
+    def _periods_to_idle(self) -> float:
+        demand = self._scenario.buffer.drain_rate
+        periods = periods_to_cover(int(self.buffer.level), demand) if self._skips else 1
+        return periods - DELIVERY if self.env.now % 1 == DELIVERY and self._swapped_in_no_time else periods
+
+    def _time_to_delivery(self) -> float:
+        """From the start of the period, unless a swap of no time has brought the clock there already."""
+        return 0 if self.env.now % 1 == DELIVERY else DELIVERY
+
+    def _put_on_shelf(self) -> None:
+        self._phase = Phase.ON_SHELF
+        self._part_wanted = self.env.event()
+        self.log("part shelved")
+        if self._skips:
+            self._interrupt_upstream()
+
+    def _take_from_shelf(self) -> None:
+        self._phase = Phase.WAITING
+        self._part_wanted.succeed()
+
+    def _draw_duration(self, kind: str) -> int:
+        periods = self.duration(kind)
+        if self._notes_luck:
+            self.ledger.draws.append((_LAW_NUMBERS[kind], periods, int(self.buffer.level), self.wear))
+        return periods
 
 
-def _draws(law: Law, rng: np.random.Generator) -> Iterator[int]:
-    while True:
-        yield from law.sample(rng, 256).tolist()
+def may_skip(model: type[SimpyLine]) -> bool:
+    """Whether quiet periods may pass unseen."""
+    return model is SimpyLine or not model.every_period

@@ -1,0 +1,81 @@
+"""A user's model from a file, as `--engine FILE.py:CLASS` names it."""
+
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+
+import cloudpickle
+
+from ...files.text import read_text
+from ...model.errors import InputError, suggest
+from .line import SimpyLine
+
+_MOST_BYTES = 2**24
+
+
+def load_model(text: str) -> type[SimpyLine]:
+    """The class that "FILE.py:CLASS" names. "FILE.py" is enough if the file defines one model.
+
+    The file is run as a module. Its code, and that of the modules beside it which it imports, is sent to
+    worker processes and clusters, so they need not see the files.
+    """
+    file, _, name = (text, "", "") if text.endswith(".py") else text.rpartition(":")
+    path = Path(file).expanduser()
+    module = _run_as_module(path)
+    models = {
+        key: value
+        for key, value in vars(module).items()
+        if isinstance(value, type) and issubclass(value, SimpyLine) and value is not SimpyLine
+    }
+    if name in models:
+        return models[name]
+    if not models:
+        raise InputError("this file defines no subclass of wearline.SimpyLine.", "engine", file)
+    if name:
+        problem = f"this file has no subclass of SimpyLine named '{name}'. {_nearest(name, list(models))}"
+        raise InputError(problem, "engine", file)
+    if len(models) > 1:
+        choices = ", ".join(f"{file}:{key}" for key in models)
+        raise InputError(f"this file has several models. Choose from: {choices}.", "engine", file)
+    return next(iter(models.values()))
+
+
+def _nearest(name: str, names: list[str]) -> str:
+    same_letters = [each for each in names if each.lower() == name.lower()]
+    return f"Did you mean '{same_letters[0]}'?" if same_letters else suggest(name, names)
+
+
+def _run_as_module(path: Path) -> ModuleType:
+    source = read_text(path, max_bytes=_MOST_BYTES)
+    folder = path.resolve().parent
+    module = ModuleType(f"wearline_model_{path.stem}")
+    module.__file__ = str(path)
+    known = set(sys.modules)
+    sys.modules[module.__name__] = module  # Dataclasses look their module up.
+    sys.path.insert(0, str(folder))
+    try:
+        exec(compile(source, path, "exec"), vars(module))
+    except Exception as error:
+        raise InputError(_failure(error, path), "engine", str(path)) from error
+    finally:
+        sys.path.remove(str(folder))
+    cloudpickle.register_pickle_by_value(module)
+    for name in set(sys.modules) - known:
+        if _lies_in(folder, name):
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+    return module
+
+
+def _lies_in(folder: Path, name: str) -> bool:
+    """Whether this module was found beside the model's file."""
+    file = getattr(sys.modules[name], "__file__", None)
+    return file is not None and Path(file) in (folder / f"{name}.py", folder / name / "__init__.py")
+
+
+def _failure(error: Exception, path: Path) -> str:
+    lines = [
+        frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+    ]
+    place = f"line {lines[-1]}" if lines else "this file"
+    return f"{place} raised {type(error).__name__}: {error}"

@@ -12,7 +12,6 @@ from ..files.scenario_file import as_toml
 from ..files.tables.spreadsheet import csv_bytes
 from ..model.result import Result, as_json
 from ..model.scenario import Scenario
-from ..reporting.summary import cell
 from .output_folder import replace_contents
 from .plots.drawing import pictures
 
@@ -54,7 +53,6 @@ def write_report(
         files |= pictures(plot)
 
     pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    pages.filters["cell"] = cell
     page = pages.from_string(Path(__file__).with_name("report.html").read_text("utf-8")).render(
         summary=summary,
         pictures={plot.name: base64.b64encode(files[f"{plot.name}.png"]).decode() for plot in summary.plots},

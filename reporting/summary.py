@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -26,13 +27,19 @@ class Table:
     in_terminal: bool = True
     too_wide: Sequence[str] = ()  # columns that a terminal or a phone leaves out
     labels: Mapping[str, str] = field(default_factory=dict)  # headings for people, where the key will not do
+    digits: int | None = None  # significant ones, for figures that are only known roughly
 
     @property
     def headings(self) -> Sequence[str]:
         return self.shown or (list(self.rows[0]) if self.rows else [])
 
     def label(self, heading: str) -> str:
-        return self.labels.get(heading, heading.replace("_", " "))
+        """A dotted key of the scenario stays as it is typed."""
+        return self.labels.get(heading, heading if "." in heading else heading.replace("_", " "))
+
+    def text(self, row: Mapping[str, Any], heading: str) -> str:
+        value = row.get(heading)
+        return significant(value, self.digits) if self.digits and isinstance(value, float) else cell(value)
 
     def is_numeric(self, heading: str) -> bool:
         return not any(isinstance(row.get(heading), str | bool) for row in self.rows[:_ROWS_TO_JUDGE_BY])
@@ -91,3 +98,11 @@ def cell(value: Any) -> str:
         is_short = float(f"{value:.3g}") == value
         return f"{value + 0.0:,g}" if is_short else number(value)
     return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def significant(value: float, digits: int) -> str:
+    """With this many significant digits, but never fewer than its whole ones."""
+    if not 1e-4 <= abs(value) < 1e15:
+        return f"{value + 0.0:.{digits}g}"
+    whole_digits = 1 + math.floor(math.log10(abs(value)))
+    return f"{value:,.{max(0, digits - whole_digits)}f}"

@@ -12,7 +12,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-from .summary import Summary, Table, cell
+from .summary import Summary, Table
 
 _MOST_ROWS = 100
 _INDENT = "  "
@@ -78,7 +78,7 @@ def _grid(table: Table, width: int) -> str:
     """Numbers are never cut or folded. Text gives way, and if that is not enough the lines run over."""
     headings = [heading for heading in table.headings if heading not in table.too_wide]
     labels = [printable(table.label(heading)) for heading in headings]
-    rows = [[printable(cell(row.get(heading))) for heading in headings] for row in table.rows[:_MOST_ROWS]]
+    rows = [[printable(table.text(row, heading)) for heading in headings] for row in table.rows[:_MOST_ROWS]]
     columns = list(zip(*rows, strict=True))
     gaps = _GAP * (len(headings) - 1)
     unfolded = [max(map(cell_len, [label, *column])) for label, column in zip(labels, columns, strict=True)]

@@ -1,44 +1,197 @@
-"""Every cost, time and wear state that a view shows is put into words here."""
+"""Every cost, time and wear state that a view shows is put into words here.
 
-from ..model.formats import number
+With `[units]` and `machine.states`, they are the plant's own words. Otherwise they are periods and numbers.
+"""
+
+import math
+
+from ..model.formats import number, rough
 from ..model.policy import Policy
 from ..model.scenario import Scenario
+from .policy_words import PolicyWords
+from .summary import significant
+
+_SECONDS = {"second": 1, "minute": 60, "hour": 3_600, "day": 86_400, "week": 604_800}
+_DAYS_IN_A_YEAR = 365
+_FEWEST_OF_A_UNIT = 3  # "60 hours" is read more easily than "2.5 days"
+_COST_DIGITS = 4
+_YEARLY_DIGITS = 3
+_TIME_DIGITS = 3
 
 
 class Vocabulary:
-    """The words of one scenario. All that it gives is text, and may hold the user's own."""
+    """The words of one scenario. All that it gives is text, and may hold the user's own.
 
-    def __init__(self, scenario: Scenario | None = None) -> None:
-        self.scenario = scenario
-        self.rate_unit = "cost per period"
-        self.wear_axis = "Wear state"
+    `wear_states` is for a variant of the line with another life law, and so another number of ages.
+    """
+
+    def __init__(self, scenario: Scenario | None = None, wear_states: int | None = None) -> None:
+        self._currency = getattr(getattr(scenario, "units", None), "currency", None)
+        self._period_seconds = getattr(getattr(scenario, "units", None), "period_seconds", None)
+        self.periods_in_a_year = getattr(getattr(scenario, "units", None), "periods_in_a_year", None)
+        self.state_names = getattr(scenario.machine, "states", None) if scenario else None
+        self.by_age = scenario is not None and scenario.machine.life is not None
+        self.failed = wear_states or (scenario.wear_states if scenario else None)
+
+    # Costs
+
+    @property
+    def has_currency(self) -> bool:
+        return bool(self._currency)
+
+    @property
+    def has_units(self) -> bool:
+        return bool(self._currency or self.periods_in_a_year)
+
+    @property
+    def per_period(self) -> str:
+        """Such as "an hour", "per 8 hours" or "per period"."""
+        if self._period_seconds is None:
+            return "per period"
+        periods, unit = self._own_unit()
+        if periods == 1:
+            return f"{'an' if unit == 'hour' else 'a'} {unit}"
+        return f"per {_counted(1 / periods, unit)}"
+
+    @property
+    def cost_unit(self) -> str:
+        return self._currency or "cost"
+
+    @property
+    def rate_unit(self) -> str:
+        """Such as "EUR an hour", for an axis or a heading."""
+        return f"{self.cost_unit} {self.per_period}"
+
+    @property
+    def g_axis(self) -> str:
+        return f"g ({self.rate_unit})"
+
+    def money(self, figure: str) -> str:
+        """A figure that is already written, with the currency if there is one."""
+        return f"{self._currency} {figure}" if self._currency else figure
 
     def cost(self, amount: float) -> str:
         """A sum of money, or a cost per period where the sentence has already said so."""
-        return number(amount)
+        return self.money(significant(amount, _COST_DIGITS) if self.has_units else number(amount))
 
     def rate(self, per_period: float) -> str:
-        return f"{number(per_period)} per period"
+        return f"{self.cost(per_period)} {self.per_period}"
+
+    def estimate(self, per_period: float, half_width: float) -> str:
+        """With all its digits, since the half-width says how many of them count."""
+        return f"{self.money(number(per_period))} +/- {rough(half_width)} {self.per_period}"
+
+    def yearly(self, per_period: float) -> str | None:
+        """Such as "EUR 506,000 a year". None if the length of a period is not known."""
+        if self.periods_in_a_year is None:
+            return None
+        rounded = float(f"{per_period * self.periods_in_a_year:.{_YEARLY_DIGITS}g}")
+        return f"{self.money(significant(rounded, _YEARLY_DIGITS))} a year"
+
+    def amount(self, per_period: float) -> str:
+        """A saving or a gap: for a year if that is known, and else as the bare figure."""
+        return self.yearly(per_period) or self.cost(per_period)
+
+    def rate_and_yearly(self, per_period: float) -> str:
+        yearly = self.yearly(per_period)
+        return f"{self.rate(per_period)} ({yearly})" if yearly else self.rate(per_period)
 
     def g(self, per_period: float) -> str:
         """A line's long-run average cost."""
-        return f"g = {self.rate(per_period)}"
+        return f"g = {self.rate_and_yearly(per_period)}"
+
+    # Times
 
     def time(self, periods: float) -> str:
-        return f"{periods:,.0f} periods"
+        """Such as "3 weeks", to about three digits."""
+        size, unit = self._handy_unit(periods)
+        return _counted(periods / size, unit)
 
     def time_axis(self, longest: float) -> tuple[float, str]:
         """For times up to `longest` periods: the periods in a handy unit, and that unit's name."""
-        return 1.0, "periods"
+        size, unit = self._handy_unit(longest)
+        return size, f"{unit}s"
+
+    def _own_unit(self) -> tuple[float, str]:
+        """The largest unit that a period is a whole number of, as the periods in it and its name."""
+        if self._period_seconds is None:
+            return 1.0, "period"
+        whole = [name for name, seconds in _SECONDS.items() if self._period_seconds % seconds == 0]
+        unit = whole[-1] if whole else "second"
+        return _SECONDS[unit] / self._period_seconds, unit
+
+    def _handy_unit(self, periods: float) -> tuple[float, str]:
+        units = [self._own_unit()]
+        if self._period_seconds is not None:
+            # Where the plant stands still at times, 168 hours of work are not a week.
+            longest = "week" if self._works_all_year() else "hour"
+            for name, seconds in _SECONDS.items():
+                if self._period_seconds < seconds <= _SECONDS[longest]:
+                    units.append((seconds / self._period_seconds, name))
+        if self.periods_in_a_year is not None:
+            years = periods / self.periods_in_a_year
+            if years >= _FEWEST_OF_A_UNIT or math.isclose(years, 1, rel_tol=10**-_TIME_DIGITS):
+                return self.periods_in_a_year, "year"
+        fitting = [unit for unit in units if periods >= _FEWEST_OF_A_UNIT * unit[0]]
+        return max(fitting, default=units[0])
+
+    def _works_all_year(self) -> bool:
+        seconds_worked = (self.periods_in_a_year or 0) * (self._period_seconds or 0)
+        return seconds_worked >= _DAYS_IN_A_YEAR * _SECONDS["day"]
+
+    # Wear
+
+    @property
+    def wear_axis(self) -> str:
+        if self.by_age:
+            return f"Age ({self._own_unit()[1]}s)"
+        return "Condition" if self.state_names else "Wear state (0 is new)"
+
+    @property
+    def ages_in_a_unit(self) -> float:
+        """What a wear state is divided by to stand on the `wear_axis`."""
+        return self._own_unit()[0] if self.by_age else 1.0
 
     def state(self, state: int) -> str:
-        """As in a sentence."""
-        return f"wear state {state}"
+        """As in a sentence: "wear state 2", "fair" or "age 493 hours". An age is never rounded."""
+        if self.by_age:
+            label = self.state_label(state)
+            return f"age {label} {self._own_unit()[1]}{'s' * (label != '1')}"
+        return self.state_names[state] if self.state_names else f"wear state {state}"
 
     def state_label(self, state: int) -> str:
         """As on an axis or in a table."""
-        return str(state)
+        if self.state_names:
+            return self.state_names[state]
+        return f"{state / self.ages_in_a_unit:,.12g}"
+
+    def state_label_or_failed(self, state: int) -> str:
+        return "failed" if state == self.failed and not self.state_names else self.state_label(state)
+
+    def span_label(self, first: int, last: int) -> str:
+        return (
+            self.state_label(first)
+            if first == last
+            else f"{self.state_label(first)} to {self.state_label(last)}"
+        )
 
     def policy(self, policy: Policy) -> str:
-        """To follow "with"."""
-        return policy.name
+        """To follow "with": "the part ordered from wear state 1 at every level"."""
+        return PolicyWords(policy, self).phrase()
+
+    def from_state(self, limit: int) -> str:
+        """When a rule with this limit acts."""
+        if limit == 0:
+            return "at any age" if self.by_age else "at any wear"
+        if limit == self.failed:
+            return "at failure"
+        if self.state_names:
+            return f"when the machine is graded {self.state(limit)} or worse"
+        return f"from {self.state(limit)}"
+
+
+def _counted(count: float, unit: str) -> str:
+    figure = significant(count, _TIME_DIGITS)
+    if "." in figure and "e" not in figure:
+        figure = figure.rstrip("0").removesuffix(".")
+    return f"{figure} {unit}{'s' * (figure != '1')}"

@@ -1,5 +1,6 @@
 """The plot of `compare`."""
 
+import textwrap
 from collections.abc import Iterator
 from functools import partial
 
@@ -9,42 +10,36 @@ from matplotlib.axes import Axes
 from ...experiments.compare import Comparison
 from ...model.formats import percent
 from ..summary import Plot
-from .drawing import BLUE, COST_UNIT, GREY, INK, PALE, legend_below, plain
+from ..views.comparison import name_of
+from ..vocabulary import Vocabulary
+from .drawing import BLUE, GREY, INK, PALE, legend_below, plain
+
+_LONGEST_LABEL = 32  # characters in a line
 
 
 def plots(comparison: Comparison) -> Iterator[Plot]:
     yield Plot(
         "differences",
         "Each policy's difference in g from the first, exact and simulated.",
-        partial(_draw, comparison),
+        partial(_draw_differences, comparison),
         (7.0, 2.4 + 0.4 * len(comparison.policies)),
     )
 
 
-def _draw(comparison: Comparison, ax: Axes) -> None:
+def _draw_differences(comparison: Comparison, ax: Axes) -> None:
+    words = Vocabulary(comparison.scenario)
+    policies = comparison.policies
+    places = range(len(policies))
+    exact = [each.exact_difference for each in policies]
+    simulated = [each.difference for each in policies]
+    widths = np.nan_to_num([each.half_width for each in policies], posinf=np.nan)
+
     ax.use_sticky_edges = False
-    place = range(len(comparison.policies))
-    widths = np.nan_to_num([each.half_width for each in comparison.policies], posinf=np.nan)
-    ax.barh(
-        place,
-        [each.exact_difference for each in comparison.policies],
-        0.6,
-        color=PALE,
-        edgecolor=GREY,
-        label="exact",
-    )
+    ax.barh(places, exact, 0.6, color=PALE, edgecolor=GREY, label="exact")
     label = f"simulated, with {percent(comparison.confidence)} interval"
-    ax.errorbar(
-        [each.difference for each in comparison.policies],
-        place,
-        xerr=widths,
-        fmt="o",
-        color=BLUE,
-        capsize=4,
-        label=label,
-    )
+    ax.errorbar(simulated, places, xerr=widths, fmt="o", color=BLUE, capsize=4, label=label)
     ax.axvline(0, color=INK, linewidth=0.8)
-    ax.set_yticks(place, [plain(each.name) for each in comparison.policies])
-    ax.set(title="Difference from the first policy", xlabel=f"Difference in g ({COST_UNIT})", ylabel="Policy")
+    ax.set_yticks(places, [plain(textwrap.fill(name_of(each, words), _LONGEST_LABEL)) for each in policies])
+    ax.set(title="Difference from the first policy", xlabel=plain(f"Difference in {words.g_axis}"))
     ax.invert_yaxis()
     legend_below(ax, 2)

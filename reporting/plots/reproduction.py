@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from ...experiments.paper.reproduce import Reproduction
 from ..summary import Plot
 from ..views.reproduction import file_name
+from ..vocabulary import Vocabulary
 from .drawing import GREY, INK, PALE, legend_below
 from .sweep import draw_line
 
@@ -20,7 +21,7 @@ def plots(found: Reproduction) -> Iterator[Plot]:
     for example in found.examples:
         if example.shown_as.startswith("Figure"):
             title = f"{example.shown_as}: example {example.number}"
-            draw = partial(draw_line, example.key, example.rows, title)
+            draw = partial(draw_line, example.key, example.rows, title, Vocabulary())
             yield Plot(
                 file_name(example),
                 f"{title}. g and its increments against {example.key}.",

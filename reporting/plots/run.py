@@ -3,19 +3,26 @@
 from collections.abc import Iterator
 from functools import partial
 
-import seaborn as sns
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
 
 from ...simulation.run import Run
 from ..summary import Plot
-from .drawing import BLUE, COST_UNIT, INK, RED, legend_below
+from ..vocabulary import Vocabulary
+from .drawing import BLUE, INK, RED, legend_below, plain
+
+_FEW_POINTS = 10
+_WIDE_RANGE = 30  # The axis is logarithmic if its end is this many times its start.
+
+Expected = float | tuple[float, float] | None
 
 
 def plots(run: Run) -> Iterator[Plot]:
     yield convergence(run)
 
 
-def convergence(run: Run, exact: float | None = None, expected: float | None = None) -> Plot:
+def convergence(run: Run, exact: float | None = None, expected: Expected = None) -> Plot:
     return Plot(
         "convergence",
         "The running estimate of g, with a confidence band that narrows as the run grows.",
@@ -23,20 +30,33 @@ def convergence(run: Run, exact: float | None = None, expected: float | None = N
     )
 
 
-def _draw_convergence(run: Run, exact: float | None, expected: float | None, ax: Axes) -> None:
+def _draw_convergence(run: Run, exact: float | None, expected: Expected, ax: Axes) -> None:
+    words = Vocabulary(run.scenario)
     path = run.running_estimate
-    low, high = path.mean - path.half_width, path.mean + path.half_width
-    ax.fill_between(path.periods, low, high, color=BLUE, alpha=0.18, linewidth=0, label="confidence band")
-    marker = "o" if len(path.periods) < 10 else None
-    sns.lineplot(
-        x=path.periods, y=path.mean, color=BLUE, marker=marker, label=f"simulated ({run.engine})", ax=ax
-    )
+    unit, unit_name = words.time_axis(path.periods[-1])
+    times = path.periods / unit
+    low = path.mean - path.half_width
+    high = path.mean + path.half_width
+    ax.fill_between(times, low, high, color=BLUE, alpha=0.18, linewidth=0, label="confidence band")
+    marker = "o" if len(times) < _FEW_POINTS else None
+    ax.plot(times, path.mean, color=BLUE, marker=marker, label=f"simulated ({run.engine})")
     if exact is not None:
         ax.axhline(exact, color=INK, linestyle="--", linewidth=1, label="exact g")
     if expected is not None:
-        ax.axhline(expected, color=RED, linestyle=":", linewidth=1.8, label="expected g")
-    ax.set(title="The running estimate of g", xlabel="Periods simulated", ylabel=f"g ({COST_UNIT})")
-    if path.periods[-1] > 30 * path.periods[0]:
+        for count, end in enumerate(np.atleast_1d(expected)):
+            ax.axhline(end, color=RED, linestyle=":", linewidth=1.8, label="" if count else "expected g")
+    ax.set(title="The running estimate of g", xlabel=f"{unit_name.capitalize()} simulated")
+    ax.set_ylabel(plain(words.g_axis))
+    if times[-1] > _WIDE_RANGE * times[0]:
         ax.set_xscale("log")
-        ax.tick_params(which="minor", labelbottom=False)
+        ax.xaxis.set_minor_locator(NullLocator())
+        ax.xaxis.set_major_formatter(_in_words)
     legend_below(ax, 4)
+
+
+def _in_words(count: float, _: int) -> str:
+    """Such as "10 million". Powers of ten would load matplotlib's typesetter, which is slow."""
+    for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if count >= size:
+            return f"{count / size:g} {name}"
+    return f"{count:,g}"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from ...experiments.stress.case import StressCase
 from ...experiments.stress.result import StressTest
@@ -16,38 +16,51 @@ from ...experiments.stress.risk import Risk
 from ...experiments.stress.shapes import FAMILIES
 from ...experiments.stress.suite import DURATION_LABELS
 from ..summary import Plot
-from .drawing import BLUE, COLOURS, COST_UNIT, DASHES, INK, MARKERS, grid_with_legend, legend_below, plain
+from ..vocabulary import Vocabulary
+from .drawing import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    INK,
+    MARKERS,
+    ORANGE,
+    grid_with_legend,
+    legend_below,
+    panels,
+    plain,
+)
 
-MOST_BARS = 25
+_MOST_BARS = 20
+_SHORTEST_TAIL = 0.002  # A law is drawn until this share of its durations is left.
+_PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 
 def plots(test: StressTest) -> Iterator[Plot]:
-    cases = (test.base, *test.cases)
-    bars = min(len(cases), MOST_BARS)
+    words = Vocabulary(test.base.scenario)
     yield Plot(
         "regret",
-        "What re-optimising would save in each case, the largest first.",
-        partial(draw_regrets, cases),
-        (7.0, 1.9 + 0.22 * bars),
+        "How far each case moves g, and what re-optimising for it would save.",
+        partial(_draw_cases, test, words),
+        (7.0, 1.6 + 0.22 * min(len(test.cases) + 1, _MOST_BARS)),
     )
     if any(case.family for case in test.cases):
         yield Plot(
             "spread",
             "g against each duration's spread: exact lines, and simulated points with intervals.",
-            partial(draw_spreads, test.base, test.cases),
+            partial(_draw_spreads, test, words),
             (7.0, 7.0),
         )
     yield Plot(
         "laws",
-        "The laws of the four durations side by side, as the chance of lasting longer than each time.",
-        partial(draw_laws, test.base, test.cases),
+        "The laws of the durations side by side, as the chance of lasting longer than each time.",
+        partial(_draw_laws, test, words),
         (7.0, 6.0),
     )
     risks = test.long_risks or test.risks
     yield Plot(
         "cost_distribution",
-        f"The distribution of total cost over {risks[0].horizon:,} periods, in the base and worst case.",
-        partial(draw_cost_distribution, risks, risks[0].horizon),
+        f"The distribution of total cost over {words.time(risks[0].horizon)}, in the base and worst case.",
+        partial(_draw_cost_distribution, risks, words),
     )
 
 
@@ -55,92 +68,108 @@ def _look(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
-def draw_regrets(cases: Sequence[StressCase], ax: Axes) -> None:
-    ranked = sorted(cases, key=lambda case: -case.regret)[:MOST_BARS]
-    place = range(len(ranked))
-    bars = ax.barh(
-        place, [case.regret for case in ranked], color=BLUE, label="regret, with the best limits beside it"
-    )
-    ax.bar_label(bars, [str(case.best_policy) for case in ranked], padding=3, fontsize=8)
-    ax.set_yticks(place, [plain(case.name) for case in ranked], fontsize=9)
-    rest = f": the largest {len(ranked)} of {len(cases)}" if len(cases) > len(ranked) else ""
-    ax.set(
-        title=f"Regret by case{rest}",
-        xlabel=f"g minus the best g ({COST_UNIT})",
-        ylim=(len(ranked) - 0.4, -0.6),
-    )
-    ax.set_xlim(0, 1.25 * ranked[0].regret or 1)
-    ax.grid(axis="y", visible=False)
-    legend_below(ax, 1)
+def _notable_cases(test: StressTest) -> list[StressCase]:
+    """Those of most regret, and then those that move g most; the dearest first."""
+    cases = (test.base, *test.cases)
+    by_regret = sorted((case for case in cases if case.regret > 0), key=lambda case: -case.regret)
+    by_change = sorted(cases, key=lambda case: -abs(case.g - test.base.g))
+    chosen = list(dict.fromkeys([*by_regret[: _MOST_BARS // 2], *by_change]))[:_MOST_BARS]
+    return sorted(chosen, key=lambda case: -case.g)
 
 
-def draw_spreads(base: StressCase, cases: Sequence[StressCase], ax: Axes) -> None:
-    titles = {name: f"{text.capitalize()} alone" for name, text in DURATION_LABELS.items()} | {
-        "all": "All together"
-    }
-    varied = [name for name in titles if any(case.duration == name and case.family for case in cases)]
-    with grid_with_legend(ax, len(varied)) as panels:
-        for duration, panel in zip(varied, panels, strict=True):
+def _draw_cases(test: StressTest, words: Vocabulary, ax: Axes) -> None:
+    cases = _notable_cases(test)
+    places = range(len(cases))
+    changes, regrets = panels(ax, columns=(1, 1))
+    changes.barh(places, [case.g - test.base.g for case in cases], color=BLUE)
+    changes.axvline(0, color=INK, linewidth=0.8)
+    changes.set_yticks(places, [plain(case.name) for case in cases], fontsize=9)
+    count = len(test.cases) + 1
+    left_out = f"\n({len(cases)} of {count} cases)" if count > len(cases) else ""
+    changes.set_title(f"Change in g{left_out}")
+
+    regrets.barh(places, [case.regret for case in cases], color=ORANGE)
+    regrets.set(title="Regret", yticks=[])
+    if not any(case.regret for case in cases):
+        note = "None: the policy held\nis best in every case"
+        regrets.text(0.5, 0.5, note, ha="center", va="center", transform=regrets.transAxes)
+        regrets.set_xticks([])
+    for panel in (changes, regrets):
+        panel.set(xlabel=plain(words.rate_unit), ylim=(len(cases) - 0.4, -0.6))
+        panel.grid(axis="y", visible=False)
+
+
+def _draw_spreads(test: StressTest, words: Vocabulary, ax: Axes) -> None:
+    titles = {name: f"{text.capitalize()} alone" for name, text in DURATION_LABELS.items()}
+    titles["all"] = "All together"
+    varied = [name for name in titles if any(case.duration == name and case.family for case in test.cases)]
+    with grid_with_legend(ax, len(varied)) as places:
+        for duration, panel in zip(varied, places, strict=True):
             if panel is not ax:
                 panel.sharey(ax)
-            panel.axhline(base.g, color=INK, linewidth=0.8, label="as planned")
+            panel.axhline(test.base.g, color=INK, linewidth=0.8, label="as planned")
             for index, family in enumerate(FAMILIES):
-                if members := [case for case in cases if (case.duration, case.family) == (duration, family)]:
-                    x = [case.spreads.get(duration, fmean(case.spreads.values())) for case in members]
-                    widths = np.nan_to_num([case.run.half_width for case in members], posinf=np.nan)
-                    look, means = _look(index), [case.run.mean for case in members]
-                    panel.plot(x, [case.g for case in members], **look)
-                    panel.errorbar(
-                        x, means, widths, fmt=MARKERS[index], color=look["color"], markersize=4, capsize=2
-                    )
-                    panel.plot([], [], marker=MARKERS[index], markersize=4, label=family, **look)
+                members = [case for case in test.cases if (case.duration, case.family) == (duration, family)]
+                if members:
+                    _draw_family(members, duration, index, panel)
             spread = "Mean spread" if duration == "all" else "Spread"
-            panel.set(title=titles[duration], xlabel=f"{spread} (sd / mean)", ylabel=f"g ({COST_UNIT})")
+            panel.set(title=titles[duration], xlabel=f"{spread} (sd / mean)", ylabel=plain(words.g_axis))
 
 
-def draw_laws(base: StressCase, cases: Sequence[StressCase], ax: Axes) -> None:
-    with grid_with_legend(ax, len(base.laws)) as panels:
-        for (duration, planned), panel in zip(base.laws.items(), panels, strict=True):
-            title = DURATION_LABELS[duration]
+def _draw_family(cases: Sequence[StressCase], duration: str, index: int, ax: Axes) -> None:
+    look = _look(index)
+    spreads = [case.spreads.get(duration, fmean(case.spreads.values())) for case in cases]
+    simulated = [case.run.mean for case in cases]
+    widths = np.nan_to_num([case.run.half_width for case in cases], posinf=np.nan)
+    ax.plot(spreads, [case.g for case in cases], **look)
+    ax.errorbar(spreads, simulated, widths, fmt=MARKERS[index], color=look["color"], markersize=4, capsize=2)
+    ax.plot([], [], marker=MARKERS[index], markersize=4, label=cases[0].family, **look)
+
+
+def _draw_laws(test: StressTest, words: Vocabulary, ax: Axes) -> None:
+    with grid_with_legend(ax, len(test.base.laws)) as places:
+        for (duration, planned), panel in zip(test.base.laws.items(), places, strict=True):
             # Cases come by rising spread, so each family's widest law is the one that is kept.
-            kinds = {
+            others = {
                 case.family or case.name.removeprefix(f"{case.duration}: "): case.laws[duration]
-                for case in cases
-                if case.duration in (duration, "all", None)
+                for case in test.cases
+                if case.duration in (duration, "all", None) and duration in case.laws
             }
-            end = max(3, *(int(law.inverse_survival(0.002)) + 1 for law in (planned, *kinds.values())))
-            periods = np.unique(np.linspace(0, end, 400).astype(int))
-            panel.step(
-                periods, planned.survival(periods), where="post", color=INK, linewidth=2.2, label="as planned"
+            end = max(
+                3, *(int(law.inverse_survival(_SHORTEST_TAIL)) + 1 for law in (planned, *others.values()))
             )
-            for index, (name, law) in enumerate(kinds.items()):
+            periods = np.unique(np.linspace(0, end, 400).astype(int))
+            unit, unit_name = words.time_axis(end)
+            times = periods / unit
+            panel.step(times, planned.survival(periods), where="post", color=INK, lw=2.2, label="as planned")
+            for index, (name, law) in enumerate(others.items()):
                 label = f"{name} (widest)" if name in FAMILIES[1:] else plain(name)
                 look = _look(FAMILIES.index(name) if name in FAMILIES else index + len(FAMILIES))
-                panel.step(periods, law.survival(periods), where="post", label=label, **look)
-            panel.set(ylim=(1e-3, 1.3), xlim=(0, end))
-            panel.set(
-                title=title.capitalize(), yscale="log", xlabel="Periods", ylabel="Chance of lasting longer"
-            )
+                panel.step(times, law.survival(periods), where="post", label=label, **look)
+            panel.set(title=DURATION_LABELS[duration].capitalize(), xlabel=unit_name.capitalize())
+            panel.set(xlim=(0, end / unit), yscale="log", ylim=(1e-3, 1.3), ylabel="Chance of lasting longer")
             panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+            panel.yaxis.set_major_formatter(lambda chance, _: f"{100 * chance:g}%")
+            panel.yaxis.set_minor_locator(NullLocator())
 
 
-def draw_cost_distribution(risks: Sequence[Risk], horizon: int, ax: Axes) -> None:
-    low, high = np.quantile(np.concatenate([risk.costs for risk in risks]), [0.0005, 0.998])
+def _draw_cost_distribution(risks: Sequence[Risk], words: Vocabulary, ax: Axes) -> None:
     for index, risk in enumerate(risks):
-        look, name = _look(index), plain(risk.case) if index == 0 else f"worst case ({plain(risk.case)})"
-        sns.ecdfplot(x=risk.costs, label=name, linewidth=1.8, ax=ax, **look)
-        ax.plot(
-            [risk.total_cost[key].value for key in ("p05", "p50", "p95")],
-            [0.05, 0.5, 0.95],
-            "o",
-            color=look["color"],
-        )
+        look = _look(index)
+        name = f"worst case ({risk.case})" if index else risk.case
+        sns.ecdfplot(x=risk.costs, label=plain(name), linewidth=1.8, ax=ax, **look)
+        percentiles = [risk.total_cost[key].value for key in _PERCENTILES]
+        ax.plot(percentiles, list(_PERCENTILES.values()), "o", color=look["color"])
     ax.plot([], [], "ko", label="5th, 50th and 95th percentile")
     ax.set(
-        title=f"Total cost over {horizon:,} periods",
-        xlabel="Total cost",
+        title=f"Total cost over {words.time(risks[0].horizon)}",
+        xlabel=plain(f"Total cost ({words.cost_unit})") if words.has_currency else "Total cost",
         ylabel="Chance of no more than this",
     )
+    # A few ruinous histories would squeeze all the others against the axis.
+    low, high = np.quantile(np.concatenate([risk.costs for risk in risks]), [0.0005, 0.99])
     if high > low:
         ax.set_xlim(low, high)
+    ax.xaxis.set_major_locator(MaxNLocator(6))
+    ax.xaxis.set_major_formatter("{x:,.10g}")
     legend_below(ax, 2)

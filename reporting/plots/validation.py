@@ -1,104 +1,131 @@
 """Exact against simulated figures."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
 
-from ...model.arrays import Floats
-from ...model.quantities import COSTS
+from ...model.arrays import Floats, Ints
+from ...model.quantities import bins, wear_bins
 from ...simulation.estimation.quantities import level_names, order_names
 from ...validation.validate import Validation
 from ...validation.verdict import Check
-from ..summary import Plot
+from ..summary import Plot, significant
+from ..vocabulary import Vocabulary
 from . import evaluation
-from .drawing import (
-    COLOURS,
-    COST_UNIT,
-    GREY,
-    INK,
-    MARKERS,
-    PALE,
-    legend_below,
-    panels,
-)
+from .drawing import COLOURS, GREY, INK, MARKERS, PALE, legend_below, panels, plain
 from .life import draw_life
 from .run import convergence
 
-Checks = Mapping[str, Sequence[Check]]
+_ENGINES_APART = 0.3  # of a row
+_LOPSIDED = 20  # Where the largest share is this many times the median, the axis is logarithmic.
+_DECADES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """Quantities that are drawn together: each one's name, and its label."""
+
+    names: Sequence[str]
+    labels: Sequence[str]
+    title: str
+    across: str
+    down: str = ""
+    are_shares: bool = True
 
 
 def plots(validation: Validation) -> Iterator[Plot]:
-    scenario, checks = validation.scenario, validation.checks
-    levels = ("How full the buffer is", "Buffer level (units)", "Share of periods")
-    wear = ("Wear when the part is ordered", "Wear state", "Share of cycles")
+    scenario = validation.scenario
+    words = Vocabulary(scenario)
+
+    def checked(name: str, what: str, rows: _Rows) -> Plot:
+        description = f"{what}, exact and simulated, and their difference against its interval."
+        height = 2.2 + 0.22 * max(6, len(rows.names))
+        return Plot(name, description, partial(_draw_checks, validation.checks, rows), (7.0, height))
+
     yield convergence(validation.runs[0], validation.g, validation.expected)
-    yield Plot(
-        "costs",
-        "Each cost, exact and simulated, and their difference against its interval.",
-        partial(draw_costs, checks),
-    )
-    yield Plot(
-        "buffer_levels",
-        "The share of periods at each buffer level, exact and simulated.",
-        partial(draw_shares, checks, level_names(scenario), levels),
-    )
-    yield Plot(
-        "wear_at_order",
-        "The share of orders placed in each wear state, exact and simulated.",
-        partial(draw_shares, checks, order_names(scenario), wear),
-    )
+
+    costs = list(validation.evaluation.costs)
+    labels = [name.replace("_", " ") for name in costs]
+    yield checked("costs", "Each cost", _Rows(costs, labels, "Costs", words.rate_unit, are_shares=False))
+
+    names = list(level_names(scenario).values())
+    labels = _bin_labels(bins(scenario.buffer.capacity + 1), Vocabulary())
+    rows = _Rows(names, labels, "How full the buffer is", "Share of the time", "Buffer level (units)")
+    yield checked("buffer_levels", "The share of the time at each buffer level", rows)
+
+    wear = "age" if words.by_age else "wear"
+    labels = [*_bin_labels(wear_bins(scenario), words), words.state_label_or_failed(scenario.wear_states)]
+    names = list(order_names(scenario).values())
+    rows = _Rows(names, labels, f"{wear.capitalize()} at the order", "Share of orders", words.wear_axis)
+    yield checked("wear_at_order", f"The {wear} at which the part is ordered", rows)
+
     yield from evaluation.plots(validation.evaluation)
     life = validation.life
     yield Plot(
         "life",
-        f"Wear, buffer, orders, maintenance and shortages over {life.periods} periods of the SimPy model.",
+        f"Wear, buffer, orders, work and shortages over {words.time(life.periods)} of the SimPy model.",
         partial(draw_life, scenario, life),
         (7.0, 5.6),
     )
 
 
+def _bin_labels(bin_of: Ints, words: Vocabulary) -> list[str]:
+    groups = (np.flatnonzero(bin_of == index).tolist() for index in range(bin_of[-1] + 1))
+    return [words.span_label(group[0], group[-1]) for group in groups]
+
+
 def _figures(checks: Sequence[Check], names: Sequence[str]) -> Floats:
     """The exact values, the means and the half-widths; NaN for an interval without ends."""
-    by_name = {c.quantity: (c.exact, c.estimate.mean, c.estimate.half_width) for c in checks}
+    by_name = {
+        check.quantity: (check.exact, check.estimate.mean, check.estimate.half_width) for check in checks
+    }
     figures: Floats = np.array([by_name[name] for name in names]).T
     return np.where(np.isinf(figures), np.nan, figures)
 
 
-def _offsets(count: int) -> Floats:
-    return 0.3 * (np.arange(count) - (count - 1) / 2)
-
-
-def draw_costs(checks: Checks, ax: Axes) -> None:
-    sizes, gaps = panels(ax, columns=(3, 2))
-    names, place = [name.replace("_", " ") for name in COSTS], np.arange(len(COSTS))
-    exact = _figures(next(iter(checks.values())), COSTS)[0]
-    sns.barplot(
-        x=exact, y=names, orient="y", color=PALE, edgecolor=GREY, label="exact", legend=False, ax=sizes
-    )
+def _draw_checks(checks: Mapping[str, Sequence[Check]], rows: _Rows, ax: Axes) -> None:
+    sizes, gaps = panels(ax, columns=(2, 1))
+    places = np.arange(len(rows.names))
+    exact = _figures(next(iter(checks.values())), rows.names)[0]
+    sizes.barh(places, exact, color=PALE, edgecolor=GREY, label="exact")
     gaps.axvspan(-1, 1, color=PALE, alpha=0.6, linewidth=0)
     gaps.axvline(0, color=INK, linewidth=0.8)
-    for engine, offset, colour, marker in zip(checks, _offsets(len(checks)), COLOURS, MARKERS, strict=False):
-        _, mean, width = _figures(checks[engine], COSTS)
+    for index, (engine, own_checks) in enumerate(checks.items()):
+        _, mean, width = _figures(own_checks, rows.names)
+        beside = places + _ENGINES_APART * (index - (len(checks) - 1) / 2)
+        marker, colour = MARKERS[index], COLOURS[index]
         sizes.errorbar(
-            mean, place + offset, xerr=width, fmt=marker, color=colour, label=f"simulated ({engine})"
+            mean, beside, xerr=width, fmt=marker, color=colour, ms=4, label=f"simulated ({engine})"
         )
-        gaps.plot((mean - exact) / np.where(width > 0, width, np.nan), place + offset, marker, color=colour)
-    sizes.set(title="Costs, exact and simulated", xlabel=COST_UNIT.capitalize(), ylabel="")
-    gaps.set(title="Their difference", xlabel="Half-widths of the interval", ylim=sizes.get_ylim(), yticks=[])
+        gaps.plot((mean - exact) / np.where(width > 0, width, np.nan), beside, marker, color=colour, ms=4)
+
+    # Each row's label carries its exact figure, which a short bar could not show.
+    write = _share if rows.are_shares else partial(significant, digits=3)
+    labels = [plain(f"{label}  ({write(figure)})") for label, figure in zip(rows.labels, exact, strict=True)]
+    sizes.set_yticks(places, labels)
+    sizes.set(title=rows.title, xlabel=plain(rows.across), ylabel=rows.down, ylim=(len(places) - 0.4, -0.6))
+    sizes.grid(axis="y", visible=False)
+    if rows.are_shares:
+        _scale_shares(exact, sizes)
+    gaps.set(title="Difference", xlabel="Half-widths", ylim=sizes.get_ylim(), yticks=[])
     legend_below(sizes, 3)
 
 
-def draw_shares(checks: Checks, names: Mapping[str, str], texts: tuple[str, str, str], ax: Axes) -> None:
-    quantities, labels = list(names.values()), [text.partition(" to ")[0] for text in names]
-    exact = _figures(next(iter(checks.values())), quantities)[0]
-    sns.barplot(x=labels, y=exact, orient="x", color=PALE, edgecolor=GREY, label="exact", ax=ax)
-    for engine, offset, colour, marker in zip(checks, _offsets(len(checks)), COLOURS, MARKERS, strict=False):
-        _, mean, width = _figures(checks[engine], quantities)
-        place = np.arange(len(labels)) + offset
-        ax.errorbar(place, mean, yerr=width, fmt=marker, color=colour, label=f"simulated ({engine})")
-    grouped = ", the lowest of each group" * (labels != list(names))
-    ax.set(title=texts[0], xlabel=texts[1] + grouped, ylabel=texts[2])
-    legend_below(ax, 3)
+def _share(share: float) -> str:
+    return f"{significant(100 * share, 2)}%"
+
+
+def _scale_shares(shares: Floats, ax: Axes) -> None:
+    seen = shares[shares > 0]
+    if seen.size and seen.max() > _LOPSIDED * np.median(seen):
+        ax.set_xscale("log")
+        ax.set_xlim(max(seen.min() / 5, 10.0**-_DECADES_SHOWN), 1.3)
+        ax.xaxis.set_minor_locator(NullLocator())
+        ax.set_xlabel(f"{ax.get_xlabel()} (log scale)")
+    else:
+        ax.set_xlim(left=0)
+    ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")

@@ -1,25 +1,54 @@
 """The view of `evaluate`."""
 
+from typing import Any
+
 from ...analytic.evaluation import Evaluation
-from ..summary import Summary, Table
+from ..summary import Summary, Table, significant
 from ..vocabulary import Vocabulary
-from .policy import policy_table
+from .policy import policy_table, words_for
 
 
 def summarise(evaluation: Evaluation) -> Summary:
     words = Vocabulary(evaluation.scenario)
     return Summary(
         "Exact cost of a policy",
-        f"With {words.policy(evaluation.policy)}, the line costs {words.g(evaluation.g)}.",
+        f"With {words_for(evaluation).phrase()}, the line costs {words.g(evaluation.g)}.",
         tables=[costs_table(evaluation), measures_table(evaluation), policy_table(evaluation)],
     )
 
 
 def costs_table(evaluation: Evaluation) -> Table:
-    rows = [{"cost": name, "per_period": value} for name, value in evaluation.costs.items()]
-    return Table("costs", "Costs", rows)
+    words = Vocabulary(evaluation.scenario)
+    rows: list[dict[str, Any]] = [
+        {"cost": name, "per_period": cost} for name, cost in evaluation.costs.items()
+    ]
+    if words.periods_in_a_year:
+        for row in rows:
+            row["per_year"] = round(row["per_period"] * words.periods_in_a_year)
+    labels = {"per_period": words.rate_unit, "per_year": f"{words.cost_unit} a year"}
+    return Table("costs", "Costs", rows, labels=labels if words.has_units else {})
 
 
 def measures_table(evaluation: Evaluation) -> Table:
-    rows = [{"measure": name, "value": value} for name, value in evaluation.measures.items()]
+    words = Vocabulary(evaluation.scenario)
+    rows: list[dict[str, Any]] = [
+        {"measure": name, "value": value} for name, value in evaluation.measures.items()
+    ]
+    if words.periods_in_a_year:
+        meanings = _meanings(evaluation, words, words.periods_in_a_year)
+        for row in rows:
+            row["that_is"] = meanings.get(row["measure"])
     return Table("measures", "Measures", rows)
+
+
+def _meanings(evaluation: Evaluation, words: Vocabulary, year: float) -> dict[str, str]:
+    measures = evaluation.measures
+    life = measures["cycle_length"]
+    failures = measures["failure_probability"] * year / life
+    return {
+        "cycle_length": f"a new part every {words.time(life)}",
+        "availability": f"stopped for {words.time((1 - measures['availability']) * year)} a year",
+        "service_level": f"{words.time((1 - measures['service_level']) * year)} of output lost a year",
+        "mean_buffer": f"of {evaluation.scenario.buffer.capacity:,} units",
+        "failure_probability": f"{significant(failures, 2)} failures a year",
+    }

@@ -1,38 +1,77 @@
-"""A policy as a table of sentences."""
+"""An evaluated policy as a table of sentences."""
 
-import itertools
+from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
 from ...analytic.evaluation import Evaluation
 from ...model.arrays import Flags
+from ..policy_words import PolicyWords, Stretch, stretches_of
 from ..summary import Table
+from ..vocabulary import Vocabulary
+
+_MOST_LEVELS_IN_FULL = 16
+
+
+def words_for(evaluation: Evaluation) -> PolicyWords:
+    words = Vocabulary(evaluation.scenario)
+    return PolicyWords(
+        evaluation.policy, words, evaluation.reachable, getattr(evaluation, "reachable_with_part", None)
+    )
 
 
 def policy_table(evaluation: Evaluation) -> Table:
-    """One sentence for each stretch of buffer levels with the same rule."""
-    rules = map(_rule, evaluation.policy.order_table, evaluation.reachable)
-    rows = []
-    for rule, stretch in itertools.groupby(enumerate(rules), key=lambda pair: pair[1]):
-        levels = [level for level, _ in stretch]
-        span = f"{levels[0]}" if len(levels) == 1 else f"{levels[0]} to {levels[-1]}"
-        rows.append({"rule": f"With {span} in the buffer, {rule}."})
-    return Table("policy", "Policy", rows)
+    """One sentence for each decision and each stretch of buffer levels with the same rule."""
+    words = Vocabulary(evaluation.scenario)
+    policy = evaluation.policy
+    rules = list(_sentences("order", policy.order_table, evaluation.reachable, words))
+    if policy.maintenance_table is not None and evaluation.reachable_with_part is not None:
+        verb = "fit a part that is on hand"
+        rules += _sentences(verb, policy.maintenance_table, evaluation.reachable_with_part, words)
+    return Table("policy", "Policy", [{"rule": rule} for rule in rules])
 
 
-def _rule(orders: Flags, reachable: Flags) -> str:
-    states = np.flatnonzero(orders)
-    if states.size == 0:
-        rule = "wait for failure"
-    elif states.size == orders.size:
-        rule = "order at any wear"
-    elif states[0] + states.size == orders.size:
-        rule = f"order from wear state {states[0]}"
-    else:
-        rule = f"order in wear state{'s' * (states.size > 1)} {', '.join(map(str, states))}"
+def _sentences(verb: str, table: Flags, reachable: Flags, words: Vocabulary) -> Iterator[str]:
+    """A small buffer has every level's rule. A large one has only those that ever apply."""
+    stretches = stretches_of(table, reachable) if len(table) > _MOST_LEVELS_IN_FULL else []
+    for stretch in stretches:
+        yield f"With {stretch.levels} in the buffer, {_limit_rule(verb, stretch.limit, words)}."
+    if stretches:
+        return
+    rules = [
+        _rule(verb, acts, words) + _caveat(acts, reached)
+        for acts, reached in zip(table, reachable, strict=True)
+    ]
+    for rule, same in groupby(range(len(rules)), key=rules.__getitem__):
+        levels = list(same)
+        yield f"With {Stretch(levels[0], levels[-1], 0).levels} in the buffer, {rule}."
+
+
+def _limit_rule(verb: str, limit: int, words: Vocabulary) -> str:
+    if limit != words.failed:
+        return f"{verb} {words.from_state(limit)}"
+    return "wait for failure" if verb == "order" else "keep the part for a failure"
+
+
+def _rule(verb: str, acts: Flags, words: Vocabulary) -> str:
+    limit = acts.size - int(acts.sum())
+    if acts[limit:].all():
+        return _limit_rule(verb, limit, words)
+    spans = []
+    for acting, same in groupby(range(acts.size), key=acts.__getitem__):
+        states = list(same)
+        if acting:
+            spans.append(words.span_label(states[0], states[-1]))
+    if words.state_names:
+        return f"{verb} when the machine is graded {', '.join(spans)}"
+    kind = "at age" if words.by_age else "in wear state"
+    return f"{verb} {kind}{'s' * int(acts.sum() > 1)} {', '.join(spans)}"
+
+
+def _caveat(acts: Flags, reachable: Flags) -> str:
     if not reachable.any():
-        return f"{rule} (never applies: not reached)"
-    if states.size and not (orders & reachable).any():
-        why = "wear is lower" if reachable[1:].any() else "still new"
-        return f"{rule} (never applies: {why})"
-    return rule
+        return " (never applies: not reached)"
+    if acts.any() and not np.any(acts & reachable):
+        return f" (never applies: {'wear is lower' if reachable[1:].any() else 'still new'})"
+    return ""

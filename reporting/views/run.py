@@ -1,6 +1,6 @@
 """The view of `simulate`."""
 
-from ...model.formats import number, percent, rough
+from ...model.formats import percent
 from ...simulation.run import Run
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
@@ -13,8 +13,8 @@ def summarise(run: Run) -> Summary:
         notes["interrupted"] = "It was stopped early."
     return Summary(
         "Simulation",
-        f"With {words.policy(run.policy)}, simulation gives g = {number(run.mean)} "
-        f"+/- {rough(run.half_width)} per period, at {percent(run.confidence)} confidence.",
+        f"With {words.policy(run.policy)}, simulation gives g = {words.estimate(run.mean, run.half_width)}, "
+        f"at {percent(run.confidence)} confidence.",
         notes,
         [_estimates(run)],
     )
@@ -22,9 +22,9 @@ def summarise(run: Run) -> Summary:
 
 def effort(run: Run) -> str:
     who = f"The modified SimPy model {run.model}" if run.model else f"The {run.engine} engine"
-    return (
-        f"{who} ran {run.periods:,} periods ({run.cycles:,} cycles) in {run.seconds:.1f} s, seed {run.seed}."
-    )
+    words = Vocabulary(run.scenario)
+    length = words.time(run.periods) if words.periods_in_a_year else f"{run.periods:,} periods"
+    return f"{who} ran {length} ({run.cycles:,} lives) in {run.seconds:.1f} s, seed {run.seed}."
 
 
 def _estimates(run: Run) -> Table:
@@ -35,4 +35,4 @@ def _estimates(run: Run) -> Table:
         {"quantity": name, "mean": mean, "low": low, "high": high, "reliable": reliable}
         for name, mean, (low, high), reliable in figures
     ]
-    return Table("estimates", "Costs per period, and measures", rows)
+    return Table("estimates", f"Costs ({Vocabulary(run.scenario).rate_unit}), and measures", rows)

@@ -8,11 +8,13 @@ from ...experiments.stress.result import StressTest
 from ...experiments.stress.risk import Risk
 from ...experiments.stress.suite import DURATION_LABELS
 from ...model.formats import percent
+from ..policy_words import limits_in_full, policy_label
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
 from .cases import tally_of_verdicts, unproven_note
 
 _FIGURES = {"mean": "mean", "p05": "5th percentile", "p50": "median", "p95": "95th percentile"}
+_RISK_DIGITS = 4
 
 
 def summarise(test: StressTest) -> Summary:
@@ -22,7 +24,7 @@ def summarise(test: StressTest) -> Summary:
     verdicts = {case.name: (case.verdict, case.reason) for case in cases}
     return Summary(
         "Stress test",
-        f"With {words.policy(test.policy)}, g is {words.cost(test.base.g)} as planned, and from "
+        f"With {words.policy(test.policy)}, g is {words.rate_and_yearly(test.base.g)} as planned, and from "
         f"{words.cost(min(costs))} to {words.cost(max(costs))} when stressed.",
         {
             "verdicts": tally_of_verdicts(verdicts, test.confidence, test.seed),
@@ -32,41 +34,35 @@ def summarise(test: StressTest) -> Summary:
         [
             Table(
                 "cases",
-                "Cases (a number after a family is its spread: sd / mean)",
+                f"Cases ({words.rate_unit}; a number after a family is its spread: sd / mean)",
                 [_case_row(case) for case in cases],
-                shown=("case", "g", "low", "high", "verdict", "best_limits", "best_g", "regret"),
+                shown=("case", "g", "low", "high", "verdict", "best_policy", "best_g", "regret"),
                 too_wide=("low", "high", "best_g"),
+                labels={"best_policy": "best limits"},
             ),
             Table(
                 "skipped", "Skipped", [{"case": name, "reason": why} for name, why in test.skipped.items()]
             ),
-            *(
-                Table(
-                    name,
-                    f"Risk over {words.time(risks[0].horizon)} from a new machine, "
-                    f"with {percent(test.confidence)} intervals",
-                    list(_risk_rows(risks)),
-                )
-                for name, risks in (("risk", test.risks), ("long_risk", test.long_risks))
-                if risks
-            ),
-            Table("laws", "The laws that were changed", list(_law_rows(test)), in_terminal=False),
+            *_risk_tables(test, words),
+            Table("laws", "The laws that were changed, in periods", list(_law_rows(test)), in_terminal=False),
         ],
         _closing(test, words),
     )
 
 
 def _case_row(case: StressCase) -> dict[str, Any]:
+    best = case.best_policy
     return {
         "case": case.name,
         "g": case.g,
         "low": case.run.interval[0],
         "high": case.run.interval[1],
         "best_g": case.best_g,
-        "best_limits": str(case.best_policy),
+        "best_limits": limits_in_full(best.control_limits, best.maintenance_limits),
         "regret": case.regret,
         "verdict": case.verdict,
         **{f"spread_{name}": spread for name, spread in case.spreads.items()},
+        "best_policy": policy_label(best, Vocabulary(case.scenario)),
     }
 
 
@@ -76,6 +72,15 @@ def _law_rows(test: StressTest) -> Iterator[dict[str, Any]]:
             if case is test.base or (case.duration != "all" and law != test.base.laws[name]):
                 figures = {"mean": law.mean_periods, "spread": case.spreads[name]}
                 yield {"case": case.name, "duration": name, **figures, "law": str(law)}
+
+
+def _risk_tables(test: StressTest, words: Vocabulary) -> Iterator[Table]:
+    units = f"; costs in {words.cost_unit}" if words.has_currency else ""
+    for name, risks in (("risk", test.risks), ("long_risk", test.long_risks)):
+        if risks:
+            horizon = words.time(risks[0].horizon)
+            title = f"Risk over {horizon} from a new machine ({percent(test.confidence)} intervals{units})"
+            yield Table(name, title, list(_risk_rows(risks)), digits=_RISK_DIGITS)
 
 
 def _risk_rows(risks: tuple[Risk, ...]) -> Iterator[dict[str, Any]]:
@@ -90,12 +95,13 @@ def _risk_rows(risks: tuple[Risk, ...]) -> Iterator[dict[str, Any]]:
 
 def _closing(test: StressTest, words: Vocabulary) -> dict[str, str]:
     worst = test.worst_case
+    saving = (words.amount(worst.regret)) if worst.regret else "nothing"
     opening = (
         "The worst case is" if worst.g > test.base.g else "No case costs more than planned. The dearest is"
     )
     lines = {
-        "worst case": f"{opening} '{worst.name}': g = {words.cost(worst.g)}{_change(test, worst)}. "
-        f"Re-optimising would save {words.cost(worst.regret)} there."
+        "worst case": f"{opening} '{worst.name}': g = {words.rate(worst.g)}{_change(test, worst)}. "
+        f"Re-optimising would save {saving} there."
     }
     alone = test.furthest_alone
     if alone and alone.duration:

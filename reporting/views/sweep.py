@@ -6,6 +6,9 @@ from typing import Any
 from ...experiments.sweep.point import Point
 from ...experiments.sweep.sweep import Sweep
 from ...model.formats import number
+from ...model.policy import Policy
+from ...model.scenario import Scenario
+from ..policy_words import limits_in_full, limits_label
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
 from .cases import tally_of_verdicts, unproven_note
@@ -14,26 +17,45 @@ from .cases import tally_of_verdicts, unproven_note
 def summarise(sweep: Sweep) -> Summary:
     words = Vocabulary(sweep.scenario)
     best = sweep.best
-    rows = point_rows(sweep.rows, sweep.steps)
-    shown = [heading for heading in rows[0] if heading not in ("low", "high")]
+    rows = point_rows(sweep.rows, sweep.steps, sweep.scenario)
+    shown = [
+        *sweep.axes,
+        "g",
+        "policy",
+        *(["verdict"] if sweep.verdict else []),
+        "increment",
+        "policy_changed",
+    ]
     which = f"cheapest of {len(rows):,} points" if len(rows) > 1 else "only point"
-    policy = f"limits {best.policy_text}" if best.control_limits else "an order table"
+    policy = Vocabulary(sweep.scenario, best.wear_states).policy(_policy_of(best))
+    title = f"Points (g in {words.rate_unit})" if words.has_units else "Points"
     return Summary(
         "Sweep",
-        f"The {which} is {best.name}, at g = {words.cost(best.g)} with {policy}.",
+        f"The {which} is {best.name}, at {words.g(best.g)}, with {policy}.",
         _notes(sweep),
-        [Table("sweep", "Points", rows, shown)],
+        [Table("sweep", title, rows, shown, labels={"policy": "limits"})],
     )
 
 
-def point_rows(points: Sequence[Point], steps: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+def point_rows(
+    points: Sequence[Point], steps: Sequence[Mapping[str, Any]], scenario: Scenario | None = None
+) -> list[dict[str, Any]]:
     rows = []
     for point, step in zip(points, steps, strict=True):
-        row = {**point.values, "g": point.g, "control_limits": point.policy_text}
+        words = Vocabulary(scenario, point.wear_states)
+        parts = [limits for limits in (point.control_limits, point.maintenance_limits) if limits]
+        in_full = "(a table)" if point.table else limits_in_full(*parts)
+        label = "(a table)" if point.table else " / ".join(limits_label(limits, words) for limits in parts)
+        row = {**point.values, "g": point.g, "control_limits": in_full}
         if point.run:
             row |= {"low": point.run.interval[0], "high": point.run.interval[1], "verdict": point.verdict}
-        rows.append({**row, **step})
+        rows.append({**row, **step, "policy": label})
     return rows
+
+
+def _policy_of(point: Point) -> Policy:
+    limits = point.control_limits or ()
+    return point.table or Policy.from_limits(limits, point.wear_states, point.maintenance_limits)
 
 
 def _notes(sweep: Sweep) -> dict[str, str]:

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ...model.formats import percent, rough
+from ...model.formats import number, percent, rough
 from ...validation.validate import Validation
 from ...validation.verdict import Check
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
-from .policy import policy_table
+from .policy import policy_table, words_for
 from .run import effort
 
 
@@ -22,12 +22,14 @@ def summarise(validation: Validation) -> Summary:
             is_figure = check.quantity in exact.costs or check.quantity in exact.measures
             if check.quantity == "g" or (is_figure and engine == main.engine):
                 headline.append(row)
+    words = Vocabulary(validation.scenario)
+    unit = f" (costs in {words.rate_unit}, times in periods)" if words.has_units else ""
     return Summary(
         "Validation",
         f"{validation.verdict.capitalize()}: {validation.reason}",
-        _notes(validation, Vocabulary(validation.scenario)),
+        _notes(validation, words),
         [
-            Table("figures", "Exact against simulated", headline),
+            Table("figures", f"Exact against simulated{unit}", headline),
             Table("checks", "Every check", every_check, in_terminal=False),
             policy_table(exact),
         ],
@@ -48,17 +50,14 @@ def _row(validation: Validation, engine: str, check: Check) -> dict[str, Any]:
 
 def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
     main, *others = validation.runs
-    notes = {"policy": f"The line runs with {words.policy(main.policy)}."}
+    cost = f", at {words.g(validation.g)}" if words.has_units else ""
+    notes = {"policy": f"The line runs with {words_for(validation.evaluation).phrase()}{cost}."}
     if validation.expected is not None:
-        gap = validation.expected - validation.g
-        notes["expected"] = (
-            f"The solver's exact g is {words.cost(validation.g)}. The expected one is {rough(abs(gap))} "
-            f"{'below' if gap < 0 else 'above'} that."
-        )
+        notes["expected"] = _expected(validation.expected, validation.g, words)
     if validation.detectable_error == 0:
         notes["power"] = "Nothing varied, so any error in g beyond rounding would have been caught."
     elif validation.detectable_error is not None:
-        least = rough(validation.detectable_error)
+        least = words.money(rough(validation.detectable_error))
         notes["power"] = f"An error in g of {least} or more would have been caught 99 times in 100."
     for run in validation.runs:
         notes[f"{run.engine} effort"] = effort(run)
@@ -69,3 +68,13 @@ def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
         f"All {main.checks} intervals hold together with {percent(main.confidence)} confidence."
     )
     return notes
+
+
+def _expected(expected: float | tuple[float, float], g: float, words: Vocabulary) -> str:
+    low, high = expected if isinstance(expected, tuple) else (expected, expected)
+    exact = f"The solver's exact g is {words.money(number(g))}."
+    if low <= g <= high:
+        return f"{exact} That is as expected."
+    gap = low - g if low > g else g - high
+    kind = "range" if low < high else "one"
+    return f"{exact} The expected {kind} is {rough(gap)} {'above' if low > g else 'below'} that."

@@ -131,7 +131,7 @@ def test_a_subclass_is_named_and_drawn_as_itself():
     found = [wearline.validate(PAPER, engine=each, periods=500, seed=0) for each in (LateSupplier, "simpy")]
     assert [each.to_dict()["runs"][0]["model"] for each in found] == ["LateSupplier", None]
     assert "LateSupplier" in found[0].summary().notes["simpy effort"]
-    wear = [new_figure(each.summary().plot("life")).axes[0].patches[0].get_data().values for each in found]
+    wear = [new_figure(each.summary().plot("life")).axes[0].lines[0].get_ydata() for each in found]
     assert not np.array_equal(*wear)
 
 

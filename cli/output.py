@@ -41,9 +41,9 @@ def present(
     try:
         with showing_progress() as progress:
             result = compute(progress)
-        code = VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"]
     except Interrupted as interruption:
-        result, code, out = interruption.partial, INTERRUPTED, None
+        _show(interruption.partial, json, scenario)
+        raise Exit(INTERRUPTED) from None
     except ClusterLost as loss:
         if loss.partial is not None:
             _show(loss.partial, json, scenario)
@@ -56,7 +56,7 @@ def present(
         page = write_report(result, out, scenario=scenario, command=_command(result))
         if not json:
             say(f"\nReport, plots and tables: {page}")
-    raise Exit(code)
+    raise Exit(VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"])
 
 
 def _show(result: Result, json: bool, scenario: "Scenario | None") -> None:
@@ -69,7 +69,9 @@ def say(text: str) -> None:
 
 
 def _command(result: Result) -> str:
-    words, seed = ["wearline", *sys.argv[1:]], result.to_dict().get("seed")
+    """The command as it was typed, with the seed that makes the result again."""
+    words = ["wearline", *sys.argv[1:]]
+    seed = result.to_dict().get("seed")
     if seed is not None and not any(word.partition("=")[0] == "--seed" for word in words):
         words += ["--seed", str(seed)]
     return shlex.join(words)

@@ -1,7 +1,6 @@
 """A folder of results that is replaced on each run, without touching any file that someone else put there."""
 
 import hashlib
-import itertools
 import json
 import os
 from collections.abc import Mapping
@@ -52,9 +51,13 @@ def _written_earlier(folder: Path) -> dict[str, str]:
 
 
 def _free_path(folder: Path, name: str, ours: Mapping[str, str]) -> Path:
+    """The file's own name or, if someone else's file has that, the first free one with a number."""
     wanted = folder / name
-    numbered = (wanted.with_stem(f"{wanted.stem}-{number}") for number in itertools.count(2))
-    path = next(p for p in itertools.chain([wanted], numbered) if p.name in ours or not os.path.lexists(p))
+    path = wanted
+    number = 1
+    while path.name not in ours and os.path.lexists(path):
+        number += 1
+        path = wanted.with_stem(f"{wanted.stem}-{number}")
     if path != wanted:
         warn(f"{wanted} is not as wearline wrote it, so it is kept. The new one is {path.name}.")
     return path

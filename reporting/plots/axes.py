@@ -1,5 +1,7 @@
 """Axes of wear states, ages and buffer levels, in the scenario's words."""
 
+import math
+
 import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
@@ -20,7 +22,7 @@ def label_wear(axis: Axis, words: Vocabulary, states: int) -> None:
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
         axis.set_major_formatter("{x:,.10g}")
         return
-    shown = range(0, states, -(-states // _MOST_TICKS))
+    shown = range(0, states, math.ceil(states / _MOST_TICKS))
     names = [plain(words.state_label_or_failed(state)) for state in shown]
     axis.set_ticks(shown, names)
 

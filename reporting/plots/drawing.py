@@ -1,6 +1,7 @@
 """The look that all plots share. Nothing here outlasts a drawing, or chooses matplotlib's backend."""
 
 import io
+import math
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -20,8 +21,15 @@ from ...reporting.summary import Plot
 from .fonts import USUAL_FONT, find_fonts_for_labels
 
 # Okabe and Ito's colours. A series also gets its own marker or dash, so that colour is never needed.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-INK, GREY, PALE = "#222222", "#8A8A8A", "#C9DCEA"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+INK = "#222222"
+GREY = "#8A8A8A"
+PALE = "#C9DCEA"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 MARKERS = ("o", "s", "^", "D", "v", "P")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
@@ -87,7 +95,8 @@ def panels(ax: Axes, rows: Sequence[float] = (1,), columns: Sequence[float] = (1
 def grid_with_legend(ax: Axes, count: int) -> Iterator[list[Axes]]:
     """`count` panels, two abreast, with one legend for them all: in the spare place, or else below."""
     columns = min(2, count)
-    rows, spare = -(-count // columns), count % columns
+    rows = math.ceil(count / columns)
+    spare = count % columns
     every = panels(ax, (4,) * rows + (() if spare else (1,)), (1,) * columns)
     yield every[:count]
     entries: dict[str, Artist] = {}

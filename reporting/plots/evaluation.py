@@ -1,5 +1,6 @@
 """The map of a policy."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -55,7 +56,7 @@ def _draw_policy(evaluation: Evaluation, ax: Axes) -> None:
 def _draw_decision(scenario: Scenario, verb: str, table: Flags, reachable: Flags, ax: Axes) -> None:
     words = Vocabulary(scenario)
     shown = _states_shown(scenario, table & reachable)
-    states = np.arange(0, shown, -(-shown // _MOST_ROWS))
+    states = np.arange(0, shown, math.ceil(shown / _MOST_ROWS))
     kinds = (table[:, states] + 2 * ~reachable[:, states]).T
     ax.pcolormesh(
         level_edges(ax.xaxis, scenario.buffer.capacity),

@@ -134,7 +134,7 @@ class ContinuousScipyLaw(_ScipyLaw, RoundedUp):
         start = last_trusted_point(source.survival, source.mean, math.sqrt(source.variance))
         if source.longest <= 2 * start:
             return None
-        return DensityTail(source.density, start, float(source.survival(start)), source.longest)
+        return DensityTail(source.density, source.survival, start, source.longest)
 
     @property
     def _end(self) -> float:

@@ -19,6 +19,7 @@ Curve = Callable[[ArrayLike], Floats]
 # scipy's figure is used while it is above this. Its numerical integrals aim at an error of 1.5e-8.
 _TRUSTED_CHANCE = 1e-6
 _SCIPYS_ERROR = 1.5e-8
+_NOISE = 1e-14  # what 1 - P(X <= x) leaves of 0
 # With a finite variance, the tail below this chance holds under 1e-15 standard deviations of the mean.
 _LEAST_CHANCE = 1e-30
 _FARTHEST = 1e25
@@ -70,13 +71,14 @@ def growing_edges(start: float, scale: float, end: float) -> Floats:
 
 
 class DensityTail:
-    """P(X > x) from `start`, where scipy gives `chance`, to `end`, past which it counts as 0."""
+    """P(X > x) from `start` to `end`, past which it counts as 0."""
 
-    def __init__(self, density: Curve, start: float, chance: float, longest: float) -> None:
+    def __init__(self, density: Curve, survival: Curve, start: float, longest: float) -> None:
+        chance = float(survival(start))
         # Over this distance the tail falls by a factor of about e.
         scale = chance / max(float(density(start)), chance / start)
         edges = growing_edges(start, scale, min(longest, _FARTHEST))
-        masses = _masses_until_negligible(density, edges)
+        masses = _masses_until_negligible(density, survival, edges)
         chances = np.cumsum(masses[::-1])[::-1]
         if not abs(chances[0] - chance) <= _SCIPYS_ERROR:
             raise cannot_be_summed(f"beyond {start:.6g} it gives both {chance:.3g} and {chances[0]:.3g}")
@@ -95,11 +97,14 @@ class DensityTail:
         return np.where(x <= self.end, np.exp(self._logarithm(np.minimum(x, self.end))), 0.0)
 
 
-def _masses_until_negligible(density: Curve, edges: Floats) -> Floats:
+def _masses_until_negligible(density: Curve, survival: Curve, edges: Floats) -> Floats:
     """A few pieces at a time, since a light tail soon ends, and some densities are slow."""
     masses = []
     for first in range(0, len(edges) - 1, _PIECES_AT_ONCE):
-        masses.append(integrals(density, edges[first : first + _PIECES_AT_ONCE + 1]))
-        if masses[-1].sum() < _LEAST_CHANCE * np.finfo(float).eps:
+        some_edges = edges[first : first + _PIECES_AT_ONCE + 1]
+        masses.append(integrals(density, some_edges))
+        has_ended = masses[-1].sum() < _LEAST_CHANCE * np.finfo(float).eps
+        # A mixture may go on after a gap.
+        if has_ended and not _NOISE < survival(some_edges[-1]) <= _TRUSTED_CHANCE:
             break
     return np.concatenate(masses)

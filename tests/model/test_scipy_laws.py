@@ -153,6 +153,13 @@ def test_scipys_newer_objects_are_the_same_laws():
 
 
 @newer_objects
+def test_a_rare_delay_beyond_a_gap_is_not_lost():
+    gamma = stats.make_distribution(stats.gamma)(a=50.0)
+    law = as_law(stats.Mixture([gamma, 10_000 * gamma], weights=[1 - 1e-8, 1e-8]))
+    assert law.mean_periods == pytest.approx(50.5 + 1e-8 * (500_000 - 50), abs=1e-8)
+
+
+@newer_objects
 def test_a_nameless_law_too_long_for_a_table_is_told_apart_but_does_not_open():
     one, same, other = (with_lead_time(stats.exp(stats.Normal(mu=1, sigma=s))) for s in (1.5, 1.5, 1.6))
     assert one == same != other

@@ -24,6 +24,7 @@ class Basis(NamedTuple):
     # The wait for the part is cut into bands. Band k holds the waits over knots[k], up to knots[k + 1].
     knots: Ints
     band_of_wait: np.ndarray  # [wait]; the last entry serves for all longer waits
+    countdown_of_wait: np.ndarray  # likewise: the periods until the next band, or 0 in the last
     periods_to_fill: Ints  # [level]
     cover: Ints  # [level]: the periods until a buffer that is not fed is empty
     expected_overrun: Floats  # [law, cover]: E[max(0, duration - cover)]
@@ -38,7 +39,9 @@ def basis_of(scenario: Scenario) -> Basis:
     levels = np.arange(buffer.capacity + 1)
     cover = -(-levels // buffer.drain_rate)
     knots = _knots(scenario.general_order.lead_time)
-    band_of_wait = np.maximum(np.searchsorted(knots, np.arange(knots[-1] + 2)) - 1, 0)
+    waits = np.arange(knots[-1] + 2)
+    band_of_wait = np.maximum(np.searchsorted(knots, waits) - 1, 0)
+    countdown_of_wait = np.where(waits > knots[-1], 0, waits - knots[band_of_wait])
 
     features = by_hazard = np.zeros((0, FEATURES))
     if scenario.machine.life is not None:
@@ -48,6 +51,7 @@ def basis_of(scenario: Scenario) -> Basis:
     return Basis(
         knots=knots,
         band_of_wait=band_of_wait.astype(np.uint8),
+        countdown_of_wait=countdown_of_wait.astype(np.int32),
         periods_to_fill=-((levels - buffer.capacity) // buffer.fill_rate),
         cover=cover,
         expected_overrun=np.array([_overruns(law, int(cover[-1])) for law in scenario.laws.values()]),

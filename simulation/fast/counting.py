@@ -93,16 +93,21 @@ def count_production(
 
 
 @inlined
-def band_of(line: Line, wait: int) -> int:
-    bands = line.basis.band_of_wait
-    return int(np.int64(bands[Index(min(wait, len(bands) - 1))]))
+def stage_of(line: Line, phase: int, level: int, wait: int) -> tuple[int, int]:
+    """The stage in which the controls sum a period, and its countdown."""
+    if phase != WAITING:
+        return phase, line.basis.periods_to_fill[Index(level)]
+    row = Index(min(wait, len(line.basis.band_of_wait) - 1))
+    return WAITING + line.basis.band_of_wait[row], line.basis.countdown_of_wait[row]
 
 
 @inlined
 def sum_wear(sums: Sums, stage: int, countdown: int, wear: int, periods: int, next_wear: int) -> None:
     """For a stay that lies within one stage."""
-    last_countdown = max(countdown - periods + 1, 0)
-    weighted = countdown if periods == 1 else (countdown + last_countdown) * periods // 2
+    last_countdown = weighted = countdown
+    if periods > 1 and countdown > 0:
+        last_countdown = countdown - periods + 1
+        weighted = (countdown + last_countdown) * periods // 2
     sums.periods[Index(stage), Index(wear), PLAIN] += periods
     sums.periods[Index(stage), Index(wear), WEIGHTED] += weighted
     sums.arrivals[Index(stage), Index(next_wear), PLAIN] += 1
@@ -140,6 +145,6 @@ def sum_duration(line: Line, sums: Sums, law: int, periods: int, level: int) -> 
 
 @inlined
 def sum_general_lead_time(line: Line, sums: Sums, periods: int) -> None:
-    band = band_of(line, periods)
+    band = line.basis.band_of_wait[Index(min(periods, len(line.basis.band_of_wait) - 1))]
     sums.leads[band, COUNT] += 1
     sums.leads[band, TOTAL] += periods

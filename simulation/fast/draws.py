@@ -28,15 +28,14 @@ _HARDLY_NEEDED = 1e-3  # draws expected past a table, under which none are made 
 
 
 class AliasTables(NamedTuple):
-    """Several distributions over 0, 1, 2, ..., laid end to end. Each has a power of two of slots.
+    """Several distributions over 0, 1, 2, ..., laid end to end. Each has 2^bits slots.
 
     A random word's top bits pick a slot, and the slot's cut picks one of its two outcomes.
     """
 
-    first_slot: Words  # [distribution]
-    shift: Words  # [distribution]: the bits of a word that do not pick the slot
-    cuts: Words  # [slot]
-    outcomes: NDArray[np.uint32]  # [slot, under or over the cut]
+    bits: Word
+    cuts: Words  # one for each slot
+    outcomes: NDArray[np.uint32]  # two for each slot: under its cut, and over it
 
 
 class Durations(NamedTuple):
@@ -55,9 +54,15 @@ class Tails(NamedTuple):
 
 
 @inlined
+def skipped(seed: Word, n: int) -> Word:
+    """The seed of the same stream, without its first n outputs."""
+    return seed + Word(n) * _GAMMA
+
+
+@inlined
 def random_word(seed: Word, n: int) -> Word:
     """The n-th output of SplitMix64, counted from 1."""
-    z = seed + Word(n) * _GAMMA
+    z = skipped(seed, n)
     z = (z ^ (z >> Word(30))) * Word(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> Word(27))) * Word(0x94D049BB133111EB)
     return z ^ (z >> Word(31))
@@ -65,14 +70,14 @@ def random_word(seed: Word, n: int) -> Word:
 
 @inlined
 def draw(tables: AliasTables, which: int, word: Word) -> int:
-    slot = tables.first_slot[Word(which)] + (word >> tables.shift[Word(which)])
-    return int(np.int64(tables.outcomes[slot, Word(word >= tables.cuts[slot])]))
+    slot = (Word(which) << tables.bits) + (word >> (Word(64) - tables.bits))
+    return int(np.int64(tables.outcomes[Word(2) * slot + Word(word >= tables.cuts[slot])]))
 
 
 @inlined
 def draw_duration(durations: Durations, tails: Tails, law: int, word: Word) -> int:
     periods = draw(durations.tables, law, word)
-    if periods == durations.tail_from[law]:
+    if periods == durations.tail_from[Word(law)]:
         if tails.used[law] < tails.made[law]:
             periods = tails.draws[law, tails.used[law]]
         tails.used[law] += 1
@@ -87,16 +92,15 @@ def draw_geometric(log_of_staying: float, word: Word, longest: int) -> int:
 
 
 def alias_tables(distributions: Sequence[Floats] | Floats) -> AliasTables:
-    bits = np.array([max(1, (len(chances) - 1).bit_length()) for chances in distributions])
-    slots = 2**bits
-    first_slot = np.cumsum(slots) - slots
-    cuts = np.zeros(slots.sum(), Word)
-    outcomes = np.zeros((slots.sum(), 2), np.uint32)
-    for chances, first, count, shift in zip(distributions, first_slot, slots, 64 - bits, strict=True):
-        shares = np.zeros(count)
-        shares[: len(chances)] = chances * count
-        _fill_slots(shares, Word(shift), cuts[first : first + count], outcomes[first : first + count])
-    return AliasTables(first_slot.astype(Word), (64 - bits).astype(Word), cuts, outcomes)
+    bits = max(1, (max(map(len, distributions)) - 1).bit_length())
+    shape = (len(distributions), 2**bits)
+    shares = np.zeros(shape)
+    cuts = np.zeros(shape, Word)
+    outcomes = np.zeros((*shape, 2), np.uint32)
+    for row, chances in enumerate(distributions):
+        shares[row, : len(chances)] = chances * 2**bits
+        _fill_slots(shares[row], Word(64 - bits), cuts[row], outcomes[row])
+    return AliasTables(Word(bits), cuts.ravel(), outcomes.ravel())
 
 
 @compiled

@@ -17,6 +17,7 @@ from ..engine import Engine
 from ..restart_level import longest_cycle, no_return, pilot_lives, restart_level
 from ..tally import BATCHES_PER_BLOCK, Column, Tally, batch_ends
 from . import counting, kernel
+from .cohort import run_cohorts, suits_cohorts
 from .counting import Counts, batches_at_a_time, empty_counts
 from .draws import Tails, ever_more_tails
 from .pricing import Pricing
@@ -118,7 +119,7 @@ class FastEngine(Engine):
 
     def _count(self, plan: Plan, batches: kernel.Batches, tails: Tails) -> Iterator[tuple[Counts, Sums]]:
         """Runs some batches at a time, since a large line has many counts for each."""
-        run_batches = kernel.batch_loop(self._line.way)
+        run_batches = run_cohorts if suits_cohorts(self._line) else kernel.batch_loop(self._line.way)
         at_a_time = batches_at_a_time(self._line)
         now = 0
         for first in range(0, len(batches.seeds), at_a_time):

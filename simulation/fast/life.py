@@ -17,9 +17,9 @@ from .counting import (
     WAITING,
     Counts,
     Index,
-    band_of,
     count_production,
     group_of,
+    stage_of,
     sum_duration,
     sum_general_lead_time,
     sum_hazard,
@@ -28,8 +28,8 @@ from .counting import (
 from .draws import Tails, Word, draw, draw_duration, draw_geometric, random_word
 from .tables import AGEING, NEVER, SKIPPING, STEPPING, Line, Plan
 
-# The places of the draws in a life's stream. The wear takes all from the third on.
-_LEAD_TIME, _REPAIR, _WEAR = 1, 2, 3
+# The places of the draws in a life's stream of random words. The changes of wear take all the later ones.
+LEAD_TIME_DRAW, WORK_DRAW, FIRST_STAY_DRAW, FIRST_CHANGE_DRAW = 1, 2, 3, 4
 
 
 class Setting(NamedTuple):
@@ -51,100 +51,121 @@ class Machine(NamedTuple):
     wear: int
     level: int
     changes_at: int  # the age at which the wear is next drawn, or at which a life law ends the life
-    next_draw: int  # its place in the life's stream
+    changes: int  # how often it has been drawn
 
 
 @inlined
 def live(setting: Setting, seed: Word, level: int, horizon: int) -> tuple[int, int]:
     """One life from `level`, counted up to `horizon` if it is cut. Gives its periods and its last level."""
-    line, _, tails, counts, sums, way, is_cut = setting
-    machine = Machine(0, 0, level, _first_change(line, way, seed), _WEAR + 1)
-
+    machine = Machine(0, 0, level, _first_change(setting, random_word(seed, FIRST_STAY_DRAW)), 0)
     machine = _produce(setting, seed, machine, BEFORE_ORDER, 0, horizon)
-    if not is_cut or machine.age < horizon:
-        counts.orders[group_of(line, way, machine.wear)] += 1
-    if machine.wear == line.failed:
-        lead_time = draw_duration(line.durations, tails, URGENT_ORDER, random_word(seed, _LEAD_TIME))
-        sum_duration(line, sums, URGENT_ORDER, lead_time, machine.level)
-    else:
-        lead_time = draw_duration(line.durations, tails, GENERAL_ORDER, random_word(seed, _LEAD_TIME))
-        sum_general_lead_time(line, sums, lead_time)
-    part_comes = machine.age + lead_time
-
+    part_comes = place_order(setting, machine, random_word(seed, LEAD_TIME_DRAW), horizon)
     machine = _produce(setting, seed, machine, WAITING, part_comes, horizon)
-    if line.has_shelf:
-        machine = _produce(setting, seed, machine, ON_SHELF, 0, horizon)
-
-    work_begins = max(machine.age, part_comes)
-    law = CORRECTIVE if machine.wear == line.failed else PREVENTIVE
-    work = draw_duration(line.durations, tails, law, random_word(seed, _REPAIR))
-    sum_duration(line, sums, law, work, _drained(line, machine.level, work_begins - machine.age))
-    if not is_cut or work_begins < horizon:
-        group = group_of(line, way, machine.wear)
-        counts.jobs[group, COUNT] += 1
-        counts.jobs[group, TOTAL] += min(work, horizon - work_begins) if is_cut else work
-
-    return _stand_still(setting, machine, work_begins + work, horizon)
+    if setting.line.has_shelf:
+        machine = _produce(setting, seed, machine, ON_SHELF, part_comes, horizon)
+    work_ends = maintain(setting, machine, part_comes, random_word(seed, WORK_DRAW), horizon)
+    return stand_still(setting, machine, work_ends, horizon)
 
 
 @inlined
 def _produce(
     setting: Setting, seed: Word, machine: Machine, phase: int, part_comes: int, horizon: int
 ) -> Machine:
-    """Produces until the machine fails, or until the phase ends: the policy acts, or the part comes."""
-    line, plan, _, counts, sums, way, is_cut = setting
-    basis = line.basis
-    age, wear, level, changes_at, next_draw = machine
-    while wear != line.failed and (not is_cut or age < horizon):
-        # Go to the next event: the end of the phase or of the controls' stage, a full buffer, or new wear.
-        to_fill = basis.periods_to_fill[Index(level)]
-        if phase == WAITING:
-            if age == part_comes:
-                break
-            band = band_of(line, part_comes - age)
-            quiet = part_comes - age - basis.knots[band]
-            stage = WAITING + band
-            countdown = quiet if band + 1 < len(basis.knots) else 0
-        else:
-            until_act = plan.until_order if phase == BEFORE_ORDER else plan.until_maintenance
-            quiet = until_act[Index(level), Index(wear)]
-            if quiet == 0:
-                break
-            if quiet == NEVER:
-                quiet = MAX_PERIODS
-            stage = phase
-            countdown = to_fill
-        periods = 1
-        if way != STEPPING:
-            periods = min(quiet, changes_at - age)
-            if to_fill > 0:
-                periods = min(periods, to_fill)
-            if is_cut:
-                periods = min(periods, horizon - age)
-
-        age += periods
-        next_wear = wear
-        if way == AGEING:
-            next_wear = line.failed if age == changes_at else age
-        elif way == STEPPING or age == changes_at:
-            next_wear = draw(line.wear, wear, random_word(seed, next_draw))
-            next_draw += 1
-            if way == SKIPPING and next_wear != line.failed:
-                changes_at += _stay(line, next_wear, random_word(seed, next_draw))
-                next_draw += 1
-
-        count_production(line, way, counts, phase, level, wear, periods)
-        if way == AGEING:
-            sum_hazard(line, sums, stage, countdown, wear, periods, next_wear == line.failed)
-        else:
-            sum_wear(sums, stage, countdown, wear, periods, next_wear)
-        wear = next_wear
-        level = min(line.capacity, level + min(periods, line.capacity) * line.fill_rate)
-    return Machine(age, wear, level, changes_at, next_draw)
+    while goes_on(setting, machine, phase, part_comes) and (not setting.is_cut or machine.age < horizon):
+        word = random_word(seed, FIRST_CHANGE_DRAW + machine.changes)
+        machine = advance(setting, machine, phase, part_comes, word, horizon)
+    return machine
 
 
 @inlined
-def _stand_still(setting: Setting, machine: Machine, work_ends: int, horizon: int) -> tuple[int, int]:
+def goes_on(setting: Setting, machine: Machine, phase: int, part_comes: int) -> bool:
+    """Whether the machine produces for another period in this phase."""
+    return (machine.wear != setting.line.failed) & (_periods_left(setting, machine, phase, part_comes) > 0)
+
+
+@inlined
+def _periods_left(setting: Setting, machine: Machine, phase: int, part_comes: int) -> int:
+    """Until the part comes or the policy acts, if no wear is drawn meanwhile."""
+    if phase == WAITING:
+        return part_comes - machine.age
+    until_act = setting.plan.until_order if phase == BEFORE_ORDER else setting.plan.until_maintenance
+    periods: int = until_act[Index(machine.level), Index(machine.wear)]
+    return periods
+
+
+@inlined
+def advance(
+    setting: Setting, machine: Machine, phase: int, part_comes: int, word: Word, horizon: int
+) -> Machine:
+    """Produces up to the next event: new wear, a full buffer, or the end of the phase or of a stage of it."""
+    line, _, _, counts, sums, way, is_cut = setting
+    age, wear, level, changes_at, changes = machine
+    stage, countdown = stage_of(line, phase, level, part_comes - age)
+    periods = 1
+    if way != STEPPING:
+        periods = changes_at - age
+        periods_left = _periods_left(setting, machine, phase, part_comes)
+        if phase == WAITING:
+            periods = min(periods, periods_left - line.basis.knots[Index(stage - WAITING)])
+        elif periods_left != NEVER:
+            periods = min(periods, periods_left)
+        if level < line.capacity:
+            periods = min(periods, line.basis.periods_to_fill[Index(level)])
+        if is_cut:
+            periods = min(periods, horizon - age)
+
+    age += periods
+    next_wear = wear
+    if way == AGEING:
+        next_wear = line.failed if age == changes_at else age
+    elif way == STEPPING or age == changes_at:
+        next_wear = draw(line.wear, wear, word)
+        changes += 1
+        if way == SKIPPING and next_wear != line.failed:
+            changes_at += _stay(line, next_wear, random_word(word, 1))
+
+    count_production(line, way, counts, phase, level, wear, periods)
+    if way == AGEING:
+        sum_hazard(line, sums, stage, countdown, wear, periods, next_wear == line.failed)
+    else:
+        sum_wear(sums, stage, countdown, wear, periods, next_wear)
+    if level < line.capacity or way == STEPPING:  # A stay with a full buffer may be too long to multiply.
+        level = min(line.capacity, level + periods * line.fill_rate)
+    return Machine(age, next_wear, level, changes_at, changes)
+
+
+@inlined
+def place_order(setting: Setting, machine: Machine, word: Word, horizon: int) -> int:
+    """An urgent order for a failed machine, and a general one otherwise. Gives the time that the part comes."""
+    line, _, tails, counts, sums, way, is_cut = setting
+    if not is_cut or machine.age < horizon:
+        counts.orders[group_of(line, way, machine.wear)] += 1
+    if machine.wear == line.failed:
+        lead_time = draw_duration(line.durations, tails, URGENT_ORDER, word)
+        sum_duration(line, sums, URGENT_ORDER, lead_time, machine.level)
+    else:
+        lead_time = draw_duration(line.durations, tails, GENERAL_ORDER, word)
+        sum_general_lead_time(line, sums, lead_time)
+    return machine.age + lead_time
+
+
+@inlined
+def maintain(setting: Setting, machine: Machine, part_comes: int, word: Word, horizon: int) -> int:
+    """Once production has ended and the part is on hand. Gives the time that the work ends."""
+    line, _, tails, counts, sums, way, is_cut = setting
+    begins = max(machine.age, part_comes)
+    law = CORRECTIVE if machine.wear == line.failed else PREVENTIVE
+    work = draw_duration(line.durations, tails, law, word)
+    sum_duration(line, sums, law, work, _drained(line, machine.level, begins - machine.age))
+    if not is_cut or begins < horizon:
+        group = group_of(line, way, machine.wear)
+        counts.jobs[group, COUNT] += 1
+        counts.jobs[group, TOTAL] += min(work, horizon - begins) if is_cut else work
+    return begins + work
+
+
+@inlined
+def stand_still(setting: Setting, machine: Machine, work_ends: int, horizon: int) -> tuple[int, int]:
     """Drains the buffer from the end of production to the restart. Gives the time and the level then."""
     line, counts = setting.line, setting.counts
     cover = line.basis.cover[Index(machine.level)]
@@ -168,11 +189,11 @@ def _drained(line: Line, level: int, periods: int) -> int:
 
 
 @inlined
-def _first_change(line: Line, way: int, seed: Word) -> int:
-    if way == AGEING:
-        return draw(line.wear, 0, random_word(seed, _WEAR))
-    if way == SKIPPING:
-        return _stay(line, 0, random_word(seed, _WEAR))
+def _first_change(setting: Setting, word: Word) -> int:
+    if setting.way == AGEING:
+        return draw(setting.line.wear, 0, word)
+    if setting.way == SKIPPING:
+        return _stay(setting.line, 0, word)
     return 1
 
 

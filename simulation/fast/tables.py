@@ -20,6 +20,7 @@ AGEING = 2  # the whole life, from its law
 
 SKIP_COST = 3  # in steps: a skip needs a logarithm and two draws
 NEVER = np.iinfo(np.int32).max
+Waits = NDArray[np.int32]
 
 
 class Line(NamedTuple):
@@ -40,8 +41,8 @@ class Line(NamedTuple):
 class Plan(NamedTuple):
     """A policy, as the producing periods until it acts if no wear is drawn meanwhile: 0 for now, or NEVER."""
 
-    until_order: NDArray[np.int32]  # [level, wear]
-    until_maintenance: NDArray[np.int32]  # [level, wear]; empty without a shelf
+    until_order: Waits  # [level, wear], and 0 for the failed state
+    until_maintenance: Waits  # likewise; empty without a shelf
 
 
 def line_tables(scenario: Scenario, basis: Basis) -> Line:
@@ -95,7 +96,7 @@ def plan_tables(scenario: Scenario, policy: Policy) -> Plan:
     return Plan(_periods_until(policy.order_table, scenario), until_maintenance)
 
 
-def _periods_until(acts: Flags, scenario: Scenario) -> NDArray[np.int32]:
+def _periods_until(acts: Flags, scenario: Scenario) -> Waits:
     """From the full buffer down. In a period without chance the level rises, and so does an age."""
     capacity = scenario.buffer.capacity
     ages = scenario.machine.life is not None
@@ -106,7 +107,7 @@ def _periods_until(acts: Flags, scenario: Scenario) -> NDArray[np.int32]:
         if ages:
             then = np.append(then[1:], NEVER)
         until[level] = np.where(acts[level], 0, np.minimum(then + 1, NEVER))
-    return until
+    return np.pad(until, ((0, 0), (0, 1)))
 
 
 def _ages_until(acts: Flags) -> Ints:

@@ -21,7 +21,7 @@ def histories(
     Each begins with a new machine and an empty buffer, and lasts `periods`.
     """
     controls = Controls(scenario)
-    line = line_tables(scenario, controls.basis)
+    line = line_tables(scenario, controls.basis, scenario)
     plan = plan_tables(scenario, policy)
     pricing = Pricing(scenario, line)
     run_histories = history_loop(line.way)

@@ -88,10 +88,10 @@ def _age_features(scenario: Scenario, life: Law) -> Floats:
 
 
 def wear_features(states: int) -> Floats:
-    """[wear, feature], from 0 to 1: a mark for failure, then a mark for each worn state or powers of wear."""
+    """[wear, feature], from 0 to 1: marks for failure and for reaching each state, or powers of the wear."""
     wear = np.arange(states + 1)[:, None]
     if states <= FEATURES:
-        return np.asarray(wear == np.arange(states, 0, -1), dtype=float)
+        return np.asarray(wear >= np.arange(states, 0, -1), dtype=float)
     powers = (wear / states) ** np.arange(1, FEATURES)
     return np.hstack([wear == states, powers * (wear < states)])
 
@@ -108,5 +108,5 @@ def feature_names(scenario: Scenario) -> list[str]:
     if scenario.machine.life is not None:
         return ["failures", *(f"{power}the age at failure" for power in _POWERS)]
     if states <= FEATURES:
-        return ["failures", *(f"moves to wear state {state}" for state in range(states - 1, 0, -1))]
+        return ["failures", *(f"moves to wear state {state} or worse" for state in range(states - 1, 0, -1))]
     return ["failures", *(f"the growth of {power}the wear" for power in _POWERS)]

@@ -4,15 +4,20 @@ Each term is what happened less what was expected, given all that went before, t
 by then. So each control is a martingale, and its sum over whole cycles has mean 0 under any policy
 (Henderson and Glynn, Mathematics of Operations Research 27, 2002). The terms are:
 
-- for each producing period, the change in a feature of the wear. It is weighted by 1 and by the room in the
-  buffer; or, while the part is on its way, by a hat function of the wait that is left;
+- for each producing period, the change in a feature of the wear. It is summed over all periods, over those
+  after the order and on the shelf, and with weights for the wait that is left and for the room in the buffer;
 - for each duration, its length, and the periods by which it outlasts the stock;
 - for each general lead time, the periods past each knot.
+
+A control that a run has hardly seen is left out by the estimator. So each sum is listed before its parts,
+and a part that is left out keeps the coefficient of the whole.
 """
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...model.arrays import Floats, Ints
 from ...model.scenario import LAW_LABELS, Scenario
@@ -36,7 +41,6 @@ from .sums import (
 
 # A difference under this share of its terms is rounding. It must be 0, or a sure event would look like luck.
 _ROUNDING = 1e-13
-_PHASE_NAMES = {Phase.BEFORE_ORDER: "before the order", Phase.ON_SHELF: "with the part on the shelf"}
 
 _Columns = Iterator[tuple[Control, Floats]]
 
@@ -79,6 +83,8 @@ class Controls:
         by_feature = list(zip(self._feature_names, np.moveaxis(surprises, 2, 0), strict=True))
         yield from self._durations(sums)
         for name, surprise in by_feature:
+            yield Control(name), surprise[:, :, PLAIN].sum(axis=1)
+        for name, surprise in by_feature:
             yield from self._by_phase(name, surprise)
             yield from self._by_wait(name, surprise)
         yield from self._lead_times(sums)
@@ -96,31 +102,31 @@ class Controls:
         size = np.abs(moved).sum(axis=3, keepdims=True)
         return np.swapaxes(_difference(happened, expected, size), 2, 3)
 
-    def _phases(self) -> list[Phase]:
-        return [Phase.BEFORE_ORDER] if self._scenario.shelf is None else [Phase.BEFORE_ORDER, Phase.ON_SHELF]
-
     def _by_phase(self, feature: str, surprise: Floats) -> _Columns:
-        for phase in self._phases():
-            yield Control(f"{feature} {_PHASE_NAMES[phase]}"), surprise[:, phase, PLAIN]
+        waiting = surprise[:, Phase.WAITING :, PLAIN].sum(axis=1)
+        on_shelf = surprise[:, Phase.ON_SHELF, PLAIN]
+        yield Control(f"{feature} after the order"), waiting + on_shelf
+        if self._scenario.shelf is not None:
+            yield Control(f"{feature} with the part on the shelf"), on_shelf
+
+    def _by_wait(self, feature: str, surprise: Floats) -> _Columns:
+        """Each weight rises from 0 to 1 across one band of the wait, and stays at 1 for longer waits."""
+        for band, (start, end) in enumerate(itertools.pairwise(self.basis.knots), Phase.WAITING):
+            if end == 1:
+                continue  # Every wait is that long.
+            rising = surprise[:, band, WEIGHTED] / (end - start)
+            longer = surprise[:, band + 1 :, PLAIN].sum(axis=1)
+            yield Control(f"{feature} {end:,} periods or more before the part comes"), rising + longer
 
     def _by_room(self, feature: str, surprise: Floats) -> _Columns:
         longest_filling = self.basis.periods_to_fill[0]
-        for phase in self._phases() if longest_filling else ():
-            name = f"{feature} {_PHASE_NAMES[phase]}, while the buffer fills"
-            yield Control(name), surprise[:, phase, WEIGHTED] / longest_filling
-
-    def _by_wait(self, feature: str, surprise: Floats) -> _Columns:
-        """A knot's hat rises from 0 to 1 over the band below it, and falls over the band above it."""
-        knots = self.basis.knots
-        bands = surprise[:, Phase.WAITING :]
-        rising = bands[:, :-1, WEIGHTED] / np.diff(knots)
-        hats = bands[:, :, PLAIN].copy()
-        hats[:, :-1] = _difference(hats[:, :-1], rising)
-        hats[:, 1:] += rising
-        for knot, hat in zip(knots, hats.T, strict=True):
-            # No period has a wait of 0, so that knot's hat is empty unless a wait lies before the next knot.
-            if knot > 0 or (len(knots) > 1 and knots[1] > 1):
-                yield Control(f"{feature} about {_periods(max(knot, 1))} before the part comes"), hat
+        if longest_filling == 0:
+            return
+        by_room = surprise[:, :, WEIGHTED] / longest_filling
+        yield Control(f"{feature} before the order, while the buffer fills"), by_room[:, Phase.BEFORE_ORDER]
+        if self._scenario.shelf is not None:
+            name = f"{feature} with the part on the shelf, while the buffer fills"
+            yield Control(name), by_room[:, Phase.ON_SHELF]
 
     def _durations(self, sums: Sums) -> _Columns:
         for index, (name, law) in enumerate(self._scenario.laws.items()):
@@ -151,8 +157,8 @@ def _weighed(by_state: Floats, weights: Floats) -> Floats:
     return np.asarray(np.einsum("bsxi,fi->bsxf", by_state, np.ascontiguousarray(weights.T)))
 
 
-def _difference(happened: Floats | Ints, expected: Floats, size: Floats | None = None) -> Floats:
-    difference = happened - expected
+def _difference(happened: Floats | Ints, expected: ArrayLike, size: Floats | None = None) -> Floats:
+    difference = happened - np.asarray(expected)
     is_rounding = np.abs(difference) <= _ROUNDING * (np.abs(expected) if size is None else size)
     return np.where(is_rounding, 0.0, difference)
 

@@ -100,9 +100,10 @@ def add_stays(sums: Sums, basis: Basis, failed: int, stays: Ints) -> None:
         band = basis.band_of_wait[np.clip(wait - done, 0, len(basis.band_of_wait) - 1)]
         is_waiting = phase == Phase.WAITING
         stage = phase + is_waiting * band
-        countdown = np.where(is_waiting, wait - done - basis.knots[band], to_fill - done)
-        length = np.where(countdown > 0, np.minimum(countdown, periods - done), periods - done)
-        countdown = np.maximum(countdown, 0) * ~(is_waiting & (band == len(basis.knots) - 1))
+        to_next_stage = np.where(is_waiting, wait - done - basis.knots[band], np.maximum(to_fill - done, 0))
+        length = np.where(to_next_stage > 0, np.minimum(to_next_stage, periods - done), periods - done)
+        is_last_band = is_waiting & (band == len(basis.knots) - 1)
+        countdown = np.where(is_last_band | (length == 0), 0, to_next_stage)
         ends_stay = (length > 0) & (done + length == periods)
         if len(basis.age_features):
             fails = ends_stay & (next_wear == failed)

@@ -17,8 +17,19 @@ from ...model.limits import MAX_PERIODS
 from ..controls.sums import CORRECTIVE, GENERAL_ORDER, PREVENTIVE, URGENT_ORDER, Sums
 from .cohort_counting import count_moves, count_orders, count_stops, moves_shape
 from .compiling import compiled, inlined
-from .counting import CYCLES, LIVES, PERIODS, Counts, Index, counts_of, sums_of
-from .draws import AliasTables, Durations, Tails, Word, Words, draw, draw_duration, random_word, skipped
+from .counting import CYCLES, LIVES, PERIODS, Counts, counts_of, sums_of
+from .draws import (
+    AliasTables,
+    Durations,
+    Index,
+    Tails,
+    Word,
+    Words,
+    draw,
+    draw_duration,
+    random_word,
+    skipped,
+)
 from .kernel import DONE, ENDLESS_LIFE, HALTED, Batches
 from .life import FIRST_CHANGE_DRAW, LEAD_TIME_DRAW, WORK_DRAW
 from .tables import STEPPING, Line, Plan, Waits
@@ -62,6 +73,7 @@ def run_cohorts(
     numbers = np.zeros((4, _LARGEST_COHORT + 1), np.int64)
     words = np.zeros((3, _LARGEST_COHORT + 1), np.uint64)
     cohort = Cohort(words[0], numbers[0], numbers[1], numbers[2], numbers[3], words[1], words[2])
+    covers = np.zeros(_LARGEST_COHORT, np.int64)
     moves = np.zeros(moves_shape(line), np.int64)
     running = Running(line.wear, line.failed, line.capacity, line.fill_rate, moves)
     now = all_lives = 0
@@ -107,7 +119,7 @@ def run_cohorts(
                 cohort.wear,
                 cohort.part_comes,
                 cohort.drawn,
-                cohort.words,
+                covers,
             )
 
             now += periods

@@ -1,4 +1,4 @@
-"""The counts and sums of `counting`, taken for a whole cohort at a time. `ages` sets how many lives it has."""
+"""The counts and sums of `counting`, taken for a whole cohort at a time. It has as many lives as `ages`."""
 
 import numpy as np
 
@@ -12,11 +12,10 @@ from .counting import (
     SHORT_LIVES,
     WAITING,
     Counts,
-    Index,
     stage_of,
     sum_duration,
 )
-from .draws import Words
+from .draws import Index, Words
 from .tables import Line
 
 
@@ -88,22 +87,22 @@ def count_stops(
     wears: Ints,
     parts_come: Ints,
     work: Ints,
-    spare: Words,
+    covers: Ints,
 ) -> int:
-    """From the end of production to the restart. Gives the cohort's periods, and uses `spare` for the covers."""
+    """From the end of production to the restart. Gives the cohort's periods. `covers` is working space."""
     size = Index(len(ages))
     expected_overrun = expected_if_failed = 0.0
     for life in range(size):
         wear = Index(wears[life])
-        level = Index(min(line.capacity, ages[life] * line.fill_rate))
+        level = min(line.capacity, ages[life] * line.fill_rate)
         counts.jobs[wear, COUNT] += 1
         counts.jobs[wear, TOTAL] += work[life]
-        counts.turns[level] += 1
-        spare[life] = line.basis.cover[level]
+        counts.turns[Index(level)] += 1
+        covers[life] = line.basis.cover[Index(level)]
     counts.turns[0] -= np.int64(size)
     for life in range(size):
         failed = wears[life] == line.failed
-        cover_left = max(0, np.int64(spare[life]) - max(0, parts_come[life] - ages[life]))
+        cover_left = max(0, covers[life] - max(0, parts_come[life] - ages[life]))
         mean = line.basis.expected_overrun[Index(CORRECTIVE if failed else PREVENTIVE), Index(cover_left)]
         expected_overrun += mean * (1 - failed)
         expected_if_failed += mean * failed
@@ -115,7 +114,7 @@ def count_stops(
     for life in range(size):
         failed = wears[life] == line.failed
         level = min(line.capacity, ages[life] * line.fill_rate)
-        cover = np.int64(spare[life])
+        cover = covers[life]
         wait = max(0, parts_come[life] - ages[life])
         stopped = max(wait + work[life], cover)
         past_stock = min(work[life], stopped - cover)

@@ -8,7 +8,7 @@ from ...model.arrays import Ints
 from ..controls.basis import FEATURES
 from ..controls.sums import COUNT, OVERRUN, PLAIN, TOTAL, WEIGHTED, Phase, Sums
 from .compiling import compiled, inlined
-from .draws import Word as Index  # An unsigned index spares numba a test for negative ones.
+from .draws import Index
 from .tables import AGEING, STEPPING, Line
 
 BEFORE_ORDER = int(Phase.BEFORE_ORDER)

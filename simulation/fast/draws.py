@@ -18,6 +18,7 @@ from .compiling import compiled, inlined
 
 Word = np.uint64
 Words = NDArray[np.uint64]
+Index = np.uint64  # An unsigned index spares numba a test for negative ones.
 
 _GAMMA = Word(0x9E3779B97F4A7C15)
 
@@ -69,15 +70,15 @@ def random_word(seed: Word, n: int) -> Word:
 
 
 @inlined
-def draw(tables: AliasTables, which: int, word: Word) -> int:
-    slot = (Word(which) << tables.bits) + (word >> (Word(64) - tables.bits))
+def draw(tables: AliasTables, which: int | Index, word: Word) -> int:
+    slot = (Index(which) << tables.bits) + (word >> (Word(64) - tables.bits))
     return int(np.int64(tables.outcomes[Word(2) * slot + Word(word >= tables.cuts[slot])]))
 
 
 @inlined
 def draw_duration(durations: Durations, tails: Tails, law: int, word: Word) -> int:
     periods = draw(durations.tables, law, word)
-    if periods == durations.tail_from[Word(law)]:
+    if periods == durations.tail_from[Index(law)]:
         if tails.used[law] < tails.made[law]:
             periods = tails.draws[law, tails.used[law]]
         tails.used[law] += 1
@@ -164,7 +165,7 @@ def _draw_tails(
     made = np.where(is_needed, 1.25 * expected + 16, 0).astype(np.int64) * 4**attempt
     uniforms = 1 - np.random.default_rng(seed).random((made.max(), len(laws)))
     draws = np.zeros((len(laws), made.max()), np.int64)
-    for law in np.flatnonzero(made):
+    for law in np.flatnonzero(made).tolist():
         periods = laws[law].inverse_survival(chances[law] * uniforms[: made[law], law])
         draws[law, : made[law]] = np.maximum(periods, tail_from[law])
     return Tails(draws, made, np.zeros_like(made))

@@ -44,6 +44,7 @@ class FastEngine(Engine):
     """The compiled engine. The first policy sets how many lives a batch has.
 
     Any others are its rivals: each lives those same lives, and goes on to the end of its own cycle.
+    `draws_from` plants a fault: wear and durations follow that line, while the controls expect `scenario`.
     """
 
     name = "fast"
@@ -51,10 +52,13 @@ class FastEngine(Engine):
     largest_block = 2**25
     releases_gil = True
 
-    def __init__(self, scenario: Scenario, policies: Sequence[Policy]) -> None:
-        self._laws = list(scenario.laws.values())
+    def __init__(
+        self, scenario: Scenario, policies: Sequence[Policy], draws_from: Scenario | None = None
+    ) -> None:
+        draws_from = draws_from or scenario
+        self._laws = list(draws_from.laws.values())
         self._controls = Controls(scenario)
-        self._line = line_tables(scenario, self._controls.basis)
+        self._line = line_tables(scenario, self._controls.basis, draws_from)
         self._pricing = Pricing(scenario, self._line)
         self._halt = np.zeros(1, dtype=np.int64)
         self._pilot_lives = pilot_lives(scenario, _PILOT_LIVES)
@@ -106,7 +110,8 @@ class FastEngine(Engine):
 
     def _batches(self, stream: np.random.SeedSequence, ends: Ints, lives: Ints, level: int) -> kernel.Batches:
         return kernel.Batches(
-            seeds=np.random.default_rng(stream).bit_generator.jumped().random_raw(len(ends)),
+            # The tails are drawn from the start of this stream, and the seeds from far along it.
+            seeds=np.random.PCG64(stream).jumped().random_raw(len(ends)),
             ends=ends,
             least_lives=lives,
             restart_level=level,

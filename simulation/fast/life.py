@@ -16,7 +16,6 @@ from .counting import (
     SHORT_LIVES,
     WAITING,
     Counts,
-    Index,
     count_production,
     group_of,
     stage_of,
@@ -25,7 +24,7 @@ from .counting import (
     sum_hazard,
     sum_wear,
 )
-from .draws import Tails, Word, draw, draw_duration, draw_geometric, random_word
+from .draws import Index, Tails, Word, draw, draw_duration, draw_geometric, random_word
 from .tables import AGEING, NEVER, SKIPPING, STEPPING, Line, Plan
 
 # The places of the draws in a life's stream of random words. The changes of wear take all the later ones.
@@ -59,26 +58,26 @@ def live(setting: Setting, seed: Word, level: int, horizon: int) -> tuple[int, i
     """One life from `level`, counted up to `horizon` if it is cut. Gives its periods and its last level."""
     machine = Machine(0, 0, level, _first_change(setting, random_word(seed, FIRST_STAY_DRAW)), 0)
     machine = _produce(setting, seed, machine, BEFORE_ORDER, 0, horizon)
-    part_comes = place_order(setting, machine, random_word(seed, LEAD_TIME_DRAW), horizon)
+    part_comes = _place_order(setting, machine, random_word(seed, LEAD_TIME_DRAW), horizon)
     machine = _produce(setting, seed, machine, WAITING, part_comes, horizon)
     if setting.line.has_shelf:
         machine = _produce(setting, seed, machine, ON_SHELF, part_comes, horizon)
-    work_ends = maintain(setting, machine, part_comes, random_word(seed, WORK_DRAW), horizon)
-    return stand_still(setting, machine, work_ends, horizon)
+    work_ends = _maintain(setting, machine, part_comes, random_word(seed, WORK_DRAW), horizon)
+    return _stand_still(setting, machine, work_ends, horizon)
 
 
 @inlined
 def _produce(
     setting: Setting, seed: Word, machine: Machine, phase: int, part_comes: int, horizon: int
 ) -> Machine:
-    while goes_on(setting, machine, phase, part_comes) and (not setting.is_cut or machine.age < horizon):
+    while _goes_on(setting, machine, phase, part_comes) and (not setting.is_cut or machine.age < horizon):
         word = random_word(seed, FIRST_CHANGE_DRAW + machine.changes)
-        machine = advance(setting, machine, phase, part_comes, word, horizon)
+        machine = _advance(setting, machine, phase, part_comes, word, horizon)
     return machine
 
 
 @inlined
-def goes_on(setting: Setting, machine: Machine, phase: int, part_comes: int) -> bool:
+def _goes_on(setting: Setting, machine: Machine, phase: int, part_comes: int) -> bool:
     """Whether the machine produces for another period in this phase."""
     return (machine.wear != setting.line.failed) & (_periods_left(setting, machine, phase, part_comes) > 0)
 
@@ -94,7 +93,7 @@ def _periods_left(setting: Setting, machine: Machine, phase: int, part_comes: in
 
 
 @inlined
-def advance(
+def _advance(
     setting: Setting, machine: Machine, phase: int, part_comes: int, word: Word, horizon: int
 ) -> Machine:
     """Produces up to the next event: new wear, a full buffer, or the end of the phase or of a stage of it."""
@@ -135,8 +134,8 @@ def advance(
 
 
 @inlined
-def place_order(setting: Setting, machine: Machine, word: Word, horizon: int) -> int:
-    """An urgent order for a failed machine, and a general one otherwise. Gives the time that the part comes."""
+def _place_order(setting: Setting, machine: Machine, word: Word, horizon: int) -> int:
+    """Urgent for a failed machine, and general otherwise. Gives the time of its arrival."""
     line, _, tails, counts, sums, way, is_cut = setting
     if not is_cut or machine.age < horizon:
         counts.orders[group_of(line, way, machine.wear)] += 1
@@ -150,7 +149,7 @@ def place_order(setting: Setting, machine: Machine, word: Word, horizon: int) ->
 
 
 @inlined
-def maintain(setting: Setting, machine: Machine, part_comes: int, word: Word, horizon: int) -> int:
+def _maintain(setting: Setting, machine: Machine, part_comes: int, word: Word, horizon: int) -> int:
     """Once production has ended and the part is on hand. Gives the time that the work ends."""
     line, _, tails, counts, sums, way, is_cut = setting
     begins = max(machine.age, part_comes)
@@ -165,7 +164,7 @@ def maintain(setting: Setting, machine: Machine, part_comes: int, word: Word, ho
 
 
 @inlined
-def stand_still(setting: Setting, machine: Machine, work_ends: int, horizon: int) -> tuple[int, int]:
+def _stand_still(setting: Setting, machine: Machine, work_ends: int, horizon: int) -> tuple[int, int]:
     """Drains the buffer from the end of production to the restart. Gives the time and the level then."""
     line, counts = setting.line, setting.counts
     cover = line.basis.cover[Index(machine.level)]

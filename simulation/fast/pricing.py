@@ -75,7 +75,9 @@ class Pricing:
         empty_periods = counts.totals[:, counting.EMPTY_PERIODS]
         # einsum keeps to one thread and one order of adding, where a matrix product may not.
         between_turns: Floats = np.einsum("bl,cl->bc", counts.turns.astype(float), self._per_turn)
-        at_the_ends = np.outer(full_periods, self._while_full) + np.outer(empty_periods, self._while_empty)
+        at_the_ends: Floats = np.outer(full_periods, self._while_full) + np.outer(
+            empty_periods, self._while_empty
+        )
         return between_turns + at_the_ends
 
     def _amounts(self, counts: Counts, buffer_sums: Floats) -> dict[Amount, Floats | Ints]:

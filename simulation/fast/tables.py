@@ -45,22 +45,22 @@ class Plan(NamedTuple):
     until_maintenance: Waits  # likewise; empty without a shelf
 
 
-def line_tables(scenario: Scenario, basis: Basis) -> Line:
+def line_tables(scenario: Scenario, basis: Basis, draws_from: Scenario) -> Line:
     states = scenario.wear_states
-    life = scenario.machine.life
+    life = draws_from.machine.life
+    matrix = draws_from.machine.transitions
     group = np.arange(states) if life is None else wear_bins(scenario)
     log_of_staying = np.zeros(0)
     if life is not None:
         way = AGEING
-        lengths = np.append(life.mass(np.arange(states)), life.at_least(np.array(states)))
-        wear = alias_tables([lengths])
-    elif _mean_stay(scenario.machine.transitions) <= SKIP_COST:
+        wear = alias_tables([np.append(life.mass(np.arange(states)), life.at_least(np.array(states)))])
+    elif _mean_stay(matrix) <= SKIP_COST:
         way = STEPPING
-        wear = alias_tables(scenario.machine.transitions[:-1])
+        wear = alias_tables(matrix[:-1])
     else:
         way = SKIPPING
-        leaves = np.minimum(leaving(scenario.machine.transitions), 1)
-        wear = alias_tables(np.triu(scenario.machine.transitions, 1)[:-1] / leaves[:, None])
+        leaves = np.minimum(leaving(matrix), 1)
+        wear = alias_tables(np.triu(matrix, 1)[:-1] / leaves[:, None])
         with np.errstate(divide="ignore"):
             log_of_staying = np.log1p(-leaves)
     return Line(
@@ -74,7 +74,7 @@ def line_tables(scenario: Scenario, basis: Basis) -> Line:
         group=np.append(group, group[-1] + 1).astype(np.uint16),
         wear=wear,
         log_of_staying=log_of_staying,
-        durations=duration_tables(list(scenario.laws.values())),
+        durations=duration_tables(list(draws_from.laws.values())),
         basis=basis,
     )
 

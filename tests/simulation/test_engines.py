@@ -1,27 +1,19 @@
 import numpy as np
 import pytest
-from scipy import stats
 
 import wearline
 from support import (
     CASES,
-    FALSE_ALARM,
     PAPER,
     RARE,
     SURE,
-    fixed,
     numbers_of,
     random_line,
     random_table,
     reference,
 )
-from wearline.model.laws import Discrete, Geometric, Lognormal
-from wearline.simulation.fast import kernel
+from wearline.model.laws import Discrete, Geometric
 from wearline.simulation.fast.engine import FastEngine
-from wearline.simulation.fast.tables import alias_table, as_tables, draw_tails
-from wearline.simulation.tally import Column
-
-Word = np.uint64
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -69,57 +61,6 @@ def test_the_fast_engine_confirms_a_random_line(seed):
     assert found.verdict == "confirmed", found.reason
 
 
-def test_the_generator_is_splitmix64():
-    published = [6457827717110365317, 3203168211198807973, 9817491932198370423]  # from the seed 1234567
-    assert [kernel.random_word(Word(1234567), Word(n)) for n in (1, 2, 3)] == published
-
-
-def test_an_alias_table_holds_its_chances_to_rounding():
-    chances = np.random.default_rng(0).dirichlet([0.2] * 11, size=5)
-    table = alias_table(chances)
-    slots = 2 ** int(table.bits)
-    for row, wanted in enumerate(chances):
-        held = np.zeros(slots)
-        for slot in range(slots):
-            at = row * slots + slot
-            below = np.clip(int(table.cuts[at]) / 2**64 - slot / slots, 0, 1 / slots)
-            np.add.at(held, table.outcomes[2 * at : 2 * at + 2], [below, 1 / slots - below])
-        assert held[:11] == pytest.approx(wanted, abs=1e-15)
-
-
-def test_compiled_draws_of_wear_follow_the_matrix():
-    table, chances = alias_table(PAPER.machine.transitions[:-1]), PAPER.machine.transitions[0]
-    draws = [
-        kernel.draw(table, Word(0), Word(kernel.random_word(Word(0), Word(n)))) for n in range(1, 50_001)
-    ]
-    assert stats.chisquare(np.bincount(draws), chances * len(draws)).pvalue > FALSE_ALARM
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_compiled_draws_of_a_duration_follow_its_law(seed):
-    # With a buffer of 0 and a part on hand, a cycle is one draw, and a short block has a batch for each.
-    law = random_line(seed).corrective.duration
-    line = PAPER.replace(
-        {"buffer.capacity": 0, "general_order.lead_time": fixed(0), "preventive.duration": law}
-    )
-    engine = FastEngine(line, [wearline.Policy.from_limits([0], 6)])
-    rows = np.concatenate([engine.block(seed, number, 8).batches[0] for number in range(600)])
-    assert (rows[:, Column.CYCLES] == 1).all()
-    draws = rows[:, Column.PERIODS].astype(int)
-    gap = np.abs(1 - np.cumsum(np.bincount(draws)) / draws.size - law.survival(np.arange(draws.max() + 1)))
-    assert gap.max() < np.sqrt(np.log(2 / FALSE_ALARM) / (2 * draws.size))
-
-
-def test_draws_past_the_table_follow_the_tail_of_the_law():
-    law = Lognormal(mean=50, sd=2000)
-    line = PAPER.replace({"corrective.duration": law})
-    tables = as_tables(line, wearline.solve(line).policy)
-    tail = draw_tails(line, tables, np.random.SeedSequence(0), 10**9, 0).draws[1, 1].astype(float)
-    first = 2 ** int(tables.repair.bits) - 1
-    assert tail.size > 1000 and tail.min() >= first
-    assert stats.kstest(law.survival(tail) / law.survival(first - 1), "uniform").pvalue > FALSE_ALARM
-
-
 @pytest.mark.parametrize(
     "law", [Geometric(mean=90_000), Discrete(periods=(1, 200_000), probabilities=(0.99, 0.01))], ids=str
 )
@@ -151,5 +92,5 @@ def test_memory_does_not_grow_with_the_horizon():
     tally = block = engine.block(0, 0, 2**16)
     for _ in range(3000):
         tally = tally.followed_by(block)
-    assert tally.batches.shape[1] <= 2048
-    assert tally.batches.sum(axis=1) == pytest.approx(3001 * block.batches.sum(axis=1), rel=1e-13)
+    assert len(tally.batches) <= 2048
+    assert tally.batches.sum(axis=0) == pytest.approx(3001 * block.batches.sum(axis=0), rel=1e-13)

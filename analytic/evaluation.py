@@ -1,79 +1,106 @@
 """The exact costs and measures of a policy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats
+from ..model.arrays import Flags
+from ..model.costs import Amount, priced
 from ..model.policy import Policy
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
-from .orders import Totals, levels_after
-from .stopping import StoppingProblem, Visits
+from .distributions import count_one_life
+from .problem import MAINTENANCE, ORDER, Problem
+from .restarts.long_run import LongRun, long_run
+
+# With a life law a table can have millions of entries. JSON leaves out a larger one that its limits give.
+_LARGEST_TABLE_BY_AGE = 10**6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Evaluation(PlottedResult):
-    """A policy's average cost `g` per period, split into `costs`, and its `measures`."""
+    """The exact figures of a policy, as `evaluate` gives them.
+
+    Attributes:
+        scenario: The line.
+        policy: The policy.
+        g: Its average cost per period, in the long run.
+        costs: g, split by what it is spent on.
+        measures: `cycle_length` and `failure_probability` of a life, `availability`, `service_level`
+            and `mean_buffer`.
+        reachable: `[b, i]` says whether the line can get there with no order placed.
+        reachable_with_part: The same with a part on the shelf. None without a shelf.
+
+    >>> import wearline
+    >>> found = wearline.evaluate(wearline.load("paper"), "run-to-failure")
+    >>> round(found.g, 4), found.measures["failure_probability"] > 0.999
+    (5.6696, True)
+    """
 
     scenario: Scenario
     policy: Policy
     g: float
     costs: Mapping[str, float]
     measures: Mapping[str, float]
-    reachable: Flags  # [b, i]: whether the line can get there with no order placed
+    reachable: Flags
+    reachable_with_part: Flags | None
+
+    @property
+    def maintenance_limits(self) -> tuple[int, ...] | None:
+        """For each level, the wear from which a part is fitted. None without a shelf, or for a table."""
+        return self.policy.maintenance_limits
+
+    @property
+    def maintenance_table(self) -> list[list[bool]] | None:
+        """[b][i]: whether a part that is on hand is fitted. None without a shelf."""
+        return as_lists(self.policy.maintenance_table)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"g": self.g, **self.policy.to_dict(), "costs": {**self.costs}, "measures": {**self.measures}}
+        keys = {"g": self.g, **self.policy.to_dict()}
+        if "maintenance_table" not in keys:
+            keys["maintenance_table"] = self.maintenance_table if self._shows_tables(self.policy) else None
+        return keys | {"costs": {**self.costs}, "measures": {**self.measures}}
+
+    def _shows_tables(self, policy: Policy) -> bool:
+        is_huge = self.scenario.machine.life is not None and policy.order_table.size > _LARGEST_TABLE_BY_AGE
+        return not (is_huge and policy == self.policy and policy.has_limits)
 
 
-def cycle_totals(problem: StoppingProblem, visits: Visits) -> Totals:
-    parts = [
-        (visits.waiting, problem.period),
-        (visits.orders, problem.general),
-        (visits.arrivals[:, -1], problem.urgent),
-    ]
-    return Totals(
-        *(
-            sum(_weighted(weights, getattr(totals, field.name)) for weights, totals in parts)
-            for field in fields(Totals)
-        )
-    )
+def as_lists(table: Flags | None) -> list[list[bool]] | None:
+    return None if table is None else list(table.tolist())
 
 
-def _weighted(weights: Floats, amount: Floats | float) -> float:
-    if isinstance(amount, float):
-        return amount and amount * float(weights.sum())
-    return float((weights * amount).sum())
+def g_of(problem: Problem, policy: Policy) -> float:
+    """The policy's g alone, which is quicker to find than all its figures."""
+    found = long_run(problem, problem.choices_of(policy))
+    found.require_one_average()
+    return found.g
 
 
-def assess(problem: StoppingProblem, policy: Policy) -> Evaluation:
-    visits = problem.visits(policy.order_table)
-    cycle = cycle_totals(problem, visits)
-    costs = {name: float(cost / cycle.periods) for name, cost in cycle.costs(problem.scenario).items()}
+def assess(problem: Problem, policy: Policy, near: LongRun | None = None) -> Evaluation:
+    """`near` is the long run of a similar policy, if one is at hand."""
+    found = long_run(problem, problem.choices_of(policy), near)
+    life = count_one_life(found)
+    amounts = life.amounts
+    periods = float(life.periods_by_level.sum())
+    producing = float(np.sum(amounts[Amount.producing]) + np.sum(amounts[Amount.producing_full]))
+    costs = {name: cost / periods for name, cost in priced(problem.scenario, amounts).items()}
     measures = {
-        "cycle_length": float(cycle.periods),
-        "availability": float(cycle.producing / cycle.periods),
-        "service_level": float(1 - cycle.unmet / cycle.periods),
-        "mean_buffer": float(cycle.stock / cycle.periods),
-        "failure_probability": min(1.0, float(cycle.failures)),
+        "cycle_length": periods,
+        "availability": min(1.0, producing / periods),
+        "service_level": 1 - float(amounts[Amount.unmet]) / periods,
+        "mean_buffer": float(amounts[Amount.stock]) / periods,
+        "failure_probability": min(1.0, float(amounts[Amount.corrective_jobs])),
     }
+    reached = [problem.grid.to_table(arrivals > 0) for arrivals in found.arrivals()]
     return Evaluation(
-        problem.scenario, policy, sum(costs.values()), Frozen(costs), Frozen(measures), visits.reached
+        scenario=problem.scenario,
+        policy=policy,
+        g=sum(costs.values()),
+        costs=Frozen(costs),
+        measures=Frozen(measures),
+        reachable=reached[ORDER],
+        reachable_with_part=reached[MAINTENANCE] if problem.decisions > 1 else None,
     )
-
-
-def periods_by_level(problem: StoppingProblem, visits: Visits) -> Floats:
-    """The expected periods of a cycle that start at each buffer level."""
-    buffer, wait = problem.scenario.buffer, problem.wait
-    periods, stops = visits.waiting.sum(axis=1), visits.arrivals[:, -1].copy()
-    used = visits.orders.any(axis=1)
-    level = levels_after(buffer, np.arange(len(wait.producing)))[used].ravel()
-    for total, rows in ((periods, wait.producing), (stops, wait.served + wait.failed)):
-        total += np.bincount(level, (visits.orders[used] @ rows.T).ravel(), buffer.capacity + 1)
-    for b in range(buffer.capacity - buffer.drain_rate, 0, -1):
-        stops[b] += stops[b + buffer.drain_rate]
-    stops[0] = cycle_totals(problem, visits).overrun
-    return np.asarray(periods + stops)

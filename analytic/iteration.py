@@ -1,48 +1,113 @@
-"""Policy iteration: over all order tables, and over control limits as the paper does it."""
+"""Policy iteration: over all tables, and over control limits as the paper does it."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.policy import Policy
-from .limit_search import conventional_limits
-from .stopping import TIE, Optimum, StoppingProblem
+from ..model.arrays import Flags, Ints
+from .problem import ORDER, TIE, Choices, Greedy, Problem
+from .restarts.long_run import LongRun, long_run
 
 
 @dataclass(frozen=True)
 class Iteration:
-    """A policy that was tried. `control_limits` is None for a table of another form."""
+    """A policy that was tried. Limits are None for a table of another form, or with no shelf."""
 
     g: float
     control_limits: tuple[int, ...] | None
+    maintenance_limits: tuple[int, ...] | None = None
 
 
-def least_cost_table(problem: StoppingProblem) -> tuple[Optimum, list[Iteration]]:
-    """Starts from running to failure. g falls at every step and tables are finite, so no cap is needed."""
-    table = np.zeros(problem.shape, dtype=bool)
-    g, iterations = problem.g_of(table), []
+@dataclass(frozen=True)
+class Optimum:
+    """Choices that are the best for their own g."""
+
+    greedy: Greedy
+    long_run: LongRun
+
+    @property
+    def g(self) -> float:
+        return self.long_run.g
+
+
+def least_cost_tables(problem: Problem) -> tuple[Optimum, list[Iteration]]:
+    """Policy iteration from running to failure."""
+    first = long_run(problem, problem.never_acting())
+    steps: list[Iteration] = []
+    return improve(problem, first, steps=steps), steps
+
+
+def improve(
+    problem: Problem,
+    current: LongRun,
+    must_act: Choices | None = None,
+    must_wait: Choices | None = None,
+    steps: list[Iteration] | None = None,
+) -> Optimum:
+    """Improve the choices until none is better. Each policy on the way is added to `steps`.
+
+    No policy is tried twice, and there are finitely many, so no cap on the steps is needed.
+    """
+    tried = set()
     while True:
-        iterations.append(Iteration(g, Policy(table).control_limits))
-        improved = problem.greedy(g)
-        if np.array_equal(improved.table, table) or not (lower := problem.g_of(improved.table)) < g:
-            return Optimum(improved.table, improved.saving, g), iterations
-        table, g = improved.table, lower
+        tried.add(np.packbits(current.choices).tobytes())
+        if steps is not None:
+            steps.append(_as_iteration(problem, current))
+        greedy = problem.greedy(*current.trial(), must_act, must_wait)
+        if np.packbits(greedy.choices).tobytes() in tried:
+            return Optimum(greedy, current)
+        improved = long_run(problem, greedy.choices, current)
+        if not _is_better(improved, current):
+            return Optimum(greedy, current)
+        current = improved
 
 
-def papers_method(problem: StoppingProblem) -> list[Iteration]:
+def _is_better(new: LongRun, old: LongRun) -> bool:
+    if new.values is None or old.values is None:
+        return new.g < old.g
+    # A step may leave g as it is, and only improve levels that the line does not reach yet.
+    changed = np.abs(new.values - old.values) > _SAME_VALUE * np.abs(old.values).max()
+    return new.g < old.g - TIE * abs(old.g) or bool(changed.any())
+
+
+# Relative values that differ by less than this share of the largest differ only by rounding.
+_SAME_VALUE = 1e-11
+
+
+def _as_iteration(problem: Problem, tried: LongRun) -> Iteration:
+    limits = (problem.grid.limits_of(acts) for acts in tried.choices)
+    return Iteration(tried.g, *(None if each is None else tuple(each.tolist()) for each in limits))
+
+
+def conventional_limits(problem: Problem, limits: Ints, greedy: Greedy, reached: Flags) -> Ints:
+    """[decision, level]. Where it changes no cell that is reached, give the least state from which acting is
+    no dearer than waiting."""
+    grid = problem.grid
+    usual = np.array([grid.first_states(saving >= 0) for saving in greedy.saving])
+    for decision in range(problem.decisions):
+        differs = grid.from_limits(usual[decision]) != grid.from_limits(limits[decision])
+        matters = grid.sum_by_level(1.0 * (differs & reached[decision])) > 0
+        usual[decision, matters] = limits[decision, matters]
+    stops_the_clock = problem.could_stop_the_clock & (usual == 0).all(axis=0)
+    return np.where(stops_the_clock, limits, usual)
+
+
+def papers_method(problem: Problem) -> list[Iteration]:
     """The five steps of Gan and Shi. They can end above the best limits, or come back to earlier ones."""
-    levels, states = problem.shape
-    limits = (states,) * levels
-    accessible = problem.visits(np.zeros(problem.shape, dtype=bool)).reached
+    grid = problem.grid
+    limits = np.full(grid.levels, grid.states)
+    accessible = long_run(problem, problem.never_acting()).arrivals() > 0
     iterations: list[Iteration] = []
     while True:
-        table = Policy.from_limits(limits, states).order_table
-        g = problem.g_of(table)
+        orders = grid.from_limits(limits)[None]
+        g = long_run(problem, orders).g
         settled = bool(iterations) and abs(g - iterations[-1].g) <= TIE * abs(g)
-        iterations.append(Iteration(g, limits))
+        iterations.append(Iteration(g, tuple(limits.tolist())))
+
         # The new limit lies just above the highest accessible state in which waiting is cheaper.
-        values = problem.greedy(g, table, ~table)
-        above = (((values.saving < 0) & accessible) * np.arange(1, states + 1)).max(axis=1)
-        limits = conventional_limits(above, values, accessible)
-        if settled or any(limits == earlier.control_limits for earlier in iterations):
+        values = problem.greedy(g, must_act=orders, must_wait=~orders)
+        waiting_pays = grid.rows((values.saving[ORDER] < 0) & accessible[ORDER])
+        above = (waiting_pays * np.arange(1, grid.states + 1)).max(axis=1)
+        limits = conventional_limits(problem, above[None], values, accessible)[ORDER]
+        if settled or any(tuple(limits) == earlier.control_limits for earlier in iterations):
             return iterations

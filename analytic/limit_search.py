@@ -1,98 +1,171 @@
-"""The best control limits, by branch and bound.
+"""The best limits, by branch and bound.
 
-A node holds each limit within a range. The best table within those ranges bounds every policy of the node,
-and rounding that table to limits gives a candidate. A node is split at the level where rounding loses most.
+A node holds each limit within a range. The best tables within those ranges bound every policy of the node,
+and rounding them to limits gives a candidate. A node is split at the limit where rounding loses most.
+All limits are arrays over [decision, level].
 """
 
 import heapq
 import itertools
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..model.arrays import Flags, Floats, Ints
-from ..model.policy import Policy
-from .stopping import TIE, Greedy, Optimum, StoppingProblem
+from .iteration import Optimum, conventional_limits, improve
+from .problem import TIE, Choices, Greedy, Problem
+from .restarts.long_run import LongRun, long_run
 
 ALWAYS_PROVEN = 10**6  # policies
 _SEARCH_EFFORT = 6e5  # steps of a backward pass on a small line; some ten seconds
+_PASSES_WITH_A_SHELF = 4  # for each pass without one
+_PASSES_FOR_A_CARRIED_LEVEL = 40  # for each pass under the paper's rule
 
 
-def best_limits(problem: StoppingProblem, optimum: Optimum) -> tuple[tuple[int, ...], bool]:
+@dataclass(frozen=True, order=True)
+class _Node:
+    bound: float
+    serial: int  # Of two nodes with one bound, the older goes first.
+    low: Ints = field(compare=False)
+    high: Ints = field(compare=False)
+    parent: LongRun = field(compare=False)
+
+
+def best_limits(problem: Problem, optimum: Optimum) -> tuple[Ints, bool]:
     """The cheapest limits found, and whether they are proven to be the cheapest of all."""
-    limits = Policy(optimum.table).control_limits
-    if limits is not None:
-        return limits, True
-    found, proven = _search(problem, optimum)
-    reached = problem.visits(Policy.from_limits(found, problem.shape[1]).order_table).reached
-    return conventional_limits(found, optimum, reached), proven
+    limits = [problem.grid.limits_of(acts) for acts in optimum.greedy.choices]
+    if all(each is not None for each in limits):
+        return np.array(limits), True
+    search = _Search(problem, optimum)
+    proven = search.run()
+    reached = search.best.arrivals() > 0
+    return conventional_limits(problem, search.best_limits, optimum.greedy, reached), proven
 
 
-def conventional_limits(limits: Ints, greedy: Greedy, reached: Flags) -> tuple[int, ...]:
-    """Where it changes no reached state, give the least state from which ordering is no dearer."""
-    states = reached.shape[1]
-    pays = greedy.saving >= 0
-    usual = np.where(pays.any(axis=1), pays.argmax(axis=1), states)
-    differs = Policy.from_limits(usual, states).order_table != Policy.from_limits(limits, states).order_table
-    return tuple(np.where((differs & reached).any(axis=1), limits, usual).tolist())
+def choices_from(problem: Problem, limits: Ints) -> Choices:
+    return np.array([problem.grid.from_limits(each) for each in limits])
 
 
-def _search(problem: StoppingProblem, optimum: Optimum) -> tuple[Ints, bool]:
-    levels, states = problem.shape
-    state = np.arange(states)
-    best = np.full(levels, states)
-    best_g = problem.g_of(Policy.from_limits(best, states).order_table)
-    serial = itertools.count()
-    nodes = [(optimum.g, next(serial), np.zeros(levels, dtype=np.int64), best)]
+class _Search:
+    def __init__(self, problem: Problem, optimum: Optimum) -> None:
+        self._problem = problem
+        self._optimum = optimum
+        self._nodes: list[_Node] = []
+        self._serial = itertools.count()
+        # Running to failure is the first candidate. On a cut grid, `width` is as good as never.
+        grid = problem.grid
+        never = np.append(np.full(grid.top, grid.width), grid.states)
+        self.best_limits: Ints = np.tile(never, (problem.decisions, 1))
+        self.best = long_run(problem, problem.never_acting(), optimum.long_run)
 
-    allowed = _nodes_allowed(problem)
-    while nodes and _cheaper(optimum.g, best_g):
-        if (allowed := allowed - 1) < 0:
-            return best, False
-        _, rank, low, high = heapq.heappop(nodes)
-        relaxed = problem.greedy(best_g, state >= high[:, None], state < low[:, None]) if rank else optimum
-        if not _cheaper(bound := problem.g_of(relaxed.table), best_g):
-            continue
-        arrivals = problem.visits(relaxed.table).arrivals[:, :-1]
-        losses = _rounding_losses(relaxed, arrivals, low, high)
-        rounded, loss = losses.argmin(axis=1), losses.min(axis=1)
-        g = problem.g_of(Policy.from_limits(rounded, states).order_table)
-        if g < best_g:
-            best, best_g = rounded, g
+    def run(self) -> bool:
+        """Whether the search came to its end."""
+        self._add(self._optimum.g, np.zeros_like(self.best_limits), self.best_limits, self._optimum.long_run)
+        allowed = _nodes_allowed(self._problem)
+        while self._nodes and _cheaper(self._nodes[0].bound, self.best.g):
+            if allowed < 1:
+                return False
+            allowed -= 1
+            self._explore(heapq.heappop(self._nodes))
+        return True
 
-        if not loss.any():
-            # The table had the right form. At the lower g that it set, another may be better still.
-            best_g = min(best_g, bound)
-            heapq.heappush(nodes, (bound, next(serial), low, high))
-            continue
-        b = int(loss.argmax())
-        reached = arrivals[b] > 0
-        split = (state[reached & relaxed.table[b]][0] + state[reached & ~relaxed.table[b]][-1]) // 2
-        capped, raised = high.copy(), low.copy()
-        capped[b], raised[b] = split, split + 1
-        heapq.heappush(nodes, (bound, next(serial), low, capped))
-        heapq.heappush(nodes, (bound, next(serial), raised, high))
-    return best, True
+    def _add(self, bound: float, low: Ints, high: Ints, parent: LongRun) -> None:
+        always_stops_the_clock = self._problem.could_stop_the_clock & (high == 0).all(axis=0)
+        if not always_stops_the_clock.any():
+            heapq.heappush(self._nodes, _Node(bound, next(self._serial), low, high, parent))
+
+    def _explore(self, node: _Node) -> None:
+        greedy, relaxed = self._relax(node)
+        if not _cheaper(relaxed.g, self.best.g):
+            return
+        # One pass shows only that the node holds cheaper tables, and not how cheap they get.
+        bound = relaxed.g if self._problem.carries_level else node.bound
+        arrivals = relaxed.arrivals()
+        rounded, loss = _rounded(self._problem, greedy, arrivals, node)
+        candidate = long_run(self._problem, choices_from(self._problem, rounded), relaxed)
+        if candidate.g < self.best.g:
+            self.best, self.best_limits = candidate, rounded
+
+        if loss.any():
+            decision, level = np.unravel_index(loss.argmax(), loss.shape)
+            split = self._split(greedy.choices[decision], arrivals[decision] > 0, int(level))
+            capped, raised = node.high.copy(), node.low.copy()
+            capped[decision, level] = split
+            raised[decision, level] = split + 1
+            self._add(bound, node.low, capped, relaxed)
+            self._add(bound, raised, node.high, relaxed)
+        elif self.best is candidate:
+            # The tables had the right form. At the lower g that they set, others may be better still.
+            self._add(bound, node.low, node.high, relaxed)
+
+    def _relax(self, node: _Node) -> tuple[Greedy, LongRun]:
+        """Tables within the node's ranges that are cheaper than the best limits so far, if any are."""
+        problem = self._problem
+        if node.serial == 0:
+            greedy = self._optimum.greedy
+            return greedy, long_run(problem, greedy.choices, node.parent)
+        must_act = choices_from(problem, node.high)
+        must_wait = ~choices_from(problem, node.low)
+        if not problem.carries_level:
+            greedy = problem.greedy(self.best.g, None, must_act, must_wait)
+            return greedy, long_run(problem, greedy.choices)
+        first = problem.greedy(*node.parent.trial(), must_act, must_wait)
+        found = improve(problem, long_run(problem, first.choices, node.parent), must_act, must_wait)
+        return Greedy(found.long_run.choices, found.greedy.saving), found.long_run
+
+    def _split(self, acts: Flags, reached: Flags, level: int) -> int:
+        """A state between the first that acts at this level, and the last that waits."""
+        grid = self._problem.grid
+        at_level = slice(level * grid.width, None if level == grid.top else (level + 1) * grid.width)
+        first_act = np.flatnonzero((reached & acts)[at_level])[0]
+        last_wait = np.flatnonzero((reached & ~acts)[at_level])[-1]
+        return int(first_act + last_wait) // 2
 
 
 def _cheaper(g: float, than: float) -> bool:
     return g < than - 10 * TIE * abs(than)
 
 
-def _rounding_losses(relaxed: Greedy, arrivals: Floats, low: Ints, high: Ints) -> Floats:
-    """[b, limit]: roughly what is lost by that limit at level b. Zero only if it acts like the table."""
-    stake = np.where(arrivals > 0, np.maximum(arrivals * np.abs(relaxed.saving), 1e-300), 0)
-    missed_orders = np.cumsum(stake * relaxed.table, axis=1)
-    missed_waits = np.cumsum((stake * ~relaxed.table)[:, ::-1], axis=1)[:, ::-1]
-    losses = np.pad(missed_orders, ((0, 0), (1, 0))) + np.pad(missed_waits, ((0, 0), (0, 1)))
-    limit = np.arange(losses.shape[1])
+def _rounded(problem: Problem, greedy: Greedy, arrivals: Floats, node: _Node) -> tuple[Ints, Floats]:
+    """The limits nearest to the tables, and roughly what each loses: 0 only if it acts like its table."""
+    grid = problem.grid
+    at_stake = np.where(arrivals > 0, np.maximum(arrivals * np.abs(greedy.saving), 1e-300), 0)
+    limits = np.empty_like(node.low)
+    loss = np.empty(node.low.shape)
+    for decision, acts in enumerate(greedy.choices):
+        low, high, stake = node.low[decision], node.high[decision], at_stake[decision]
+        filling = _losses(grid.filling(acts), grid.filling(stake), low[:-1], high[:-1])
+        full = _losses(grid.full(acts)[None], grid.full(stake)[None], low[-1:], high[-1:])
+        limits[decision] = np.append(filling.argmin(axis=1), full.argmin())
+        loss[decision] = np.append(filling.min(axis=1), full.min())
+    # The tables never stop the clock, so where the limits would, they follow the tables.
+    stops_the_clock = problem.could_stop_the_clock & (limits == 0).all(axis=0)
+    for decision, acts in enumerate(greedy.choices):
+        limits[decision, stops_the_clock & ~grid.new_machine(acts)] = 1
+    return limits, loss
+
+
+def _losses(acts: Flags, at_stake: Floats, low: Ints, high: Ints) -> Floats:
+    """[level, limit]: what is at stake in the cells where that limit departs from the table."""
+    levels, states = acts.shape
+    losses = np.zeros((levels, states + 1))
+    losses[:, 1:] += np.cumsum(at_stake * acts, axis=1)  # acts below the limit
+    losses[:, :-1] += np.cumsum((at_stake * ~acts)[:, ::-1], axis=1)[:, ::-1]  # waits from the limit on
+    limit = np.arange(states + 1)
     return np.where((limit >= low[:, None]) & (limit <= high[:, None]), losses, np.inf)
 
 
-def _nodes_allowed(problem: StoppingProblem) -> float:
+def _nodes_allowed(problem: Problem) -> float:
     """Counted in work and not in seconds, so that every machine gives the same answer."""
-    levels, states = problem.shape
-    filling = -(-(levels - 1) // problem.scenario.buffer.fill_rate)
-    if max(1, filling) * math.log(states + 1) <= math.log(ALWAYS_PROVEN):
+    grid = problem.grid
+    # With one limit for a new machine's level and one for the top, so many levels matter.
+    levels_that_matter = grid.levels if problem.carries_level else max(1, grid.periods_to_fill)
+    if problem.decisions * levels_that_matter * math.log(grid.states + 1) <= math.log(ALWAYS_PROVEN):
         return math.inf
-    return max(2, _SEARCH_EFFORT / (levels * (1 + states**2 / 40_000) + states + 20))
+    steps = grid.levels * (1 + grid.width**2 / 40_000) + grid.states + 20
+    if problem.decisions > 1:
+        steps *= _PASSES_WITH_A_SHELF
+    if problem.carries_level:
+        steps *= _PASSES_FOR_A_CARRIED_LEVEL
+    return max(2, _SEARCH_EFFORT / steps)

@@ -3,21 +3,41 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..files.policy_file import read_policy
-from ..model.errors import InputError
-from ..model.policy import Policy, PolicyLike
-from ..model.scenario import Scenario
-from .evaluation import Evaluation, assess
-from .iteration import Iteration, least_cost_table, papers_method
-from .limit_search import best_limits
-from .stopping import StoppingProblem
+import numpy as np
 
-_SAME_COST = 1e-10
+from ..files.policy_file import read_policy
+from ..model.arrays import Ints
+from ..model.costs import SAME_COST
+from ..model.errors import InputError, option
+from ..model.policy import Policy, PolicyLike
+from ..model.scenario import Scenario, require_scenario
+from .evaluation import Evaluation, as_lists, assess
+from .iteration import Iteration, Optimum, least_cost_tables, papers_method
+from .limit_search import best_limits, choices_from
+from .problem import Problem
+from .restarts.long_run import long_run
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(Evaluation):
-    """The best control limits, with the best of all order tables as a certificate."""
+    """The best limits, as `solve` gives them, with the best of all tables as a certificate.
+
+    It has all that an `Evaluation` of those limits has, and these.
+
+    Attributes:
+        control_limits: For each buffer level, the wear from which to order.
+        proven_best: Whether no other limits are cheaper. It is false if the search was cut short.
+        optimal_g: The least g of any policy, whatever its form.
+        optimal_policy: A policy with that g.
+        run_to_failure_g: The g of never ordering or maintaining before a failure.
+        iterations: Each policy that policy iteration tried, with its g.
+        method: "exact" or "paper".
+
+    >>> import wearline
+    >>> best = wearline.solve(wearline.load("paper"))
+    >>> best.g == best.optimal_g, best.proven_best
+    (True, True)
+    """
 
     control_limits: tuple[int, ...]
     proven_best: bool
@@ -29,56 +49,143 @@ class Solution(Evaluation):
 
     @property
     def order_table(self) -> list[list[bool]]:
-        """[b][i]: the table whose cost is `optimal_g`."""
-        table: list[list[bool]] = self.optimal_policy.order_table.tolist()
-        return table
+        """[b][i]: the orders of the policy whose cost is `optimal_g`."""
+        return list(self.optimal_policy.order_table.tolist())
+
+    @property
+    def maintenance_table(self) -> list[list[bool]] | None:
+        """[b][i]: where that policy fits a part that is on hand. None without a shelf."""
+        return as_lists(self.optimal_policy.maintenance_table)
 
     def to_dict(self) -> dict[str, Any]:
+        shows_tables = self._shows_tables(self.optimal_policy)
         return super().to_dict() | {
             "proven_best": self.proven_best,
             "optimal_g": self.optimal_g,
-            "order_table": self.order_table,
+            "order_table": self.order_table if shows_tables else None,
+            "maintenance_table": self.maintenance_table if shows_tables else None,
             "run_to_failure_g": self.run_to_failure_g,
             "method": self.method,
             "iterations": [
-                {"g": step.g, "control_limits": step.control_limits and list(step.control_limits)}
+                {
+                    "g": step.g,
+                    "control_limits": step.control_limits and list(step.control_limits),
+                    "maintenance_limits": step.maintenance_limits and list(step.maintenance_limits),
+                }
                 for step in self.iterations
             ],
         }
 
 
 def solve(scenario: Scenario, *, method: str = "exact") -> Solution:
-    """The best control limits and their exact g. `method="paper"` takes the paper's five steps instead."""
+    """The best limits for ordering and, with a shelf, for maintenance, and their exact average cost g.
+
+    Args:
+        scenario: The line.
+        method: "exact" searches all limits. "paper" takes the five steps of Gan and Shi (2014), which can
+            miss the best, and know none of the plant rules.
+
+    Returns:
+        A `Solution`: the limits, their g, costs and measures, and the least g of any policy.
+
+    >>> import wearline
+    >>> best = wearline.solve(wearline.load("paper"))
+    >>> best.control_limits, round(best.g, 4)
+    ((2, 2, 1, 0, 0), 4.7574)
+    """
     if method not in ("exact", "paper"):
         raise InputError(f"'{method}' is not known. Choose exact or paper.", "method")
-    return solve_problem(StoppingProblem(scenario), method)
+    if method == "paper":
+        _require_the_papers_line(scenario)
+    return solve_problem(Problem(scenario), method)
 
 
-def solve_problem(problem: StoppingProblem, method: str = "exact") -> Solution:
-    optimum, iterations = least_cost_table(problem)
+def _require_the_papers_line(scenario: Scenario) -> None:
+    require_scenario(scenario)
+    plant_rules = {
+        "shelf": scenario.shelf is not None,
+        "machine.restart": scenario.restarts_at_once,
+        "machine.life": scenario.machine.life is not None,
+        "preventive.cost": scenario.preventive_prices.any(),
+        "corrective.cost": scenario.corrective.cost > 0,
+        "preventive.duration": scenario.preventive.duration.survival(0) < 1,
+        "corrective.duration": scenario.corrective.duration.survival(0) < 1,
+    }
+    for key, is_used in plant_rules.items():
+        if is_used:
+            rule = "maintenance of no time" if key.endswith("duration") else "this rule"
+            raise InputError(
+                f"the paper does not have {rule}, so its method cannot solve this line. "
+                f"Solve without {option('method', 'paper')}.",
+                key,
+            )
+
+
+def solve_problem(problem: Problem, method: str = "exact") -> Solution:
+    optimum, iterations = least_cost_tables(problem)
+    run_to_failure_g = iterations[0].g
     if method == "paper":
         iterations = papers_method(problem)
-        limits, proven = min(reversed(iterations), key=lambda step: step.g).control_limits or (), False
+        limits = np.array([min(reversed(iterations), key=lambda step: step.g).control_limits])
+        proven = False
     else:
         limits, proven = best_limits(problem, optimum)
-    found = assess(problem, Policy.from_limits(limits, problem.shape[1]))
-    optimal = found.g <= optimum.g + _SAME_COST * sum(map(abs, found.costs.values()))
+    by_age = problem.scenario.machine.life is not None
+    if by_age:
+        limits = _never_where_it_costs_the_same(problem, limits, optimum)
+
+    policy = Policy.from_limits(limits[0], problem.grid.states, *limits[1:])
+    found = assess(problem, policy, optimum.long_run)
+    is_optimal = found.g <= optimum.g + SAME_COST * sum(map(abs, found.costs.values()))
     return Solution(
         **vars(found),
-        control_limits=limits,
-        proven_best=proven or optimal,
-        optimal_g=found.g if optimal else optimum.g,
-        optimal_policy=Policy(optimum.table),
-        run_to_failure_g=iterations[0].g,
+        control_limits=tuple(limits[0].tolist()),
+        proven_best=proven or is_optimal,
+        optimal_g=found.g if is_optimal else optimum.g,
+        optimal_policy=policy if by_age and is_optimal else problem.policy_of(optimum.greedy.choices),
+        run_to_failure_g=run_to_failure_g,
         iterations=tuple(iterations),
         method=method,
     )
 
 
+def _never_where_it_costs_the_same(problem: Problem, limits: Ints, optimum: Optimum) -> Ints:
+    """A life law is cut at an age that then fails for sure. Acting just before it would seem to pay."""
+    current = long_run(problem, choices_from(problem, limits), optimum.long_run)
+    same = current.g + SAME_COST * abs(current.g)
+    for decision in range(problem.decisions):
+        if limits[decision].min() < problem.grid.states:
+            without = limits.copy()
+            without[decision] = problem.grid.states
+            if long_run(problem, choices_from(problem, without), current).g <= same:
+                limits = without
+    return limits
+
+
 def evaluate(scenario: Scenario, policy: PolicyLike | None = None) -> Evaluation:
-    """The exact g, costs and measures of a policy; by default, of the best control limits."""
+    """The exact average cost g of a policy, with its costs and measures.
+
+    Args:
+        scenario: The line.
+        policy: Limits, a table, a `Policy`, a file from `solve --json`, or a text such as "order-from-2",
+            "0,0,0/3,3,2", "run-to-failure" or "optimal". By default, the best limits.
+
+    Returns:
+        An `Evaluation`, with `g`, `costs` and `measures`.
+
+    >>> import wearline
+    >>> round(wearline.evaluate(wearline.load("paper"), [5, 2, 1, 0, 0]).g, 4)
+    4.7574
+    """
     chosen = choose_policy(scenario, policy)
-    return assess(StoppingProblem(scenario), chosen)
+    return assess(Problem(scenario), chosen)
+
+
+def require_one_average(scenario: Scenario, policy: Policy) -> None:
+    """Raise an InputError if chance decides among closed sets of buffer levels with different averages."""
+    if scenario.restarts_at_once:
+        problem = Problem(scenario)
+        long_run(problem, problem.choices_of(policy)).require_one_average()
 
 
 def asks_for_optimal(policy: PolicyLike | None) -> bool:
@@ -89,6 +196,11 @@ def choose_policy(scenario: Scenario, policy: PolicyLike | None) -> Policy:
     """Like `read_policy`, but solves for the two policies that need it: None and "optimal"."""
     if policy is None:
         return solve(scenario).policy
-    if asks_for_optimal(policy):
-        return Policy(least_cost_table(StoppingProblem(scenario))[0].table)
-    return read_policy(scenario, policy)
+    if not asks_for_optimal(policy):
+        return read_policy(scenario, policy)
+    require_scenario(scenario)
+    if scenario.machine.life is not None:
+        return solve(scenario).optimal_policy
+    problem = Problem(scenario)
+    optimum, _ = least_cost_tables(problem)
+    return problem.policy_of(optimum.greedy.choices)

@@ -1,13 +1,12 @@
-"""The line as a stopping problem.
+"""A stopping problem on (buffer level b, wear state i): act now, or produce for one more period.
 
-Cycles are independent, so g = E[cost] / E[periods] of one cycle. Until the order, the level b only rises and
-the wear i never falls; from the order on, `orders` gives the expected cost and time. For a trial g, the table
-that minimises E[cost - g * periods] therefore comes from one pass down the levels:
+Both decisions have this form: when to order, and when to fit a part from the shelf. While the machine
+produces, b only rises and i never falls. So the best choices come from one pass down the levels,
 
-    v(b, i) = min(order(b, i),  c_i + h b - g + sum_j p_ij v(min(B, b + p1), j))
+    v(b, i) = min( acting(b, i),  period(b, i) + sum_j p_ij v(min(B, b + p1), j) )
 
-with v(b, failed) = urgent(b). At b = B the right side holds v(B, .) itself, a triangular system that is
-solved from the last state back. A pass up the levels then gives the table's own g, the next trial.
+over the working states j. `period` holds the period's own value and that of a failure in it. At b = B the
+right side holds v(B, .) itself, a triangular system that is solved from the last state back.
 """
 
 from dataclasses import dataclass
@@ -15,126 +14,91 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import Flags, Floats
-from ..model.scenario import Scenario, require_scenario
-from ..model.wear_matrix import leaving
-from .orders import Totals, general_order_totals, urgent_order_totals
-from .stoppage import Drain, LateOverrun
-from .wait import follow_wait
-
-# Relative differences below this are rounding, and count as ties.
-TIE = 1e-12
+from .grid import Grid
+from .wear import Wear
 
 
 @dataclass(frozen=True)
-class Greedy:
-    """The best table for a trial g. Ties go to ordering."""
+class Stakes:
+    """For each cell, the value of acting, and that of one period of waiting."""
 
-    table: Flags
-    saving: Floats  # of ordering over waiting, at [b, i]
-
-
-@dataclass(frozen=True)
-class Optimum(Greedy):
-    """A table that is the best for its own g."""
-
-    g: float
+    acting: Floats
+    period: Floats
 
 
 @dataclass(frozen=True)
 class Visits:
-    """What a cycle does before its order, over [b, i]. The arrivals' last column is the failed state."""
+    """What one life does in each cell, until it acts."""
 
-    arrivals: Floats  # the chance of getting there with no order placed
-    waiting: Floats  # expected periods there with no order placed
-    orders: Floats  # the chance of a general order there
+    arrivals: Floats  # the chance of getting there
+    periods: Floats  # the expected periods of waiting there
+    acts: Floats  # the chance of acting there
 
-    @property
-    def reached(self) -> Flags:
-        return self.arrivals[:, :-1] > 0
+    def value(self, stakes: Stakes) -> float:
+        return float(self.acts @ stakes.acting + self.periods @ stakes.period)
 
 
-class StoppingProblem:
-    def __init__(self, scenario: Scenario) -> None:
-        require_scenario(scenario)
-        buffer, machine = scenario.buffer, scenario.machine
-        self.scenario = scenario
-        self.shape = (buffer.capacity + 1, scenario.wear_states)
-        drain = Drain(buffer)
-        late = LateOverrun(scenario.general_order.lead_time, scenario.corrective.duration, drain.longest)
-        self.wait = follow_wait(scenario, late)
-        self.general = general_order_totals(scenario, drain, self.wait, late)
-        self.urgent = urgent_order_totals(scenario, drain)
+class Stopping:
+    def __init__(self, grid: Grid, wear: Wear) -> None:
+        self._grid = grid
+        self._wear = wear
+        self._step_back = wear.step_back(grid.width)
+        self._next_level: list[int] = grid.next_level.tolist()
 
-        production = np.tile(machine.production_cost, (buffer.capacity + 1, 1))
-        production[-1] = machine.production_cost_full
-        self.period = Totals(production, producing=1.0, stock=np.arange(buffer.capacity + 1.0)[:, None])
+    def best(self, stakes: Stakes, must_act: Flags | None, must_wait: Flags | None) -> tuple[Floats, Floats]:
+        """Each cell's least value, and its value of waiting first."""
+        grid = self._grid
+        # Each value starts as that of acting, and falls to that of waiting where that is less and allowed.
+        values = stakes.acting.copy() if must_wait is None else np.where(must_wait, np.inf, stakes.acting)
+        waiting = stakes.period.copy()
+        may_wait = np.ones(grid.size, dtype=bool) if must_act is None else ~must_act
 
-        self._order, self._period, self._failure = (
-            np.broadcast_arrays(sum(totals.costs(scenario).values()), totals.periods)
-            for totals in (self.general, self.period, self.urgent)
-        )
-        self._moves: Floats = machine.transitions[:-1]
-        self._onward = [row[i + 1 :] for i, row in enumerate(self._moves)]  # the moves to worse states
-        self._leaving = leaving(machine.transitions).tolist()
-        self._tie = TIE * np.abs(self._order)
-        self._last_visited: tuple[bytes, Visits] | None = None
+        full = grid.full(values)
+        grid.full(waiting)[:] = self._wear.waiting_when_full(full, grid.full(waiting), grid.full(may_wait))
+        np.minimum(full, grid.full(waiting), out=full, where=grid.full(may_wait))
 
-    def greedy(self, g: float, must_order: Flags | None = None, must_wait: Flags | None = None) -> Greedy:
-        """One backward pass, with the choices in `must_order` and `must_wait` made beforehand."""
-        top, fill = self.shape[0] - 1, self.scenario.buffer.fill_rate
-        cost, time = self._order
-        ordering = cost - g * time
-        waiting = self._period[0] - g  # What follows the period is added level by level.
-        # Each value starts as that of ordering, and falls to that of waiting where that is less and allowed.
-        values = np.column_stack([ordering, self._failure[0] - g * self._failure[1]])
-        choices = values[:, :-1]
-        if must_wait is not None:
-            choices[must_wait] = np.inf
-        free = np.ones(self.shape, dtype=bool) if must_order is None else ~must_order
+        value_at = list(grid.rows(values))
+        waiting_at = grid.rows(waiting)
+        may_wait_at = grid.rows(may_wait)
+        for level in range(grid.top - 1, -1, -1):
+            wait = waiting_at[level]
+            wait += self._step_back(value_at[self._next_level[level]])
+            allowed = True if must_act is None else may_wait_at[level]
+            np.minimum(value_at[level], wait, out=value_at[level], where=allowed)
+        return values, waiting
 
-        full, at_top, free_at_top = values[top], waiting[top].tolist(), free[top].tolist()
-        for i in range(self.shape[1] - 1, -1, -1):  # Here, to wait is to wait until the wear state changes.
-            at_top[i] = (at_top[i] + float(self._onward[i].dot(full[i + 1 :]))) / self._leaving[i]
-            if free_at_top[i] and at_top[i] < full.item(i):
-                full[i] = at_top[i]
-        waiting[top] = at_top
-        for b in range(top - 1, -1, -1):
-            wait, choice = waiting[b], choices[b]
-            wait += self._moves.dot(values[min(top, b + fill)])
-            np.minimum(choice, wait, out=choice, where=must_order is None or free[b])
-        saving = waiting - ordering + self._tie[0] + abs(g) * self._tie[1]
-        table = (saving >= 0) | ~free
-        return Greedy(table if must_wait is None else table & ~must_wait, saving)
+    def follow(self, stakes: Stakes, acts: Flags) -> Floats:
+        """Each cell's value under these choices."""
+        grid = self._grid
+        waits = ~acts
+        values = np.where(acts, stakes.acting, stakes.period)
+        if grid.full(waits).any():
+            only_where_chosen = np.where(grid.full(acts), grid.full(values), np.inf)
+            waiting = self._wear.waiting_when_full(only_where_chosen, grid.full(values), grid.full(waits))
+            np.copyto(grid.full(values), waiting, where=grid.full(waits))
 
-    def visits(self, table: Flags) -> Visits:
-        """The last answer is kept, because the table that ends an iteration is asked for again."""
-        if self._last_visited is None or self._last_visited[0] != table.tobytes():
-            self._last_visited = table.tobytes(), self._forward_pass(table)
-        return self._last_visited[1]
+        value_at = list(grid.rows(values))
+        waits_at = grid.filling(waits).astype(float)
+        for level in np.flatnonzero(grid.filling(waits).any(axis=1))[::-1].tolist():
+            value_at[level] += waits_at[level] * self._step_back(value_at[self._next_level[level]])
+        return values
 
-    def _forward_pass(self, table: Flags) -> Visits:
-        """Ends once every cycle has ordered."""
-        top, fill = self.shape[0] - 1, self.scenario.buffer.fill_rate
-        arrivals, waiting = np.zeros((top + 1, self.shape[1] + 1)), np.zeros(self.shape)
-        arrivals[0, 0] = 1
-        waits = (~table).astype(float)
-        ends = (~table * np.arange(1, self.shape[1] + 1)).max(axis=1).tolist()  # past the last waiting state
-        for b in range(0, top, fill):
-            if not (end := ends[b]):
-                break
-            stay = np.multiply(arrivals[b, :end], waits[b, :end], out=waiting[b, :end])
-            stay.dot(self._moves[:end], out=arrivals[min(top, b + fill)])
-        for i in np.flatnonzero(waits[top]).tolist():
-            waiting[top, i] = periods = arrivals[top, i] / self._leaving[i]
-            arrivals[top, i + 1 :] += periods * self._onward[i]
-        return Visits(arrivals, waiting, arrivals[:, :-1] * table)
+    def visits(self, entries: Floats, acts: Flags) -> Visits:
+        """One pass up the levels. `entries` is the chance that the problem begins in each cell."""
+        grid = self._grid
+        waits = ~acts
+        arrivals = entries.copy()
+        arrivals_at = grid.rows(arrivals)
+        waits_at = grid.filling(waits)
+        past_last_wait = (grid.width - waits_at[:, ::-1].argmax(axis=1)) * waits_at.any(axis=1)
 
-    def g_of(self, table: Flags) -> float:
-        visits = self.visits(table)
-        parts = (
-            (visits.waiting, self._period),
-            (visits.orders, self._order),
-            (visits.arrivals[:, -1], self._failure),
-        )
-        cost, time = (sum((weights * amounts[k]).sum() for weights, amounts in parts) for k in (0, 1))
-        return float(cost / time)
+        is_reached = arrivals_at.any(axis=1).tolist()
+        for level, end in enumerate(past_last_wait.tolist()):
+            if end and is_reached[level]:
+                staying = arrivals_at[level, :end] * waits_at[level, :end]
+                arrivals_at[self._next_level[level]] += self._wear.step_forward(staying, grid.width)
+                is_reached[self._next_level[level]] = True
+
+        periods = arrivals * waits
+        grid.full(periods)[:] = self._wear.visits_when_full(grid.full(arrivals), grid.full(waits))
+        return Visits(arrivals, periods, arrivals * acts)

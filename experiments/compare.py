@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..analytic.evaluation import Evaluation, assess
+from ..analytic.problem import Problem
 from ..analytic.solver import choose_policy
-from ..analytic.stopping import StoppingProblem
 from ..model.arrays import Floats
 from ..model.errors import InputError, warn
 from ..model.formats import rough
@@ -91,7 +91,7 @@ def compare(
             f"a comparison takes from 2 to {MAX_POLICIES} policies. Give --policy once for each.", "policy"
         )
     length, alpha = as_length(periods, precision, "fast", _DEFAULT_LENGTH), 1 - as_confidence(confidence)
-    pool, seed, problem = Workers(workers, scheduler), as_seed(seed), StoppingProblem(scenario)
+    pool, seed, problem = Workers(workers, scheduler), as_seed(seed), Problem(scenario)
     exact = [assess(problem, choose_policy(scenario, policy)) for policy in policies]
     names = [
         given if isinstance(given, str) else str(each.policy)

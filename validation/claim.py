@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..analytic.evaluation import Evaluation, periods_by_level
-from ..analytic.stopping import StoppingProblem
+from ..analytic.distributions import distributions as one_life
+from ..analytic.evaluation import Evaluation
+from ..analytic.problem import Problem
 from ..model.arrays import Floats
 from ..model.quantities import bins
 from ..model.scenario import Scenario
@@ -12,11 +13,10 @@ from ..simulation.estimation.quantities import level_names, order_names
 Claim = dict[str, float]
 
 
-def exact_claim(problem: StoppingProblem, evaluation: Evaluation) -> Claim:
-    visits = problem.visits(evaluation.policy.order_table)
-    orders = np.append(visits.orders.sum(axis=0), visits.arrivals[:, -1].sum())
+def exact_claim(problem: Problem, evaluation: Evaluation) -> Claim:
+    life = one_life(problem, evaluation.policy)
     figures = {"g": evaluation.g, **evaluation.costs, **evaluation.measures}
-    return figures | distributions(problem.scenario, periods_by_level(problem, visits), orders)
+    return figures | distributions(problem.scenario, life.periods_by_level, life.orders_by_state)
 
 
 def distributions(scenario: Scenario, periods: Floats, orders: Floats) -> Claim:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ..analytic.evaluation import assess
-from ..analytic.stopping import StoppingProblem
+from ..analytic.problem import Problem
 from ..model.policy import Policy
 from ..model.scenario import Scenario
 from ..simulation.estimation.appraisal import Appraisal, precision_need
@@ -65,7 +65,7 @@ def confirm_cases(
     for number, (scenario, policy) in enumerate(cases):
         if runner.progress:
             runner.progress(f"confirming {count} cases", number / count)
-        problem = StoppingProblem(scenario)
+        problem = Problem(scenario)
         claim = exact_claim(problem, assess(problem, policy))
         quiet, own_seed = replace(runner, progress=None), case_seed(seed, number)
         own_length = length.share(spent, count - number)

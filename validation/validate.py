@@ -10,8 +10,8 @@ from functools import cached_property
 from typing import Any
 
 from ..analytic.evaluation import Evaluation, assess
+from ..analytic.problem import Problem
 from ..analytic.solver import choose_policy
-from ..analytic.stopping import StoppingProblem
 from ..model.errors import InputError
 from ..model.policy import PolicyLike
 from ..model.result import Frozen, Interrupted, PlottedResult, Progress
@@ -102,7 +102,7 @@ def validate(
     pool, chosen = Workers(workers, scheduler), choose_policy(scenario, policy)
     saved, run_seed = open_checkpoint(checkpoint, scenario, chosen, engine, seed)
 
-    problem = StoppingProblem(scenario)
+    problem = Problem(scenario)
     evaluation = assess(problem, chosen)
     claim = exact_claim(problem, evaluation) | ({} if expect is None else {"g": float(expect)})
     with pool:

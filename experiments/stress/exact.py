@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ...analytic.evaluation import assess
+from ...analytic.evaluation import assess, g_of
+from ...analytic.problem import Problem
 from ...analytic.solver import asks_for_optimal, choose_policy, solve_problem
-from ...analytic.stopping import StoppingProblem
 from ...files.policy_file import read_policy
 from ...model.costs import SAME_COST
 from ...model.errors import InputError
@@ -71,7 +71,7 @@ def exact_stress(
 
 def _solve_case(variation: Variation, held: HeldPolicy) -> ExactCase:
     policy = held.on(variation)
-    problem = StoppingProblem(variation.scenario)
+    problem = Problem(variation.scenario)
     evaluation = assess(problem, policy)
     g = evaluation.g
     solution = solve_problem(problem)
@@ -108,7 +108,7 @@ def least_worst_regret(cases: Sequence[ExactCase]) -> tuple[Policy, float]:
     for case in cases:
         if not rivals:
             break
-        problem = StoppingProblem(case.scenario)
+        problem = Problem(case.scenario)
         worst = {rival: max(so_far, _regret(problem, case, rival)) for rival, so_far in rivals.items()}
         rounding = SAME_COST * abs(case.g)
         rivals = {rival: regret for rival, regret in worst.items() if regret < held_regret - rounding}
@@ -118,9 +118,9 @@ def least_worst_regret(cases: Sequence[ExactCase]) -> tuple[Policy, float]:
     return as_policy(cases[0].scenario, safest), rivals[safest]
 
 
-def _regret(problem: StoppingProblem, case: ExactCase, policy: Policy) -> float:
+def _regret(problem: Problem, case: ExactCase, policy: Policy) -> float:
     try:
-        g = assess(problem, as_policy(case.scenario, policy)).g
+        g = g_of(problem, as_policy(case.scenario, policy))
     except InputError:  # It needs a shelf that this line lacks, or has no one average cost here.
         return math.inf
     return g - case.best_g if _is_dearer(g, case.best_g) else 0.0

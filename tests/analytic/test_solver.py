@@ -6,7 +6,8 @@ import pytest
 import wearline
 from support import CASES, PAPER, exactly, fixed, random_line, random_table, reference, with_prices_times
 from wearline.analytic import limit_search
-from wearline.analytic.stopping import StoppingProblem
+from wearline.analytic.evaluation import g_of
+from wearline.analytic.problem import Problem
 from wearline.experiments.benchmark.line import benchmark_line
 from wearline.experiments.paper.examples import printed_rows
 from wearline.experiments.trust.joint_states import JointStates
@@ -52,7 +53,7 @@ def test_large_line(size, g):
 def test_every_figure_matches_the_solver_over_joint_states(seed):
     line = random_line(seed)
     found = wearline.evaluate(line, random_table(line, seed))
-    assert exact_claim(StoppingProblem(line), found) == exactly(JointStates(line, found.policy).claim())
+    assert exact_claim(Problem(line), found) == exactly(JointStates(line, found.policy).claim())
     assert sum(found.costs.values()) == exactly(found.g)
 
 
@@ -60,11 +61,11 @@ def test_every_figure_matches_the_solver_over_joint_states(seed):
 def test_no_policy_of_a_small_line_beats_the_solver(seed):
     states, capacity = [(4, 1), (3, 2), (4, 0)][seed % 3]
     line = random_line(seed, states, capacity)
-    problem, best = StoppingProblem(line), wearline.solve(line)
+    problem, best = Problem(line), wearline.solve(line)
     costs = {}
     for choices in itertools.product([False, True], repeat=states * (capacity + 1)):
-        policy = wearline.Policy(np.reshape(choices, problem.shape))
-        costs[policy] = problem.g_of(policy.order_table)
+        policy = wearline.Policy(np.reshape(choices, (capacity + 1, states)))
+        costs[policy] = g_of(problem, policy)
     assert best.optimal_g == exactly(min(costs.values()))
     assert best.g == exactly(min(g for policy, g in costs.items() if policy.control_limits))
     assert best.proven_best
@@ -76,9 +77,9 @@ def test_the_search_finds_the_best_limits_where_the_optimum_has_none():
     awkward = [(line, best) for line in lines if (best := wearline.solve(line)).g > best.optimal_g]
     assert len(awkward) >= 20
     for line, best in awkward:
-        g_of = StoppingProblem(line).g_of
+        problem = Problem(line)
         tables = (wearline.Policy.from_limits(each, 4) for each in itertools.product(range(5), repeat=3))
-        assert best.g == exactly(min(g_of(policy.order_table) for policy in tables))
+        assert best.g == exactly(min(g_of(problem, policy) for policy in tables))
 
 
 def test_a_search_that_is_cut_short_says_so_and_shows_the_gap(monkeypatch):

@@ -1,0 +1,176 @@
+"""One life of the machine, as one or two stopping problems.
+
+A policy has the average cost g if, with h the relative value of the level at which a life begins,
+
+    h(a) = E[ cost of the life - g * its length + h(the level at which the next one begins) ]
+
+for a life from each level a. `Problem` gives the right side for given choices, and the choices that make it
+least. Under the paper's rule every life begins at level 0, so h is 0, and g = E[cost] / E[length].
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.arrays import Flags, Floats
+from ..model.policy import Policy, levels_that_could_stop_the_clock
+from ..model.scenario import Scenario, require_scenario
+from .after_order.consequences import Consequences
+from .after_order.delivery import Delivery
+from .grid import Grid
+from .prices import no_prices, prices_of_line, prices_of_time
+from .stopping import Stakes, Stopping, Visits
+from .wear import wear_of
+
+# Relative differences below this are rounding, and count as ties.
+TIE = 1e-12
+
+ORDER = 0
+MAINTENANCE = 1
+
+# [decision, cell]: whether to act. The order comes first, and maintenance second if there is a shelf.
+Choices = Flags
+
+
+@dataclass(frozen=True)
+class Greedy:
+    """The best choices for a trial g and h. Ties go to acting."""
+
+    choices: Choices
+    saving: Floats  # [decision, cell]: of acting over waiting
+
+
+class Problem:
+    """All that does not depend on the policy. It is built once, and serves any number of policies."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        require_scenario(scenario)
+        self.scenario = scenario
+        self.grid = Grid(scenario)
+        self.wear = wear_of(scenario)
+        self.decisions = 1 if scenario.shelf is None else 2
+        self.carries_level = scenario.restarts_at_once and self.grid.top > 0
+        self.consequences = Consequences(scenario, self.grid, self.wear)
+        self.cost = self.consequences.back(prices_of_line(scenario, self.consequences.drain.unmet))
+        self.time = self.consequences.back(prices_of_time(scenario))
+        self.could_stop_the_clock = levels_that_could_stop_the_clock(scenario)
+        self._stopping = Stopping(self.grid, self.wear)
+        self._delivery = None if scenario.shelf is None else Delivery(self.consequences.wait)
+        self._no_prices = no_prices(scenario)
+        self._last_visited: tuple[bytes, list[Visits]] | None = None
+
+    def never_acting(self) -> Choices:
+        return np.zeros((self.decisions, self.grid.size), dtype=bool)
+
+    def choices_of(self, policy: Policy) -> Choices:
+        choices = np.ones((self.decisions, self.grid.size), dtype=bool)
+        choices[ORDER] = self.grid.from_table(policy.order_table)
+        if self.decisions > 1 and policy.maintenance_table is not None:
+            choices[MAINTENANCE] = self.grid.from_table(policy.maintenance_table)
+        return choices
+
+    def policy_of(self, choices: Choices) -> Policy:
+        return Policy(*(self.grid.to_table(acts, copy_top=True) for acts in choices))
+
+    def stops_the_clock(self, choices: Choices) -> Flags:
+        """For each level, whether these choices would replace a new machine there for ever."""
+        stops = self.could_stop_the_clock.copy()
+        for acts in choices:
+            stops &= self.grid.new_machine(acts)
+        return stops
+
+    def future(self, restart: Floats) -> list[Stakes]:
+        """The stakes, if nothing counts but the level at which the next life begins."""
+        return self.consequences.back(replace(self._no_prices, restart=restart))
+
+    def follow(self, choices: Choices, stakes: Sequence[Stakes]) -> Floats:
+        """The value of a life from each level, under these choices."""
+        ordering = stakes[ORDER]
+        if self._delivery is not None:
+            on_shelf = self._stopping.follow(stakes[MAINTENANCE], choices[MAINTENANCE])
+            ordering = Stakes(ordering.acting + self._delivery.back(on_shelf), ordering.period)
+        return self.grid.new_machine(self._stopping.follow(ordering, choices[ORDER])).copy()
+
+    def visits(self, choices: Choices, starts: Floats | None = None) -> list[Visits]:
+        """What a life does, if it begins at each level with these chances; by default at level 0.
+
+        The last answer is kept, because the choices that end an iteration are asked for again.
+        """
+        if starts is None:
+            starts = 1.0 * (np.arange(self.grid.levels) == 0)
+        asked = choices.tobytes() + starts.tobytes()
+        if self._last_visited is None or self._last_visited[0] != asked:
+            entries = np.zeros(self.grid.size)
+            self.grid.new_machine(entries)[:] = starts
+            visits = [self._stopping.visits(entries, choices[ORDER])]
+            if self._delivery is not None:
+                deliveries = self._delivery.forward(visits[ORDER].acts)
+                visits.append(self._stopping.visits(deliveries, choices[MAINTENANCE]))
+            self._last_visited = asked, visits
+        return self._last_visited[1]
+
+    def greedy(
+        self,
+        g: float,
+        restart: Floats | None = None,
+        must_act: Choices | None = None,
+        must_wait: Choices | None = None,
+    ) -> Greedy:
+        """The best choices for this g and h = `restart`, apart from those that are made beforehand."""
+        future = None if restart is None else self.future(restart)
+        greedy = self._pass_back(g, future, must_act, must_wait)
+        while (stops := self.stops_the_clock(greedy.choices)).any():
+            must_wait = self._keep_the_clock_going(greedy, stops, must_act, must_wait)
+            greedy = self._pass_back(g, future, must_act, must_wait)
+        return greedy
+
+    def _keep_the_clock_going(
+        self, greedy: Greedy, stops: Flags, must_act: Choices | None, must_wait: Choices | None
+    ) -> Choices:
+        """`must_wait`, with one more decision on a new machine at each of the levels `stops`."""
+        cells = np.flatnonzero(stops) * self.grid.width
+        must_wait = self.never_acting() if must_wait is None else must_wait.copy()
+        if self.carries_level:
+            # Both decisions act only at a tie, so the one that saves less can give way at no loss.
+            saving = greedy.saving[:, cells]
+            if must_act is not None:
+                saving[must_act[:, cells]] = np.inf
+            must_wait[saving.argmin(axis=0), cells] = True
+        else:
+            # A part meets a new machine at level 0 only if it was ordered there, so the last can give way.
+            must_wait[-1, cells] = True
+        return must_wait
+
+    def _pass_back(
+        self, g: float, future: Sequence[Stakes] | None, must_act: Choices | None, must_wait: Choices | None
+    ) -> Greedy:
+        """The shelf is solved first: its values are what the end of the wait for an order is worth."""
+        saving = np.empty((self.decisions, self.grid.size))
+        values = None
+        for decision in reversed(range(self.decisions)):
+            cost, time = self.cost[decision], self.time[decision]
+            acting = cost.acting - g * time.acting
+            period = cost.period - g * time.period
+            magnitude = np.abs(cost.acting) + abs(g) * time.acting
+            if future is not None:
+                acting += future[decision].acting
+                period += future[decision].period
+                magnitude += np.abs(future[decision].acting)
+            if values is not None and self._delivery is not None:
+                delivery = self._delivery.back(values)
+                acting += delivery
+                magnitude += np.abs(delivery)
+            values, waiting = self._stopping.best(
+                Stakes(acting, period),
+                None if must_act is None else must_act[decision],
+                None if must_wait is None else must_wait[decision],
+            )
+            saving[decision] = waiting - acting + TIE * magnitude
+
+        choices = saving >= 0
+        if must_act is not None:
+            choices |= must_act
+        if must_wait is not None:
+            choices &= ~must_wait
+        return Greedy(choices, saving)

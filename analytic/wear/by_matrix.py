@@ -1,0 +1,134 @@
+"""Wear by a matrix. Long stretches of time are crossed with its squares: P, P^2, P^4, ..."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...model.arrays import Flags, Floats
+from ...model.wear_matrix import leaving
+from .wear import Wear, flushed, padded
+
+# With fewer states than this, a subnormal number costs less than the search for one.
+_WORTH_FLUSHING = 32
+
+
+class _Powers:
+    """Row vectors times powers of one matrix A. `square(d)` gives A^(2^d)."""
+
+    def __init__(self, square: Callable[[int], Floats]) -> None:
+        self._square = square
+
+    def after(self, rows: Floats, periods: int) -> Floats:
+        """x A^periods."""
+        for doubling in range(periods.bit_length()):
+            if periods >> doubling & 1:
+                rows = self._times(rows, doubling)
+        return rows
+
+    def each(self, row: Floats, count: int, doubling: int = 0) -> Floats:
+        """[k]: x A^(k 2^doubling) for k below `count`. Each product doubles the rows that are known."""
+        rows = np.empty((count, len(row)))
+        rows[:1] = row
+        known = 1
+        while known < count:
+            rows[known : 2 * known] = self._times(rows[: min(known, count - known)], doubling)
+            known *= 2
+            doubling += 1
+        return rows
+
+    def total(self, rows: Floats, doubling: int = 0) -> Floats:
+        """The sum over k of rows[k] A^(k 2^doubling). Each product halves the rows that are left."""
+        while len(rows) > 1:
+            odd = self._times(rows[1::2], doubling)
+            rows = rows[::2].copy()
+            rows[: len(odd)] += odd
+            doubling += 1
+        return np.asarray(rows[0])
+
+    def weighted(self, row: Floats, weights: Floats, first: int) -> Floats:
+        """The sum over k of weights[k] x A^(first + k), in blocks of about the root of their number."""
+        doubling, blocks = _in_blocks(len(weights))
+        within_block = self.each(self.after(row, first), 2**doubling)
+        by_block = padded(weights, blocks * 2**doubling).reshape(blocks, -1) @ within_block
+        return self.total(by_block, doubling)
+
+    def _times(self, rows: Floats, doubling: int) -> Floats:
+        product: Floats = rows.dot(self._square(doubling))
+        return flushed(product) if product.shape[-1] >= _WORTH_FLUSHING else product
+
+
+def _in_blocks(count: int) -> tuple[int, int]:
+    """d, and the number of blocks of 2^d periods that cover `count` of them."""
+    doubling = count.bit_length() // 2
+    return doubling, -(-count // 2**doubling)
+
+
+class WearByMatrix(Wear):
+    def __init__(self, transitions: Floats) -> None:
+        self.failing = np.array(transitions[:-1, -1])
+        self._moves = flushed(np.array(transitions[:-1, :-1]))
+        self._squares = [self._moves]
+        self._to_worse = [row[state + 1 :] for state, row in enumerate(self._moves)]
+        self._leaving: list[float] = leaving(transitions).tolist()
+        self._forward = _Powers(self._square)
+        self._back = _Powers(self._transposed_square)
+
+    def _square(self, doubling: int) -> Floats:
+        while len(self._squares) <= doubling:
+            self._squares.append(flushed(self._squares[-1] @ self._squares[-1]))
+        return self._squares[doubling]
+
+    def _transposed_square(self, doubling: int) -> Floats:
+        return self._square(doubling).T
+
+    def back(self, values: Floats, periods: int = 1) -> Floats:
+        return self._back.after(values, periods)
+
+    def forward(self, chances: Floats, periods: int = 1) -> Floats:
+        return self._forward.after(chances, periods)
+
+    def step_back(self, width: int) -> Callable[[Floats], Floats]:
+        return self._moves.dot
+
+    def step_forward(self, chances: Floats, width: int) -> Floats:
+        later: Floats = chances.dot(self._moves[: len(chances)])
+        return later
+
+    def back_by_period(self, values: Floats, count: int, width: int) -> Floats:
+        return self._back.each(values, count)
+
+    def forward_by_period(self, chances: Floats) -> Floats:
+        return self._forward.total(chances)
+
+    def back_weighted(self, values: Floats, weights: Floats, first: int) -> Floats:
+        return self._back.weighted(values, weights, first)
+
+    def forward_weighted(self, chances: Floats, weights: Floats, first: int) -> Floats:
+        return self._forward.weighted(chances, weights, first)
+
+    def expected(self, chances: Floats, values: Floats, periods: range) -> Floats:
+        doubling, blocks = _in_blocks(len(periods))
+        at_block_start = self._forward.each(self.forward(chances, periods.start), blocks, doubling)
+        within_block = self._back.each(values, 2**doubling)
+        return (at_block_start @ within_block.T).ravel()[: len(periods)]
+
+    def best_survival(self, periods: int) -> float:
+        return float(self.back(np.ones(len(self.failing)), periods).max())
+
+    def waiting_when_full(self, acting: Floats, period: Floats, may_wait: Flags) -> Floats:
+        best = acting.copy()
+        waiting = period.tolist()
+        allowed = may_wait.tolist()
+        for state in range(len(best) - 1, -1, -1):
+            later = float(self._to_worse[state].dot(best[state + 1 :]))
+            waiting[state] = (waiting[state] + later) / self._leaving[state]
+            if allowed[state] and waiting[state] < best.item(state):
+                best[state] = waiting[state]
+        return np.array(waiting)
+
+    def visits_when_full(self, arrivals: Floats, waits: Flags) -> Floats:
+        periods = np.zeros(len(arrivals))
+        for state in np.flatnonzero(waits).tolist():
+            periods[state] = arrivals[state] / self._leaving[state]
+            arrivals[state + 1 :] += periods[state] * self._to_worse[state]
+        return periods

@@ -117,8 +117,6 @@ class History:
                 raise stuck(self.line, "nothing more can happen, and the life has not ended") from None
             self.events += _EVENTS_PER_ROUND
             if env.now == began:
-                raise stuck(
-                    self.line, "the clock has stopped: events go on, and none takes any time"
-                )
+                raise stuck(self.line, "the clock has stopped: events go on, and none takes any time")
             if self._watch:
                 self._watch.check_progress()

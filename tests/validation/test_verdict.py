@@ -5,7 +5,8 @@ import pytest
 
 import wearline
 from support import CASES, HEAVY, PAPER, RARE, SURE, exactly, fixed, reference, with_prices_times
-from wearline.model.quantities import COSTS, MEASURES
+from wearline.model.costs import costs_of
+from wearline.model.quantities import MEASURES
 
 
 def validate(line, policy=None, **options):
@@ -13,7 +14,7 @@ def validate(line, policy=None, **options):
 
 
 def advised_horizon(text):
-    return float(re.search(r"--periods (\S+) would be enough", text)[1])
+    return float(re.search(r"periods=(\S+) would be enough", text)[1])
 
 
 def test_by_default_both_engines_run_and_g_is_confirmed_to_two_parts_in_ten_thousand():
@@ -23,7 +24,7 @@ def test_by_default_both_engines_run_and_g_is_confirmed_to_two_parts_in_ten_thou
     assert fast.half_width <= 0.0002 * found.g
     assert fast.half_width < found.detectable_error < 2 * fast.half_width
     checked = [check.quantity for check in found.checks["simpy"]]
-    assert checked[:13] == ["g", *COSTS, *MEASURES] and len(checked) == 13 + 5 + 7
+    assert checked[:13] == ["g", *costs_of(PAPER), *MEASURES] and len(checked) == 13 + 5 + 7
 
 
 def test_a_wrong_figure_is_a_mismatch_that_names_g():
@@ -159,3 +160,81 @@ def test_an_expected_figure_is_shown_beside_the_solvers_and_not_as_it():
         in summary.notes["expected"]
     )
     assert summary.table("figures").rows[0]["quantity"] == "g, as expected"
+
+
+def test_a_plant_scale_line_is_confirmed_by_default_on_ten_thousand_lives_of_simpy():
+    found = wearline.validate(wearline.load("press"), seed=0, workers=1)
+    fast, slow = found.runs
+    assert found.verdict == "confirmed", found.reason
+    assert fast.half_width <= 0.0002 * found.g and (fast.plain.half_width / fast.half_width) ** 2 > 200
+    assert slow.cycles >= 10_000 and slow.sharp
+
+
+ONCE_IN_A_MILLION = {"law": "discrete", "periods": [0, 1], "probabilities": [1 - 1e-6, 1e-6]}
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_cost_that_only_a_rare_path_feeds_is_no_mismatch(seed):
+    line = PAPER.replace({"general_order.lead_time": ONCE_IN_A_MILLION})
+    found = validate(line, "order-at-once", periods=2e5, seed=seed, confidence=0.999)
+    assert found.verdict == "confirmed" and "holding cost" in found.reason
+
+
+def clockwork_but_for(chance):
+    transitions = [[0, 1 - chance, chance, 0], [0, 0, 1, 0], [0, 0, 0, 1], [0, 0, 0, 1]]
+    machine = {"transitions": transitions, "production_cost": [1, 2, 3], "production_cost_full": [1, 1, 1]}
+    laws = ("preventive.duration", "corrective.duration", "general_order.lead_time", "urgent_order.lead_time")
+    return PAPER.replace({"machine": machine} | dict.fromkeys(laws, fixed(1)))
+
+
+def test_one_step_of_tiny_chance_is_settled_soon_and_an_error_is_still_caught():
+    line = clockwork_but_for(1e-9)
+    found = validate(line, "order-from-1")
+    assert found.verdict == "confirmed" and found.runs[0].periods < 1e8
+    assert validate(line, "order-from-1", expect=found.g * 1.001).verdict == "mismatch"
+
+
+@pytest.mark.parametrize("chance", [0, 1e-12, 1e-9, 1e-7])
+def test_the_reason_says_lies_in_only_of_a_figure_that_does(chance):
+    found = validate(clockwork_but_for(chance), "order-from-1", periods=1e7)
+    low, high = found.runs[0].interval
+    assert found.verdict == "confirmed"
+    assert low <= found.g <= high or "lies in" not in found.reason
+
+
+def test_an_error_of_the_detectable_size_is_a_mismatch():
+    least = validate(PAPER, periods=2e6).detectable_error
+    for sign in (-1, 1):
+        assert (
+            validate(PAPER, periods=2e6, expect=CASES["paper"]["g"] + sign * 1.5 * least).verdict
+            == "mismatch"
+        )
+
+
+@pytest.mark.parametrize(
+    ("expect", "verdict"),
+    [
+        ((4.75, 4.76), "confirmed"),
+        ("4.755:4.765", "confirmed"),
+        ((4.765, 4.775), "mismatch"),
+        (4.77, "mismatch"),
+    ],
+)
+def test_a_range_agrees_if_it_meets_the_interval(expect, verdict):
+    assert validate(PAPER, expect=expect, periods=1e7).verdict == verdict
+
+
+@pytest.mark.parametrize("expect", [(5, 4), (1, 2, 3), "4:x", (1, float("inf"))])
+def test_a_bad_range_is_refused(expect):
+    with pytest.raises(wearline.InputError, match="expect"):
+        validate(PAPER, expect=expect)
+
+
+def test_a_run_gives_its_plain_estimate_and_its_batches():
+    run = wearline.simulate(PAPER, periods=1e6, seed=0)
+    batches = run.batches()
+    assert run.sharp and run.half_width < run.plain.half_width / 20**0.5
+    assert sum(cost.mean for cost in run.costs.values()) == pytest.approx(run.mean, rel=1e-12)
+    assert (batches["periods"].sum(), batches["cycles"].sum()) == (run.periods, run.cycles)
+    assert np.average(batches["g"], weights=batches["periods"]) == pytest.approx(run.plain.mean, rel=1e-12)
+    assert set(run.to_dict()["plain"]) == {"mean", "interval", "half_width"}

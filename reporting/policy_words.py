@@ -103,12 +103,19 @@ def limits_in_full(*parts: Sequence[int] | None) -> str:
     return "/".join(",".join(map(str, limits)) for limits in parts if limits) if parts[0] else "(a table)"
 
 
+def parts_label(parts: Sequence[Sequence[int] | None], words: Vocabulary) -> str:
+    """The limits of the order and, with a shelf, those of the maintenance."""
+    labels = [limits_label(limits, words) for limits in parts]
+    keeps_a_spare = len(parts) > 1 and parts[0] is not None and not any(parts[0])
+    return " / ".join(["stock", *labels[1:]] if keeps_a_spare else labels)
+
+
 def policy_label(policy: Policy, words: Vocabulary) -> str:
     """For a table's cell."""
-    order = limits_label(policy.control_limits, words)
-    if policy.maintenance_table is None:
-        return order
-    return f"{order} / {limits_label(policy.maintenance_limits, words)}"
+    parts = [policy.control_limits]
+    if policy.maintenance_table is not None:
+        parts.append(policy.maintenance_limits)
+    return parts_label(parts, words)
 
 
 class PolicyWords:
@@ -133,6 +140,10 @@ class PolicyWords:
         """Whether the policy is best named by its list of limits."""
         return self._fittings is None and can_be_listed(self._policy.control_limits, self._words)
 
+    @property
+    def keeps_a_spare(self) -> bool:
+        return self._fittings is not None and self._always(self._orders, 0)
+
     def phrase(self) -> str:
         """To follow "with": "the part ordered from wear state 1 at every level"."""
         if self.is_listed:
@@ -141,7 +152,7 @@ class PolicyWords:
             return "the machine run to failure"
         if self._fittings is None:
             return f"the part ordered {self._ordering()}"
-        if self._always(self._orders, 0):
+        if self.keeps_a_spare:
             return f"a spare kept in stock and fitted {self._fitting(self._fittings)}"
         return f"the part ordered {self._ordering()}, and fitted {self._fitting(self._fittings)}"
 
@@ -152,7 +163,7 @@ class PolicyWords:
         order = f"Order the part {self._ordering()}."
         if self._fittings is None:
             return order
-        if self._always(self._orders, 0):
+        if self.keeps_a_spare:
             order = "Keep a spare in stock."
         return f"{order} Fit it {self._fitting(self._fittings)}."
 
@@ -180,8 +191,8 @@ class PolicyWords:
         capacity = top.last
         if len(stretches) > _MOST_STRETCHES_NAMED:
             return f"{self._at(top, capacity)}, and otherwise from a limit that depends on the level"
-        # The widest stretch is the usual case, so it comes last.
-        usual = max(stretches, key=lambda stretch: stretch.last - stretch.first)
+        # Waiting for failure comes last, or else the widest stretch does.
+        usual = max(stretches, key=lambda each: (each.limit == self._words.failed, each.last - each.first))
         special = ", ".join(self._at(each, capacity) for each in reversed(stretches) if each is not usual)
         return f"{special}, and otherwise {self._words.from_state(usual.limit)}"
 

@@ -33,7 +33,7 @@ def level_edges(axis: Axis, capacity: int) -> Floats:
     A line with a large buffer is full most of the time, so that level gets a cell wide enough to see.
     """
     axis.set_label_text(f"Buffer level (units, of {capacity:,})")
-    edges = np.arange(capacity + 2) - 0.5
+    edges = np.arange(capacity + 2, dtype=np.float64) - 0.5
     if capacity < _MOST_TICKS:
         axis.set_ticks(range(capacity + 1))
         return edges

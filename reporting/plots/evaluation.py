@@ -1,7 +1,7 @@
 """The map of a policy."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,9 @@ from ...analytic.evaluation import Evaluation
 from ...model.arrays import Flags
 from ...model.scenario import Scenario
 from ..summary import Plot
+from ..views.policy import words_for
 from ..vocabulary import Vocabulary
+from .ages import age_plot
 from .axes import label_wear, level_edges
 from .drawing import GREY, INK, legend_below, panels
 
@@ -25,25 +27,34 @@ _RARELY_OUTLIVED = 0.01  # the share of machines that outlive the ages shown
 
 
 def plots(evaluation: Evaluation) -> Iterator[Plot]:
-    has_shelf = evaluation.scenario.shelf is not None
-    wear = "age" if evaluation.scenario.machine.life else "wear state"
-    decisions = "when to order the part, and when to fit it," if has_shelf else "whether to order or wait"
-    yield Plot(
-        "policy",
-        f"Map of the policy: {decisions} at each {wear} and buffer level.",
-        partial(_draw_policy, evaluation),
-        (7.0, 6.4 if has_shelf else 4.2),
-    )
+    if evaluation.scenario.machine.life is not None:
+        yield age_plot(evaluation)
+    yield policy_map(evaluation)
 
 
-def _draw_policy(evaluation: Evaluation, ax: Axes) -> None:
+def policy_map(evaluation: Evaluation) -> Plot:
     policy = evaluation.policy
     decisions = {"order": (policy.order_table, evaluation.reachable)}
     if policy.maintenance_table is not None and evaluation.reachable_with_part is not None:
         decisions["fit"] = (policy.maintenance_table, evaluation.reachable_with_part)
+    if words_for(evaluation).keeps_a_spare:  # Its map would be of one colour; the title says it.
+        del decisions["order"]
+    wear = "wear state" if evaluation.scenario.machine.life is None else "age"
+    return Plot(
+        "policy",
+        f"Map of the policy: when to {' and to '.join(decisions)} the part, by {wear} and buffer level.",
+        partial(_draw_policy, evaluation.scenario, decisions),
+        (7.0, 2.0 + 2.2 * len(decisions)),
+    )
+
+
+def _draw_policy(scenario: Scenario, decisions: Mapping[str, tuple[Flags, Flags]], ax: Axes) -> None:
+    """Each decision has its table, and where the line can get to with that decision still to take."""
     places = panels(ax, rows=[1] * len(decisions))
     for panel, (verb, (table, reachable)) in zip(places, decisions.items(), strict=True):
-        _draw_decision(evaluation.scenario, verb, table, reachable, panel)
+        _draw_decision(scenario, verb, table, reachable, panel)
+    if "order" not in decisions:
+        ax.set_title("Keep a spare in stock. When to fit it")
     act = " or ".join(decisions)
     names = ("wait", act, "wait, never reached", f"{act}, never reached")
     key = [
@@ -78,9 +89,9 @@ def _draw_decision(scenario: Scenario, verb: str, table: Flags, reachable: Flags
 
 
 def _states_shown(scenario: Scenario, acts: Flags) -> int:
-    """Every wear state; or the usual ages, and some past the first at which the policy acts."""
+    """Every wear state. Of ages, twice the policy's latest limit; or if it has none, the usual ones."""
     if scenario.machine.life is None:
         return scenario.wear_states
-    usual = int(scenario.machine.life.inverse_survival(_RARELY_OUTLIVED))
     latest_limit = int(acts.argmax(axis=1).max())
-    return min(scenario.wear_states, 1 + max(usual, latest_limit + latest_limit // 4))
+    usual = int(scenario.machine.life.inverse_survival(_RARELY_OUTLIVED))
+    return min(scenario.wear_states, 1 + (2 * latest_limit or usual))

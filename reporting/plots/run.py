@@ -54,7 +54,7 @@ def _draw_convergence(run: Run, exact: float | None, expected: Expected, ax: Axe
     legend_below(ax, 4)
 
 
-def _in_words(count: float, _: int) -> str:
+def _in_words(count: float, _: float) -> str:
     """Such as "10 million". Powers of ten would load matplotlib's typesetter, which is slow."""
     for size, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if count >= size:

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 
 from ...analytic.solver import Solution
 from ..summary import Plot
-from . import evaluation
+from .ages import age_plot
+from .evaluation import policy_map
 
 
 def plots(solution: Solution) -> Iterator[Plot]:
-    yield from evaluation.plots(solution)
+    if solution.scenario.machine.life is not None:
+        yield age_plot(solution, solution.run_to_failure_g)
+    yield policy_map(solution)

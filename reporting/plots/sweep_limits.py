@@ -70,7 +70,7 @@ def _draw_curves(
             "half full": np.array([own[len(own) // 2] for own in limits], dtype=float),
         }
         # Ages pass at the pace that the buffer fills, so a half-full buffer seldom meets its limit.
-        if words.by_age or np.array_equal(*curves.values()):
+        if words.by_age or np.array_equal(curves["full"], curves["half full"]):
             del curves["half full"]
         for (level, curve), dashes in zip(curves.items(), ("-", "--"), strict=False):
             if words.by_age:

@@ -15,8 +15,8 @@ from ...validation.checks import Check
 from ...validation.validate import Validation
 from ..summary import Plot, significant
 from ..vocabulary import Vocabulary
-from . import evaluation
 from .drawing import COLOURS, GREY, INK, MARKERS, PALE, legend_below, panels, plain
+from .evaluation import policy_map
 from .life import draw_life
 from .run import convergence
 
@@ -63,7 +63,7 @@ def plots(validation: Validation) -> Iterator[Plot]:
     rows = _Rows(names, labels, f"{wear.capitalize()} at the order", "Share of orders", words.wear_axis)
     yield checked("wear_at_order", f"The {wear} at which the part is ordered", rows)
 
-    yield from evaluation.plots(validation.evaluation)
+    yield policy_map(validation.evaluation)
     life = validation.life
     yield Plot(
         "life",

@@ -1,7 +1,7 @@
 """An evaluated policy as a table of sentences."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -12,13 +12,12 @@ from ..summary import Table
 from ..vocabulary import Vocabulary
 
 _MOST_LEVELS_IN_FULL = 16
+_MOST_STRETCHES_LISTED = 4
 
 
 def words_for(evaluation: Evaluation) -> PolicyWords:
     words = Vocabulary(evaluation.scenario)
-    return PolicyWords(
-        evaluation.policy, words, evaluation.reachable, getattr(evaluation, "reachable_with_part", None)
-    )
+    return PolicyWords(evaluation.policy, words, evaluation.reachable, evaluation.reachable_with_part)
 
 
 def policy_table(evaluation: Evaluation) -> Table:
@@ -26,8 +25,10 @@ def policy_table(evaluation: Evaluation) -> Table:
     words = Vocabulary(evaluation.scenario)
     policy = evaluation.policy
     rules = list(_sentences("order", policy.order_table, evaluation.reachable, words))
+    if words_for(evaluation).keeps_a_spare:
+        rules = ["Order the next part as soon as the machine is new."]
     if policy.maintenance_table is not None and evaluation.reachable_with_part is not None:
-        verb = "fit a part that is on hand"
+        verb = "fit the part"
         rules += _sentences(verb, policy.maintenance_table, evaluation.reachable_with_part, words)
     return Table("policy", "Policy", [{"rule": rule} for rule in rules])
 
@@ -35,10 +36,34 @@ def policy_table(evaluation: Evaluation) -> Table:
 def _sentences(verb: str, table: Flags, reachable: Flags, words: Vocabulary) -> Iterator[str]:
     """A small buffer has every level's rule. A large one has only those that ever apply."""
     stretches = stretches_of(table, reachable) if len(table) > _MOST_LEVELS_IN_FULL else []
+    return _by_limit(verb, stretches, words) if stretches else _by_level(verb, table, reachable, words)
+
+
+def _by_limit(verb: str, stretches: list[Stretch], words: Vocabulary) -> Iterator[str]:
+    """A sentence for each limit. One can come back many times, as at each multiple of the drain rate."""
+    sharing: dict[int, list[Stretch]] = {}
     for stretch in stretches:
-        yield f"With {stretch.levels} in the buffer, {_limit_rule(verb, stretch.limit, words)}."
-    if stretches:
-        return
+        sharing.setdefault(stretch.limit, []).append(stretch)
+    commonest = max(sharing, key=lambda limit: len(sharing[limit]))
+    is_the_rest = len(sharing[commonest]) > _MOST_STRETCHES_LISTED
+    for limit, own in sharing.items():
+        if not (is_the_rest and limit == commonest):
+            yield f"With {_levels(own)} in the buffer, {_limit_rule(verb, limit, words)}."
+    if is_the_rest:
+        yield f"At every other level, {_limit_rule(verb, commonest, words)}."
+
+
+def _levels(stretches: list[Stretch]) -> str:
+    """Such as "0 to 9", "3, 5 to 7 or 9" or "80, 90, ... 190"."""
+    *others, last = (stretch.levels for stretch in stretches)
+    are_single = all(stretch.first == stretch.last for stretch in stretches)
+    steps = {after.first - before.first for before, after in pairwise(stretches)}
+    if len(stretches) > _MOST_STRETCHES_LISTED and are_single and len(steps) == 1:
+        return f"{others[0]}, {others[1]}, ... {last}"
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def _by_level(verb: str, table: Flags, reachable: Flags, words: Vocabulary) -> Iterator[str]:
     rules = [
         _rule(verb, acts, words) + _caveat(acts, reached)
         for acts, reached in zip(table, reachable, strict=True)

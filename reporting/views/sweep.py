@@ -8,7 +8,7 @@ from ...experiments.sweep.sweep import Sweep
 from ...model.formats import number
 from ...model.policy import Policy
 from ...model.scenario import Scenario
-from ..policy_words import limits_in_full, limits_label
+from ..policy_words import limits_in_full, parts_label
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
 from .cases import tally_of_verdicts, unproven_note
@@ -45,7 +45,7 @@ def point_rows(
         words = Vocabulary(scenario, point.wear_states)
         parts = [limits for limits in (point.control_limits, point.maintenance_limits) if limits]
         in_full = "(a table)" if point.table else limits_in_full(*parts)
-        label = "(a table)" if point.table else " / ".join(limits_label(limits, words) for limits in parts)
+        label = "(a table)" if point.table else parts_label(parts, words)
         row = {**point.values, "g": point.g, "control_limits": in_full}
         if point.run:
             row |= {"low": point.run.interval[0], "high": point.run.interval[1], "verdict": point.verdict}
@@ -59,7 +59,7 @@ def _policy_of(point: Point) -> Policy:
 
 
 def _notes(sweep: Sweep) -> dict[str, str]:
-    notes = {}
+    notes: dict[str, str] = {}
     best = sweep.best
     for key, values in sweep.axes.items():
         if len(values) > 2 and best.values[key] in (min(values), max(values)):

@@ -38,7 +38,7 @@ def limits(*stretches):
             f"order-from-0/{limits((4, 240), (2, 1))}",
             "Keep a spare in stock. "
             "Fit it from wear state 2 when the buffer is full, and otherwise at failure.",
-            "0 at every level / failure at level 0 to 239; 2 at 240",
+            "stock / failure at level 0 to 239; 2 at 240",
         ),
         (
             SHELVED,

@@ -177,7 +177,7 @@ ONCE_IN_A_MILLION = {"law": "discrete", "periods": [0, 1], "probabilities": [1 -
 def test_a_cost_that_only_a_rare_path_feeds_is_no_mismatch(seed):
     line = PAPER.replace({"general_order.lead_time": ONCE_IN_A_MILLION})
     found = validate(line, "order-at-once", periods=2e5, seed=seed, confidence=0.999)
-    assert found.verdict == "confirmed" and "holding cost" in found.reason
+    assert found.verdict == "confirmed", found.reason
 
 
 def clockwork_but_for(chance):

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from .arrays import Floats
-from .errors import InputError, suggest, warn
+from .errors import InputError, MatrixError, suggest, warn
 
 _FIXES = {
     "int_from_float": "is not a whole number. Round it, or choose a smaller unit",
@@ -89,8 +89,9 @@ def rescale(rows: Floats, label: str) -> Floats:
     noticed = np.flatnonzero(misses > 1e-9)
     for row in noticed:
         if misses[row] > _rounding_error(rows[row]):
-            raise InputError(
-                f"the sum of {label.format(row=row)} is {totals[row]:.6g}, not 1. Correct the values."
+            raise MatrixError(
+                f"the sum of {label.format(row=row)} is {totals[row]:.6g}, not 1. Correct the values.",
+                row=int(row),
             )
     if noticed.size:
         others = f", and so were {noticed.size - 1} more" if noticed.size > 1 else ""

@@ -4,7 +4,7 @@ import difflib
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -18,6 +18,17 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return ": ".join(part for part in (self.source, self.key, self.problem) if part)
+
+
+class MatrixError(InputError):
+    """A fault in one row or one entry of a matrix, so that a file's reader can name the cell."""
+
+    def __init__(
+        self, problem: str, key: str = "", source: str = "", *, row: int = 0, column: int | None = None
+    ) -> None:
+        super().__init__(problem, key, source)
+        self.row = row
+        self.column = column
 
 
 class ClusterLost(RuntimeError):
@@ -41,25 +52,35 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."
 
 
-_on_command_line = ContextVar("on_command_line", default=False)
+_caller = ContextVar("caller", default="python")
 
 
 @contextmanager
-def speaking_of_flags() -> Iterator[None]:
-    """Within this, messages name an option as the command line has it."""
-    token = _on_command_line.set(True)
+def _speaking_to(caller: str) -> Iterator[None]:
+    token = _caller.set(caller)
     try:
         yield
     finally:
-        _on_command_line.reset(token)
+        _caller.reset(token)
+
+
+def speaking_of_flags() -> AbstractContextManager[None]:
+    """Within this, messages name an option as the command line has it."""
+    return _speaking_to("command line")
+
+
+def speaking_of_keys() -> AbstractContextManager[None]:
+    """Within this, messages name an option as a TOML file has it."""
+    return _speaking_to("toml")
 
 
 def option(name: str, value: object = None) -> str:
     """An option as this caller would type it: `--periods 1e9`, or in Python `periods=1e9`."""
-    if _on_command_line.get():
+    if _caller.get() == "command line":
         flag = "--" + name.replace("_", "-")
         return flag if value is None or value is True else f"{flag} {value}"
-    if value is None:
-        return f"{name}="
     is_word = isinstance(value, str) and not re.fullmatch(r"[-+.\de]*\d", value)
-    return f'{name}="{value}"' if is_word else f"{name}={value}"
+    written = f'"{value}"' if is_word else str(value)
+    if _caller.get() == "toml":
+        return f"`{name}`" if value is None else f"`{name} = {'true' if value is True else written}`"
+    return f"{name}=" if value is None else f"{name}={written}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Flags, Floats
 from .checked import rescale
-from .errors import InputError
+from .errors import InputError, MatrixError
 from .limits import MAX_WEAR_STATES
 
 
@@ -24,10 +24,11 @@ def as_wear_matrix(rows: Any) -> Floats:
     matrix = rescale(matrix, "row {row} of the wear matrix")
     stuck = np.flatnonzero(leaving(matrix) < 1e-100)
     if stuck.size:
-        raise InputError(
+        raise MatrixError(
             f"state {stuck[0]} is never left, so failure cannot be reached from it. "
             "Give it a chance of moving to a later state.",
             f"[{stuck[0]}]",
+            row=int(stuck[0]),
         )
     matrix.flags.writeable = False
     return matrix
@@ -73,4 +74,4 @@ def _is_list(value: Any) -> bool:
 def _refuse_cells(matrix: Floats, bad: Flags, problem: str) -> None:
     if bad.any():
         i, j = np.argwhere(bad)[0]
-        raise InputError(f"{matrix[i, j]:g} {problem}.", f"[{i}][{j}]")
+        raise MatrixError(f"{matrix[i, j]:g} {problem}.", f"[{i}][{j}]", row=int(i), column=int(j))

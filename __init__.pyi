@@ -6,6 +6,8 @@ from .analytic.solver import evaluate as evaluate
 from .analytic.solver import solve as solve
 from .calibration.durations.fit import DurationFit as DurationFit
 from .calibration.durations.fit import fit_durations as fit_durations
+from .calibration.lives import LifeFit as LifeFit
+from .calibration.lives import fit_life as fit_life
 from .calibration.wear.fit import WearFit as WearFit
 from .calibration.wear.fit import fit_wear as fit_wear
 from .experiments.compare import Comparison as Comparison

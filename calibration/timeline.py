@@ -1,103 +1,195 @@
 """Columns of times, whether numbers, dates or clock times, measured in model periods."""
 
+import datetime
+import math
 import re
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 
-from ..files.tables.dates import DAY, elapsed_seconds, is_date
-from ..files.tables.numerals import to_number
+from ..files.tables.clocks import DAY, HOUR, UNIT_SECONDS, clock_seconds, several_units_seconds
+from ..files.tables.dates import is_date
+from ..files.tables.numerals import is_number, split_unit, to_number
 from ..files.tables.records import Records
-from ..model.arrays import Floats
-from ..model.errors import InputError
+from ..files.tables.sheet import Cell, words
+from ..model.arrays import Flags, Floats
+from ..model.errors import InputError, option
+from .cells import read_quantities
 
-Period = float | str | None
+PeriodLike = float | str | None
 
-_SECONDS = {
-    "s|secs?|seconds?": 1.0,
-    "mins?|minutes?": 60.0,
-    "h|hrs?|hours?": 3600.0,
-    "d|days?": DAY,
-    "w|wks?|weeks?": 7 * DAY,
-}
+# In a column's name, these words say what its plain numbers count.
+_TITLE_UNITS = {"seconds", "minutes", "mins", "hour", "hours", "hrs", "day", "days", "week", "weeks"}
+
+
+class Written(Enum):
+    """How times are written. The value follows "is not" in a message."""
+
+    NUMBER = "a number"
+    WITH_UNIT = "a length of time such as '3 hours'"
+    CLOCK = "a time such as 7:30"
+    DATE = "a date"
+
+
+@dataclass(frozen=True)
+class Period:
+    """One model period: its `length` in the unit of the times, and in `seconds` if that unit is known."""
+
+    length: float
+    label: str
+    seconds: float | None
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """`values` has a row for each column, in the unit of `period`. All are multiples of any `step`."""
+    """`values` has a row for each column: seconds, or the records' own unit if they are plain numbers.
+
+    `units` are those to which the records may have been rounded, the longest first.
+    """
 
     values: Floats
-    period: float
-    step: float | None
-    dated: bool
-    label: str
+    written: Written
+    period: Period
+    units: tuple[float, ...]
 
     @property
     def complaint(self) -> str:
-        return "is not a date" if self.dated else "is not a number"
+        return f"is not {self.written.value}"
+
+    def resolution(self, rows: Flags) -> float | None:
+        """The unit of which these rows' times are all whole multiples, if there is one."""
+        values = self.values[:, rows]
+        return next((unit for unit in self.units if not (values % unit > 0).any()), None)
 
     def in_periods(self, lengths: Floats) -> Floats:
         """Lengths that miss a whole number only through the computer's rounding are made whole."""
-        periods = lengths / self.period
-        return np.where(np.isclose(periods, periods.round(), rtol=1e-9, atol=1e-7), periods.round(), periods)
+        periods = lengths / self.period.length
+        nearly_whole = np.isclose(periods, periods.round(), rtol=1e-9, atol=1e-7)
+        return np.where(nearly_whole, periods.round(), periods)
+
+    def moment(self, as_of: float | str) -> float:
+        """A time that the user gave, in the unit of `values`."""
+        dated = self.written is Written.DATE
+        try:
+            if dated:
+                moment = datetime.datetime.fromisoformat(str(as_of))
+                return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
+            value = float(as_of) if self.written is Written.NUMBER else _seconds_in(str(as_of))
+        except (TypeError, ValueError):
+            value = math.nan
+        if math.isfinite(value):
+            return value
+        example = "a date such as 2026-03-31" if dated else f"{self.written.value}, as the records do"
+        raise InputError(f"{as_of!r:.60} will not do. Give {example}.", option("as_of"))
+
+    def show(self, moment: float) -> str:
+        if self.written is Written.DATE:
+            return str(np.datetime64(round(moment), "s")).replace("T", " ").removesuffix(" 00:00:00")
+        return f"{moment:g}" if self.written is Written.NUMBER else f"{moment / HOUR:g} hours"
 
 
-def read_moments(records: Records, names: list[str], period: Period) -> Timeline:
-    """Points in time: dates, or readings of an hour meter or a counter."""
-    if not records.mostly(names[0], is_date):
-        return read_lengths(records, names, period)
-    values = records.dates(*names)
-    length, label = _timed_period("1d" if period is None else period, records, "dates")
-    return Timeline(values, length, _step(values[:, records.used], DAY), True, label)
+def is_clock(cell: Cell) -> bool:
+    return not math.isnan(clock_seconds(cell))
 
 
-def read_lengths(records: Records, names: list[str], period: Period) -> Timeline:
-    """Numbers in any unit, or hours and minutes such as 7:30."""
-    if records.mostly(names[0], lambda cell: not np.isnan(elapsed_seconds(cell))):
-        length, label = _timed_period(period, records, "hours and minutes")
+def holds_dates(records: Records, name: str) -> bool:
+    # A spreadsheet writes some clock times as dates in 1900.
+    return records.mostly(name, lambda cell: is_date(cell) and not is_clock(cell))
+
+
+def read_moments(records: Records, names: list[str], period: PeriodLike) -> Timeline:
+    """Points in time: dates, times of day, or readings of an hour meter or a counter."""
+    if holds_dates(records, names[0]):
+        return dated_timeline(records, records.dates(*names), period)
+    return read_lengths(records, names, period)
+
+
+def dated_timeline(records: Records, moments: Floats, period: PeriodLike) -> Timeline:
+    model_period = _period_with_unit("1d" if period is None else period, records, "dates")
+    return Timeline(moments, Written.DATE, model_period, (DAY, HOUR))
+
+
+def read_lengths(records: Records, names: list[str], period: PeriodLike) -> Timeline:
+    """Numbers in any unit, lengths with a unit such as '3 hours', or hours and minutes such as 7:30."""
+    if records.mostly(names[0], is_clock):
+        model_period = _period_with_unit(period, records, "hours and minutes")
         records.notes.append("Times such as 7:30 were read as hours and minutes.")
-        values = np.array([records.each(name, elapsed_seconds) for name in names])
-        return Timeline(values, length, None, False, label)
-    length, seconds = _parse(1 if period is None else period)
-    if seconds:
+        values = np.array([records.each(name, clock_seconds) for name in names])
+        return Timeline(values, Written.CLOCK, model_period, (HOUR,))
+    if records.mostly(names[0], lambda cell: not math.isnan(_unit_of(cell))):
+        return _read_with_units(records, names, period)
+    length, unit = _parse_period(period)
+    if unit:
         raise InputError(
             f"the times are plain numbers of no known unit, so '{period}' cannot be applied. Give the "
             "period as a number in that unit: 8 for a shift, if they are hours. A spreadsheet's serial "
             "dates count days.",
-            "--period",
+            option("period"),
             records.source,
         )
-    values = records.numbers(*names)
-    return Timeline(
-        values, length, _step(values[:, records.used], 1.0), False, f"{length:g} in the records' unit"
-    )
+    unit = _unit_in_title(names[0])
+    model_period = Period(length, f"{length:g} in the records' unit", unit and length * unit)
+    return Timeline(read_quantities(records, names), Written.NUMBER, model_period, (1.0,))
 
 
-def _step(values: Floats, step: float) -> float | None:
-    return None if (values % step > 0).any() else step
+def _read_with_units(records: Records, names: list[str], period: PeriodLike) -> Timeline:
+    numbers = records.numbers(*names, part=lambda cell: split_unit(cell)[0])
+    units = np.array([records.each(name, _unit_of) for name in names])
+    compound = np.array([records.each(name, several_units_seconds) for name in names])
+    values = np.where(np.isnan(numbers), compound, numbers * units)
+    seen = np.unique(units[np.isfinite(values) & records.used]).tolist()
+    length, unit = _parse_period(period)
+    if unit is None and len(seen) == 1:
+        model_period = Period(length * seen[0], f"{length:g} in the records' unit", length * seen[0])
+    else:
+        model_period = _period_with_unit(period, records, "in several units")
+    return Timeline(values, Written.WITH_UNIT, model_period, tuple(seen[:1]))
 
 
-def _timed_period(period: Period, records: Records, content: str) -> tuple[float, str]:
-    length, seconds = _parse(1 if period is None else period)
-    if not seconds:
+def _unit_of(cell: Cell) -> float:
+    """The seconds in the cell's unit of time, or in the last of them; or else NaN."""
+    number, unit = split_unit(cell)
+    if unit and is_number(number):
+        return UNIT_SECONDS.get(unit, math.nan)
+    if isinstance(cell, str) and not math.isnan(several_units_seconds(cell)):
+        return UNIT_SECONDS.get(re.findall(r"[a-z]+", cell.lower())[-1], UNIT_SECONDS["min"])
+    return math.nan
+
+
+def _seconds_in(text: str) -> float:
+    number, unit = split_unit(text)
+    return to_number(number) * UNIT_SECONDS[unit] if unit in UNIT_SECONDS else clock_seconds(text)
+
+
+def _unit_in_title(title: str) -> float | None:
+    """The seconds in the unit that a name such as 'Repair hours' or 'Lead time (d)' gives."""
+    in_brackets = re.findall(r"[(\[](\w+)[)\]]", title.lower())
+    named = [word for word in words(title) if word in _TITLE_UNITS] + in_brackets
+    units = {UNIT_SECONDS[word] for word in named if word in UNIT_SECONDS}
+    return units.pop() if len(units) == 1 else None
+
+
+def _period_with_unit(period: PeriodLike, records: Records, content: str) -> Period:
+    length, unit = _parse_period(period)
+    if unit is None:
         raise InputError(
             f"the times are {content}, so the period needs a unit. Write one such as 8h or 1d.",
-            "--period",
+            option("period"),
             records.source,
         )
-    return length * seconds, str(period).strip()
+    return Period(length * unit, str(period).strip(), length * unit)
 
 
-def _parse(period: float | str) -> tuple[float, float | None]:
+def _parse_period(period: PeriodLike) -> tuple[float, float | None]:
     """The number, and the seconds in its unit if it has one."""
-    text, seconds = str(period).strip().lower(), None
-    for words, size in _SECONDS.items():
-        if match := re.fullmatch(rf"([^a-z]*?) *(?:{words})", text):
-            text, seconds = match[1] or "1", size
-    if "," in text or not 1e-9 <= (length := to_number(text)) <= 1e12:
+    text = "1" if period is None else str(period).strip().lower()
+    number, unit = split_unit(f"1{text}" if text in UNIT_SECONDS else text)
+    length = math.nan if "," in text else to_number(number)
+    if not 1e-9 <= length <= 1e12 or (unit and unit not in UNIT_SECONDS):
         raise InputError(
             f"{period!r:.60} is no length of time. Give a number above 0, such as 7.5, in the unit of "
             "the records; or with dates, one such as 30min, 8h, 1d or 1w.",
-            "--period",
+            option("period"),
         )
-    return length, seconds
+    return length, UNIT_SECONDS.get(unit)

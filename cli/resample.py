@@ -25,10 +25,12 @@ def resample(
 ) -> None:
     """Say how far the records leave g and the policy in doubt."""
     from ..experiments.resample import resampling
-    from ..experiments.resample.record_plan import fit_plan
+    from ..experiments.resample.fitted_scenario import load_with_fits
+    from ..experiments.resample.records_file import fit_records
+    from ..model.overrides import parse_settings
 
-    given, fits = options.load_scenario(scenario, settings), fit_plan(records)
-    line = resampling.with_fits(given, fits)
+    fits = fit_records(records)
+    line = load_with_fits(scenario, fits, parse_settings(settings or []))
     run = partial(
         resampling.resample,
         line,

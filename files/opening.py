@@ -14,16 +14,17 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 def open_sheet(path: Path, reading: Reading, suits: Callable[[Sheet], int]) -> Sheet:
     """The file's only sheet, or the one that `suits` best. Content decides the kind, not the extension."""
-    content, source = read_bytes(path, max_bytes=MAX_FILE_BYTES), str(path)
+    content = read_bytes(path, max_bytes=MAX_FILE_BYTES)
+    source = str(path)
     if content.startswith(_WORKBOOK_STARTS):
-        from .tables.workbook import workbook_sheets
+        from .tables.workbook import workbook_sheets  # Its library would slow the start of `solve`.
 
         sheets = workbook_sheets(content, source, reading)
     elif reading.sheet is not None:
-        option = reading.option("sheet", reading.sheet)
+        option = reading.spell("sheet", reading.sheet)
         raise InputError(f"this is a text file, which has no sheets. Leave out {option}.", source=source)
     else:
-        sheets = [delimited_sheet(content, source, reading)]
+        sheets = [delimited_sheet(content, source, reading, suits)]
     sheets = [sheet for sheet in sheets if sheet.head]
     if not sheets:
         raise InputError("there is nothing in it. Check that it was saved with its data.", source=source)
@@ -35,4 +36,4 @@ def open_sheet(path: Path, reading: Reading, suits: Callable[[Sheet], int]) -> S
         return replace(suitable[0], notes=[f"Of {len(sheets)} sheets, '{suitable[0].name}' was read."])
     names = listing("sheet", [f"'{sheet.name}'" for sheet in suitable or sheets], most=12)
     problem = f"{names} could each be meant" if suitable else f"none of {names} has what is asked for"
-    raise InputError(f"{problem}. Choose one with {reading.option('sheet', 'NAME')}.", source=source)
+    raise InputError(f"{problem}. Choose one with {reading.spell('sheet', 'NAME')}.", source=source)

@@ -53,7 +53,8 @@ def read_bytes(path: Path, *, max_bytes: int) -> bytes:
 def decode(content: bytes, source: str, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, and the name of its encoding if that is a guess."""
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    known, guess = marked or encoding or _unmarked_utf16(content), None
+    known = marked or encoding or _unmarked_utf16(content)
+    guess = None
     if content.startswith(_BINARY_STARTS) or (not known and _is_binary(content[:_SAMPLE])):
         raise InputError("this is not a text file. Save it as plain text, in UTF-8.", source=source)
     try:
@@ -80,7 +81,8 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> tuple[st
 
 def _unmarked_utf16(content: bytes) -> str | None:
     """Digits and separators leave every second byte zero."""
-    even, odd = content[:_SAMPLE:2], content[1:_SAMPLE:2]
+    even = content[:_SAMPLE:2]
+    odd = content[1:_SAMPLE:2]
     if odd.count(0) > len(odd) / 2 and even.count(0) < len(even) / 10:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 and odd.count(0) < len(odd) / 10:
@@ -89,17 +91,20 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _is_binary(sample: bytes) -> bool:
+    """Random bytes are a tenth control characters, and text has next to none."""
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]", sample))
     return controls > len(sample) / 50 or sample.count(0) > len(sample) / 2
 
 
 def _guess(content: bytes) -> tuple[str, str]:
-    from charset_normalizer import from_bytes
+    """The text, and the name of the encoding that it seems to have."""
+    from charset_normalizer import from_bytes  # Slow to load, and seldom needed.
 
     sample = b"\n".join([line[:_SAMPLE] for line in content.splitlines() if not line.isascii()][:200])
     as_utf8 = sample.decode("utf-8", "replace")
     broken = as_utf8.count("\ufffd")
-    if len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * broken:
+    mostly_utf8 = len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * broken
+    if mostly_utf8:
         escaped = content.decode("utf-8", "surrogateescape")
         letters = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
         return escaped.translate(letters), "UTF-8 mixed with cp1252"

@@ -21,6 +21,9 @@ from ...model.errors import warn
 from .moves import Moves
 
 _BITS = 32
+# A root's standard error is 1/2, so at this slope it is a fortieth of one away from the best.
+_FLAT_ENOUGH = 0.05
+_NEGLIGIBLE_ROOT = 1e-3  # A millionth of one step.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,10 @@ class Chain:
 
     @cached_property
     def ticks_a_period(self) -> int:
-        return 2 ** max(1, _BITS - math.floor(math.log2(self.moves.gap.max()))) if self.continuous else 1
+        if not self.continuous:
+            return 1
+        bits_of_longest_gap = math.floor(math.log2(self.moves.gap.max()))
+        return int(2 ** max(1, _BITS - bits_of_longest_gap))
 
     @cached_property
     def ticks(self) -> Ints:
@@ -64,78 +70,91 @@ class Chain:
         free = self.jumps | np.eye(self.moves.states, dtype=bool)
         free[-1] = False
 
-        def weights(roots: Floats) -> Floats:
-            table = np.zeros(free.shape)
-            table[free] = roots**2
-            return table
+        def weights_of(roots: Floats) -> Floats:
+            weights = np.zeros(free.shape)
+            weights[free] = roots**2
+            return weights
 
-        def loss(roots: Floats) -> tuple[float, Floats]:
-            table = weights(roots)
-            step = as_step(table)
+        def loss_and_slope(roots: Floats) -> tuple[float, Floats]:
+            weights = weights_of(roots)
+            step = as_step(weights)
             value, slope = self.log_likelihood(step)
-            slope = (slope - (slope * step).sum(axis=1, keepdims=True))[:-1] / table[:-1].sum(axis=1)[:, None]
-            return -value, -2 * roots * slope[free[:-1]]
+            # More weight on one entry takes a share from all the others of its row.
+            net_slope = slope - (slope * step).sum(axis=1, keepdims=True)
+            slope_in_weights = net_slope[:-1] / weights[:-1].sum(axis=1, keepdims=True)
+            return -value, -2 * roots * slope_in_weights[free[:-1]]
 
         best = optimize.minimize(
-            loss,
+            loss_and_slope,
             np.sqrt(self._first_guess()[free]),
             jac=True,
             method="L-BFGS-B",
             options={"ftol": 1e-14, "gtol": 1e-5, "maxiter": 2000, "maxcor": 30},
         )
-        if np.abs(best.jac).max() > 0.05:
-            warn("The search stopped short of the best wear matrix. Try fewer states, or --adjacent.")
-        return as_step(weights(np.where(np.abs(best.x) < 1e-3, 0.0, best.x)))
+        if np.abs(best.jac).max() > _FLAT_ENOUGH:
+            warn("The search stopped short of the best wear matrix. Try fewer states.")
+        return as_step(weights_of(np.where(np.abs(best.x) < _NEGLIGIBLE_ROOT, 0.0, best.x)))
 
     def over_a_period(self, step: Floats) -> Floats:
         return squares(step, self.ticks_a_period.bit_length())[-1]
 
     def log_likelihood(self, step: Floats) -> tuple[float, Floats]:
         """Its value, and its slope in each entry of the step matrix."""
-        moves, failed = self.moves, self.moves.states - 1
-        powers, trail = squares(step, len(self._bits)), list[Floats]()
+        moves = self.moves
+        failed = moves.states - 1
+        powers = squares(step, len(self._bits))
+        trail: list[Floats] = []
         reached = spread_out(moves.start, powers, self._bits, trail)
+        # A move ends in the state that was seen. A timed failure ends with one more step, into failure.
         endings = np.eye(moves.states)[moves.end]
         endings[self._timed] = np.append(step[:failed, failed], 0)
         chances = np.maximum((reached * endings).sum(axis=1), 1e-200)
-        shares = (moves.count / chances)[:, None]
-
-        pull, slope = shares * endings, np.zeros_like(step)
-        for power, rows, before in zip(powers[::-1], self._bits[::-1], trail[::-1], strict=True):
-            slope = slope @ power.T + power.T @ slope
-            if rows.size:
-                slope += before.T @ pull[rows]
-                pull[rows] = pull[rows] @ power.T
-        slope[:failed, failed] += (shares * reached)[self._timed, :failed].sum(axis=0)
         # In continuous time a timed failure has a density: its chance in a tick, times the ticks in a period.
-        density = moves.count[self._timed].sum() * math.log(self.ticks_a_period)
-        return float(moves.count @ np.log(chances) + density), slope
+        log_density = moves.count[self._timed].sum() * math.log(self.ticks_a_period)
+        value = float(moves.count @ np.log(chances) + log_density)
+
+        slope_in_chances = (moves.count / chances)[:, None]
+        slope_in_reached = slope_in_chances * endings
+        slope = np.zeros_like(step)
+        for power, rows, before in zip(powers[::-1], self._bits[::-1], trail[::-1], strict=True):
+            slope = slope @ power.T + power.T @ slope  # From the slope in a square to that in its root.
+            if rows.size:
+                slope += before.T @ slope_in_reached[rows]
+                slope_in_reached[rows] = slope_in_reached[rows] @ power.T
+        slope[:failed, failed] += (slope_in_chances * reached)[self._timed, :failed].sum(axis=0)
+        return value, slope
 
     @cached_property
     def _timed(self) -> Flags:
-        failed = self.moves.states - 1
-        return np.asarray((self.moves.end == failed) & (self.moves.start < failed) & self.timed_failures)
+        """The moves that end in a failure at a known time."""
+        return np.asarray((self.moves.end == self.moves.states - 1) & self.timed_failures)
 
     @cached_property
     def _bits(self) -> list[Ints]:
         return rows_by_bit(self.ticks - self._timed)
 
     def _first_guess(self) -> Floats:
-        """As if each move went through every state between its ends, and spent equal time in each."""
+        """Counts of steps, as if each move went through every state between its ends, at an even pace."""
         moves = self.moves
 
-        def along(amounts: Floats, past: Ints) -> Floats:
+        def total_by_state(amounts: Floats, stop: Ints) -> Floats:
+            """Each move adds its amount to every state from its start to just before `stop`."""
             size = moves.states + 1
-            return np.cumsum(np.bincount(moves.start, amounts, size) - np.bincount(past, amounts, size))[:-1]
+            changes = np.bincount(moves.start, amounts, size) - np.bincount(stop, amounts, size)
+            return np.cumsum(changes)[:-1]
 
-        time = along(moves.count * self.ticks / (moves.end - moves.start + 1), moves.end + 1)
-        crossings = along(moves.count, moves.end)
-        return np.asarray(np.abs(np.diag(time) + np.diag(crossings[:-1], 1)) + 0.3 * moves.counts + 0.05)
+        ticks_in_each = moves.count * self.ticks / (moves.end - moves.start + 1)
+        stays = total_by_state(ticks_in_each, moves.end + 1)
+        steps_on = total_by_state(moves.count, moves.end)
+        even_pace = np.abs(np.diag(stays) + np.diag(steps_on[:-1], 1))
+        # A root that starts at 0 could never leave it, so every jump gets some weight.
+        return np.asarray(even_pace + 0.3 * moves.counts + 0.05)
 
 
 def as_step(weights: Floats) -> Floats:
     """Rows scaled to sum to 1, with a failed state that is never left."""
-    return np.vstack([weights[:-1] / weights[:-1].sum(axis=1, keepdims=True), np.eye(len(weights))[-1]])
+    working = weights[:-1] / weights[:-1].sum(axis=1, keepdims=True)
+    return np.vstack([working, np.eye(len(weights))[-1]])
 
 
 def squares(step: Floats, count: int) -> list[Floats]:
@@ -145,12 +164,14 @@ def squares(step: Floats, count: int) -> list[Floats]:
     powers = [step]
     for diagonal in diagonals:
         powers.append(powers[-1] @ powers[-1])
-        powers[-1].flat[:: len(step) + 1] = diagonal
+        np.fill_diagonal(powers[-1], diagonal)
     return powers
 
 
 def rows_by_bit(ticks: Ints) -> list[Ints]:
-    return [np.flatnonzero(ticks >> bit & 1) for bit in range(max(1, int(ticks.max()).bit_length()))]
+    """For each bit, the moves whose number of ticks has it."""
+    bits = max(1, int(ticks.max()).bit_length())
+    return [np.flatnonzero((ticks >> bit) & 1) for bit in range(bits)]
 
 
 def spread_out(

@@ -14,17 +14,24 @@ from .chain import Chain, as_step, rows_by_bit, spread_out, squares
 
 def entry_intervals(chain: Chain, step: Floats, confidence: float) -> Floats:
     """The low and the high end for each entry of the matrix over one period."""
-    matrix, z = chain.over_a_period(step), special.ndtri((1 + confidence) / 2)
+    matrix = chain.over_a_period(step)
     if chain.every_step_seen:
-        periods, hidden = chain.moves.counts.sum(axis=1, keepdims=True)[:-1], np.zeros(1)
+        periods = chain.moves.counts.sum(axis=1, keepdims=True)[:-1]
+        hidden_variance = np.zeros(1)
     else:
-        ticks = (step * chain.log_likelihood(step)[1]).sum(axis=1, keepdims=True)
-        periods, hidden = ticks[:-1] / chain.ticks_a_period, _hidden_variance(chain, step, ticks)
-    shares, pull = matrix[:-1], z**2 / periods
+        _, slope = chain.log_likelihood(step)
+        expected_ticks = (step * slope).sum(axis=1, keepdims=True)
+        periods = expected_ticks[:-1] / chain.ticks_a_period
+        hidden_variance = _hidden_variance(chain, step, expected_ticks)
+
+    # The two roots of the quadratic in p. scipy's Wilson interval takes neither v nor a fractional m.
+    z = special.ndtri((1 + confidence) / 2)
+    shares = matrix[:-1]
+    pull = z**2 / periods
     centre = (shares + pull / 2) / (1 + pull)
-    reach = np.sqrt(np.abs(pull * shares * (1 - shares) + pull**2 / 4 + (1 + pull) * z**2 * hidden)) / (
-        1 + pull
-    )
+    discriminant = pull * shares * (1 - shares) + pull**2 / 4 + (1 + pull) * z**2 * hidden_variance
+    reach = np.sqrt(np.abs(discriminant)) / (1 + pull)
+
     ends = np.stack([matrix, matrix], axis=-1)
     ends[:-1, :, 0] = np.clip(centre - reach, 0, shares)
     ends[:-1, :, 1] = np.clip(centre + reach, shares, 1)
@@ -34,29 +41,32 @@ def entry_intervals(chain: Chain, step: Floats, confidence: float) -> Floats:
     return np.where(possible[..., None], ends, 0.0)
 
 
-def _hidden_variance(chain: Chain, step: Floats, ticks: Floats) -> Floats:
+def _hidden_variance(chain: Chain, step: Floats, expected_ticks: Floats) -> Floats:
+    """The variance of each working state's entries, beyond what it would be had every period been seen."""
     # Half a step more of each kind keeps the information finite where an estimate is 0.
-    inner = as_step(step * ticks + 0.5 * (chain.jumps | np.eye(len(step), dtype=bool)))
+    allowed = chain.jumps | np.eye(len(step), dtype=bool)
+    centre = as_step(step * expected_ticks + 0.5 * allowed)
     bits = rows_by_bit(chain.ticks)
 
-    def outcomes(candidate: Floats) -> tuple[Floats, Floats]:
-        return spread_out(chain.moves.start, squares(candidate, len(bits)), bits), chain.over_a_period(
-            candidate
-        )
+    def chances_of_moves(candidate: Floats) -> Floats:
+        return spread_out(chain.moves.start, squares(candidate, len(bits)), bits)
 
-    chances, matrix = outcomes(inner)
+    chances = chances_of_moves(centre)
+    matrix = chain.over_a_period(centre)
     weights = np.sqrt(chain.moves.count[:, None] / np.maximum(chances, 1e-12))
-    scores, effects = [], []
+    # For each unknown, by a small nudge: its slope in the chances of the moves, and in the matrix.
+    scores = []
+    effects = []
     for i, j in np.argwhere(chain.jumps):
-        nudged, nudge = inner.copy(), 1e-6 * min(inner[i, j], inner[i, i])
+        nudge = 1e-6 * min(centre[i, j], centre[i, i])
+        nudged = centre.copy()
         nudged[i, j] += nudge
         nudged[i, i] -= nudge
-        new_chances, new_matrix = outcomes(nudged)
-        unit = max(inner[i, j], 1 / chain.ticks_a_period) / nudge
-        scores.append((weights * (new_chances - chances) * unit).ravel())
-        effects.append(((new_matrix - matrix) * unit).ravel())
+        scale = max(centre[i, j], 1 / chain.ticks_a_period) / nudge
+        scores.append((weights * (chances_of_moves(nudged) - chances) * scale).ravel())
+        effects.append(((chain.over_a_period(nudged) - matrix) * scale).ravel())
     # The identity stands for knowing that a chance is at most 1, where the records say nothing of it.
     information = np.inner(scores, scores) + np.eye(len(scores))
     variance = (np.linalg.solve(information, effects) * effects).sum(axis=0).reshape(matrix.shape)
-    binomial = (matrix * (1 - matrix))[:-1] * chain.ticks_a_period / ticks[:-1]
-    return np.asarray(np.maximum(variance[:-1] - binomial, 0))
+    binomial_variance = (matrix * (1 - matrix))[:-1] * chain.ticks_a_period / expected_ticks[:-1]
+    return np.asarray(np.maximum(variance[:-1] - binomial_variance, 0))

@@ -1,39 +1,46 @@
 """The wear matrix, from inspections."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...files.tables.records import Records, RecordsLike, Where
-from ...files.tables.sheet import Reading, listing, shown
+from ...files.tables import wide as stacked
+from ...files.tables.conditions import Where
+from ...files.tables.records import Records, RecordsLike
+from ...files.tables.sheet import Reading, shown
 from ...model.arrays import Floats, Ints
-from ...model.errors import InputError
-from ...model.formats import percent
+from ...model.errors import InputError, option
 from ...model.result import PlottedResult
-from ...reporting.plots import fits as plots
-from ...reporting.summary import Plot, Summary, Table, numbered
-from ..timeline import Period, read_moments
+from ..cells import Listed, Values, items, values_in, warn_of_dropped_rows
+from ..seen import Seen
+from ..timeline import PeriodLike
 from .chain import Chain
 from .chain_intervals import entry_intervals
-from .grading import Listed, grade, items
-from .moves import Moves, as_moves, pair_up
-
-MAX_WORK = 50_000_000
-_LONGEST_GAP = 1e9
-_FEW_EXITS = 10
-_MOST_SHOWN_STEPS = 40
-_MERGE = "Merge it with a neighbour (with fewer --edges, or as in --states A,B=C,D)"
+from .checks import FEW_EXITS, compare_with_lives_seen, exits, refuse_what_cannot_be_fitted
+from .history import Columns, read_history
+from .moves import as_moves
+from .repairs import cut_into_lives
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WearFit(PlottedResult):
-    """`transitions` is the matrix for a scenario, and `intervals[i, j]` the low and high end for an entry.
+    """A wear matrix fitted to inspections. States count from 0 for new, and the last is failure.
 
-    `counts[i, j]` says how often state i was followed by j at the next inspection, whatever the gap.
-    `rates` are those of the chain in continuous time, for a period; None if all gaps are whole periods.
+    Attributes:
+        transitions: The matrix for one period, as a scenario takes it.
+        intervals: `[i, j]` is the low and the high end for that entry, at this `confidence`.
+        counts: `[i, j]` says how often working state i was followed by j at the next inspection.
+        rates: Those of the chain in continuous time, for a period; None if all gaps are whole periods.
+        log_likelihood: That of the fitted chain.
+        states: What the records call each state.
+        mean_life: The periods of production from new to failed.
+        seen: The `count`, `mean` and `longest` of the lives that the records show from new to failed.
+        thin_states: The working states that were seen to be left too seldom for their rows to be trusted.
+        period, period_seconds: The length of a period, in words and (if the records show it) in seconds.
+        warnings: Reasons to doubt the fit.
+        notes: How the records were read, and then those warnings.
     """
 
     transitions: Floats
@@ -43,7 +50,10 @@ class WearFit(PlottedResult):
     log_likelihood: float
     confidence: float
     states: tuple[str, ...]
+    seen: Seen
     period: str
+    period_seconds: float | None
+    warnings: tuple[str, ...]
     notes: tuple[str, ...]
     chain: Chain = field(repr=False)
 
@@ -54,21 +64,11 @@ class WearFit(PlottedResult):
 
     @property
     def mean_life(self) -> float:
-        """The periods of production from new to failed."""
-        working = self.transitions[:-1, :-1]
-        return float(np.linalg.solve(np.eye(len(working)) - working, np.ones(len(working)))[0])
+        return _mean_life(self.transitions)
 
     @property
     def thin_states(self) -> list[int]:
-        """The working states that were seen to be left too seldom for their rows to be trusted."""
-        return [int(state) for state in np.flatnonzero(_exits(self.counts) < _FEW_EXITS)]
-
-    def doubts(self) -> Iterator[str]:
-        if self.thin_states:
-            yield (
-                f"Too little data for {_named(self.thin_states, self.states)}: seen to be left fewer than "
-                f"{_FEW_EXITS} times. {_MERGE}, or collect more."
-            )
+        return [int(state) for state in np.flatnonzero(exits(self.counts) < FEW_EXITS)]
 
     def refit(self, rng: np.random.Generator) -> Floats:
         """The matrix for units weighted at random."""
@@ -86,51 +86,11 @@ class WearFit(PlottedResult):
             "states": list(self.states),
             "thin_states": self.thin_states,
             "mean_life": self.mean_life,
+            "seen": self.seen.to_dict(),
+            "period_seconds": self.period_seconds,
+            "warnings": list(self.warnings),
             "notes": list(self.notes),
         }
-
-    def summary(self) -> Summary:
-        finding = (
-            f"From {self.counts.sum():,} pairs of inspections, the machine has {len(self.states) - 1} "
-            f"working states, and lasts {self.mean_life:,.4g} periods from new to failed on average."
-        )
-        ends = f"New is '{self.states[0]}', and failed is '{self.states[-1]}'."
-        notes = [f"{ends} One period is {self.period}.", *self.doubts(), *self.notes]
-        steps = [
-            {"from": int(i), "to": int(j), "probability": float(self.transitions[i, j])}
-            | {"low": float(self.intervals[i, j, 0]), "high": float(self.intervals[i, j, 1])}
-            | {"pairs": int(self.counts[i, j]), "from_in_records": self.states[i]}
-            for i, j in np.argwhere((self.transitions + self.counts)[:-1] > 0)
-        ]
-        matrix = [
-            {"state": i, **{f"to {j}": chance for j, chance in enumerate(row)}}
-            for i, row in enumerate(self.transitions.tolist())
-        ]
-        title = f"Chances in one period, with {percent(self.confidence)} intervals"
-        description = "The chance of leaving each working state in one period, with its interval."
-        return Summary(
-            "Wear fitted to inspections",
-            finding,
-            numbered("note", notes),
-            [
-                Table("steps", title, steps, in_terminal=len(steps) <= _MOST_SHOWN_STEPS),
-                Table("transitions", "The matrix for a scenario", matrix, in_terminal=False),
-            ],
-            numbered(
-                "line",
-                [
-                    "The matrix is saved with the report. Copy it to a scenario's folder, and write there:",
-                    '  transitions = "transitions.csv"',
-                ],
-            ),
-            lambda: [
-                Plot(
-                    "wear",
-                    description,
-                    partial(plots.draw_wear, self.transitions, self.intervals, self.states, self.thin_states),
-                )
-            ],
-        )
 
 
 def fit_wear(
@@ -139,92 +99,110 @@ def fit_wear(
     unit: str | Sequence[str] = "unit",
     time: str = "time",
     state: str = "state",
+    wide: bool = False,
+    before: str | None = None,
     edges: Listed | None = None,
     states: Listed | None = None,
-    period: Period = None,
+    period: PeriodLike = None,
     adjacent: bool = False,
     new_life: bool = False,
+    worst_so_far: bool = False,
     timed_failures: bool = False,
     confidence: float = 0.95,
     where: Where = None,
+    missing: Values = None,
     drop_invalid: bool = False,
     sheet: str | None = None,
+    separator: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
     encoding: str | None = None,
 ) -> WearFit:
-    """Fit a wear matrix to inspections in a file or a DataFrame; `unit`, `time` and `state` name columns.
+    """Fit a wear matrix to inspections, by maximum likelihood.
 
-    `edges` cut readings into states, and `states` lists grades; both run from new to failed.
-    `adjacent` allows steps to the next state only. `new_life` takes a state that improves for a repair.
-    `timed_failures` says that failures are recorded when they happen, not found at the next inspection.
+    Args:
+        file: A CSV, TSV or XLSX file, or a pandas DataFrame. Its columns go by name, or by number from 1.
+        unit: The column that names the machine or part, or several that do so together.
+        time: The column of dates, or of running times.
+        state: The column of grades or readings.
+        wide: There is one row a unit, and one column a time, with that time as its name.
+        before: The column of earlier states, if each row is a pair of inspections. `time` is then the gap.
+        edges: The readings at which each worse state begins. The last is failure.
+        states: The grades from new to failed; "B=C" makes two of them one state.
+        period: The length of a model period: a number in the records' unit, or with dates one such as "8h".
+        adjacent: Allow steps to the next state only.
+        new_life: A state that improves is a repair, and starts a new life.
+        worst_so_far: Readings are noisy, so a unit's state is the worst that it has shown in this life.
+            With `new_life` too, only a large and lasting improvement is a repair.
+        timed_failures: Failures are recorded when they happen, not found at the next inspection.
+        confidence: That of the intervals.
+        where: The rows to use, as {"site": "north"} or as texts: "site=north", "site!=test", "text~pump".
+        missing: A value, or a list of them, that means "not recorded".
+        drop_invalid: Leave out invalid rows and name them, in place of stopping.
+        sheet, separator, decimal, dates, encoding: How the file is read, as for `fit_durations`.
+
+    Returns:
+        A `WearFit`, whose `transitions` is a matrix for a scenario.
+
+    >>> import pandas as pd, wearline
+    >>> grades = ["good", "good", "worn", "worn", "failed"]
+    >>> rounds = pd.DataFrame({"unit": "P1", "time": range(5), "state": grades})
+    >>> wearline.fit_wear(rounds, states="good,worn,failed").transitions.tolist()
+    [[0.5, 0.5, 0.0], [0.0, 0.5, 0.5], [0.0, 0.0, 1.0]]
     """
     if not 0 < confidence < 1:
-        raise InputError(f"{confidence:g} is no probability. Use a value such as 0.95.", "--confidence")
-    unit_names = [shown(name) for name in items(unit)]
-    reading = Reading(sheet, decimal, encoding, dates)
-    records = Records(file, [*unit_names, time, state], reading, where, drop_invalid)
-    records.leave_out(records.blank(state), f"there is no {state}, as for a missed inspection")
-    for name in unit_names:
-        records.reject(records.blank(name), name, "names no unit", "Name the unit in every row")
-    times = read_moments(records, [time], period)
-    records.reject(np.isnan(times.values[0]), time, times.complaint)
-    found, names = grade(records, state, times.values[0], edges, states)
-    pairs = pair_up(records, [records.labels(name) for name in unit_names], times.values[0], found)
-    pairs = replace(pairs, gap=times.in_periods(pairs.gap))
-    pairs.refuse(
-        pairs.gap > _LONGEST_GAP,
-        records,
-        f"the gap since the inspection before is over {_LONGEST_GAP:,.0f} periods. Choose a longer --period.",
+        raise InputError(f"{confidence:g} is no probability. Use a value such as 0.95.", option("confidence"))
+    given = Columns(
+        [shown(name) for name in items(unit)], str(time), str(state), None if before is None else str(before)
     )
-    chain = Chain(as_moves(records, pairs, len(names), new_life), adjacent, timed_failures)
-    pairs.refuse(
-        (pairs.end - pairs.start > pairs.gap) & (adjacent and not chain.continuous),
-        records,
-        "the unit moved on by more states than periods had passed. "
-        "Leave out --adjacent, or choose a shorter --period.",
-    )
-    _refuse_unknown_rows(chain.moves, names, records.source)
-    _refuse_large(chain, records.source)
+    reading = Reading(sheet, decimal, encoding, dates, separator)
+    records, columns = _open(file, given, wide, reading, where, drop_invalid)
+    history, times, grades = read_history(records, columns, period, values_in(missing), edges, states)
+    lives = cut_into_lives(records, history, grades, new_life, worst_so_far)
+    chain = Chain(as_moves(records, lives, times, len(grades.names), adjacent), adjacent, timed_failures)
+    refuse_what_cannot_be_fitted(chain, grades.names, records.source)
     if chain.continuous:
         records.notes.append("Not all gaps are whole periods, so wear was fitted in continuous time.")
     step = chain.best_step()
+    transitions = chain.over_a_period(step)
+    seen = Seen(0)
+    if before is None:  # Pairs show only the lives that are shorter than a gap.
+        seen = compare_with_lives_seen(records, lives, times, len(transitions) - 1, _mean_life(transitions))
+    warn_of_dropped_rows(records)
     return WearFit(
-        transitions=chain.over_a_period(step),
+        transitions=transitions,
         intervals=entry_intervals(chain, step, confidence),
         counts=chain.moves.counts.astype(np.int64),
         rates=np.triu(step, 1) * chain.ticks_a_period if chain.continuous else None,
         log_likelihood=chain.log_likelihood(step)[0],
         confidence=confidence,
-        states=tuple(names),
-        period=times.label,
-        notes=tuple(records.notes),
+        states=tuple(grades.names),
+        seen=seen,
+        period=times.period.label,
+        period_seconds=times.period.seconds,
+        warnings=tuple(records.warnings),
+        notes=(*records.notes, *records.warnings),
         chain=chain,
     )
 
 
-def _exits(counts: Floats | Ints) -> Floats:
-    return np.asarray(np.triu(counts, 1).sum(axis=1)[:-1], dtype=float)
+def _open(
+    file: RecordsLike, given: Columns, wide: bool, reading: Reading, where: Where, drop_invalid: bool
+) -> tuple[Records, Columns]:
+    """The records, and the columns that they turn out to have."""
+    if wide and given.before is not None:
+        raise InputError(f"{option('wide', True)} and {option('before')} are two layouts. Give one of them.")
+    if wide:
+        records = Records(file, given.units, reading, where, drop_invalid, stack=given.state)
+        return records, Columns(given.units, stacked.TIME, stacked.VALUE)
+    names = [given.time, given.state] + ([] if given.before is None else [given.before])
+    if given.before is not None and given.units == ["unit"]:  # Pairs need no unit.
+        records = Records(file, names, reading, where, drop_invalid, optional=given.units)
+        return records, given if records.header.has("unit") else replace(given, units=[])
+    return Records(file, [*given.units, *names], reading, where, drop_invalid), given
 
 
-def _named(states: Sequence[int], names: Sequence[str]) -> str:
-    return listing("state", [str(i) if names[i] == str(i) else f"{i} ({names[i]})" for i in states], most=10)
-
-
-def _refuse_unknown_rows(moves: Moves, names: list[str], source: str) -> None:
-    if unknown := np.flatnonzero(_exits(moves.counts) == 0).tolist():
-        raise InputError(
-            f"no unit was seen to leave {_named(unknown, names)}, so the records cannot say how wear goes on "
-            f"from there. {_MERGE}, or collect more inspections.",
-            source=source,
-        )
-
-
-def _refuse_large(chain: Chain, source: str) -> None:
-    moves, unknowns = chain.moves, int(chain.jumps.sum())
-    if not chain.every_step_seen and unknowns * (moves.count.size + moves.states) * moves.states > MAX_WORK:
-        raise InputError(
-            f"{unknowns:,} chances among {moves.states:,} states are too many to fit to {moves.count.size:,} "
-            "different moves with gaps. Merge states with --edges, or add --adjacent.",
-            source=source,
-        )
+def _mean_life(transitions: Floats) -> float:
+    working = transitions[:-1, :-1]
+    lives = np.linalg.solve(np.eye(len(working)) - working, np.ones(len(working)))
+    return float(lives[0])

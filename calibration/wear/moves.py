@@ -1,16 +1,21 @@
-"""From inspections to moves: the states of one unit at two inspections in a row, and the gap between them."""
+"""From lives to moves: the states of one unit at two inspections in a row, and the gap between them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats, Ints
-from ...model.errors import InputError
+from ...model.errors import InputError, option
+from ..distinct import distinct_pairs
+from ..timeline import Timeline
+from .repairs import Lives
 
+# Past this, the likelihood is slow, and rounding the gaps to three digits changes it very little.
 _MOST_DISTINCT_MOVES = 5_000
+# Fewer units cannot stand for others in a resample. Their lives do, which are independent in the model too.
 _FEW_UNITS = 10
+_LONGEST_GAP = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +36,9 @@ class Moves:
     @property
     def counts(self) -> Floats:
         """By the states at both ends, whatever the gap."""
-        cells = np.bincount(self.start * self.states + self.end, self.count, self.states**2)
-        return cells.reshape(self.states, -1).astype(float)
+        table = np.zeros((self.states, self.states))
+        np.add.at(table, (self.start, self.end), self.count)
+        return table
 
     @property
     def owners(self) -> int:
@@ -44,71 +50,66 @@ class Moves:
         return replace(self, count=np.bincount(self.kind, weights).astype(float))
 
 
-@dataclass(frozen=True, eq=False)
-class Pairs:
-    """Inspections that follow one another on one unit. `later` indexes the records."""
+def as_moves(records: Records, lives: Lives, times: Timeline, states: int, adjacent: bool) -> Moves:
+    history = lives.history
+    # Each pair of inspections is known by its later one.
+    later = np.flatnonzero(~lives.begins)
+    start = history.state[later - 1]
+    end = history.state[later]
+    gap = times.in_periods(history.time[later] - history.time[later - 1])
 
-    later: Ints
-    unit: Ints
-    start: Ints
-    end: Ints
-    gap: Floats
-
-    def refuse(self, bad: Flags, records: Records, problem: str) -> None:
+    def refuse(bad: Flags, problem: str) -> None:
         if bad.any():
-            raise InputError(problem, records.row_list(self.later[bad]), records.source)
+            raise InputError(problem, records.row_list(history.row[later[bad]]), records.source)
 
+    def leave_out(unwanted: Flags, reason: str) -> None:
+        if unwanted.any():
+            records.notes.append(f"Left out {records.row_list(history.row[later[unwanted]])}: {reason}.")
 
-def pair_up(records: Records, units: Sequence[Ints], times: Floats, states: Ints) -> Pairs:
-    """The gaps are in the unit of `times`. Inspections at one time keep the order of their rows."""
-    used = np.flatnonzero(records.used)
-    order = used[np.lexsort([times[used], *(unit[used] for unit in units)])]
-    earlier, later = order[:-1], order[1:]
-    same = np.all([unit[earlier] == unit[later] for unit in units], axis=0)
-    unit, earlier, later = np.cumsum(~same)[same], earlier[same], later[same]
-    return Pairs(later, unit, states[earlier], states[later], times[later] - times[earlier])
-
-
-def as_moves(records: Records, pairs: Pairs, states: int, new_life: bool) -> Moves:
-    improved, at_once = pairs.end < pairs.start, pairs.gap == 0
-    pairs.refuse(
-        at_once & (pairs.end != pairs.start) & ~(improved & new_life),
-        records,
-        "the unit has two states at one time. Correct the time or the state, or check --unit. "
-        "If the second follows a repair, add --new-life.",
+    refuse(
+        (gap == 0) & (start != end),
+        f"the unit has two states at one time. Correct the time or the state, or check {option('unit')}. "
+        f"If these are repeated readings, {option('worst_so_far', True)} takes the worse.",
     )
-    pairs.refuse(
-        improved & (not new_life),
-        records,
-        "the state is better than at the unit's inspection before, which means a repair or a misreading. "
-        "Correct misreadings; add --new-life to start a new life at each of the rest. "
-        "If lower values mean more wear, list --states or --edges from new to failed.",
+    refuse(
+        gap > _LONGEST_GAP,
+        f"the gap since the inspection before is over {_LONGEST_GAP:,.0f} periods. "
+        f"Choose a longer {option('period')}.",
     )
-    if improved.any():
-        records.notes.append(f"A new life starts at {records.row_list(pairs.later[improved])}.")
-    if (repeated := at_once & ~improved).any():
-        records.notes.append(
-            f"Left out {records.row_list(pairs.later[repeated])}: the same inspection again."
-        )
-    kept = ~improved & ~at_once
+    repeated = gap == 0
+    failed_already = (start == states - 1) & ~repeated
+    leave_out(repeated, "the same inspection again")
+    leave_out(failed_already, "the unit had already failed")
+    kept = ~repeated & ~failed_already
     if not kept.any():
-        raise InputError("no unit was inspected twice in one life. Check --unit.", source=records.source)
-    owner = pairs.unit[kept]
+        problem = f"no working unit was inspected twice in one life. Check {option('unit')}."
+        raise InputError(problem, source=records.source)
+    if adjacent and (gap[kept] == gap[kept].round()).all():
+        refuse(
+            end - start > gap,
+            "the unit moved on by more states than periods had passed. "
+            f"Leave out {option('adjacent', True)}, or choose a shorter {option('period')}.",
+        )
+    owner = history.unit[later[kept]]
     if np.unique(owner).size < _FEW_UNITS:
-        # Too few units to stand for others; but lives, too, are independent in the model.
-        owner = (pairs.unit + np.cumsum(improved))[kept]
-    cell, gap = (pairs.start * states + pairs.end)[kept], pairs.gap[kept]
-    distinct, kind = np.unique(cell + 1j * gap, return_inverse=True)
-    if distinct.size > _MOST_DISTINCT_MOVES and (_three_digits(gap) != gap).any():
+        owner = lives.life[later[kept]]
+    return _distinct_moves(records, states, start[kept], end[kept], gap[kept], owner)
+
+
+def _distinct_moves(records: Records, states: int, start: Ints, end: Ints, gap: Floats, owner: Ints) -> Moves:
+    entry = (start * states + end).astype(float)  # The place in a flattened matrix.
+    entries, gaps, kind = distinct_pairs(entry, gap)
+    if entries.size > _MOST_DISTINCT_MOVES and (_three_digits(gap) != gap).any():
         records.notes.append("There are thousands of different gaps, so they were rounded to three digits.")
-        distinct, kind = np.unique(cell + 1j * _three_digits(gap), return_inverse=True)
-    start, end = np.divmod(distinct.real.astype(np.int64), states)
-    owner = np.unique(owner, return_inverse=True)[1]
-    return Moves(states, start, end, distinct.imag, np.bincount(kind).astype(float), kind, owner)
+        entries, gaps, kind = distinct_pairs(entry, _three_digits(gap))
+    starts, ends = np.divmod(entries.astype(np.int64), states)
+    _, owner = np.unique(owner, return_inverse=True)
+    return Moves(states, starts, ends, gaps, np.bincount(kind).astype(float), kind, owner)
 
 
 def _three_digits(gaps: Floats) -> Floats:
-    """Whole numbers stay whole."""
-    shift = 2 - np.floor(np.log10(gaps))
-    up, down = 10 ** np.maximum(shift, 0), 10 ** np.maximum(-shift, 0)
+    """Multiplying and dividing only by whole powers of ten keeps whole numbers whole."""
+    decimals = 2 - np.floor(np.log10(gaps))
+    up = 10 ** np.maximum(decimals, 0)
+    down = 10 ** np.maximum(-decimals, 0)
     return np.asarray(np.round(gaps * up / down) * down / up)

@@ -63,8 +63,9 @@ def copy_example(folder: str | os.PathLike[str]) -> list[Path]:
     """Write the two record files, and a records.toml that describes them. No file is replaced."""
     contents = {Path(folder, name): (FOLDER / name).read_bytes() for name in _FILES}
     contents[Path(folder, "records.toml")] = _PLAN.encode()
-    for path in filter(os.path.lexists, contents):
-        raise InputError("this already exists. Choose another folder, or remove it first.", source=str(path))
+    taken = [str(path) for path in contents if os.path.lexists(path)]
+    if taken:
+        raise InputError("this already exists. Choose another folder, or remove it first.", source=taken[0])
     for path, content in contents.items():
         write_atomically(path, content)
     return list(contents)
@@ -75,7 +76,9 @@ def simulate_records(scenario: Scenario, machines: int, days: int, seed: int) ->
     inspections: Rows = []
     orders: Rows = []
     for index, stream in enumerate(np.random.SeedSequence(seed).spawn(machines), 1):
-        rng, events, machine = np.random.default_rng(stream), list[Event](), f"M{index:02}"
+        rng = np.random.default_rng(stream)
+        events: list[Event] = []
+        machine = f"M{index:02}"
         _OrderByAge(scenario, as_policy(scenario, "run-to-failure"), rng, events.append).env.run(days)
         inspections += _inspections(events, machine, rng)
         orders += _work_orders(events, machine, days)

@@ -4,44 +4,35 @@ This is Rubin's Bayesian bootstrap. A resample gives each job, and each inspecte
 place of a random number of copies. No record ever drops out, so a state that was seldom seen keeps its row.
 """
 
-from __future__ import annotations
-
 import numbers
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import asdict, dataclass
 from statistics import pstdev
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...analytic.solver import asks_for_optimal, choose_policy, evaluate, solve
-from ...calibration.durations.fit import DurationFit
 from ...calibration.wear.fit import WearFit
-from ...model.errors import InputError, suggest
-from ...model.formats import number, percent, rough
+from ...model.costs import SAME_COST
+from ...model.errors import InputError, option
 from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, PlottedResult, Progress
-from ...model.scenario import LAW_KEYS, LAW_LABELS, Scenario, require_scenario
-from ...reporting.summary import Plot, Summary, Table, numbered
+from ...model.scenario import Scenario, require_scenario
 from ...simulation.running.options import as_confidence, as_seed
-from .record_plan import FITTERS, Fit, fit_plan
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .fitted_scenario import KEYS, checked_fits, fitted_value, with_fits
+from .notes import notes_on, warnings_of
+from .records_file import Fit, fit_records
 
 MAX_RESAMPLES = 100_000
-_KEYS = {"wear": "machine.transitions", **LAW_KEYS}
-_LABELS = {"wear": "wear", **LAW_LABELS}
-_SAME_COST = 1e-9
-_SMALL_REGRET = 0.01
-_FEW_UNITS = 20
+# With this rule, a further draw falls between two quantiles with just the chance that they name.
+_QUANTILE_RULE: Any = "weibull"
 
 
 @dataclass(frozen=True)
-class Draw:
-    """One resample. `g` is the chosen policy's cost; in `alone`, with just one part resampled."""
+class Resample:
+    """`g` is the chosen policy's cost; in `alone`, with just one part of the records resampled."""
 
     g: float
     regret: float
@@ -49,33 +40,61 @@ class Draw:
     alone: Mapping[str, float]
 
 
+@dataclass(frozen=True)
+class Source:
+    """How far g moves when just these `records` are resampled, and their `share` of the variance."""
+
+    records: str
+    sd_of_g: float
+    share: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Resampling(PlottedResult):
-    """`scenario` has the fits in place of the given matrix and laws, and `g` is the policy's cost in it."""
+    """How far the records leave a policy's cost, and its being the best, in doubt.
+
+    Attributes:
+        scenario: The one that was given, with the fits in place of its wear and laws.
+        policy, g: The policy, and its cost in that scenario.
+        interval: The central range of its costs in the resamples, at this `confidence`.
+        stays_best: The share of resamples in which no policy of the same kind is cheaper.
+        regret_bound: At this confidence, the most that the policy costs above the best one.
+        sources: Each part of the records, with its `sd_of_g` and `share` of the variance, the largest first.
+        draws: The resamples, which `seed` gives again.
+        warnings: Reasons to doubt the fits.
+        notes: How the records were read, and then those warnings.
+    """
 
     scenario: Scenario
     policy: Policy
     g: float
     confidence: float
     seed: int
-    draws: tuple[Draw, ...]
+    draws: tuple[Resample, ...]
+    warnings: tuple[str, ...]
     notes: tuple[str, ...]
 
     @property
     def interval(self) -> tuple[float, float]:
         tail = (1 - self.confidence) / 2
-        low, high = np.quantile([draw.g for draw in self.draws], [tail, 1 - tail], method="weibull")
+        low, high = np.quantile([draw.g for draw in self.draws], [tail, 1 - tail], method=_QUANTILE_RULE)
         return float(low), float(high)
 
     @property
     def stays_best(self) -> float:
-        """The share of resamples in which no policy of the same kind is cheaper."""
         return sum(draw.regret == 0 for draw in self.draws) / len(self.draws)
 
     @property
     def regret_bound(self) -> float:
-        """At this confidence, the most that the policy costs above the best one."""
-        return float(np.quantile([draw.regret for draw in self.draws], self.confidence, method="weibull"))
+        regrets = [draw.regret for draw in self.draws]
+        return float(np.quantile(regrets, self.confidence, method=_QUANTILE_RULE))
+
+    @property
+    def sources(self) -> list[Source]:
+        spreads = {name: pstdev(draw.alone[name] for draw in self.draws) for name in self.draws[0].alone}
+        variance = sum(sd**2 for sd in spreads.values()) or 1.0
+        sources = [Source(name, sd, sd**2 / variance) for name, sd in spreads.items()]
+        return sorted(sources, key=lambda source: -source.sd_of_g)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -85,71 +104,14 @@ class Resampling(PlottedResult):
             "stays_best": self.stays_best,
             "mean_regret": float(np.mean([draw.regret for draw in self.draws])),
             "regret_bound": self.regret_bound,
-            "sources": self._sources(),
+            "sources": [asdict(source) for source in self.sources],
             "confidence": self.confidence,
             "resamples": len(self.draws),
             "seed": self.seed,
             "scenario": self.scenario.to_dict(),
+            "warnings": list(self.warnings),
             "notes": list(self.notes),
         }
-
-    def summary(self) -> Summary:
-        low, high = self.interval
-        finding = (
-            f"With {self.policy.name}, the records put g at {number(self.g)}, and between {number(low)} and "
-            f"{number(high)} with {percent(self.confidence)} confidence. The policy stays best in "
-            f"{self.stays_best:.0%} of {len(self.draws):,} resamples (seed {self.seed})."
-        )
-        sources = [row | {"share": round(row["share"], 2)} for row in self._sources()]
-        draws = [{"g": draw.g, "regret": draw.regret, "best_policy": draw.best} for draw in self.draws]
-        description = "The policy's cost in each resample of the records, and whether it stays the best."
-        return Summary(
-            "What the records cannot tell",
-            finding,
-            {"advice": self._advice(), **numbered("note", self.notes)},
-            [
-                Table("sources", "Where the doubt about g comes from", sources),
-                Table("resamples", "Resamples", draws, in_terminal=False),
-            ],
-            {"saved": "The fitted scenario is saved with the report, as scenario-used.toml."},
-            lambda: [Plot("resamples", description, self._draw)],
-        )
-
-    def _sources(self) -> list[dict[str, Any]]:
-        """The largest first."""
-        spreads = {name: pstdev(d.alone[name] for d in self.draws) for name in self.draws[0].alone}
-        total = sum(sd**2 for sd in spreads.values()) or 1.0
-        ranked = sorted(spreads.items(), key=lambda item: -item[1])
-        return [{"records": name, "sd_of_g": sd, "share": sd**2 / total} for name, sd in ranked]
-
-    def _advice(self) -> str:
-        bound = f"At that confidence it costs at most {rough(self.regret_bound)} a period more than the best"
-        if self.regret_bound <= _SMALL_REGRET * abs(self.g):
-            return f"{bound}, which is within {_SMALL_REGRET:.0%} of g: these records are enough to act on."
-        if min(draw.regret for draw in self.draws) > 0:
-            return f"{bound}, and it is never the best: leave out --policy to see a better one."
-        return (
-            f"{bound}, which is over {_SMALL_REGRET:.0%} of g: more records could pay. "
-            f"Those of {_LABELS[self._sources()[0]['records']]} leave g most in doubt."
-        )
-
-    def _draw(self, ax: Axes) -> None:
-        from ...reporting.plots.drawing import BLUE, COST_UNIT, INK, ORANGE, legend_below
-
-        costs = np.array([draw.g for draw in self.draws])
-        best = np.array([draw.regret == 0 for draw in self.draws])
-        edges = np.histogram_bin_edges(costs, min(40, round(1.5 * costs.size**0.5)))
-        stays, beaten = (np.histogram(costs[part], edges)[0] for part in (best, ~best))
-        bars: dict[str, Any] = {"x": edges[:-1], "width": np.diff(edges), "align": "edge"}
-        ax.bar(height=stays, color=BLUE, label="the policy stays best", **bars)
-        ax.bar(height=beaten, bottom=stays, color=ORANGE, hatch="//", label="another is cheaper", **bars)
-        ax.axvline(self.g, color=INK, label="g from the records")
-        for end, label in zip(self.interval, (f"{percent(self.confidence)} interval", None), strict=True):
-            ax.axvline(end, color=INK, linestyle="--", label=label)
-        ax.set(title="What the records cannot tell", xlabel=f"g ({COST_UNIT})", ylabel="resamples")
-        ax.set_ylim(0, 1.08 * (stays + beaten).max())
-        ax.locator_params(axis="y", integer=True)
-        legend_below(ax, 2)
 
 
 def resample(
@@ -164,57 +126,79 @@ def resample(
 ) -> Resampling:
     """An interval for g, and how often the policy stays best, given the records behind a scenario.
 
-    `records` is a TOML file that says how they are read, or maps any of "wear", "preventive", "corrective",
-    "general_order" and "urgent_order" to a fit. Each law keeps the kind that it has in the scenario.
+    Args:
+        scenario: The line. The fits replace its wear and its laws, and each law keeps its kind.
+        records: A records file (TOML), or a dict of fits under any of the keys "wear" or "life",
+            "preventive", "corrective", "general_order" and "urgent_order".
+        policy: The policy to judge. By default, the best limits for the fitted scenario.
+        resamples: How many times to weight the records at random, fit again and solve again.
+        confidence: That of the interval and of the bound on the regret.
+        seed: Gives the same numbers again. By default one is drawn, and reported.
+        progress: A function that is told what is being done, and the share of it that is finished.
+
+    Returns:
+        A `Resampling`.
+
+    >>> import pandas as pd, wearline
+    >>> repairs = wearline.fit_durations(pd.DataFrame({"days": [1, 1, 2, 2, 3, 5, 8]}))
+    >>> doubt = wearline.resample(wearline.load("paper"), {"corrective": repairs}, resamples=40, seed=1)
+    >>> doubt.interval[0] < doubt.g < doubt.interval[1]
+    True
     """
-    seed, confidence = as_seed(seed), as_confidence(confidence)
+    seed = as_seed(seed)
+    confidence = as_confidence(confidence)
     require_scenario(scenario)
     _check_count(resamples, confidence)
-    fits = _checked(records if isinstance(records, Mapping) else fit_plan(Path(records)), scenario)
+    fits = checked_fits(records if isinstance(records, Mapping) else fit_records(records))
     fitted = with_fits(scenario, fits)
+    wear = fits.get("wear")
+    if isinstance(wear, WearFit) and wear.chain.moves.owners < 2:
+        raise InputError("one life of one unit cannot show how lives differ. Add more of them.", "wear")
     chosen = choose_policy(fitted, policy)
-    as_table = chosen.control_limits is None or asks_for_optimal(policy)
+    against_tables = asks_for_optimal(policy) or not chosen.has_limits
     draws = []
-    for index, stream in enumerate(np.random.SeedSequence(seed).spawn(resamples)):
-        draws.append(_draw_once(fitted, fits, chosen, as_table, np.random.default_rng(stream)))
+    for done, stream in enumerate(np.random.SeedSequence(seed).spawn(resamples), 1):
+        values = _resampled_values(fitted, fits, np.random.default_rng(stream))
+        draws.append(_judge(fitted, values, chosen, against_tables))
         if progress:
-            progress("Resampling", (index + 1) / resamples)
+            progress("Resampling", done / resamples)
     g = evaluate(fitted, chosen).g
-    return Resampling(fitted, chosen, g, confidence, seed, tuple(draws), _notes(fits, fitted))
+    warnings = warnings_of(fits)
+    notes = (*notes_on(fits, fitted), *warnings)
+    return Resampling(fitted, chosen, g, confidence, seed, tuple(draws), warnings, notes)
 
 
-def with_fits(scenario: Scenario, fits: Mapping[str, Fit]) -> Scenario:
-    """The scenario with the fitted matrix and laws in place of its own."""
-    checked = _checked(fits, scenario)
-    return scenario.replace({_KEYS[name]: _refit(name, fit, scenario) for name, fit in checked.items()})
-
-
-def _draw_once(
-    fitted: Scenario, fits: Mapping[str, Fit], policy: Policy, as_table: bool, rng: np.random.Generator
-) -> Draw:
-    changes = {}
+def _resampled_values(fitted: Scenario, fits: Mapping[str, Fit], rng: np.random.Generator) -> dict[str, Any]:
+    values = {}
     for name, fit in fits.items():
         try:
-            changes[_KEYS[name]] = _refit(name, fit, fitted, rng)
+            values[name] = fitted_value(name, fit, fitted, rng)
+            if name == "life":  # A life has limits of its own.
+                fitted.replace({KEYS[name]: values[name]})
         except InputError as error:
             raise InputError(
                 f"the records say so little that a resample gave a law past all limits ({error}) "
                 "Collect more, or choose another kind of law in the scenario.",
                 name,
             ) from None
-    line = fitted.replace(changes)
-    own, best = evaluate(line, policy), solve(line)
-    regret = own.g - (best.optimal_g if as_table else best.g)
-    alone = {name: evaluate(fitted.replace({_KEYS[name]: changes[_KEYS[name]]}), policy).g for name in fits}
-    if regret <= _SAME_COST * sum(map(abs, own.costs.values())):
-        return Draw(own.g, 0.0, str(policy), Frozen(alone))
-    return Draw(own.g, regret, str(best.optimal_policy if as_table else best.policy), Frozen(alone))
+    return values
 
 
-def _refit(name: str, fit: Fit, scenario: Scenario, rng: np.random.Generator | None = None) -> Any:
-    if isinstance(fit, DurationFit):
-        return fit.refit(scenario.laws[name].law, rng)
-    return fit.transitions if rng is None else fit.refit(rng)
+def _judge(fitted: Scenario, values: Mapping[str, Any], policy: Policy, against_tables: bool) -> Resample:
+    """The policy's cost with these matrices and laws, and what the best policy for them would save."""
+    line = fitted.replace({KEYS[name]: value for name, value in values.items()})
+    own = evaluate(line, policy)
+    if len(values) == 1:
+        alone = dict.fromkeys(values, own.g)
+    else:
+        alone = {
+            name: evaluate(fitted.replace({KEYS[name]: value}), policy).g for name, value in values.items()
+        }
+    best = solve(line)
+    regret = own.g - (best.optimal_g if against_tables else best.g)
+    if regret <= SAME_COST * sum(map(abs, own.costs.values())):
+        return Resample(own.g, 0.0, str(policy), Frozen(alone))
+    return Resample(own.g, regret, str(best.optimal_policy if against_tables else best.policy), Frozen(alone))
 
 
 def _check_count(resamples: int, confidence: float) -> None:
@@ -223,49 +207,5 @@ def _check_count(resamples: int, confidence: float) -> None:
         raise InputError(
             f"{resamples} will not do. This confidence needs {fewest:,} or more, and the limit is "
             f"{MAX_RESAMPLES:,}. Change either.",
-            "resamples",
+            option("resamples"),
         )
-
-
-def _checked(fits: Mapping[str, Fit], scenario: Scenario) -> dict[str, Fit]:
-    """In a fixed order, so that a seed gives the same numbers however they were listed."""
-    if not fits:
-        raise InputError(f"there are none. Give a fit for any of: {', '.join(FITTERS)}.", "records")
-    for name, fit in fits.items():
-        if name not in FITTERS:
-            raise InputError(f"unknown key. {suggest(name, FITTERS)}", f"records.{name}")
-        if not isinstance(fit, WearFit if name == "wear" else DurationFit):
-            raise InputError(f"this is not a result of {FITTERS[name].__name__}. Give one.", name)
-        if isinstance(fit, WearFit) and len(fit.states) - 1 != scenario.wear_states:
-            raise InputError(
-                f"the records have {len(fit.states) - 1} working states, but the scenario has "
-                f"{scenario.wear_states}. Set machine.transitions to the transitions.csv that `fit wear` "
-                "writes, and give production costs for as many states.",
-                name,
-            )
-        if isinstance(fit, WearFit) and fit.chain.moves.owners < 2:
-            raise InputError("one life of one unit cannot show how lives differ. Add more of them.", name)
-    return {name: fits[name] for name in FITTERS if name in fits}
-
-
-def _notes(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
-    subjects: dict[str, list[str]] = {}
-    for name, fit in fits.items():
-        remarks = list(fit.notes)
-        if isinstance(fit, WearFit):
-            remarks += fit.doubts()
-        if isinstance(fit, WearFit) and (units := fit.chain.moves.owners) < _FEW_UNITS:
-            remarks.append(f"With only {units} units or lives, the interval tends to be too narrow.")
-        if isinstance(fit, DurationFit) and fit.rules_out(kind := fitted.laws[name].law):
-            remarks.append(
-                f"The records speak against the scenario's {kind} law; {fit.best.law} fits better."
-            )
-        for remark in remarks:
-            subjects.setdefault(remark, []).append(name)
-    notes = [f"{remark} ({', '.join(names)})" for remark, names in subjects.items()]
-    if len({fit.period for fit in fits.values()}) > 1:
-        periods = "; ".join(f"{name}, {fit.period}" for name, fit in fits.items())
-        notes.append(f"Check that these periods are all one length: {periods}.")
-    taken = [_LABELS[name] for name in FITTERS if name not in fits]
-    notes.append(f"Taken as certain: {', '.join([*taken, 'prices', 'the kind of each law'])}.")
-    return tuple(notes)

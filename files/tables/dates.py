@@ -1,4 +1,4 @@
-"""Dates and clock times as people write them. Times are in seconds, and dates count from 1970."""
+"""Dates as people write them, with or without a time of day, as seconds since 1970."""
 
 import datetime
 import math
@@ -9,11 +9,11 @@ from functools import cache
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Flags, Floats
 from ...model.errors import InputError
+from .clocks import DAY, time_of_day
 from .sheet import Cell, Reading, Sheet, shown
 
-DAY = 86_400.0
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 
@@ -34,65 +34,76 @@ _MONTHS = (
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _CLOCK_START = re.compile(r"[ T](?=\d\d?:\d\d)")
-_CLOCK = re.compile(
-    r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?"
-    r"(z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?",
-    re.IGNORECASE,
-)
-_ELAPSED = re.compile(r"(-?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
+_LARGE_NUMBER = re.compile(r"\d{1,3}([ ,.']\d{3})+([.,]\d+)?|.*\de[-+]?\d+")
+_LONGEST_DATE = 40  # characters
+_FIRST_SHORT_YEAR = 69  # 69 is 1969 and 68 is 2068, as in POSIX.
 
 
 def is_date(cell: Cell) -> bool:
-    return any(not math.isnan(_day(_split(cell)[0], order)) for order in _ORDERS)
-
-
-def elapsed_seconds(cell: Cell) -> float:
-    """A length of time written as hours:minutes or hours:minutes:seconds, or else NaN."""
-    if not (match := _ELAPSED.fullmatch(shown(cell))):
-        return math.nan
-    sign, hours, minutes, seconds = match.groups()
-    return (-1 if sign else 1) * (3600 * float(hours) + 60 * int(minutes) + float(seconds or 0))
+    day, _ = _split(cell)
+    return any(not math.isnan(_day(day, order)) for order in _ORDERS)
 
 
 def read_dates(
     cells: Sequence[Cell], sheet: Sheet, reading: Reading, place: Callable[[int], str]
 ) -> tuple[Floats, list[str]]:
     """Cells that share one order of day and month, with NaN for any that is no date; and notes on them."""
+    # Each distinct day and each distinct time of day is parsed once.
     days: dict[str, int] = {}
     clocks: dict[str, int] = {}
-    day_codes, clock_codes = np.empty((2, len(cells)), dtype=np.int64)
+    day_codes = np.empty(len(cells), dtype=np.int64)
+    clock_codes = np.empty(len(cells), dtype=np.int64)
     for index, (day, clock) in enumerate(map(_split, cells)):
         day_codes[index] = days.setdefault(day, len(days))
         clock_codes[index] = clocks.setdefault(clock, len(clocks))
 
-    def refuse(index: int, problem: str) -> InputError:
-        return InputError(f"'{shown(cells[index])}' {problem}", place(index), sheet.source)
+    def fault(bad: Flags, problem: str) -> InputError:
+        first = int(bad.argmax())
+        return InputError(f"'{shown(cells[first])}' {problem}", place(first), sheet.source)
 
     orders = [reading.dates] if reading.dates else _usual_orders(list(days))
-    readings = {order: np.array([_day(day, order) for day in days])[day_codes] for order in orders}
-    order = min(readings, key=lambda order: np.isnan(readings[order]).sum())
-    dates, unread = readings[order], np.isnan(readings[order])
-    for other, rival in readings.items():
-        if (only_rival := unread & ~np.isnan(rival)).any():
-            raise refuse(
-                int(only_rival.argmax()),
+    by_order = {order: np.array([_day(day, order) for day in days])[day_codes] for order in orders}
+    order = _the_one_order(by_order, reading, fault)
+    seconds, has_zone = np.array([time_of_day(clock or "0:00") for clock in clocks])[clock_codes].T
+    moments = by_order[order] * DAY + seconds
+    lacks_zone = ~np.isnan(moments) & (has_zone == 0)
+    if lacks_zone.any() and has_zone.any():
+        raise fault(lacks_zone, "has no time zone, but other dates have. Give all of them one.")
+    if reading.dates or not any(map(_depends_on_order, days)):
+        return moments, []
+    return moments, [f"Dates were read as {_ORDERS[order]}."]
+
+
+def _the_one_order(
+    by_order: dict[str, Floats], reading: Reading, fault: Callable[[Flags, str], InputError]
+) -> str:
+    """The order that reads the most dates, if it leaves no doubt."""
+    order = min(by_order, key=lambda order: np.isnan(by_order[order]).sum())
+    unread = np.isnan(by_order[order])
+    for other, rival in by_order.items():
+        only_rival_reads = unread & ~np.isnan(rival)
+        if only_rival_reads.any():
+            raise fault(
+                only_rival_reads,
                 f"is written as {_ORDERS[other]}, but others as {_ORDERS[order]}. Write them all one way.",
             )
-        if (np.isnan(rival) == unread).all() and (differs := np.abs(rival - dates) > 0).any():
-            raise refuse(
-                int(differs.argmax()),
+        differs = np.abs(rival - by_order[order]) > 0
+        if differs.any() and (np.isnan(rival) == unread).all():
+            raise fault(
+                differs,
                 f"may be {_ORDERS[order]} or {_ORDERS[other]}, and no other date settles which. "
-                f"Add {reading.option('dates', order)} or {reading.option('dates', other)}.",
+                f"Add {reading.spell('dates', order)} or {reading.spell('dates', other)}.",
             )
-    seconds, zoned = np.array([_clock(clock) for clock in clocks])[clock_codes].T
-    moments = dates * DAY + seconds
-    if (local := ~np.isnan(moments) & (zoned == 0)).any() and zoned.any():
-        raise refuse(int(local.argmax()), "has no time zone, but other dates have. Give all of them one.")
-    chosen = not reading.dates and any(len({str(_day(day, o)) for o in _ORDERS}) > 1 for day in days)
-    return moments, [f"Dates were read as {_ORDERS[order]}."] if chosen else []
+    return order
+
+
+def _depends_on_order(day: str) -> bool:
+    return len({str(_day(day, order)) for order in _ORDERS}) > 1
 
 
 def _split(cell: Cell) -> tuple[str, str]:
+    """The day and the time of day."""
     text = shown(cell) if str(cell).isascii() else unicodedata.normalize("NFKC", shown(cell))
     start = _CLOCK_START.search(text)
     return (text[: start.start()], text[start.end() :]) if start else (text, "")
@@ -108,15 +119,15 @@ def _usual_orders(days: list[str]) -> list[str]:
 
 def _day(text: str, order: str) -> float:
     """Days since 1970. `order` counts only where the text leaves it open."""
-    if len(text) > 40:
+    if len(text) > _LONGEST_DATE or ":" in text:
         return math.nan
     plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).lower()
     plain = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(de|of|at)\b", " ", _WEEKDAY.sub("", plain))
-    if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", plain):
+    if compact := _COMPACT.fullmatch(plain):
         parts = list(compact.groups())
     else:
         parts = re.findall(r"[0-9]+|[a-z]+", plain)
-    if len(parts) != 3 or re.fullmatch(r"\d{1,3}([ ,.']\d{3})+([.,]\d+)?|.*\de[-+]?\d+", plain):
+    if len(parts) != 3 or _LARGE_NUMBER.fullmatch(plain):
         return math.nan
     if parts[0].isalpha():
         order = "mdy"
@@ -126,26 +137,25 @@ def _day(text: str, order: str) -> float:
         order = "dmy"
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     try:
-        century = {2: 1900 if int(year) >= 69 else 2000, 4: 0}[len(year)]
-        return datetime.date(century + int(year), _month(month), int(day)).toordinal() - _EPOCH
-    except (KeyError, ValueError, OverflowError):
+        date = datetime.date(_year(year), _month(month), int(day))
+    except (ValueError, OverflowError):
         return math.nan
+    return math.nan if _means_never(date) else date.toordinal() - _EPOCH
+
+
+def _means_never(date: datetime.date) -> bool:
+    """Databases write 9999-12-31, 2099-12-31 and the like where there is no date."""
+    return date.year >= 2099 and date.year % 100 == 99
+
+
+def _year(digits: str) -> int:
+    """0, which no date has, if it is no year."""
+    if len(digits) == 2:
+        return int(digits) + (1900 if int(digits) >= _FIRST_SHORT_YEAR else 2000)
+    return int(digits) if len(digits) == 4 else 0
 
 
 @cache
 def _month(word: str) -> int:
     named = (number for number, start in enumerate(_MONTHS, 1) if re.match(start, word))
     return int(word) if word.isdecimal() else next(named, 0)
-
-
-def _clock(text: str) -> tuple[float, bool]:
-    """Seconds since midnight, in UTC if there is a zone; and whether there is one."""
-    match = _CLOCK.fullmatch(text or "0:00")
-    if not match or int(match[1]) > (12 if match[4] else 24):
-        return math.nan, False
-    hours, minutes, seconds, half, utc, sign, zone_hours, zone_minutes = match.groups()
-    hour = int(hours) % 12 + 12 * (half in "pP") if half else int(hours)
-    shift = int(f"{sign}1") * (60 * int(zone_hours) + int(zone_minutes or 0)) if sign else 0
-    return 60 * (60 * hour + int(minutes) - shift) + float((seconds or "0").replace(",", ".")), bool(
-        utc or sign
-    )

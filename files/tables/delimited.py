@@ -1,27 +1,49 @@
-"""CSV and TSV files."""
+"""Text files whose cells are separated by commas, semicolons, tabs, bars or spaces."""
 
 import csv
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count, islice
 
 from ...model.errors import InputError
 from ..text import decode
-from .sheet import HEAD_ROWS, Reading, Row, Sheet, refuse_many_rows
+from .sheet import HEAD_ROWS, MAX_FILE_BYTES, Reading, Row, Sheet, refuse_many_rows
+
+# Commas also stand in numbers and in prose, so they come last.
+_SEPARATORS = "\t;|,"
+_MARKUP = re.compile(r"\s*(<[?!a-zA-Z][^,;\t\n]*>|[\[{]\s*[\[{\"])")
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 
 
-def delimited_sheet(content: bytes, source: str, reading: Reading) -> Sheet:
-    text, guess = decode(content, source, reading.encoding)
+def delimited_sheet(content: bytes, source: str, reading: Reading, suits: Callable[[Sheet], int]) -> Sheet:
+    """The text, cut at its likeliest separator, or at another if that `suits` what is asked for better."""
+    text, guessed_encoding = decode(content, source, reading.encoding)
     refuse_many_rows(text.count("\n") - 1, source)
-    if re.match(r"\s*(<[?!a-zA-Z][^,;\t\n]*>|[\[{]\s*[\[{\"])", text):
+    if _MARKUP.match(text):
         raise InputError("this is HTML, XML or JSON, not a table. Save it as CSV or XLSX.", source=source)
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() - 1 :]
-    else:
-        separator = _separator(text)
-    advice = f"If letters look wrong, name its encoding, as in {reading.option('encoding', 'cp1250')}."
-    notes = [f"The file is not UTF-8, and was read as {guess}. {advice}"] if guess else []
-    return Sheet(source, lambda: _rows(text, separator, source), separator=separator, notes=notes)
+    notes = []
+    if guessed_encoding:
+        notes.append(
+            f"The file is not UTF-8, and was read as {guessed_encoding}. If letters look wrong, name its "
+            f"encoding, as in {reading.spell('encoding', 'cp1250')}."
+        )
+    known = reading.separator_mark
+    if declared := _DECLARED_SEPARATOR.match(text):
+        known = known or declared[1]
+        text = text[declared.end() - 1 :]  # An empty line stays, so that the rows keep their numbers.
+    likeliest, *rivals = [
+        Sheet(source, partial(_rows, text, mark, source), separator=mark, notes=notes)
+        for mark in ([known] if known else _possible_separators(text))
+    ]
+
+    def score(sheet: Sheet) -> int:
+        try:
+            return suits(sheet) if sheet.head else 0
+        except InputError:  # With the wrong separator, quotes seem to stand inside cells.
+            return 0
+
+    return max([likeliest, *rivals], key=score) if rivals else likeliest
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -29,28 +51,44 @@ def _lines(text: str) -> Iterator[str]:
     return (line[0] for line in re.finditer(r".*\n|.+", text))
 
 
-def _separator(text: str) -> str:
-    """Commas also stand in numbers and in prose, so any other separator that most lines have comes first."""
+def _possible_separators(text: str) -> list[str]:
+    """The likeliest first."""
     sample = "".join(islice((line for line in _lines(text) if line.strip()), HEAD_ROWS))
-    lines = re.sub(r'"[^"]*"', "", sample).splitlines()
-    counts = {mark: sum(mark in line.strip(" ") for line in lines) for mark in "\t;|,"}
-    most = max(counts.values())
-    usual = (mark for mark, count in counts.items() if count >= 0.75 * most and count >= len(lines) / 3)
-    return next(usual, ",") if most else ","
+    lines = [line.strip(" ") for line in re.sub(r'"[^"]*"', "q", sample).splitlines()]
+    lines_with = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS + " "}
+    most = max(lines_with[mark] for mark in _SEPARATORS)
+    # Titles and footnotes have no separator, so it need not be in every line.
+    enough = max(0.75 * most, len(lines) / 3, 1)
+    usual = [mark for mark in _SEPARATORS if lines_with[mark] >= enough]
+    # A mark that the first line lacks, where all lines have as many of another, is part of the text.
+    steady = [mark for mark in usual if len({line.count(mark) for line in lines}) == 1]
+    if steady:
+        usual = [mark for mark in usual if mark in lines[0]]
+    present = [mark for mark, found in lines_with.items() if found > len(lines) / 2]
+    return list(dict.fromkeys([*(usual or [","]), *present]))
 
 
 def _rows(text: str, separator: str, source: str) -> Iterator[Row]:
-    number = 0
-    try:
-        # Being strict keeps a stray quote from swallowing the rows after it.
-        reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True, strict=True)
-        for number, fields in enumerate(reader, 1):
-            cells = [field.strip() for field in fields]
-            if any(cells):
-                yield number, cells
-    except csv.Error:
-        raise InputError(
-            "a cell opens with a quote, but does not end with one. Close the quote, or remove it.",
-            f"row {number + 1}",
-            source,
-        ) from None
+    lines = _lines(text)
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    # Being strict keeps a stray quote from swallowing the rows after it.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    for number in count(1):
+        # The limit on a cell's length holds for the whole process, so it is lifted only for a moment.
+        usual_limit = csv.field_size_limit(MAX_FILE_BYTES)
+        try:
+            fields = next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            raise InputError(
+                "a cell opens with a quote, but does not end with one. Close the quote, or remove it.",
+                f"row {number}",
+                source,
+            ) from None
+        finally:
+            csv.field_size_limit(usual_limit)
+        cells = [field.strip() for field in fields]
+        if any(cells):
+            yield number, cells

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.errors import InputError
-from .sheet import Cell, Reading, Sheet
+from .sheet import Cell, Reading, Sheet, folded, shown
 
 
 def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
@@ -22,6 +22,7 @@ def _pattern(mark: str, grouping: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _TO_PYTHON = {".": str.maketrans("", "", " ',"), ",": str.maketrans(",", ".", " '.")}
+_WITH_UNIT = re.compile(r"([-+]?[.,]?\d[\d.,' ]{0,30}?) ?((?:°|[^\W\d])(?:[^\W\d]|[/°. ]){0,20})")
 _TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{RIGHT SINGLE QUOTATION MARK}", "-'")
 
 
@@ -40,6 +41,20 @@ def is_number(cell: Cell) -> bool:
     return not (math.isnan(to_number(cell, ".")) and math.isnan(to_number(cell, ",")))
 
 
+def label_key(cell: Cell) -> str:
+    """Equal for cells that name the same thing, such as 'Worn' and 'worn', or 2 and '2.0'."""
+    number = to_number(cell)
+    too_long_for_a_float = len(shown(cell)) > 15
+    return folded(cell) if math.isnan(number) or too_long_for_a_float else shown(number)
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number and the unit of a cell such as '3.5 hours'. Any other cell has the unit ''."""
+    if isinstance(cell, str) and (match := _WITH_UNIT.fullmatch(folded(cell))):
+        return match[1], match[2].rstrip(".")
+    return cell, ""
+
+
 def read_numbers(
     cells: Sequence[Cell], sheet: Sheet, reading: Reading, place: Callable[[int], str]
 ) -> Floats:
@@ -51,7 +66,8 @@ def read_numbers(
 
     if reading.decimal_mark:
         return read(reading.decimal_mark)
-    by_point, by_comma = read("."), read(",")
+    by_point = read(".")
+    by_comma = read(",")
     need_point = np.flatnonzero(np.isnan(by_comma) & ~np.isnan(by_point)).tolist()
     need_comma = np.flatnonzero(np.isnan(by_point) & ~np.isnan(by_comma)).tolist()
     if need_point and need_comma:
@@ -62,16 +78,20 @@ def read_numbers(
             place(odd[0]),
             sheet.source,
         )
-    if need_point or need_comma:
-        return by_point if need_point else by_comma
-    for index in np.flatnonzero(np.abs(by_point - by_comma) > 0).tolist():
-        # Those who separate cells with commas do not group thousands with points.
-        if sheet.separator != "," or "," in str(cells[index]):
-            raise InputError(
-                f"'{cells[index]}' is {by_point[index]:g} if the decimal mark is a point and "
-                f"{by_comma[index]:g} if it is a comma, and no other value settles which. "
-                f"Add {reading.option('decimal', 'point')} or {reading.option('decimal', 'comma')}.",
-                place(index),
-                sheet.source,
-            )
+    if need_comma:
+        return by_comma
+    if need_point:
+        return by_point
+    ambiguous = np.flatnonzero(np.abs(by_point - by_comma) > 0).tolist()
+    if sheet.separator == ",":  # Those who separate cells with commas do not group thousands with points.
+        ambiguous = [index for index in ambiguous if "," in str(cells[index])]
+    if ambiguous:
+        first = ambiguous[0]
+        raise InputError(
+            f"'{cells[first]}' is {by_point[first]:g} if the decimal mark is a point and "
+            f"{by_comma[first]:g} if it is a comma, and no other value settles which. "
+            f"Add {reading.spell('decimal', 'point')} or {reading.spell('decimal', 'comma')}.",
+            place(first),
+            sheet.source,
+        )
     return by_point

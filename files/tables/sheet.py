@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from ...model.errors import InputError
+from ...model.errors import InputError, option
 
 MAX_FILE_BYTES = 200 * 2**20
 MAX_ROWS = 2_000_000
@@ -19,32 +19,47 @@ HEAD_ROWS = 100
 Cell = str | float
 Row = tuple[int, Sequence[Cell]]
 
+# What stands in a workbook's cell that has no value, though it is not empty.
+ERROR = "#ERROR"
+UNCALCULATED = "#FORMULA never calculated"
+
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 _TOTAL = re.compile(r"(grand |sub-?|row )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt) ?:?")
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What a file may leave open. `spelling` says how the user writes one of these options."""
+    """What a file may leave open. `spell` writes one of these options as the user would type it."""
 
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
     dates: str | None = None
-    spelling: str = "--{name} {value}"
+    separator: str | None = None
+    spell: Callable[[str, str], str] = option
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, *_MARKS):
             raise InputError(f"{self.decimal!r:.60} is no decimal mark. Use point or comma.", "decimal")
         if self.dates not in (None, "dmy", "mdy", "ymd"):
             raise InputError(f"{self.dates!r:.60} is no order of a date. Use dmy, mdy or ymd.", "dates")
+        mark = self.separator_mark
+        if mark is not None and (len(mark) != 1 or mark.isalnum() or mark in '"\r\n'):
+            raise InputError(
+                f"{self.separator!r:.60} is no separator. Use comma, semicolon, tab, space or one sign.",
+                "separator",
+            )
 
     @property
     def decimal_mark(self) -> str | None:
         return _MARKS.get(self.decimal or "")
 
-    def option(self, name: str, value: str) -> str:
-        return self.spelling.format(name=name, value=value)
+    @property
+    def separator_mark(self) -> str | None:
+        if self.separator is None:
+            return None
+        return _SEPARATORS.get(str(self.separator).lower(), str(self.separator))
 
 
 @dataclass(frozen=True)
@@ -70,8 +85,10 @@ def as_cell(value: object) -> Cell:
         # A long serial number would lose its last digits as a float.
         return str(value) if isinstance(value, int) and abs(value) > 2**53 else float(value)
     if isinstance(value, datetime.timedelta):
+        sign = "-" if value.days < 0 else ""
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+        hours, minutes = divmod(minutes, 60)
+        return f"{sign}{hours:.0f}:{minutes:02.0f}:{seconds:09.6f}"
     return "" if value is None else str(value)
 
 
@@ -88,6 +105,10 @@ def folded(cell: Cell) -> str:
     return " ".join(unicodedata.normalize("NFKC", shown(cell)).casefold().split())
 
 
+def words(cell: Cell) -> list[str]:
+    return re.findall(r"[^\W_]+", folded(cell))
+
+
 def says_total(cell: Cell) -> bool:
     return isinstance(cell, str) and _TOTAL.fullmatch(cell.lower()) is not None
 
@@ -97,16 +118,19 @@ def cell_name(row: int, column: int) -> str:
     letters = ""
     while column >= 0:
         column, letter = divmod(column, 26)
-        letters, column = chr(ord("A") + letter) + letters, column - 1
+        letters = chr(ord("A") + letter) + letters
+        column -= 1
     return f"cell {letters}{row}"
 
 
 def listing(noun: str, items: Sequence[object], most: int = 6) -> str:
     """Such as 'rows 3, 8 and 12', with a long list cut short."""
-    words = [str(item) for item in items[:most]]
+    named = [str(item) for item in items[:most]]
     if len(items) > most:
-        words.append(f"{len(items) - most:,} more")
-    return f"{noun} {words[0]}" if len(words) == 1 else f"{noun}s {', '.join(words[:-1])} and {words[-1]}"
+        named.append(f"{len(items) - most:,} more")
+    if len(named) == 1:
+        return f"{noun} {named[0]}"
+    return f"{noun}s {', '.join(named[:-1])} and {named[-1]}"
 
 
 def refuse_many_rows(count: int, source: str) -> None:

@@ -1,29 +1,36 @@
 """Spreadsheet workbooks: XLSX, and the XLS and ODS that the same library reads."""
 
 import io
-import re
 import zipfile
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import chain, repeat
 from xml.etree import ElementTree
+from xml.parsers import expat
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ...model.errors import InputError, suggest
-from .sheet import Reading, Row, Sheet, as_cell, folded
+from .clocks import clock_seconds
+from .sheet import ERROR, UNCALCULATED, Cell, Reading, Row, Sheet, as_cell, folded
+from .workbook_xml import SheetSurvey, survey_sheet
 
 MAX_UNPACKED_BYTES = 600 * 2**20
 MAX_CELLS = 30_000_000
 
-# The library gives these cells as empty, which would turn them into zeros or open jobs.
-_ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"')
-_UNCOMPUTED_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+_FAULTS = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+    expat.ExpatError,
+    KeyError,
+    OSError,
+    ValueError,
 )
-_FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
 
 
 def workbook_sheets(content: bytes, source: str, reading: Reading) -> list[Sheet]:
@@ -56,82 +63,86 @@ def _sheet_name(wanted: str, names: list[str], source: str) -> str:
 
 def _sheet(book: CalamineWorkbook, content: bytes, name: str, source: str) -> Sheet:
     @cache
-    def load() -> tuple[dict[int, dict[int, str]], CalamineSheet]:
+    def load() -> tuple[CalamineSheet, SheetSurvey]:
         with _blaming(source):
-            return _valueless_cells(_sheet_xml(content, name), source), book.get_sheet_by_name(name)
+            survey = survey_sheet(content, name)
+            _refuse_sprawl(survey, source)
+            return book.get_sheet_by_name(name), survey
 
-    def rows() -> Iterator[Row]:
-        valueless, sheet = load()
-        if sheet.start is None:
-            return
-        # The library's rows begin at the top of the sheet, but at its first column in use.
-        margin = [""] * sheet.start[1]
-        for number, values in enumerate(sheet.iter_rows(), 1):
-            cells = [*margin, *map(as_cell, values)]
-            for column, text in valueless.get(number, {}).items():
-                cells += [""] * (column + 1 - len(cells))
-                cells[column] = text
-            if cells.count("") < len(cells):
-                yield number, cells
-
-    return Sheet(source, rows, name)
+    return Sheet(source, lambda: _rows(*load()), name)
 
 
-def _sheet_xml(content: bytes, name: str) -> bytes:
-    """Empty unless the workbook is an XLSX."""
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    except (zipfile.BadZipFile, KeyError):
-        return b""
-    keys = next((sheet.attrib for sheet in sheets if sheet.get("name") == name), {})
-    identity = next((value for key, value in keys.items() if key.endswith("}id")), None)
-    target = next((link.attrib["Target"] for link in links if link.get("Id") == identity), "")
-    return archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+def _rows(sheet: CalamineSheet, survey: SheetSurvey) -> Iterator[Row]:
+    merges = _merges(sheet)
+    held: dict[int, tuple[int, Cell]] = {}  # For each column, the last row and the value of a merged cell.
+    for number, cells in enumerate(_stored_rows(sheet, survey.last_row), 1):
+        for column in survey.formulas.get(number, ()):
+            if _never_calculated(_get(cells, column), survey):
+                _put(cells, column, UNCALCULATED)
+        for column in survey.errors.get(number, ()):
+            _put(cells, column, ERROR)
+        if cells.count("") == len(cells):
+            continue
+        for column, (last_row, value) in held.items():
+            if number <= last_row:
+                _put(cells, column, value)
+        for column, last_row in merges.get(number, ()):
+            held[column] = (last_row, _get(cells, column))
+        yield number, cells
 
 
-def _valueless_cells(xml: bytes, source: str) -> dict[int, dict[int, str]]:
-    _refuse_sprawl(xml, source)
-    found: dict[int, dict[int, str]] = defaultdict(dict)
-    for sign, pattern, text in (
-        (b' t="e"', _ERROR_CELL, "#ERROR"),
-        (b"<f>", _UNCOMPUTED_CELL, "#FORMULA never calculated"),
-    ):
-        for letters, row in pattern.findall(xml) if sign in xml else ():
-            found[int(row)][_column(letters)] = text
-    return found
+def _stored_rows(sheet: CalamineSheet, last_row: int) -> Iterator[list[Cell]]:
+    """Every row from the first. The library ends at the last stored value, and formulas may follow it."""
+    if sheet.start is None or sheet.end is None:
+        return ([] for _ in range(last_row))
+    # The library's rows begin at the top of the sheet, but at its first column in use.
+    margin = [""] * sheet.start[1]
+    beyond = repeat([], last_row - (sheet.end[0] + 1))
+    return ([*margin, *map(as_cell, values)] for values in chain(sheet.iter_rows(), beyond))
 
 
-def _refuse_sprawl(xml: bytes, source: str) -> None:
+def _merges(sheet: CalamineSheet) -> dict[int, list[tuple[int, int]]]:
+    """For each row, the column and the last row of the merged cells that begin in it."""
+    merges = defaultdict(list)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if bottom > top:
+            merges[top + 1].append((left, bottom + 1))
+    return merges
+
+
+def _never_calculated(stored: Cell, survey: SheetSurvey) -> bool:
+    """Programs that write formulas store no value for them, or store 0 and ask for a recalculation."""
+    if stored == "":
+        return True
+    return survey.asks_for_recalculation and (stored == 0 or clock_seconds(stored) == 0)
+
+
+def _get(cells: list[Cell], column: int) -> Cell:
+    return cells[column] if column < len(cells) else ""
+
+
+def _put(cells: list[Cell], column: int, value: Cell) -> None:
+    cells.extend([""] * (column + 1 - len(cells)))
+    cells[column] = value
+
+
+def _refuse_sprawl(survey: SheetSurvey, source: str) -> None:
     """The library sets memory aside for every cell up to the farthest one."""
-    width = max(map(_column, {match[1] for match in _FAR_COLUMN.finditer(xml)}), default=0) + 1
-    last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"), 0)
-    last_row = re.compile(rb'<row r="(\d+)"').match(xml, max(xml.rfind(b"<row ", 0, last_value), 0))
-    if last_row and width * int(last_row[1]) > MAX_CELLS:
+    if survey.last_row * max(survey.width, 1) > MAX_CELLS:
         raise InputError(
-            f"the sheet spans {int(last_row[1]):,} rows and {width:,} columns, and the limit is "
+            f"the sheet spans {survey.last_row:,} rows and {survey.width:,} columns, and the limit is "
             f"{MAX_CELLS:,} cells. Copy the table to a new sheet, or save it as CSV.",
             source=source,
         )
-
-
-def _column(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * int(26**place) for place, letter in enumerate(letters[::-1])) - 1
 
 
 @contextmanager
 def _blaming(source: str) -> Iterator[None]:
     try:
         yield
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        ElementTree.ParseError,
-        KeyError,
-        OSError,
-    ) as error:
+    except InputError:
+        raise
+    except _FAULTS as error:
         raise InputError(
             f"cannot be read as a workbook ({error}). Remove any password, and save it again as XLSX or CSV.",
             source=source,

@@ -26,9 +26,12 @@ if TYPE_CHECKING:
 VIEWS = {
     "Benchmark": "benchmark",
     "Comparison": "comparison",
+    "DurationFit": "durations",
     "Evaluation": "evaluation",
     "Findings": "trust",
+    "LifeFit": "lives",
     "Reproduction": "reproduction",
+    "Resampling": "resampling",
     "Run": "run",
     "SimulatedStressTest": "simulated_stress",
     "SimulatedSweep": "simulated_sweep",
@@ -36,6 +39,7 @@ VIEWS = {
     "StressTest": "stress",
     "Sweep": "sweep",
     "Validation": "validation",
+    "WearFit": "wear",
 }
 _ROWS_IN_A_NOTEBOOK = 60
 

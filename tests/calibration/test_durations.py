@@ -66,7 +66,7 @@ def test_open_jobs_and_intervals_give_scipys_censored_fit(family, peer, whole):
 
 def test_the_geometric_fit_has_its_closed_forms():
     assert by_family(fit([1, 1, 2, 5, 0]))["geometric"].law.mean == pytest.approx(2)
-    exact = by_family(fit([4, 20, 36.0], period=8))["geometric"]
+    exact = by_family(fit([4.5, 20, 35.5], period=8))["geometric"]
     assert exact.law.survival(1) == pytest.approx(np.exp(-1 / 2.5))
     assert exact.aic == pytest.approx(2 + 2 * 3 * (1 + np.log(2.5)))
 
@@ -128,11 +128,12 @@ def test_equal_durations_give_their_own_table():
 
 def test_negative_durations_are_named_and_left_out_only_if_asked():
     values = [1.5, -2, 3, -1, 4]
-    with pytest.raises(InputError, match=r"row 1: '-2' is negative.*row 3.*--drop-invalid"):
+    with pytest.raises(InputError, match=r"row 1: '-2' is negative.*row 3.*drop_invalid=True"):
         fit(values)
     result = fit(values, drop_invalid=True)
     assert result.n == 3
-    assert result.notes[0].startswith("Left out rows 1 and 3")
+    assert any(note.startswith("Left out rows 1 and 3") for note in result.notes)
+    assert result.warnings[0].startswith("2 of 5 records were invalid")
 
 
 @pytest.mark.parametrize(
@@ -140,7 +141,7 @@ def test_negative_durations_are_named_and_left_out_only_if_asked():
     [
         ([1, 2], {"period": "8h"}, "plain numbers"),
         ([1, 2], {"period": 0}, "no length of time"),
-        ([1, 2], {"start": "hours"}, "both --start and --end"),
+        ([1, 2], {"start": "hours"}, "both start= and end="),
         ([1, 2], {"as_of": 3}, "only to jobs with no end"),
         ([1], {}, "2 finished jobs"),
         ([0, 0], {}, "not all of length 0"),
@@ -166,3 +167,89 @@ def test_the_result_gives_json_lines_for_a_scenario_and_a_plot():
             law.mean_periods, 1e-5
         )
     assert len(new_figure(result.summary().plots[0]).axes[0].lines) == 5
+
+
+def jobs(rows, **options):
+    frame = pd.DataFrame(rows)
+    return fit_durations(frame.set_axis(list("abcd")[: frame.shape[1]], axis=1), **options)
+
+
+def test_a_law_that_is_too_long_for_a_scenario_still_competes():
+    ended = np.random.default_rng(0).weibull(0.5, 25) * 20
+    result = jobs([(x, "no") for x in ended] + [(1000.5, "yes")] * 200, column="a", censored="b")
+    assert not by_family(result)["weibull"].usable
+    assert result.lag("geometric") > 50
+    assert not result.geometric_tenable and not result.conclusive
+    assert "cannot tell the mean" in result.warnings[0]
+    assert result.summary().closing == {}
+    assert len(json.loads(json.dumps(result.to_dict(), allow_nan=False))["fits"]) == 4
+
+
+def test_a_status_may_have_several_words():
+    rows = [(1, "TECO CNF PRT"), (2, "Closed - complete"), (3, "In progress"), (4, "REL PCNF"), (5, "")]
+    assert jobs(rows, column="a", censored="b").censored == 2
+    assert jobs([*rows, (6, "CNF TECO")], column="a", where="b~teco").seen.mean == 3.5
+    with pytest.raises(InputError, match="'not done' is neither"):
+        jobs([*rows, (6, "not done")], column="a", censored="b")
+    with pytest.raises(InputError, match="write b~TECO"):
+        jobs(rows, column="a", where="b=TECO")
+
+
+def test_honest_open_jobs_are_seldom_asked_about():
+    rng, trials, asked = np.random.default_rng(0), 25, 0
+    for _ in range(trials):
+        began = rng.uniform(0, 30, 40)
+        ended = began + rng.exponential(20, 40)
+        try:
+            jobs(np.c_[began, np.where(ended < 30, ended, np.nan)], start="a", end="b", as_of=30)
+        except InputError:
+            asked += 1
+    assert asked <= stats.binom.isf(FALSE_ALARM, trials, 0.01)
+
+
+def test_lengths_are_the_same_in_any_notation():
+    expected = fit([1.5, 26, 0.25, 3]).seen
+    for cells in (
+        ["90 min", "26 h", "15 minutes", "3 Hours"],
+        ["1,5 Std.", "26 Std.", "0,25 Std.", "3 Std."],
+        ["1h 30m", "1 day 2 hours", "15min", "3h"],
+        ["0 days 01:30:00", "1 days 02:00:00", "0 days 00:15:00", "0 days 03:00:00"],
+        ["01:30:00", "1900-01-01 02:00:00", "00:15:00", "03:00:00"],
+    ):
+        assert fit(cells, period="1h").seen == expected
+    with pytest.raises(InputError, match="'4' is not a length of time"):
+        fit(["3 hours", "2 days", "4"], period="1h")
+
+
+def test_a_date_and_a_time_of_day_are_joined():
+    rows = [("3.3.2025", "220000", "5.3.2025", "013000"), ("4.3.2025", "8:00 AM", "4.3.2025", "1:15 PM")]
+    options = {"start": "a,b", "end": "c,d", "period": "1h"}
+    result = jobs([*rows, ("5.3.2025", "00:30", None, None)], **options)
+    assert (result.spans.low.tolist(), result.censored) == ([1, 5.25, 27.5], 1)
+    with pytest.raises(InputError, match="is before the start"):
+        jobs([*rows, ("5.3.2025", "22:00", "5.3.2025", "03:00")], **options)
+    frame = pd.DataFrame({"start, actual": [0, 1], "end, actual": [2, 4]})
+    assert fit_durations(frame, start="start, actual", end="end, actual").seen.mean == 2.5
+
+
+def test_times_of_day_that_may_be_swapped_or_have_no_end_are_named():
+    rows = [("08:00", "09:30"), ("10:00", "12:15")]
+    assert "swapped" in jobs([*rows, ("09:40", "09:30")], start="a", end="b", period="1h").warnings[0]
+    with pytest.raises(InputError, match="nothing says how long it has been open"):
+        jobs([*rows, ("09:40", None)], start="a", end="b", period="1h")
+
+
+def test_placeholders_are_named_or_left_out():
+    hours = [3, 5, 2, 8, 4, 999, 6, 999]
+    assert "add missing=999" in fit(hours).warnings[0]
+    assert fit(hours, missing=[999, "n.k."]).fits == fit([3, 5, 2, 8, 4, 6]).fits
+    rows = [("2025-01-01", "2025-01-03"), ("2025-01-02", "2025-01-05"), ("2025-01-04", "9999-12-31")]
+    with pytest.raises(InputError, match=r"'9999-12-31' is not a date.*missing="):
+        jobs(rows, start="a", end="b")
+    assert jobs(rows, start="a", end="b", missing="9999-12-31").censored == 1
+
+
+def test_rows_that_are_left_out_do_not_decide_how_the_others_are_read():
+    rows = [("x", "soon")] * 5 + [("x", "1.5"), ("y", "2,5"), ("y", "4")]
+    assert jobs(rows, column="b", where="a=y").seen.mean == 3.25
+    assert jobs([("x", "2025-01-01")] * 5 + rows[-2:], column="b", where="a=y").seen.mean == 3.25

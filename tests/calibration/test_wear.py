@@ -45,15 +45,16 @@ def test_psor_gives_the_rates_that_msm_publishes(public_data):
 @pytest.mark.parametrize("options", [{"unit": "bus,engine"}, {"unit": "bus", "new_life": True}])
 def test_rusts_buses_give_the_known_counts(public_data, options):
     result = fit_wear(public_data / "panel_rust_group4.csv", time="month", **options)
-    assert [np.trace(result.counts, jump) for jump in range(3)] == [1682, 2522, 55]
-    assert result.counts.sum() == 4259
+    # The data's 1682 stays include one in its highest state, which is taken for failure.
+    assert [np.trace(result.counts, jump) for jump in range(3)] == [1681, 2522, 55]
+    assert result.counts.sum() == 4258
     assert 76 in result.thin_states
 
 
 def test_three_of_the_lasers_fail(public_data):
     path = public_data / "panel_gaas_laser.csv"
     result = fit_wear(path, time="hours", state="increase", edges="2,4,6,8,10", period=250)
-    assert (result.counts.sum(), result.counts[:-1, -1].sum(), result.counts[-1, -1]) == (240, 3, 3)
+    assert (result.counts.sum(), result.counts[:-1, -1].sum(), result.counts[-1, -1]) == (237, 3, 0)
     assert any(
         "Too little data for states 3 (6 to 8) and 4" in note for note in result.summary().notes.values()
     )
@@ -61,7 +62,7 @@ def test_three_of_the_lasers_fail(public_data):
 
 def test_regular_inspections_give_shares_and_wilsons_intervals():
     result = fit_wear(history([0, 0, 0, 1, 1, 2], [0, 1, 2, 2]).sample(frac=1, random_state=0))
-    assert result.counts.tolist() == [[2, 2, 0], [0, 1, 2], [0, 0, 1]]
+    assert result.counts.tolist() == [[2, 2, 0], [0, 1, 2], [0, 0, 0]]
     assert result.transitions == pytest.approx(np.array([[1 / 2, 1 / 2, 0], [0, 1 / 3, 2 / 3], [0, 0, 1]]))
     assert result.mean_life == pytest.approx(2 + 1.5)
     for (i, j), seen, total in (((0, 1), 2, 4), ((0, 2), 0, 4), ((1, 2), 2, 3)):
@@ -153,7 +154,7 @@ def test_a_single_edge_takes_its_direction_from_the_readings(life):
 
 def test_a_state_that_improves_is_named_or_starts_a_new_life():
     frame = history([0, 1, 2, 0, 0, 1, 0, 2])
-    with pytest.raises(InputError, match=r"rows 3 and 6: .*repair or a misreading.*--new-life"):
+    with pytest.raises(InputError, match=r"rows 3 and 6: .*repair or a misreading.*new_life=True"):
         fit_wear(frame)
     result = fit_wear(frame, new_life=True)
     assert result.counts.tolist() == fit_wear(history([0, 1, 2], [0, 0, 1], [0, 2])).counts.tolist()
@@ -184,9 +185,9 @@ def test_thousands_of_gaps_are_rounded_aloud():
     [
         (history([0, 0, 2]), {}, "no unit was seen to leave state 1,"),
         (history([1, 3, 3]), {"edges": "2,10"}, r"leave state 1 \(2 to 10\)"),
-        (history([0.5, 1.5]), {}, "not a whole number.*--edges"),
+        (history([0.5, 1.5]), {}, "not a whole number.*edges="),
         (history([0, 5000]), {}, "states run from 0 to 5,000"),
-        (history(["new", "failed"]), {}, "--states"),
+        (history(["new", "failed"]), {}, "states="),
         (history(["new", "odd"]), {"states": "new,failed"}, "'odd' is not one of the states"),
         (history([0, 1]), {"edges": "1,3,2"}, "only rise or only fall"),
         (history([0, 1]), {"edges": "1", "states": "0,1"}, "not both"),
@@ -230,3 +231,31 @@ def test_a_misspelt_column_is_not_blamed_on_the_sheet(tmp_path):
         history([0, 1, 2]).to_excel(book, sheet_name="Data", index=False)
     with pytest.raises(InputError, match=r"sheet 'Data': there is no column 'tim'\. Did you mean 'time'"):
         fit_wear(tmp_path / "book.xlsx", time="tim")
+
+
+def test_columns_of_times_may_be_dates_or_a_named_series():
+    expected = fit_wear(history([0, 0, 1, 2], [0, 1, None, 2])).transitions
+    rows = [["A", 0, 0, 1, 2], ["B", 0, 1, None, 2]]
+    dated = pd.DataFrame(rows, columns=["unit", *pd.date_range("2025-01-06", periods=4, freq="7D")])
+    assert fit_wear(dated, wide=True, period="1w").transitions == pytest.approx(expected)
+    named = pd.DataFrame(rows, columns=["unit", *(f"Rating {year}" for year in range(2020, 2024))])
+    named[["Cost 2020", "Cost 2021"]] = 5
+    assert fit_wear(named, wide=True, state="rating").transitions == pytest.approx(expected)
+    with pytest.raises(InputError, match="Name one with state=: rating, cost"):
+        fit_wear(named, wide=True)
+    with pytest.raises(InputError, match=r"row 1, column 'Rating 2022': '\?' is not a number"):
+        fit_wear(named.astype(object).fillna("?"), wide=True, state="rating")
+
+
+def test_readings_may_carry_one_unit():
+    cells = ["0.1 mm", "1.9 mm", "2mm", "4.5 mm"]
+    assert fit_wear(history(cells), edges="2,4").counts.tolist() == [[1, 1, 0], [0, 0, 1], [0, 0, 0]]
+    with pytest.raises(InputError, match="'1 cm' is not a number"):
+        fit_wear(history([*cells, "1 cm"]), edges="2,4")
+
+
+def test_a_fitted_life_far_from_those_seen_is_warned_of():
+    brief_stays = [[0, 1]] * 30 + [[1, 2]] * 30
+    result = fit_wear(history(*[[0] * 6 + [1] * 6 + [2]] * 2, *brief_stays))
+    assert (result.seen.count, result.seen.mean) == (2, 12)
+    assert "far from the 12 of the 2 lives" in result.warnings[0]

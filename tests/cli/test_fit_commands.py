@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from wearline.analytic.solver import solve
 from wearline.calibration.durations.fit import fit_durations
+from wearline.calibration.lives import fit_life
 from wearline.calibration.wear.fit import fit_wear
 from wearline.cli import fit
 from wearline.cli.app import app
@@ -58,7 +59,9 @@ def test_resample_saves_the_fitted_scenario():
     assert solve(load("fitted/scenario-used.toml")).g == pytest.approx(keys["g"])
 
 
-@pytest.mark.parametrize(("command", "function"), [(fit.durations, fit_durations), (fit.wear, fit_wear)])
+@pytest.mark.parametrize(
+    ("command", "function"), [(fit.durations, fit_durations), (fit.wear, fit_wear), (fit.life, fit_life)]
+)
 def test_a_command_has_the_options_of_its_function(command, function):
     assert set(inspect.signature(command).parameters) == {
         *inspect.signature(function).parameters,
@@ -67,7 +70,9 @@ def test_a_command_has_the_options_of_its_function(command, function):
     }
 
 
-@pytest.mark.parametrize("command", ["fit", "fit durations", "fit wear", "fit example", "resample"])
+@pytest.mark.parametrize(
+    "command", ["fit", "fit durations", "fit wear", "fit life", "fit example", "resample"]
+)
 def test_help_has_an_example(command):
     assert f"wearline {command}" in run(f"{command} --help").partition("Examples:")[2]
 

@@ -9,7 +9,7 @@ from wearline.analytic.solver import evaluate, solve
 from wearline.calibration.durations.fit import fit_durations
 from wearline.calibration.wear.fit import fit_wear
 from wearline.experiments.resample.example_records import copy_example
-from wearline.experiments.resample.record_plan import fit_plan
+from wearline.experiments.resample.records_file import fit_records
 from wearline.experiments.resample.resampling import resample
 from wearline.files.bundled import load
 from wearline.model.errors import InputError
@@ -39,7 +39,7 @@ def example(plan):
 
 
 def test_the_fits_replace_the_scenarios_figures_but_not_its_kinds_of_law(plan, example):
-    fits, line = fit_plan(plan), example.scenario
+    fits, line = fit_records(plan), example.scenario
     assert line.machine.transitions == pytest.approx(fits["wear"].transitions)
     assert [law.law for law in line.laws.values()] == [law.law for law in load("workshop").laws.values()]
     assert line.urgent_order.lead_time == fits["urgent_order"].empirical
@@ -100,7 +100,7 @@ def test_the_advice_follows_the_regret():
         ({}, {}, "there are none"),
         ({"corective": None}, {}, "Did you mean 'corrective'"),
         ({"wear": "file.csv"}, {}, "not a result of fit_wear"),
-        ({"wear": wear([0, 1], [0, 1])}, {}, "1 working states, but the scenario has 4"),
+        ({"wear": wear([0, 1], [0, 1])}, {}, "1 working states, but the scenario has prices for 4"),
         ({"wear": wear(range(5))}, {}, "one life of one unit"),
         ({}, {"resamples": 39}, "needs 40 or more"),
         ({}, {"confidence": 95}, "confidence"),
@@ -118,7 +118,7 @@ def test_bad_input_is_explained(records, options, message):
         ("[wear]", "[ware]", "ware: unknown key. Did you mean 'wear'"),
         ("new_life", "newlife", "wear.newlife: unknown key"),
         ("new_life = true", 'new_life = "no"', "Write true or false"),
-        ("new_life = true", "", r"wear: .*inspections\.csv: rows .*--new-life.*is the key"),
+        ("new_life = true", "", r"wear: .*inspections\.csv: rows .*`new_life = true`"),
         ('file = "work-orders.csv"', "", "preventive.file: this key is missing"),
         ('"1d"', "1d", "not valid TOML"),
     ],
@@ -126,7 +126,7 @@ def test_bad_input_is_explained(records, options, message):
 def test_a_fault_in_the_plan_is_placed(plan, old, new, message):
     (path := plan.with_name("faulty.toml")).write_text(plan.read_text().replace(old, new))
     with pytest.raises(InputError, match=rf"faulty\.toml: .*{message}"):
-        fit_plan(path)
+        fit_records(path)
 
 
 def test_the_example_is_labelled_synthetic_and_replaces_nothing(plan):

@@ -1,10 +1,14 @@
+import csv
 import datetime
+import re
+import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from wearline.files.tables.columns import ONLY_COLUMN
+from support import DATA
+from wearline.files.tables.header import ONLY_COLUMN
 from wearline.files.tables.records import Records
 from wearline.files.tables.sheet import MAX_ROWS, Reading
 from wearline.model.errors import InputError
@@ -93,7 +97,7 @@ def test_a_broken_table_is_explained(records, text, message):
 
 @pytest.mark.parametrize(("cell", "point", "comma"), [("1,234", 1234, 1.234), ("1.234", 1.234, 1234)])
 def test_an_ambiguous_number_names_the_option_that_settles_it(records, cell, point, comma):
-    with pytest.raises(InputError, match=rf"row 3, column 'when': '{cell}'.*--decimal comma"):
+    with pytest.raises(InputError, match=rf"row 3, column 'when': '{cell}'.*decimal=.comma."):
         records(column(7, cell), "when").numbers("when")
     assert records(column(cell), "when", decimal="point").numbers("when") == point
     assert records(column(cell), "when", decimal="comma").numbers("when") == comma
@@ -140,7 +144,7 @@ def test_months_in_other_languages_and_time_zones(records):
 
 def test_an_ambiguous_date_names_the_option_that_settles_it(records):
     text = column("03/04/2026", "04/04/2026")
-    with pytest.raises(InputError, match=r"row 2, column 'when': '03/04/2026'.*--dates dmy or --dates mdy"):
+    with pytest.raises(InputError, match=r"row 2, column 'when': '03/04/2026'.*dates=.dmy. or dates=.mdy."):
         records(text, "when").dates("when")
     assert np.ptp(records(text, "when", dates="dmy").dates("when")) == 86_400
     assert np.ptp(records(text, "when", dates="mdy").dates("when")) == 31 * 86_400
@@ -180,7 +184,8 @@ def test_where_keeps_any_of_a_columns_values_and_says_so(records):
 def test_invalid_rows_are_left_out_only_if_asked(records):
     bad = np.array([False, True, True])
     with pytest.raises(
-        InputError, match=r"row 3, column 'hours': '12' is odd\. See also row 4.*--drop-invalid"
+        InputError,
+        match=r"row 3, column 'hours': '12' is odd\. See also row 4.*drop_invalid=True, which biases",
     ):
         records(PLAIN).reject(bad, "hours", "is odd")
     table = records(PLAIN, drop_invalid=True)
@@ -201,3 +206,59 @@ def test_a_workbook_and_a_data_frame_read_like_the_text(tmp_path):
         assert table.numbers("hours")[0].tolist() == HOURS
         np.testing.assert_array_equal(table.dates("when")[0], [1_772_613_000, np.nan, 1_775_174_400])
         assert table.blank("when").tolist() == [False, True, False]
+
+
+def test_a_very_long_cell_is_read_and_the_limit_of_the_csv_module_is_left_alone(records):
+    limit = csv.field_size_limit()
+    assert records(PLAIN.replace(",y", "," + "y" * 2 * limit)).numbers("hours")[0].tolist() == HOURS
+    assert csv.field_size_limit() == limit
+
+
+def test_the_separator_can_be_given(records):
+    text = PLAIN.replace(",", "^")
+    with pytest.raises(InputError, match="give its separator="):
+        records(text)
+    assert records(text, separator="^").numbers("hours")[0].tolist() == HOURS
+    with pytest.raises(InputError, match="is no separator"):
+        records(text, separator="commas")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN,
+        PLAIN.partition("\n")[2],
+        "  2  1234.5   7\n  1  12  2\n 3 0.25 1 ",
+    ],
+)
+def test_columns_may_go_by_number(records, text):
+    assert records(text, "2").numbers("2")[0].tolist() == HOURS
+
+
+def test_a_title_comes_before_a_columns_number(records):
+    assert records("0,1,2\n5,6,7", "1").numbers("1").tolist() == [[6]]
+    assert records("id,2020\n5,6", "2020").numbers("2020").tolist() == [[6]]
+
+
+def test_spaces_cannot_hide_an_empty_cell(records):
+    with pytest.raises(InputError, match="row 3: there are 2 cells under 3"):
+        records("job hours kind\na 1 x\n2 y\nc 3 z")
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        lambda xml: re.sub(r' r="\w+"', "", xml),
+        lambda xml: xml.replace('"', "'").replace("><", ">\n <"),
+    ],
+)
+def test_an_error_is_found_however_the_xml_is_written(tmp_path, rewrite):
+    with (
+        zipfile.ZipFile(DATA / "records" / "error-cell-reordered.xlsx") as plain,
+        zipfile.ZipFile(tmp_path / "a.xlsx", "w") as rewritten,
+    ):
+        for part in plain.namelist():
+            xml = plain.read(part).decode()
+            rewritten.writestr(part, rewrite(xml) if "worksheets/" in part else xml)
+    table = Records(tmp_path / "a.xlsx", ["end"], Reading())
+    assert table.rows[table.which("end", lambda cell: cell == "#ERROR")].tolist() == [3]

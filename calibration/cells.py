@@ -1,0 +1,113 @@
+"""What all the fits do with cells: lists in options, values for "not recorded", units, and placeholders."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from ..files.tables.numerals import is_number, label_key, split_unit, to_number
+from ..files.tables.records import Records
+from ..files.tables.sheet import Cell, as_cell, shown
+from ..model.arrays import Flags, Floats, Ints
+from ..model.errors import option
+
+Listed: TypeAlias = str | Sequence[float] | Sequence[str]
+Values: TypeAlias = float | Listed | None
+
+# What people and databases write where they have no value.
+_PLACEHOLDERS = (0, -1, -9, -99, -999, -9_999, 99, 999, 9_999, 99_999, 999_999)
+_FEWEST_TO_COMPARE_WITH = 5
+# Slips of the pen are rarer than this. More invalid rows have a common cause, and may be unlike the rest.
+_SLIP_SHARE = 0.1
+
+
+def items(given: Listed) -> list[Cell]:
+    """A list, or text with commas between its items."""
+    listed = given.split(",") if isinstance(given, str) else np.ravel(given).tolist()
+    return [as_cell(item) for item in listed]
+
+
+def values_in(given: Values) -> list[Cell]:
+    """No value, one, or a list of them. A comma is part of a value."""
+    if given is None:
+        return []
+    return [as_cell(item) for item in np.ravel(np.array(given, dtype=object))]
+
+
+def erase_missing(records: Records, name: str, missing: Sequence[Cell]) -> Flags:
+    """Empty the cells that say "not recorded", and tell which they were."""
+    if not missing:
+        return np.zeros_like(records.used)
+    keys = set(map(label_key, missing))
+
+    def is_missing(cell: Cell) -> bool:
+        without_midnight = shown(cell).removesuffix(" 00:00:00")
+        return label_key(without_midnight) in keys or shown(to_number(cell, ",")) in keys
+
+    erased = records.which(name, is_missing)
+    records.erase(name, erased)
+    return erased
+
+
+def leave_out_missing(records: Records, name: str, missing: Sequence[Cell]) -> None:
+    records.leave_out(
+        erase_missing(records, name, missing), f"the {name.strip() or 'value'} was not recorded"
+    )
+
+
+def but_zero(missing: Sequence[Cell]) -> list[Cell]:
+    """For a column of times, in which 0 is the beginning."""
+    return [value for value in missing if to_number(value) != 0]
+
+
+def read_quantities(records: Records, names: Sequence[str]) -> Floats:
+    """Numbers, which may carry a unit as in '0.4 mm'. One with an unusual unit is NaN."""
+    if not records.mostly(names[0], _has_unit):
+        return records.numbers(*names)
+    units = records.distinct(names[0], lambda cell: split_unit(cell)[1])
+    usual = next(unit for unit, _ in units.most_common() if unit)
+
+    def number_in(cell: Cell) -> Cell:
+        number, unit = split_unit(cell)
+        return number if unit == usual else cell
+
+    records.notes.append(f"Values were read in '{usual}'.")
+    return records.numbers(*names, part=number_in)
+
+
+def _has_unit(cell: Cell) -> bool:
+    number, unit = split_unit(cell)
+    return bool(unit) and is_number(number)
+
+
+def unit_codes(records: Records, names: Sequence[str]) -> Ints:
+    """A number for each machine or part, which several columns may name together."""
+    codes = np.zeros(records.rows.size, dtype=np.int64)
+    for name in reversed(names):
+        records.reject(records.blank(name), name, "names no unit", "Name the unit in every row")
+        labels = records.labels(name)
+        _, codes = np.unique(codes * (labels.max() + 1) + labels, return_inverse=True)
+    return codes
+
+
+def warn_of_placeholder(records: Records, values: Floats) -> None:
+    """Look for a value such as 0 or 999 that lies farther from the others than they do from each other."""
+    in_use = records.used & np.isfinite(values)
+    for suspect in np.intersect1d(values[in_use], _PLACEHOLDERS).tolist():
+        others = values[in_use & (values != suspect)]
+        spread = np.ptp(others) if others.size >= _FEWEST_TO_COMPARE_WITH else 0
+        if 0 < spread < np.abs(others - suspect).min(initial=np.inf):
+            rows = records.row_list(np.flatnonzero(in_use & (values == suspect)))
+            records.warnings.append(
+                f"The value {suspect:g} in {rows} is far from all others, which run from {others.min():g} to "
+                f"{others.max():g}. If it means 'not recorded', add {option('missing', f'{suspect:g}')}."
+            )
+
+
+def warn_of_dropped_rows(records: Records) -> None:
+    total = records.dropped + int(records.used.sum())
+    if records.dropped > _SLIP_SHARE * total:
+        records.warnings.append(
+            f"{records.dropped:,} of {total:,} records were invalid and left out. "
+            "If they are unlike the others, the fit is biased."
+        )

@@ -1,0 +1,225 @@
+"""The law of a machine's life, from a log of failures and planned replacements."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..files.tables.conditions import Where
+from ..files.tables.numerals import label_key
+from ..files.tables.records import Records, RecordsLike
+from ..files.tables.sheet import Cell, Reading, listing, shown
+from ..model.arrays import Flags, Floats, Ints
+from ..model.errors import InputError, option, suggest
+from .cells import Values, but_zero, erase_missing, items, leave_out_missing, unit_codes, values_in
+from .durations.jobs import implausibly_old
+from .durations.ranking import Nouns, fit_lengths
+from .durations.result import LawFit
+from .timeline import PeriodLike, Timeline, read_moments
+
+_LIVES = Nouns("lives", "failed lives", "lives that were replaced or still run")
+# Twice the gain in log-likelihood that a machine which does not age shows once in 20, half of it each way.
+_SHAPE_IS_CLEAR = float(special.chdtri(1, 0.05))
+
+
+class LifeFit(LawFit):
+    """Laws fitted to a machine's lives. All times are in periods.
+
+    Attributes:
+        best: The law for a scenario's `machine.life`.
+        fits, empirical, conclusive, geometric_tenable, period, period_seconds, warnings, notes:
+            As in a `DurationFit`.
+        n, censored: The number of lives, and how many of them were replaced as planned or still run.
+        seen: The `count`, `mean`, `mean_periods` and `longest` of the lives that ended in failure.
+        shape: That of the fitted Weibull law. Above 1, the chance of failing rises with age.
+        wears_out: Whether it clearly does. If it does not rise at all, planned replacement cannot pay.
+        fails_early: Whether it clearly falls with age.
+    """
+
+    @property
+    def shape(self) -> float:
+        return next(1 / fit.spread for fit in self.fits if fit.family == "weibull")
+
+    @property
+    def wears_out(self) -> bool:
+        return self._ages and self.shape > 1
+
+    @property
+    def fails_early(self) -> bool:
+        return self._ages and self.shape < 1
+
+    @property
+    def _ages(self) -> bool:
+        """The likelihood-ratio test of a Weibull shape of 1."""
+        log_likelihoods = {fit.family: fit.log_likelihood for fit in self.fits}
+        return 2 * (log_likelihoods["weibull"] - log_likelihoods["geometric"]) > _SHAPE_IS_CLEAR
+
+    def to_dict(self) -> dict[str, Any]:
+        ageing = {"shape": self.shape, "wears_out": self.wears_out, "fails_early": self.fails_early}
+        return super().to_dict() | ageing
+
+
+@dataclass(frozen=True, eq=False)
+class _Renewals:
+    """The moments at which a unit became new, by unit and then by time. `row` indexes the records."""
+
+    row: Ints
+    unit: Ints
+    time: Floats
+    failed: Flags
+
+
+def fit_life(
+    file: RecordsLike,
+    *,
+    unit: str | Sequence[str] = "unit",
+    time: str = "time",
+    event: str = "event",
+    failure: Values = "failure",
+    running: Values = None,
+    as_of: float | str | None = None,
+    where: Where = None,
+    period: PeriodLike = None,
+    missing: Values = None,
+    drop_invalid: bool = False,
+    sheet: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
+) -> LifeFit:
+    """Fit laws to the lives in a log of failures and planned replacements.
+
+    A life runs from one event of a unit to its next. One that ends in a planned replacement, or that still
+    runs, is censored: the machine would have lasted longer. The time before a unit's first event is left out.
+
+    Args:
+        file: A CSV, TSV or XLSX file, or a pandas DataFrame. Its columns go by name, or by number from 1.
+        unit: The column that names the machine or part, or several that do so together.
+        time: The column of dates, or of running times.
+        event: The column that says what happened.
+        failure: The event, or a list of them, that means a failure. Any other is a planned replacement.
+        running: An event that only says that the unit still ran, such as an inspection or a meter reading.
+            With it, and no `as_of`, each unit is followed up to its own last row.
+        as_of: When the last lives still ran. By default, the latest time in the rows that are used.
+        where: The rows to use, as {"part": "seal"} or as texts: "part=seal", "event!=test", "text~seal".
+        period: The length of a model period: a number in the records' unit, or with dates one such as "8h".
+        missing: A value, or a list of them, that means "not recorded".
+        drop_invalid: Leave out invalid rows and name them, in place of stopping.
+        sheet, separator, decimal, dates, encoding: How the file is read, as for `fit_durations`.
+
+    Returns:
+        A `LifeFit`, whose `best` is a law for `machine.life`.
+
+    >>> import pandas as pd, wearline
+    >>> events = ["installed", "failure", "failure", "planned", "failure", "failure"]
+    >>> log = pd.DataFrame({"unit": "P1", "time": [0, 52, 99, 139, 200, 243], "event": events})
+    >>> fit = wearline.fit_life(log)
+    >>> fit.n, fit.censored, fit.wears_out
+    (5, 1, True)
+    """
+    unit_columns = [shown(name) for name in items(unit)]
+    time = str(time)
+    event = str(event)
+    reading = Reading(sheet, decimal, encoding, dates, separator)
+    records = Records(file, [*unit_columns, time, event], reading, where, drop_invalid)
+    leave_out_missing(records, time, but_zero(values_in(missing)))
+    erase_missing(records, event, values_in(missing))
+    records.reject(records.blank(event), event, "names no event", "Say whether it was a failure")
+    units = unit_codes(records, unit_columns)
+    times = read_moments(records, [time], period)
+    moments = times.values[0]
+    records.reject(np.isnan(moments), time, times.complaint)
+    failed, only_seen = _kinds_of_event(records, event, values_in(failure), values_in(running))
+
+    if as_of is not None:
+        records.leave_out(moments > times.moment(as_of), f"later than the time of {option('as_of')}")
+    renewals = _renewals(records, units, moments, failed, records.used & ~only_seen)
+    watched_until = np.full(units.max() + 1, -np.inf)
+    np.maximum.at(watched_until, units[records.used], moments[records.used])
+    if as_of is not None:
+        watched_until[:] = times.moment(as_of)
+    elif not only_seen.any():
+        watched_until[:] = watched_until.max()
+        records.notes.append(
+            f"Each unit's last life was taken to be running at {times.show(watched_until[0])}, the latest "
+            f"time in these records. Name another with {option('as_of')}. If each unit has its own hour "
+            f"meter, add a row with its last reading, and name that event with {option('running')}."
+        )
+    lengths, censored = _lives(records, renewals, watched_until, times)
+    return fit_lengths(LifeFit, records, times, lengths, censored, _LIVES)
+
+
+def _kinds_of_event(
+    records: Records, column: str, failure: list[Cell], running: list[Cell]
+) -> tuple[Flags, Flags]:
+    """The rows that are failures, and those at which a unit was only seen to run."""
+    events = records.distinct(column)
+    failures = set(map(label_key, failure))
+    sightings = set(map(label_key, running))
+    for name, keys in {"failure": failures or {""}, "running": sightings}.items():
+        if keys and not keys & events.keys():
+            choices = [event for event, _ in events.most_common(30)]
+            raise InputError(
+                f"no row has the event '{min(keys)}'. Name the right one with {option(name)}. "
+                f"{suggest(min(keys), choices)}",
+                f"column '{column}'",
+                records.source,
+            )
+    planned = [
+        f"{key!r:.40} ({count:,})" for key, count in events.most_common() if key not in failures | sightings
+    ]
+    if len(planned) == 1:
+        records.notes.append(
+            f"The {listing('event', planned)} was taken to make a unit new, with no failure."
+        )
+    elif planned:
+        records.warnings.append(
+            f"The {listing('event', planned)} were all taken to make a unit new, with no failure. Add any "
+            f"that is a failure to {option('failure')}, and any that replaces nothing to {option('running')}."
+        )
+    failed = records.which(column, lambda cell: label_key(cell) in failures)
+    return failed, records.which(column, lambda cell: label_key(cell) in sightings) & ~failed
+
+
+def _renewals(records: Records, units: Ints, moments: Floats, failed: Flags, renews: Flags) -> _Renewals:
+    """Events of one unit at one time are one event, which is a failure if any of them is."""
+    rows = np.flatnonzero(renews)
+    rows = rows[np.lexsort([~failed[rows], moments[rows], units[rows]])]
+    repeats = np.zeros(rows.size, dtype=bool)
+    repeats[1:] = (np.diff(units[rows]) == 0) & (np.diff(moments[rows]) == 0)
+    if repeats.any():
+        records.notes.append(
+            f"Counted as one with another event of that unit at that time: {records.row_list(rows[repeats])}."
+        )
+    rows = rows[~repeats]
+    return _Renewals(rows, units[rows], moments[rows], failed[rows])
+
+
+def _lives(
+    records: Records, renewals: _Renewals, watched_until: Floats, times: Timeline
+) -> tuple[Floats, Flags]:
+    """The length of the life that each renewal begins, and whether it is censored."""
+    if not renewals.row.size:
+        raise InputError("no event is left that begins a life. Check the rows chosen.", source=records.source)
+    is_last = np.append(np.diff(renewals.unit) != 0, True)
+    is_first = np.roll(is_last, 1)
+    records.notes.append(
+        f"The time before each unit's first event ({records.row_list(renewals.row[is_first])}) was left out, "
+        "since the start of that life is not known."
+    )
+    ends = np.where(is_last, watched_until[renewals.unit], np.roll(renewals.time, -1))
+    lengths = ends - renewals.time
+    ends_in_failure = np.roll(renewals.failed, -1) & ~is_last
+
+    old = implausibly_old(lengths[is_last], lengths[~is_last])
+    if old.any():
+        longest = lengths[is_last].max() / times.period.length
+        records.warnings.append(
+            f"The lives that begin at {records.row_list(renewals.row[is_last][old])} would still be running "
+            f"after up to {longest:,.4g} periods, far longer than any other. If those units were retired, or "
+            f"have their own meters, add a row for when each was last seen, and use {option('running')}."
+        )
+    return lengths[lengths > 0], ~ends_in_failure[lengths > 0]

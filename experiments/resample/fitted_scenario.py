@@ -1,0 +1,117 @@
+"""Putting fits into a scenario, in place of its own matrix, life and durations."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...calibration.durations.result import LawFit
+from ...calibration.wear.fit import WearFit
+from ...files.bundled import load
+from ...model.errors import InputError, suggest
+from ...model.scenario import LAW_KEYS, Scenario
+from .records_file import SECTIONS, Fit
+
+KEYS = {"wear": "machine.transitions", "life": "machine.life", **LAW_KEYS}
+
+
+def load_with_fits(
+    source: str | os.PathLike[str], fits: Mapping[str, Fit], changes: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Like `with_fits`, for a file. It needs no wear of its own, and may list prices by the fit's states."""
+    fits = checked_fits(fits)
+    try:
+        scenario = load(source, changes)
+    except InputError:
+        wear = {KEYS[name]: fitted_value(name, fits[name], None) for name in ("wear", "life") if name in fits}
+        if not wear:
+            raise
+        scenario = load(source, {**(changes or {}), **wear})
+    return with_fits(scenario, fits)
+
+
+def with_fits(scenario: Scenario, fits: Mapping[str, Fit]) -> Scenario:
+    """The scenario with the fitted wear and laws in place of its own. Each law keeps its kind.
+
+    The fitted matrix may have another size, and a matrix and a life law may replace each other.
+    """
+    fits = checked_fits(fits)
+    changes = {KEYS[name]: fitted_value(name, fit, scenario) for name, fit in fits.items()}
+    wear = fits.get("wear")
+    if isinstance(wear, WearFit):
+        changes |= _prices_for(scenario, len(wear.states) - 1)
+    elif "life" in fits:
+        changes |= _prices_for(scenario, None)
+    return scenario.replace(changes)
+
+
+def checked_fits(fits: Mapping[str, Fit]) -> dict[str, Fit]:
+    """In a fixed order, so that a seed gives the same numbers however they were listed."""
+    if not fits:
+        raise InputError(f"there are none. Give a fit for any of: {', '.join(SECTIONS)}.", "records")
+    for name, fit in fits.items():
+        if name not in SECTIONS:
+            raise InputError(f"unknown key. {suggest(name, SECTIONS)}", f"records.{name}")
+        if not isinstance(fit, SECTIONS[name].result):
+            raise InputError(f"this is not a result of {SECTIONS[name].fit.__name__}. Give one.", name)
+        if isinstance(fit, LawFit) and not fit.conclusive:
+            raise InputError(f"these records give no law for a scenario. {' '.join(fit.warnings)}", name)
+    if "wear" in fits and "life" in fits:
+        raise InputError("both `wear` and `life` say how the machine wears. Keep one of them.", "records")
+    return {name: fits[name] for name in SECTIONS if name in fits}
+
+
+def kind_of_law(name: str, scenario: Scenario | None) -> str:
+    """The kind that the scenario has there, or "" if it has none."""
+    if scenario is None:
+        return ""
+    law = scenario.machine.life if name == "life" else scenario.laws[name]
+    return "" if law is None else law.law
+
+
+def fitted_value(
+    name: str, fit: Fit, scenario: Scenario | None, rng: np.random.Generator | None = None
+) -> Any:
+    """The matrix or the law for one part of the scenario; with `rng`, from records weighted at random."""
+    if isinstance(fit, WearFit):
+        return fit.transitions if rng is None else fit.refit(rng)
+    kind = kind_of_law(name, scenario)
+    if any(law.family == kind and not law.usable for law in fit.fits):
+        raise InputError(
+            f"the {kind} law that fits these records is too long or too wide for a scenario. "
+            f"Choose another kind at {KEYS[name]}, such as {fit.best.law}.",
+            name,
+        )
+    return fit.refit(kind, rng)
+
+
+def _prices_for(scenario: Scenario, working_states: int | None) -> dict[str, float]:
+    """Lists of prices by state must suit the new wear, which has no `working_states` if it is a life law.
+
+    A list of equal prices becomes one number. Any other is never stretched or averaged.
+    """
+    prices = {
+        "machine.production_cost": scenario.machine.production_cost,
+        "machine.production_cost_full": scenario.machine.production_cost_full,
+        "preventive.cost_rate": scenario.preventive.cost_rate,
+        "preventive.cost": scenario.preventive.cost,
+    }
+    misfits = {
+        key: each for key, each in prices.items() if isinstance(each, tuple) and len(each) != working_states
+    }
+    varying = [key for key, each in misfits.items() if len(set(each)) > 1]
+    if varying and working_states is None:
+        raise InputError(
+            "these records give a life law, which has no wear states, but prices are listed by state. "
+            f"Give one number for each of {', '.join(varying)}.",
+            "life",
+        )
+    if varying:
+        raise InputError(
+            f"the records have {working_states} working states, but the scenario has prices for "
+            f"{scenario.wear_states}. Give one number, or {working_states} of them, for each of "
+            f"{', '.join(varying)}.",
+            "wear",
+        )
+    return {key: each[0] for key, each in misfits.items()}

@@ -1,0 +1,48 @@
+"""What the fits behind a scenario say of their records, gathered so that each remark stands once."""
+
+from collections.abc import Iterator, Mapping
+
+from ...calibration.wear.checks import thin_states_note
+from ...calibration.wear.fit import WearFit
+from ...model.scenario import LAW_LABELS, Scenario
+from .fitted_scenario import kind_of_law
+from .records_file import Fit
+
+LABELS = {"wear": "wear", "life": "the machine's life", **LAW_LABELS}
+
+# The bootstrap's variance is short by a factor of (n - 1) / (n + 1): a tenth, at this many.
+_FEW_UNITS = 20
+
+
+def warnings_of(fits: Mapping[str, Fit]) -> tuple[str, ...]:
+    return _gathered({name: list(fit.warnings) for name, fit in fits.items()})
+
+
+def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
+    notes = list(_gathered({name: list(_remarks(name, fit, fitted)) for name, fit in fits.items()}))
+    if len({fit.period_seconds or fit.period for fit in fits.values()}) > 1:
+        periods = "; ".join(f"{name}, {fit.period}" for name, fit in fits.items())
+        notes.append(f"Check that these periods are all one length: {periods}.")
+    other_kind_of_wear = "life" if fitted.machine.life is None else "wear"
+    unfitted = [label for name, label in LABELS.items() if name not in (*fits, other_kind_of_wear)]
+    notes.append(f"Taken as certain: {', '.join([*unfitted, 'prices', 'the kind of each law'])}.")
+    return tuple(notes)
+
+
+def _remarks(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
+    yield from (note for note in fit.notes if note not in fit.warnings)
+    if isinstance(fit, WearFit):
+        if fit.thin_states:
+            yield thin_states_note(fit.thin_states, fit.states)
+        if (units := fit.chain.moves.owners) < _FEW_UNITS:
+            yield f"With only {units} units or lives, the interval tends to be too narrow."
+    elif fit.rules_out(kind := kind_of_law(name, fitted)):
+        yield f"The records speak against the scenario's {kind} law; {fit.best.law} fits better."
+
+
+def _gathered(remarks: Mapping[str, list[str]]) -> tuple[str, ...]:
+    subjects: dict[str, list[str]] = {}
+    for name, own in remarks.items():
+        for remark in own:
+            subjects.setdefault(remark, []).append(name)
+    return tuple(f"{remark} ({', '.join(names)})" for remark, names in subjects.items())

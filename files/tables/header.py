@@ -1,0 +1,106 @@
+"""Finding the row of column names in a sheet, and a column by its name or its number."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import isnan
+
+from ...model.errors import InputError, option, suggest
+from .clocks import clock_seconds
+from .dates import is_date
+from .numerals import is_number, to_number
+from .sheet import Cell, Row, Sheet, filled, folded, shown
+
+# Stands for the column of a file that has just one, and so need not be named.
+ONLY_COLUMN = ""
+
+
+@dataclass(frozen=True)
+class Header:
+    """The data begins below `row`. Columns that have no names get `titles` made up, and are not `named`."""
+
+    sheet: Sheet
+    row: int
+    titles: Sequence[Cell]
+    named: bool = True
+
+    def places(self, name: str) -> list[int]:
+        """The columns that may be meant, counted from 0. A title comes before a column's number."""
+        if name == ONLY_COLUMN:
+            used = [place for place, title in enumerate(self.titles) if title != ""]
+            return used if len(used) == 1 and self.row <= self.sheet.head[0][0] else []
+        exact = [place for place, title in enumerate(self.titles) if title == name]
+        alike = [place for place, title in enumerate(self.titles) if folded(title) == folded(name)]
+        by_number = [int(name) - 1] if _is_column_number(name, len(self.titles)) else []
+        return exact or alike or by_number
+
+    def has(self, name: str) -> bool:
+        return len(self.places(name)) == 1
+
+    def place(self, name: str) -> int:
+        places = self.places(name)
+        if len(places) == 1:
+            return places[0]
+        choices = [" ".join(shown(title).split()) for title in filled(self.titles)]
+        if places:
+            problem = f"{len(places)} columns are called '{name}'. Rename all but one."
+        elif choices and all(map(_is_value, choices)):
+            problem = "the columns have no names. Give each one by its number from 1, or add a row of names."
+        elif name == ONLY_COLUMN:
+            problem = f"say which column to read, with {option('column')}. Choose from: "
+            problem += f"{', '.join(choices[:30])}."
+        else:
+            advice = [suggest(name, choices[:200]), *self.sheet.notes]
+            if len(choices) == 1 and self.sheet.separator:
+                advice.append(f"If the file has more than one column, give its {option('separator')}.")
+            problem = f"there is no column '{name}'. {' '.join(advice)}"
+        raise InputError(problem, source=self.sheet.source)
+
+
+def find_header(sheet: Sheet, names: Sequence[str]) -> Header:
+    """The first row with the most of these names. One that could be a mere title comes second."""
+    first_row, first_cells = sheet.head[0]
+    values = filled(first_cells)
+    if list(names) == [ONLY_COLUMN] and len(values) == 1 and _is_value(values[0]):
+        titles = ["values" if cell != "" else "" for cell in first_cells]
+        return Header(sheet, first_row - 1, titles, named=False)
+    width = max(len(cells) for _, cells in sheet.head)
+    numbers = [name for name in names if _is_column_number(name, width)]
+    wanted = {folded(name) for name in names if name not in numbers}
+    # A small number stands in many a row of data, and says nothing of which one holds the titles.
+    words = {name for name in wanted if not (name.isdecimal() and len(name) <= 2)}
+    if numbers and not any(words.intersection(map(folded, filled(cells))) for _, cells in sheet.head):
+        return _header_for_numbers(sheet, numbers)
+
+    def promise(row: Row) -> tuple[int, int]:
+        cells = filled(row[1])
+        if found := len(wanted.intersection(map(folded, cells))):
+            return found, len(cells) > 1
+        return 0, 0 if any(map(is_number, cells)) else len(cells)
+
+    return Header(sheet, *max(sheet.head, key=promise))
+
+
+def _header_for_numbers(sheet: Sheet, names: Sequence[str]) -> Header:
+    """Where all columns are given by number, the table's first row may hold names or data."""
+    widths = sorted(len(filled(cells)) for _, cells in sheet.head)
+    usual_width = widths[len(widths) // 2]
+    row, cells = next(row for row in sheet.head if len(filled(row[1])) > usual_width / 2)
+    if not any(map(_is_value, cells)) or _counts_columns(cells, names):
+        return Header(sheet, row, cells)
+    width = max(len(cells) for _, cells in sheet.head)
+    return Header(sheet, row - 1, [str(place + 1) for place in range(width)], named=False)
+
+
+def _counts_columns(cells: Sequence[Cell], names: Sequence[str]) -> bool:
+    """Whether these are titles such as 0, 1, 2, among which are the names."""
+    numbers = [to_number(cell) for cell in cells if is_number(cell)]
+    counting = any(numbers == list(range(start, start + len(numbers))) for start in (0, 1))
+    return counting and len(numbers) > 1 and all(int(name) in numbers for name in names)
+
+
+def _is_column_number(name: str, width: int) -> bool:
+    return name.isdecimal() and len(name) < 6 and 1 <= int(name) <= width
+
+
+def _is_value(cell: Cell) -> bool:
+    return is_number(cell) or is_date(cell) or not isnan(clock_seconds(cell))

@@ -1,0 +1,70 @@
+"""Fitted laws against the records' own survival curve."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...calibration.durations.empirical import survival_steps
+from ...calibration.durations.families import FAMILIES
+from ...calibration.durations.result import LawFit
+from ..summary import Plot
+from .drawing import COLOURS, DASHES, INK, legend_below
+
+_MOST_DOTS = 100
+_MOST_STEPS = 2_000
+_FEW_RECORDS = 500  # With fewer, the axis spans so little that it needs ticks between the powers of ten.
+
+
+def plots(fit: LawFit) -> Iterator[Plot]:
+    description = "The share of jobs that last longer than each time: the records, and the fitted laws."
+    yield Plot("durations", description, partial(draw_survival, fit, "duration", "jobs"))
+
+
+def draw_survival(fit: LawFit, length: str, things: str, ax: Axes) -> None:
+    """`length` and `things` are words for the axes."""
+    longest = _draw_records(fit, ax)
+    grid = np.linspace(0, 1, 400) ** 2 * 1.05 * longest
+    for law in fit.fits:
+        look = list(FAMILIES).index(law.family)
+        rank = "best" if law is fit.fits[0] else f"AIC +{fit.lag(law.family):,.1f}"
+        ax.plot(
+            grid,
+            law.survival(grid),
+            color=COLOURS[look],
+            linestyle=DASHES[look],
+            label=f"{law.family} ({rank})",
+        )
+    ax.set_yscale("log", nonpositive="mask")
+    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    ax.yaxis.set_minor_formatter("")
+    if fit.n < _FEW_RECORDS:
+        ax.set_yticks([0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1])
+    ax.set(
+        title="Fitted laws against the records",
+        xlabel=f"{length} (periods, before rounding up)",
+        ylabel=f"{things} that last longer",
+        xlim=(0, grid[-1]),
+        ylim=(min(0.09, 0.5 / fit.n), 1.2),
+    )
+    legend_below(ax)
+
+
+def _draw_records(fit: LawFit, ax: Axes) -> float:
+    """Gives the longest time that was drawn."""
+    spans = fit.spans
+    times, longer = survival_steps(spans)
+    rounded = (spans.low < spans.high)[spans.finished].all()
+    if rounded and times.size <= _MOST_DOTS:
+        ax.plot(times, longer, "o", color=INK, markersize=4, label="records", zorder=3)
+    else:
+        # Evenly among the records, and ever more closely in the tail.
+        from_the_end = np.r_[
+            np.linspace(1, times.size, _MOST_STEPS), np.geomspace(1, times.size, _MOST_STEPS)
+        ]
+        kept = np.unique(times.size - from_the_end.round().astype(int))
+        ax.step(
+            np.r_[0, times[kept]], np.r_[1, longer[kept]], where="post", color=INK, label="records", zorder=3
+        )
+    return float(times[-1])

@@ -1,0 +1,69 @@
+"""What the views of all the fits share."""
+
+from collections.abc import Sequence
+
+from ...calibration.durations.result import LawFit
+from ...calibration.wear.fit import WearFit
+from ...model.laws import Discrete, Law, law_from_keys
+from ..summary import Table, numbered
+
+
+def with_caution(finding: str, warnings: Sequence[str]) -> str:
+    if not warnings:
+        return finding
+    return f"Read the {'warning' if len(warnings) == 1 else 'warnings'} below first. {finding}"
+
+
+def warning_notes(warnings: Sequence[str]) -> dict[str, str]:
+    return numbered("warning", (f"Warning: {warning}" for warning in warnings))
+
+
+def notes_of(fit: LawFit | WearFit, leading: dict[str, str]) -> dict[str, str]:
+    """The warnings, the `leading` notes, and then how the records were read."""
+    reading = [note for note in fit.notes if note not in fit.warnings]
+    period = {"period": f"One period is {fit.period}."}
+    return warning_notes(fit.warnings) | leading | period | numbered("note", reading)
+
+
+def periods(count: float | None) -> str:
+    """A fitted or a recorded length of time."""
+    figure = f"{count or 0:,.0f}" if (count or 0) >= 1000 else f"{count:.4g}"
+    return f"{figure} {'period' if figure == '1' else 'periods'}"
+
+
+def best_law(fit: LawFit) -> str:
+    kind = "their own table" if fit.best is fit.empirical else f"a {fit.best.law} law"
+    return f"{kind}, with a mean of {periods(fit.best.mean_periods)} after rounding up"
+
+
+def law_tables(fit: LawFit) -> list[Table]:
+    laws = [
+        {
+            "law": law.family,
+            "log_likelihood": law.log_likelihood,
+            "aic": law.aic,
+            "largest_gap": round(fit.largest_gap(law), 3),
+            "mean_periods": law.mean_periods,
+            "for_a_scenario": str(law.law) if law.usable else None,
+        }
+        for law in fit.fits
+    ]
+    own_table = zip(fit.empirical.periods, fit.empirical.probabilities, strict=True)
+    shares = [{"periods": length, "probability": chance} for length, chance in own_table]
+    return [
+        Table(
+            "fits", "Laws, the best (least AIC) first", laws, shown=list(laws[0])[:-1], labels={"aic": "AIC"}
+        ),
+        Table("empirical", "The records, rounded up to whole periods", shares, in_terminal=False),
+    ]
+
+
+def shortened(law: Law) -> Law:
+    """With few enough digits to be read, and probabilities that still sum to 1."""
+    if isinstance(law, Discrete):
+        running_totals = [round(1e6 * (1 - chance)) for chance in law.survival(law.periods).tolist()]
+        millionths = [high - low for low, high in zip([0, *running_totals], running_totals, strict=False)]
+        return Discrete(periods=law.periods, probabilities=[count / 1e6 for count in millionths])
+    keys = law.to_dict()
+    figures = {key: float(f"{value:.6g}") for key, value in keys.items() if isinstance(value, float)}
+    return law_from_keys(keys | figures)

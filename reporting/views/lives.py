@@ -1,0 +1,44 @@
+"""The view of `fit life`."""
+
+from ...calibration.lives import LifeFit
+from ..summary import Summary
+from .fits import best_law, law_tables, notes_of, periods, shortened, with_caution
+
+
+def summarise(fit: LifeFit) -> Summary:
+    lives = f"{fit.n:,} lives ({fit.censored:,} replaced as planned or still running)"
+    if fit.conclusive:
+        finding = f"The {lives} are best described by {best_law(fit)}."
+        lines = {
+            "for a scenario": "For a scenario, under [machine]:",
+            "best": f"  life = {shortened(fit.best)}",
+        }
+    else:
+        finding = f"The {lives} do not show how long a machine lasts on average."
+        lines = {}
+    own_figures = (
+        f"The {fit.seen.count:,} that failed lasted {periods(fit.seen.mean_periods)} on average, and the "
+        f"longest {periods(fit.seen.longest)}."
+    )
+    return Summary(
+        "A life law fitted to a failure log",
+        with_caution(f"{finding} {own_figures} {_ageing(fit)}", fit.warnings),
+        notes_of(fit, {"idle time": "All time between events counts as production."}),
+        law_tables(fit),
+        lines,
+    )
+
+
+def _ageing(fit: LifeFit) -> str:
+    shape = f"Weibull shape {fit.shape:.3g}"
+    if fit.wears_out:
+        return f"The machine wears out: its chance of failing rises with age ({shape})."
+    if fit.fails_early:
+        return (
+            f"The machine does not wear out: a new one is likelier to fail than an old one ({shape}), "
+            "so planned replacement cannot pay."
+        )
+    return (
+        f"These records do not show that the machine wears out ({shape}, which chance could give). "
+        "If it does not, planned replacement cannot pay."
+    )

@@ -1,0 +1,71 @@
+"""The view of `fit wear`."""
+
+import numpy as np
+
+from ...calibration.wear.checks import thin_states_note
+from ...calibration.wear.fit import WearFit
+from ...model.formats import percent
+from ..summary import Summary, Table
+from .fits import notes_of, periods, with_caution
+
+_MOST_SHOWN_STEPS = 40
+
+
+def summarise(fit: WearFit) -> Summary:
+    working = len(fit.states) - 1
+    finding = (
+        f"From {fit.counts.sum():,} pairs of inspections, the machine has {working} working "
+        f"{'state' if working == 1 else 'states'}, and lasts {periods(fit.mean_life)} from new to failed on "
+        f"average. {_lives_seen(fit)}"
+    )
+    leading = {"ends": f"New is '{fit.states[0]}', and failed is '{fit.states[-1]}'."}
+    if fit.thin_states:
+        leading["thin states"] = thin_states_note(fit.thin_states, fit.states)
+    return Summary(
+        "Wear fitted to inspections",
+        with_caution(finding, fit.warnings),
+        notes_of(fit, leading),
+        [_steps(fit), _matrix(fit)],
+        {
+            "for a scenario": "The matrix is saved with the report. Copy it to a scenario's folder, and "
+            "write under [machine]:",
+            "transitions": '  transitions = "transitions.csv"',
+        },
+    )
+
+
+def _lives_seen(fit: WearFit) -> str:
+    seen = fit.seen
+    if seen.count == 0:
+        return "The records show no whole life to hold that against."
+    if seen.count == 1:
+        return f"The one whole life in the records lasted {periods(seen.longest)}."
+    return (
+        f"The {seen.count:,} whole lives in the records lasted {periods(seen.mean)} on average, and the "
+        f"longest {periods(seen.longest)}."
+    )
+
+
+def _steps(fit: WearFit) -> Table:
+    rows = [
+        {
+            "from": i,
+            "to": j,
+            "probability": float(fit.transitions[i, j]),
+            "low": float(fit.intervals[i, j, 0]),
+            "high": float(fit.intervals[i, j, 1]),
+            "pairs": int(fit.counts[i, j]),
+            "from_in_records": fit.states[i],
+        }
+        for i, j in np.argwhere((fit.transitions + fit.counts)[:-1] > 0).tolist()
+    ]
+    title = f"Chances in one period, with {percent(fit.confidence)} intervals"
+    return Table("steps", title, rows, in_terminal=len(rows) <= _MOST_SHOWN_STEPS)
+
+
+def _matrix(fit: WearFit) -> Table:
+    rows = [
+        {"state": i, **{f"to {j}": chance for j, chance in enumerate(row)}}
+        for i, row in enumerate(fit.transitions.tolist())
+    ]
+    return Table("transitions", "The matrix for a scenario", rows, in_terminal=False)

@@ -33,6 +33,13 @@ class Vocabulary:
         self.by_age = scenario is not None and scenario.machine.life is not None
         self.failed = wear_states or (scenario.wear_states if scenario else None)
 
+    @classmethod
+    def for_period(cls, seconds: float) -> "Vocabulary":
+        """For a fit, which has a period but no scenario."""
+        words = cls()
+        words._period_seconds = seconds
+        return words
+
     # Costs
 
     @property

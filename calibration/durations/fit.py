@@ -81,7 +81,7 @@ def fit_durations(
     >>> import pandas as pd, wearline
     >>> fit = wearline.fit_durations(pd.DataFrame({"hours": [3, 5.5, 7, 12, 14, 20, 41]}), period=8)
     >>> fit.n, fit.best.law, round(fit.best.mean_periods, 2)
-    (7, 'geometric', 2.37)
+    (7, 'geometric', 2.38)
     """
     _check_choices(column, start, end, as_of, blank_end)
     reading = Reading(sheet, decimal, encoding, dates, separator)

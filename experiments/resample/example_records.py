@@ -1,7 +1,6 @@
 """Synthetic records of a plant, made by the SimPy model, for trying out the fits and for testing them.
 
 The plant orders by age alone. An order that depended on wear that nobody recorded would bias the records.
-Running this module writes the bundled files again.
 """
 
 import datetime
@@ -13,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...files.atomic import write_atomically
-from ...files.bundled import FOLDER, load
-from ...files.tables.spreadsheet import csv_bytes
+from ...files.bundled import FOLDER
 from ...model.errors import InputError
 from ...model.policy import as_policy
 from ...model.scenario import Scenario
@@ -23,11 +21,11 @@ from ...simulation.simpy.line import Event, SimpyLine
 Rows = list[dict[str, Any]]
 
 GRADES = ("good", "fair", "worn", "poor", "failed")
-_FILES = ("inspections.csv", "work-orders.csv")
-_TITLE = b"Synthetic records: made by wearline from its workshop scenario\r\n"
+_FILES = ("inspections.csv", "work-orders.csv", "failures.csv")
 _FIRST_DAY = datetime.date(2025, 1, 6)
 _ORDER_AGE = 14
 _INSPECTION_CHANCE = 0.25
+_REPLACEMENT_AGE = 35
 _PLAN = """\
 # Which records belong to which part of a scenario, for `wearline resample`. Any section may be left out.
 # The keys are the options of `wearline fit`. Those above the sections hold for all that take them.
@@ -45,6 +43,12 @@ states = ["good", "fair", "worn", "poor", "failed"]
 new_life = true
 timed_failures = true
 
+# With no grades, put this in the place of [wear]:
+# [life]
+# file = "failures.csv"
+# unit = "machine"
+# time = "date"
+
 [preventive]
 where = { kind = "preventive" }
 
@@ -60,7 +64,7 @@ where = { kind = "urgent order" }
 
 
 def copy_example(folder: str | os.PathLike[str]) -> list[Path]:
-    """Write the two record files, and a records.toml that describes them. No file is replaced."""
+    """Write the record files, and a records.toml that describes them. No file is replaced."""
     contents = {Path(folder, name): (FOLDER / name).read_bytes() for name in _FILES}
     contents[Path(folder, "records.toml")] = _PLAN.encode()
     taken = [str(path) for path in contents if os.path.lexists(path)]
@@ -83,6 +87,28 @@ def simulate_records(scenario: Scenario, machines: int, days: int, seed: int) ->
         inspections += _inspections(events, machine, rng)
         orders += _work_orders(events, machine, days)
     return sorted(inspections, key=lambda row: row["date"]), sorted(orders, key=lambda row: row["opened"])
+
+
+def simulate_failure_log(scenario: Scenario, machines: int, days: int, seed: int) -> Rows:
+    """Failures and planned replacements, in order of date, of machines that run every day."""
+    rng = np.random.default_rng(seed)
+    rows: Rows = []
+    for index in range(1, machines + 1):
+        wear = age = 0
+        for day in range(days):
+            wear = rng.choice(scenario.wear_states + 1, p=scenario.machine.transitions[wear])
+            age += 1
+            failed = wear == scenario.wear_states
+            if failed or age == _REPLACEMENT_AGE:
+                rows.append(
+                    {
+                        "machine": f"M{index:02}",
+                        "date": _date(day),
+                        "event": "failure" if failed else "planned",
+                    }
+                )
+                wear = age = 0
+    return sorted(rows, key=lambda row: row["date"])
 
 
 class _OrderByAge(SimpyLine):
@@ -117,8 +143,3 @@ def _work_orders(events: list[Event], machine: str, days: int) -> Iterator[dict[
 
 def _date(day: int) -> str:
     return str(_FIRST_DAY + datetime.timedelta(days=day))
-
-
-if __name__ == "__main__":
-    for name, rows in zip(_FILES, simulate_records(load("workshop"), 20, 150, seed=1), strict=True):
-        write_atomically(FOLDER / name, _TITLE + csv_bytes(rows))

@@ -10,6 +10,7 @@ from ...calibration.durations.empirical import survival_steps
 from ...calibration.durations.families import FAMILIES
 from ...calibration.durations.result import LawFit
 from ..summary import Plot
+from ..views.fits import words_of
 from .drawing import COLOURS, DASHES, INK, legend_below
 
 _MOST_DOTS = 100
@@ -24,13 +25,15 @@ def plots(fit: LawFit) -> Iterator[Plot]:
 
 def draw_survival(fit: LawFit, length: str, things: str, ax: Axes) -> None:
     """`length` and `things` are words for the axes."""
-    longest = _draw_records(fit, ax)
+    longest = fit.spans.high[fit.spans.finished].max()
+    periods_in_unit, unit = words_of(fit).time_axis(longest)
+    _draw_records(fit, periods_in_unit, ax)
     grid = np.linspace(0, 1, 400) ** 2 * 1.05 * longest
     for law in fit.fits:
         look = list(FAMILIES).index(law.family)
         rank = "best" if law is fit.fits[0] else f"AIC +{fit.lag(law.family):,.1f}"
         ax.plot(
-            grid,
+            grid / periods_in_unit,
             law.survival(grid),
             color=COLOURS[look],
             linestyle=DASHES[look],
@@ -43,18 +46,18 @@ def draw_survival(fit: LawFit, length: str, things: str, ax: Axes) -> None:
         ax.set_yticks([0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1])
     ax.set(
         title="Fitted laws against the records",
-        xlabel=f"{length} (periods, before rounding up)",
+        xlabel=f"{length} ({unit}, before rounding up)",
         ylabel=f"{things} that last longer",
-        xlim=(0, grid[-1]),
+        xlim=(0, grid[-1] / periods_in_unit),
         ylim=(min(0.09, 0.5 / fit.n), 1.2),
     )
     legend_below(ax)
 
 
-def _draw_records(fit: LawFit, ax: Axes) -> float:
-    """Gives the longest time that was drawn."""
+def _draw_records(fit: LawFit, periods_in_unit: float, ax: Axes) -> None:
     spans = fit.spans
     times, longer = survival_steps(spans)
+    times = times / periods_in_unit
     rounded = (spans.low < spans.high)[spans.finished].all()
     if rounded and times.size <= _MOST_DOTS:
         ax.plot(times, longer, "o", color=INK, markersize=4, label="records", zorder=3)
@@ -67,4 +70,3 @@ def _draw_records(fit: LawFit, ax: Axes) -> float:
         ax.step(
             np.r_[0, times[kept]], np.r_[1, longer[kept]], where="post", color=INK, label="records", zorder=3
         )
-    return float(times[-1])

@@ -2,7 +2,7 @@
 
 from ...calibration.durations.fit import DurationFit
 from ..summary import Summary
-from .fits import best_law, law_tables, notes_of, periods, shortened, with_caution
+from .fits import best_law, lasting, law_tables, notes_of, shortened, with_caution
 
 _LONGEST_SHOWN_TABLE = 12
 
@@ -14,8 +14,9 @@ def summarise(fit: DurationFit) -> Summary:
     else:
         finding = f"The {jobs} do not show how long a job takes on average."
     own_figures = (
-        f"The {fit.seen.count:,} finished jobs themselves average {periods(fit.seen.mean_periods)} after "
-        f"rounding up ({fit.seen.mean:,.4g} before), and the longest took {periods(fit.seen.longest)}."
+        f"The {fit.seen.count:,} finished jobs themselves average {lasting(fit, fit.seen.mean_periods)} "
+        f"after rounding up ({lasting(fit, fit.seen.mean)} before), and the longest took "
+        f"{lasting(fit, fit.seen.longest)}."
     )
     return Summary(
         "Durations fitted to records",

@@ -6,6 +6,7 @@ from ...calibration.durations.result import LawFit
 from ...calibration.wear.fit import WearFit
 from ...model.laws import Discrete, Law, law_from_keys
 from ..summary import Table, numbered
+from ..vocabulary import Vocabulary
 
 
 def with_caution(finding: str, warnings: Sequence[str]) -> str:
@@ -25,15 +26,18 @@ def notes_of(fit: LawFit | WearFit, leading: dict[str, str]) -> dict[str, str]:
     return warning_notes(fit.warnings) | leading | period | numbered("note", reading)
 
 
-def periods(count: float | None) -> str:
-    """A fitted or a recorded length of time."""
-    figure = f"{count or 0:,.0f}" if (count or 0) >= 1000 else f"{count:.4g}"
-    return f"{figure} {'period' if figure == '1' else 'periods'}"
+def words_of(fit: LawFit | WearFit) -> Vocabulary:
+    return Vocabulary() if fit.period_seconds is None else Vocabulary.for_period(fit.period_seconds)
+
+
+def lasting(fit: LawFit | WearFit, periods: float | None) -> str:
+    """A fitted or a recorded length of time, in the records' unit if that is known."""
+    return words_of(fit).time(periods or 0)
 
 
 def best_law(fit: LawFit) -> str:
     kind = "their own table" if fit.best is fit.empirical else f"a {fit.best.law} law"
-    return f"{kind}, with a mean of {periods(fit.best.mean_periods)} after rounding up"
+    return f"{kind}, with a mean of {lasting(fit, fit.best.mean_periods)} after rounding up to whole periods"
 
 
 def law_tables(fit: LawFit) -> list[Table]:

@@ -2,7 +2,7 @@
 
 from ...calibration.lives import LifeFit
 from ..summary import Summary
-from .fits import best_law, law_tables, notes_of, periods, shortened, with_caution
+from .fits import best_law, lasting, law_tables, notes_of, shortened, with_caution
 
 
 def summarise(fit: LifeFit) -> Summary:
@@ -17,8 +17,8 @@ def summarise(fit: LifeFit) -> Summary:
         finding = f"The {lives} do not show how long a machine lasts on average."
         lines = {}
     own_figures = (
-        f"The {fit.seen.count:,} that failed lasted {periods(fit.seen.mean_periods)} on average, and the "
-        f"longest {periods(fit.seen.longest)}."
+        f"The {fit.seen.count:,} that failed lasted {lasting(fit, fit.seen.mean_periods)} on average, and "
+        f"the longest {lasting(fit, fit.seen.longest)}."
     )
     return Summary(
         "A life law fitted to a failure log",

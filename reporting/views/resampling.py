@@ -39,7 +39,9 @@ def summarise(result: Resampling) -> Summary:
 
 def advice(result: Resampling) -> str:
     """Whether the records are enough to act on."""
-    bound = f"At that confidence it costs at most {rough(result.regret_bound)} a period more than the best"
+    words = Vocabulary(result.scenario)
+    loss = f"{words.money(rough(result.regret_bound))} {words.per_period}"
+    bound = f"At that confidence it costs at most {loss} more than the best"
     if result.regret_bound <= _SMALL_REGRET * abs(result.g):
         proviso = ", if the warnings can be set aside" if result.warnings else ""
         return (

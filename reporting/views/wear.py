@@ -6,7 +6,7 @@ from ...calibration.wear.checks import thin_states_note
 from ...calibration.wear.fit import WearFit
 from ...model.formats import percent
 from ..summary import Summary, Table
-from .fits import notes_of, periods, with_caution
+from .fits import lasting, notes_of, with_caution
 
 _MOST_SHOWN_STEPS = 40
 
@@ -15,8 +15,8 @@ def summarise(fit: WearFit) -> Summary:
     working = len(fit.states) - 1
     finding = (
         f"From {fit.counts.sum():,} pairs of inspections, the machine has {working} working "
-        f"{'state' if working == 1 else 'states'}, and lasts {periods(fit.mean_life)} from new to failed on "
-        f"average. {_lives_seen(fit)}"
+        f"{'state' if working == 1 else 'states'}, and lasts {lasting(fit, fit.mean_life)} from new to "
+        f"failed on average. {_lives_seen(fit)}"
     )
     leading = {"ends": f"New is '{fit.states[0]}', and failed is '{fit.states[-1]}'."}
     if fit.thin_states:
@@ -39,10 +39,10 @@ def _lives_seen(fit: WearFit) -> str:
     if seen.count == 0:
         return "The records show no whole life to hold that against."
     if seen.count == 1:
-        return f"The one whole life in the records lasted {periods(seen.longest)}."
+        return f"The one whole life in the records lasted {lasting(fit, seen.longest)}."
     return (
-        f"The {seen.count:,} whole lives in the records lasted {periods(seen.mean)} on average, and the "
-        f"longest {periods(seen.longest)}."
+        f"The {seen.count:,} whole lives in the records lasted {lasting(fit, seen.mean)} on average, and the "
+        f"longest {lasting(fit, seen.longest)}."
     )
 
 

@@ -36,7 +36,7 @@ def test_json_is_the_librarys_result_and_nothing_is_written(tmp_path):
     expected = fit_durations("work-orders.csv", start="opened", end="closed", where="kind=corrective")
     assert json.loads(run(f"{DURATIONS} --json")) == expected.to_dict()
     assert {"n", "fits", "best"} <= expected.to_dict().keys()
-    assert len(list(tmp_path.iterdir())) == 3
+    assert len(list(tmp_path.iterdir())) == 4
 
 
 def test_durations_ends_with_a_line_for_a_scenario_and_writes_its_plot(tmp_path):

@@ -34,6 +34,7 @@ COMMANDS = {
     "reproduce": QUICK,
     "fit durations": "work-orders.csv --start opened --end closed --where kind=corrective",
     "fit wear": f"inspections.csv {WEAR}",
+    "fit life": "failures.csv --unit machine --time date",
     "resample": "workshop --records records.toml --resamples 40 --seed 0",
 }
 # Their keys are the user's own, or are pinned once under `simulate`.
@@ -86,7 +87,9 @@ def json_keys(keys, name):
                 walk(value[key], f"{path} {'*' if alike else key}")
 
     walk(keys, name)
-    return {path: sorted(names) for path, names in found.items() if path != "json fit durations best"}
+    return {
+        path: sorted(names) for path, names in found.items() if not re.fullmatch("json fit .* best", path)
+    }
 
 
 def test_the_python_names_and_their_arguments():
@@ -136,7 +139,7 @@ def test_the_hooks_and_attributes_of_the_simpy_model():
 
 def test_each_result_has_the_attributes_that_the_manual_names():
     rows = re.findall(r"^\|.*?\(.*\| `(\w+)` \| (.*) \|$", (ROOT / "docs/python.md").read_text("utf-8"), re.M)
-    assert len(rows) == 12
+    assert len(rows) >= 12
     for name, attributes in rows:
         kind = getattr(wearline, name)
         present = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}

@@ -130,6 +130,6 @@ def test_a_fault_in_the_plan_is_placed(plan, old, new, message):
 
 
 def test_the_example_is_labelled_synthetic_and_replaces_nothing(plan):
-    assert [path.read_text()[:9] for path in plan.parent.glob("*.csv")] == ["Synthetic"] * 2
+    assert [path.read_text()[:9] for path in plan.parent.glob("*.csv")] == ["Synthetic"] * 3
     with pytest.raises(InputError, match="already exists"):
         copy_example(plan.parent)

@@ -17,6 +17,7 @@ _FIXES = {
     "tuple_type": "is not a list. Write the values in brackets, as in [1, 2]",
     "model_type": "is not a table. Write it as a [section] with its keys below",
     "literal_error": "is not known. Choose {expected}",
+    "string_too_long": "is too long. The limit is {max_length} characters",
     "string_type": "is not text. Put it in quotes",
 }
 

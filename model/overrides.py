@@ -11,7 +11,10 @@ from .errors import InputError
 from .laws import LAWS, Law
 
 _GEOMETRIC_ALTERNATIVES = {"p": "mean", "mean": "p"}
-_REPLACED_BY = {"machine.life": ["machine.transitions"], "machine.transitions": ["machine.life"]}
+_REPLACED_BY = {
+    "machine.life": ["machine.transitions", "machine.states"],
+    "machine.transitions": ["machine.life"],
+}
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """When to order the spare part and, on a line with a shelf, when to fit it."""
 
+import math
 import numbers
 import os
 import re
@@ -12,11 +13,12 @@ import numpy as np
 from .arrays import Flags, Ints
 from .errors import InputError, suggest
 from .scenario import Scenario, require_scenario
+from .state_names import state_named
 
 POLICY_NAMES = ("optimal", "run-to-failure", "order-at-once", "order-from-N", "order-from-N/maintain-from-N")
 _LIST_OF_LIMITS = r"[\[(]?[-+\d\s,.;]+[\])]?"
-_ORDER_TEXT = rf"run-to-failure|order-at-once|order-from-[^/]+?|{_LIST_OF_LIMITS}"
-_MAINTENANCE_TEXT = rf"maintain-from-[^/]+|{_LIST_OF_LIMITS}"
+_ORDER_TEXT = rf"run-to-failure|order-at-once|order-from-.+?|{_LIST_OF_LIMITS}"
+_MAINTENANCE_TEXT = rf"maintain-from-.+|{_LIST_OF_LIMITS}"
 _POLICY_TEXT = re.compile(rf"(?P<order>{_ORDER_TEXT})(?:\s*/\s*(?P<maintenance>{_MAINTENANCE_TEXT}))?")
 _MOST_LIMITS_SHOWN = 16
 
@@ -187,8 +189,26 @@ def _limits_in(text: str, scenario: Scenario) -> list[int | str]:
     if text == "order-at-once":
         return [0] * levels
     if "-from-" in text:
-        return [_number_or_word(text.partition("-from-")[2])] * levels
+        return [_one_limit(text.partition("-from-")[2], scenario)] * levels
     return [_number_or_word(word) for word in re.split(r"\s*[,;]\s*|\s+", text.strip("[]() "))]
+
+
+def _one_limit(word: str, scenario: Scenario) -> int | str:
+    """A state's number or name, or an age such as "3w"."""
+    if scenario.machine.states is not None:
+        return state_named(word, scenario.machine.states)
+    if scenario.machine.life is not None and word[-1].isalpha():
+        try:
+            return math.ceil(scenario.units.periods_in(word))
+        except InputError as error:
+            raise InputError(error.problem, "policy") from None
+    if word[0].isalpha():
+        raise InputError(
+            f"{word!r:.60} is not a wear state. Give a number from 0 to {scenario.wear_states}, "
+            "or name the states in machine.states.",
+            "policy",
+        )
+    return _number_or_word(word)
 
 
 def _number_or_word(word: str) -> int | str:

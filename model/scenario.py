@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from .arrays import Floats
 from .checked import Checked
@@ -15,6 +15,7 @@ from .life import count_ages, hazards
 from .limits import MAX_LEVELS_TIMES_AGES
 from .overrides import with_overrides
 from .sections import Buffer, Corrective, Machine, Order, Preventive, Shelf
+from .units import Units
 
 __all__ = ["LAW_KEYS", "LAW_LABELS", "Buffer", "Scenario", "Shelf", "require_scenario"]
 
@@ -42,7 +43,10 @@ class Scenario(Checked):
 
     Args:
         note: Text that is shown with every result.
-        machine: `transitions` or `life`, `production_cost`, `production_cost_full`, and maybe `restart`.
+        units: Any of `period`, `currency` and `periods_per_year`. With a period such as "1h", the times of
+            a law may have a unit, as in `"mean": "3w"`. They are turned into periods at once.
+        machine: `transitions` or `life`, `production_cost` and `production_cost_full`; maybe `restart`, and
+            the names of the `states`.
         buffer: `capacity`, `fill_rate`, `drain_rate`, `holding_cost` and `shortage_cost`.
         preventive: Work on a working machine: `cost_rate`, `duration`, and maybe a `cost` for each job.
         corrective: The same for a failed machine.
@@ -58,6 +62,7 @@ class Scenario(Checked):
     """
 
     note: str | None = None
+    units: Units = Field(default_factory=Units)
     machine: Machine
     buffer: Buffer
     preventive: Preventive
@@ -65,6 +70,19 @@ class Scenario(Checked):
     general_order: Order
     urgent_order: Order
     shelf: Shelf | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _times_in_periods(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        keys = dict(given)
+        units = keys["units"] = _as_units(keys.get("units"))
+        for key in ("machine.life", *LAW_KEYS.values()):
+            section, name = key.split(".")
+            if isinstance(keys.get(section), Mapping) and isinstance(keys[section].get(name), Mapping):
+                keys[section] = {**keys[section], name: units.law_in_periods(keys[section][name], key)}
+        return keys
 
     @model_validator(mode="after")
     def _one_price_for_each_state(self) -> Self:
@@ -166,12 +184,16 @@ class Scenario(Checked):
         for (section, key), default in _PAPERS_RULES.items():
             if keys[section][key] == default:
                 del keys[section][key]
+        if not keys["units"]:
+            del keys["units"]
         return keys
 
     def identity(self) -> dict[str, Any]:
         """The keys that decide the line's numbers. A checkpoint holds their digest."""
         keys = self.to_dict()
         keys.pop("note", None)
+        keys.pop("units", None)
+        keys["machine"].pop("states", None)
         return keys
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
@@ -183,6 +205,19 @@ class Scenario(Checked):
         """
         sections = {name: getattr(self, name) for name in Scenario.model_fields}
         return Scenario(**with_overrides(sections, changes))
+
+
+def _as_units(given: Any) -> Units:
+    if isinstance(given, Units):
+        return given
+    if not isinstance(given, Mapping | None):
+        raise InputError(
+            f"{given!r:.60} is not a table. Write it as a [section] with its keys below.", "units"
+        )
+    try:
+        return Units(**given or {})
+    except InputError as error:
+        raise InputError(error.problem, f"units.{error.key}") from None
 
 
 def require_scenario(given: object) -> None:

@@ -11,6 +11,7 @@ from .errors import InputError
 from .laws import Law, as_law
 from .life import checked_life
 from .limits import MAX_CAPACITY, MAX_PRICE, MAX_RATE
+from .state_names import as_state_names
 from .wear_matrix import as_wear_matrix
 
 
@@ -32,7 +33,7 @@ def _matrix_or_none(rows: Any) -> Any:
 
 _Price = Annotated[Number, Field(ge=0, le=MAX_PRICE)]
 _NetPrice = Annotated[Number, Field(ge=-MAX_PRICE, le=MAX_PRICE)]  # Production may earn more than it costs.
-_AS_GIVEN = PlainSerializer(lambda prices: prices)
+_AS_GIVEN = PlainSerializer(lambda given: given)
 _PricesByState = Annotated[float | tuple[float, ...], _one_or_many(_Price), _AS_GIVEN]
 _NetPricesByState = Annotated[float | tuple[float, ...], _one_or_many(_NetPrice), _AS_GIVEN]
 _Rate = Annotated[Whole, Field(ge=1, le=MAX_RATE)]
@@ -47,9 +48,10 @@ class Machine(Checked):
     """How the machine wears, what a producing period costs, and when a mended machine starts again.
 
     Wear is a matrix of `transitions` over the states 0..M and the failed state M+1, or else the law of
-    the machine's `life`. With a life law, the wear state is the age.
+    the machine's `life`. With a life law, the wear state is the age. A matrix's `states` may have names.
     """
 
+    states: Annotated[tuple[str, ...] | None, PlainValidator(as_state_names), _AS_GIVEN] = None
     transitions: _Matrix = None
     life: _Life | None = None
     production_cost: _NetPricesByState
@@ -66,6 +68,22 @@ class Machine(Checked):
             )
         if self.transitions is not None and self.life is not None:
             raise InputError("both `life` and `transitions` say how the machine wears. Keep one of them.")
+        return self
+
+    @model_validator(mode="after")
+    def _one_name_for_each_state(self) -> Self:
+        if self.states is None:
+            return self
+        if self.life is not None:
+            raise InputError(
+                "with a life law the states are ages, which have no names. Leave it out.", "states"
+            )
+        if len(self.states) != len(self.transitions):
+            raise InputError(
+                f"there are {len(self.states)} names, but the matrix has {len(self.transitions)} states. "
+                "Give one for each, from new to failed.",
+                "states",
+            )
         return self
 
 

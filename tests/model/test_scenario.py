@@ -9,7 +9,7 @@ from scipy import stats
 
 import wearline
 from support import DATA, PAPER, exactly, fixed
-from wearline.files.bundled import FOLDER
+from wearline.files.bundled import FOLDER, bundled_names
 from wearline.files.scenario_file import as_toml
 from wearline.model.overrides import parse_settings
 from wearline.model.quantities import wear_bin_labels, wear_bins
@@ -87,7 +87,7 @@ def test_a_scenario_is_frozen_and_can_be_sent_to_another_process():
     assert pickle.loads(pickle.dumps(PAPER)) == PAPER
 
 
-@pytest.mark.parametrize("name", ["paper", "textbook", "workshop"])
+@pytest.mark.parametrize("name", bundled_names())
 def test_a_scenario_comes_back_from_its_own_text(name, tmp_path):
     (tmp_path / "again.toml").write_text(as_toml(wearline.load(name)))
     assert wearline.load(tmp_path / "again.toml") == wearline.load(name)

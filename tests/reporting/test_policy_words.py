@@ -7,7 +7,7 @@ from wearline.model.policy import as_policy
 from wearline.reporting.policy_words import PolicyWords, policy_label, stretches_of
 from wearline.reporting.vocabulary import Vocabulary
 
-PRESS = wearline.load("press")
+PRESS = wearline.load("press", {"units": None, "machine.states": None})
 SHELVED = PRESS.replace({"shelf.holding_cost": 0.25})
 
 

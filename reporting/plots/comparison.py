@@ -20,7 +20,8 @@ _LONGEST_LABEL = 32  # characters in a line
 def plots(comparison: Comparison) -> Iterator[Plot]:
     yield Plot(
         "differences",
-        "Each policy's difference in g from the first, exact and simulated.",
+        "Each policy's difference in g from the first"
+        + ("." if comparison.model else ", exact and simulated."),
         partial(_draw_differences, comparison),
         (7.0, 2.4 + 0.4 * len(comparison.policies)),
     )
@@ -30,12 +31,13 @@ def _draw_differences(comparison: Comparison, ax: Axes) -> None:
     words = Vocabulary(comparison.scenario)
     policies = comparison.policies
     places = range(len(policies))
-    exact = [each.exact_difference for each in policies]
     simulated = [each.difference for each in policies]
     widths = np.nan_to_num([each.half_width for each in policies], posinf=np.nan)
 
     ax.use_sticky_edges = False
-    ax.barh(places, exact, 0.6, color=PALE, edgecolor=GREY, label="exact")
+    if comparison.model is None:
+        exact = np.array([each.exact_difference for each in policies])
+        ax.barh(places, exact, 0.6, color=PALE, edgecolor=GREY, label="exact")
     label = f"simulated, with {percent(comparison.confidence)} interval"
     ax.errorbar(simulated, places, xerr=widths, fmt="o", color=BLUE, capsize=4, label=label)
     ax.axvline(0, color=INK, linewidth=0.8)

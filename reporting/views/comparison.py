@@ -10,19 +10,17 @@ from ..summary import Summary, Table, numbered
 from ..vocabulary import Vocabulary
 
 _LONGEST_LIST = 32  # characters
+_NOTABLE_GAIN = 1.1
 
 
 def summarise(comparison: Comparison) -> Summary:
     words = Vocabulary(comparison.scenario)
-    cheapest, second, *_ = sorted(comparison.policies, key=lambda each: each.g)
-    lead = second.g - cheapest.g
-    margin = f"{words.amount(lead)} less than" if lead > SAME_COST * abs(second.g) else "the same as"
+    is_exact = comparison.model is None
     rows = [
         {
             "policy": name_of(each, words),
-            "g": each.g,
-            "exact_difference": each.exact_difference,
-            "simulated": each.difference,
+            **({"g": each.g, "exact_difference": each.exact_difference} if is_exact else {"g": each.mean}),
+            "simulated" if is_exact else "difference": each.difference,
             "low": each.difference_interval[0],
             "high": each.difference_interval[1],
         }
@@ -30,11 +28,34 @@ def summarise(comparison: Comparison) -> Summary:
     ]
     return Summary(
         "Comparison of policies",
-        f"The cheapest policy is {name_of(cheapest, words)}, at {words.g(cheapest.g)}: "
-        f"{margin} {name_of(second, words)}.",
+        _exact_headline(comparison, words) if is_exact else _simulated_headline(comparison, words),
         _notes(comparison, words),
         [Table("policies", words.rate_unit[0].upper() + words.rate_unit[1:], rows)],
     )
+
+
+def _cost(contender: Contender) -> float:
+    return contender.mean if contender.g is None else contender.g
+
+
+def _exact_headline(comparison: Comparison, words: Vocabulary) -> str:
+    cheapest, second, *_ = sorted(comparison.policies, key=_cost)
+    lead = _cost(second) - _cost(cheapest)
+    margin = f"{words.amount(lead)} less than" if lead > SAME_COST * abs(_cost(second)) else "the same as"
+    return (
+        f"The cheapest policy is {name_of(cheapest, words)}, at {words.g(_cost(cheapest))}: "
+        f"{margin} {name_of(second, words)}."
+    )
+
+
+def _simulated_headline(comparison: Comparison, words: Vocabulary) -> str:
+    cheapest, *others = sorted(comparison.policies, key=_cost)
+    lowest = words.estimate(cheapest.mean, cheapest.interval[1] - cheapest.mean)
+    found = f"The lowest simulated g of {comparison.model} is {lowest}, with {name_of(cheapest, words)}."
+    close = [name_of(each, words) for each in others if each.interval[0] <= cheapest.interval[1]]
+    if close:
+        return f"{found} Its interval overlaps that of {' and of '.join(close)}."
+    return f"{found} Its interval lies below all the others."
 
 
 def name_of(contender: Contender, words: Vocabulary) -> str:
@@ -45,8 +66,11 @@ def name_of(contender: Contender, words: Vocabulary) -> str:
 
 
 def _notes(comparison: Comparison, words: Vocabulary) -> dict[str, str]:
+    ran = f"Each ran the same {comparison.cycles:,} lives"
+    if comparison.model:
+        ran = f"There are no exact figures for your own model. Each ran {comparison.cycles:,} lives or more"
     notes = {
-        "effort": f"Each ran the same {comparison.cycles:,} lives, with seed {comparison.seed}. "
+        "effort": f"{ran}, with seed {comparison.seed}. "
         f"Differences are from {name_of(comparison.policies[0], words)}, "
         f"each with its own {percent(comparison.confidence)} interval."
     }
@@ -55,7 +79,7 @@ def _notes(comparison: Comparison, words: Vocabulary) -> dict[str, str]:
         for each in comparison.policies
         if 0 < each.half_width < math.inf
     ]
-    if gains:
+    if gains and min(gains) >= _NOTABLE_GAIN:
         notes["pairing"] = (
             f"Pairing makes the intervals at least {min(gains):.1f} times as narrow as unrelated runs would."
         )

@@ -39,6 +39,7 @@ class SharpEstimates:
             subtracted = corrected.coefficients[own_controls, :WIDTH].sum(axis=0)
             left_in = quantities.largest_move(plain.ratios, tail.effects - subtracted)
             unseen += exposure.excess_of_longest(tail.kind, most_unseen(alpha)) * left_in
+        self.unseen = unseen
         # If that outweighs the spread, the residuals are no guide to the error, and only the allowance holds.
         self.half_widths: Floats = tolerance(seen, np.where(unseen < seen, unseen, plain.allowance))
 

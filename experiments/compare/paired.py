@@ -1,0 +1,70 @@
+"""The difference in g between two policies whose batches met the same luck.
+
+Each batch has a share in the error of each estimate. The two shares of a batch subtract, and their
+differences are independent from batch to batch.
+"""
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...simulation.estimation.allowance import tolerance
+from ...simulation.estimation.appraisal import Appraisal
+from ...simulation.estimation.intervals import FEWEST_CYCLES, Estimate, errors_of, linearised, most_skew
+from ...simulation.estimation.sharp import SharpEstimates
+from ...simulation.tally import COST_COLUMNS, Column
+
+
+def paired_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estimate:
+    """The g of `other` less that of `first`: with the luck subtracted, where that is sound and narrower."""
+    plain = _plain_difference(first, other, alpha)
+    if not (plain.reliable and first.sharp and other.sharp):
+        return plain
+    start = max(first.sharp.corrected.first_batch, other.sharp.corrected.first_batch)
+    sharp = _difference(_corrected_from(start, first.sharp), _corrected_from(start, other.sharp), alpha)
+
+    # As for one policy: what the run has not met counts too, and past the spread only the allowance holds.
+    unseen = float(first.sharp.unseen[0] + other.sharp.unseen[0])
+    if unseen >= sharp.half_width:
+        unseen = float(first.plain.allowance[0] + other.plain.allowance[0])
+    half_width = float(tolerance(sharp.half_width, unseen))
+    if not sharp.reliable or half_width >= plain.half_width:
+        return plain
+    return Estimate(sharp.mean, half_width, sharp.standard_error, reliable=True)
+
+
+def _plain_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estimate:
+    rows = first.tally.batches, other.tally.batches
+    found = _difference(*rows, alpha)
+    # Policies that part only in a rare state give the same in most batches. Only the rest are a sample.
+    totals = [np.column_stack([_costs(each), each[:, Column.PERIODS]]) for each in rows]
+    differing = int((~np.isclose(*totals, rtol=1e-12, atol=0)).any(axis=1).sum())
+    is_a_sample = differing >= FEWEST_CYCLES or found.standard_error == 0
+    error = np.array([found.standard_error])
+    both_hold = all(
+        each.plain.reliable[0] and each.plain.rare_skew_at(error)[0] <= most_skew(alpha)
+        for each in (first, other)
+    )
+    reliable = found.reliable and is_a_sample and both_hold
+    return Estimate(found.mean, found.half_width, found.standard_error, bool(reliable))
+
+
+def _corrected_from(start: int, sharp: SharpEstimates) -> Floats:
+    return sharp.corrected.rows[start - sharp.corrected.first_batch :]
+
+
+def _costs(rows: Floats) -> Floats:
+    return np.asarray(rows[:, COST_COLUMNS].sum(axis=1))
+
+
+def _difference(first: Floats, other: Floats, alpha: float) -> Estimate:
+    """From the two policies' rows. It is reliable as far as its own skew can tell."""
+    costs = np.column_stack([_costs(first), _costs(other)])
+    periods = np.column_stack([first[:, Column.PERIODS], other[:, Column.PERIODS]])
+    means, shares = linearised(costs, periods)
+    errors = errors_of(np.diff(shares), first[:, Column.LIVES], np.abs(means).max(keepdims=True))
+    return Estimate(
+        mean=float(means[1] - means[0]),
+        half_width=float(errors.half_widths(alpha, errors.skew)[0]),
+        standard_error=float(errors.standard[0]),
+        reliable=bool(errors.skew[0] <= most_skew(alpha)),
+    )

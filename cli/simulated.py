@@ -54,7 +54,11 @@ def validate(
     policy: options.PolicyText = None,
     engine: Annotated[str, Option(metavar="both|fast|simpy", help="The engines to check against.")] = "both",
     expect: Annotated[
-        float | None, Option(metavar="G", help="Test your own figure for g, not the solver's.")
+        str | None,
+        Option(
+            metavar="G|LOW:HIGH",
+            help="Test your own figure for g, or a range that holds it, in place of the solver's.",
+        ),
     ] = None,
     *,
     run: RunOptions,

@@ -33,7 +33,6 @@ PALE = "#C9DCEA"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 MARKERS = ("o", "s", "^", "D", "v", "P")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
-COST_UNIT = "cost per period"
 
 
 _DOTS_PER_INCH = 200

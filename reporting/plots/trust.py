@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ...experiments.trust.coverage import Case
 from ...experiments.trust.findings import Findings
 from ..summary import Plot
-from .drawing import BLUE, COLOURS, COST_UNIT, INK, MARKERS, RED, legend_below, panels
+from .drawing import BLUE, COLOURS, INK, MARKERS, RED, legend_below, panels
 
 _SHOWN_INTERVALS = 100
 
@@ -42,5 +42,5 @@ def _draw_widths(findings: Findings, ax: Axes) -> None:
             if case.periods and case == Case(line, case.periods)
         ]
         ax.loglog(*np.transpose(points), color=colour, marker=marker, label=line)
-    ax.set(title="Half-width against horizon", xlabel="Periods", ylabel=f"Half-width ({COST_UNIT})")
+    ax.set(title="Half-width against horizon", xlabel="Periods", ylabel="Half-width (cost per period)")
     legend_below(ax, 2)

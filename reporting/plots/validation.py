@@ -10,7 +10,7 @@ from matplotlib.ticker import NullLocator
 
 from ...model.arrays import Floats, Ints
 from ...model.quantities import bins, wear_bins
-from ...simulation.estimation.quantities import level_names, order_names
+from ...simulation.estimation.quantities import job_names, level_names, order_names
 from ...validation.checks import Check
 from ...validation.validate import Validation
 from ..summary import Plot, significant
@@ -62,6 +62,9 @@ def plots(validation: Validation) -> Iterator[Plot]:
     names = list(order_names(scenario).values())
     rows = _Rows(names, labels, f"{wear.capitalize()} at the order", "Share of orders", words.wear_axis)
     yield checked("wear_at_order", f"The {wear} at which the part is ordered", rows)
+    if names := list(job_names(scenario).values()):
+        rows = _Rows(names, labels, f"{wear.capitalize()} at maintenance", "Share of jobs", words.wear_axis)
+        yield checked("wear_at_maintenance", f"The {wear} at which the part is fitted", rows)
 
     yield policy_map(validation.evaluation)
     life = validation.life

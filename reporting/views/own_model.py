@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...model.errors import option
-from ...model.formats import percent, rough
+from ...model.formats import percent
 from ...simulation.run import Run
 from ..vocabulary import Vocabulary
 
 
 def estimate(run: Run, words: Vocabulary) -> str:
-    return f"{words.cost(run.mean)} ± {rough(run.half_width)}"
+    return words.estimate(run.mean, run.half_width)
 
 
 def simulated_cells(run: Run) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from ..vocabulary import Vocabulary
 
 def summarise(run: Run) -> Summary:
     words = Vocabulary(run.scenario)
-    notes = {"effort": effort(run)}
+    notes = {"effort": effort(run), **method_notes(run)}
     if run.interrupted:
         notes["interrupted"] = "It was stopped early."
     return Summary(
@@ -25,6 +25,23 @@ def effort(run: Run) -> str:
     words = Vocabulary(run.scenario)
     length = words.time(run.periods) if words.periods_in_a_year else f"{run.periods:,} periods"
     return f"{who} ran {length} ({run.cycles:,} lives) in {run.seconds:.1f} s, seed {run.seed}."
+
+
+def method_notes(run: Run) -> dict[str, str]:
+    """How the estimate of g was made, where that is not simply total cost over total time."""
+    words = Vocabulary(run.scenario)
+    notes = {}
+    if run.sharp:
+        plain = words.estimate(run.plain.mean, run.plain.half_width)
+        notes["plain"] = (
+            f"Its luck was subtracted, by control variates. Total cost over total time is {plain}."
+        )
+    if run.replications is not None:
+        notes["replications"] = (
+            f"The model has memory, so it ran {run.replications:,} times afresh, and the first "
+            f"{words.time(run.warm_up or 0)} of each were left out as a warm-up."
+        )
+    return notes
 
 
 def _estimates(run: Run) -> Table:

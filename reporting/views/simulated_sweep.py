@@ -1,6 +1,7 @@
 """The view of `sweep` with a user's own model."""
 
 from ...experiments.sweep.simulated import SimulatedSweep
+from ..policy_words import policy_label
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
 from .own_model import estimate, honest_notes, simulated_cells
@@ -14,7 +15,7 @@ def summarise(sweep: SimulatedSweep) -> Summary:
         {
             **point.values,
             **simulated_cells(point.run),
-            "policy": str(point.run.policy),
+            "policy": policy_label(point.run.policy, Vocabulary(point.run.scenario)),
             "may_be_cheapest": point in contenders,
         }
         for point in sweep.rows

@@ -8,7 +8,9 @@ from ...validation.validate import Validation
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
 from .policy import policy_table, words_for
-from .run import effort
+from .run import effort, method_notes
+
+_HEADLINE = ("engine", "quantity", "exact", "simulated", "half_width", "status")
 
 
 def summarise(validation: Validation) -> Summary:
@@ -29,8 +31,14 @@ def summarise(validation: Validation) -> Summary:
         f"{validation.verdict.capitalize()}: {validation.reason}",
         _notes(validation, words),
         [
-            Table("figures", f"Exact against simulated{unit}", headline),
-            Table("checks", "Every check", every_check, in_terminal=False),
+            Table("figures", f"Exact against simulated{unit}", headline, _HEADLINE),
+            Table(
+                "checks",
+                "Every check",
+                every_check,
+                in_terminal=False,
+                too_wide=("plain", "plain_half_width"),
+            ),
             policy_table(exact),
         ],
     )
@@ -45,6 +53,8 @@ def _row(validation: Validation, engine: str, check: Check) -> dict[str, Any]:
         "simulated": check.estimate.mean,
         "half_width": check.estimate.half_width,
         "status": check.status,
+        "plain": check.plain.mean,
+        "plain_half_width": check.plain.half_width,
     }
 
 
@@ -61,6 +71,8 @@ def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
         notes["power"] = f"An error in g of {least} or more would have been caught 99 times in 100."
     for run in validation.runs:
         notes[f"{run.engine} effort"] = effort(run)
+        if run is main:
+            notes |= method_notes(run)
     for run in others:
         if run.warnings:
             notes[f"{run.engine} too short"] = f"By itself, the {run.engine} run is too short to tell."

@@ -27,6 +27,8 @@ def test_every_help_has_an_example(cli, command):
     [
         ("--periods 1e6", 0, "confirmed"),
         ("--periods 1e6 --expect 5", 1, "mismatch"),
+        ("--periods 1e6 --expect 4.7:4.8", 0, "confirmed"),
+        ("--periods 1e6 --expect 4.9:5", 1, "mismatch"),
         ("--periods 10", 3, "inconclusive"),
     ],
 )
@@ -51,6 +53,7 @@ def test_the_exit_code_is_the_verdict(cli, options, code, verdict):
         ("compare --policy optimal", "Give --policy once for each"),
         ("evaluate --policy optimal --policy run-to-failure", "use `wearline compare`"),
         ("validate --policy optimal --policy run-to-failure", "takes one policy"),
+        ("validate --expect much", "expect"),
         ("sweep", "nothing is varied"),
         ("stress --family wiebull", "Did you mean 'weibull'?"),
         ("fit durations missing.csv --column hours", "missing.csv"),

@@ -4,6 +4,7 @@ import pytest
 
 import wearline
 from support import PAPER
+from wearline.model.formats import number
 from wearline.reporting.plots.drawing import new_figure
 
 PRESS = wearline.load("press")
@@ -67,3 +68,14 @@ def test_a_life_law_is_spoken_of_in_ages_and_its_curve_dips_at_the_best_one():
 def test_the_map_shows_both_decisions(policy, titles):
     figure = new_figure(wearline.evaluate(BY_AGE, policy).summary().plot("policy"))
     assert [ax.get_title() for ax in figure.axes] == titles
+
+
+def test_a_validation_shows_the_plain_estimate_and_where_parts_are_fitted():
+    found = wearline.validate(BY_AGE, engine="fast", periods=2e6, seed=0, workers=1)
+    summary = found.summary()
+    assert number(found.runs[0].plain.mean) in summary.notes["plain"]
+    bars = new_figure(summary.plot("wear_at_maintenance")).axes[0].patches
+    assert bars[-1].get_width() == pytest.approx(found.evaluation.measures["failure_probability"])
+    spells = new_figure(summary.plot("life")).axes[-1]
+    rows = [label.get_text() for label in spells.get_yticklabels()]
+    assert spells.collections[rows.index("part on the shelf")].get_paths()

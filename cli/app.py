@@ -13,8 +13,8 @@ from .options import examples
 from .output import say
 
 _EXAMPLES: dict[Callable[..., None], list[str]] = {
-    exact.init: ["init plant.toml"],
-    exact.solve: ["solve", "solve plant.toml --set buffer.capacity=8 --json"],
+    exact.init: ["init plant.toml", "init pump.toml --kind life"],
+    exact.solve: ["solve", "solve press --set shelf.holding_cost=0.25", "solve plant.toml --json"],
     exact.evaluate: ["evaluate --policy 5,2,1,0,0", "evaluate plant.toml --policy run-to-failure"],
     simulated.simulate: ["simulate --precision 0.001 --seed 1", "simulate --trace events.csv --periods 200"],
     simulated.validate: ["validate", "validate plant.toml --policy 5,2,1,0,0 --expect 4.7574"],

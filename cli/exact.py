@@ -1,5 +1,6 @@
 """The commands that need no simulation."""
 
+from json import dumps
 from pathlib import Path
 from typing import Annotated
 
@@ -42,10 +43,16 @@ def evaluate(
 
 def init(
     file: Annotated[Path, Argument(metavar="FILE", help="The TOML file to write. It must not exist yet.")],
+    kind: Annotated[
+        str | None,
+        Option(
+            metavar="grades|life|paper",
+            help="Start from a machine whose condition is graded, one of which only the age is known, "
+            "or the paper's line.",
+        ),
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Write a commented scenario to edit."""
-    from json import dumps
-
-    path = wearline.init(file)
+    path = wearline.init(file, kind=kind)
     say(dumps({"file": str(path)}) if json else f"Wrote {path}. Edit it, then run: wearline solve {path}")

@@ -22,7 +22,7 @@ _LIFE = "fit life failures.csv --unit machine --time date --failure breakdown"
 _EXAMPLE = "fit example plant"
 
 app = Typer(
-    help="Fit duration laws, a wear matrix or a life law to a plant's records.",
+    help="Fit durations, wear or the machine's life to records.",
     epilog=options.examples(_EXAMPLE, _DURATIONS, _WEAR, _LIFE),
     no_args_is_help=True,
     rich_markup_mode=None,

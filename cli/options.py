@@ -11,15 +11,16 @@ if TYPE_CHECKING:
     from ..model.scenario import Scenario
 
 POLICY_HELP = (
-    "Control limits such as 5,2,1,0,0; order-from-2 (that limit at every level); optimal (the best order "
-    "table); run-to-failure; order-at-once; or a file from `solve --json`. With a shelf, the limits for "
-    "fitting the part follow a slash: order-from-0/maintain-from-3."
+    "Control limits such as 5,2,1,0,0; order-from-2, order-from-fair or order-from-3w (that limit at every "
+    "level); optimal (the best order table); run-to-failure; order-at-once; or a file from `solve --json`. "
+    "With a shelf, the limits for fitting the part follow a slash: order-from-0/maintain-from-3."
 )
 
 ScenarioName = Annotated[
     str,
     Argument(
-        metavar="SCENARIO", help="A TOML file, or a bundled scenario: paper, press, textbook or workshop."
+        metavar="SCENARIO",
+        help="A TOML file, or a bundled scenario: paper, press, textbook, workshop, grades or life.",
     ),
 ]
 Settings = Annotated[

@@ -8,12 +8,13 @@ import math
 from ..model.formats import number, rough
 from ..model.policy import Policy
 from ..model.scenario import Scenario
+from ..model.units import Units, seconds_in
 from .policy_words import PolicyWords
 from .summary import significant
 
-_SECONDS = {"second": 1, "minute": 60, "hour": 3_600, "day": 86_400, "week": 604_800}
-_DAYS_IN_A_YEAR = 365
+_SECONDS = {name: seconds_in(name) for name in ("second", "minute", "hour", "day", "week", "month", "year")}
 _FEWEST_OF_A_UNIT = 3  # "60 hours" is read more easily than "2.5 days"
+_ROUNDING = 1e-9
 _COST_DIGITS = 4
 _YEARLY_DIGITS = 3
 _TIME_DIGITS = 3
@@ -26,10 +27,11 @@ class Vocabulary:
     """
 
     def __init__(self, scenario: Scenario | None = None, wear_states: int | None = None) -> None:
-        self._currency = getattr(getattr(scenario, "units", None), "currency", None)
-        self._period_seconds = getattr(getattr(scenario, "units", None), "period_seconds", None)
-        self.periods_in_a_year = getattr(getattr(scenario, "units", None), "periods_in_a_year", None)
-        self.state_names = getattr(scenario.machine, "states", None) if scenario else None
+        units = scenario.units if scenario else Units()
+        self._currency = units.currency
+        self._period_seconds = units.period_seconds
+        self.periods_in_a_year = units.periods_in_a_year
+        self.state_names = scenario.machine.states if scenario else None
         self.by_age = scenario is not None and scenario.machine.life is not None
         self.failed = wear_states or (scenario.wear_states if scenario else None)
 
@@ -144,7 +146,7 @@ class Vocabulary:
 
     def _works_all_year(self) -> bool:
         seconds_worked = (self.periods_in_a_year or 0) * (self._period_seconds or 0)
-        return seconds_worked >= _DAYS_IN_A_YEAR * _SECONDS["day"]
+        return seconds_worked >= _SECONDS["year"] * (1 - _ROUNDING)
 
     # Wear
 

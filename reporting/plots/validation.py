@@ -14,6 +14,7 @@ from ...simulation.estimation.quantities import job_names, level_names, order_na
 from ...validation.checks import Check
 from ...validation.validate import Validation
 from ..summary import Plot, significant
+from ..views.policy import words_for
 from ..vocabulary import Vocabulary
 from .drawing import COLOURS, GREY, INK, MARKERS, PALE, legend_below, panels, plain
 from .evaluation import policy_map
@@ -59,9 +60,10 @@ def plots(validation: Validation) -> Iterator[Plot]:
 
     wear = "age" if words.by_age else "wear"
     labels = [*_bin_labels(wear_bins(scenario), words), words.state_label_or_failed(scenario.wear_states)]
-    names = list(order_names(scenario).values())
-    rows = _Rows(names, labels, f"{wear.capitalize()} at the order", "Share of orders", words.wear_axis)
-    yield checked("wear_at_order", f"The {wear} at which the part is ordered", rows)
+    if not words_for(validation.evaluation).keeps_a_spare:  # Otherwise every order is for a new machine.
+        names = list(order_names(scenario).values())
+        rows = _Rows(names, labels, f"{wear.capitalize()} at the order", "Share of orders", words.wear_axis)
+        yield checked("wear_at_order", f"The {wear} at which the part is ordered", rows)
     if names := list(job_names(scenario).values()):
         rows = _Rows(names, labels, f"{wear.capitalize()} at maintenance", "Share of jobs", words.wear_axis)
         yield checked("wear_at_maintenance", f"The {wear} at which the part is fitted", rows)

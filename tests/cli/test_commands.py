@@ -80,6 +80,11 @@ def test_an_edited_init_file_is_solved_and_its_policy_is_used_again(cli):
     assert cli("evaluate plant.toml --policy best.json --json").json["g"] == exactly(solved.json["g"])
 
 
+def test_init_starts_from_the_kind_of_line_asked_for(cli):
+    assert cli("init pump.toml --kind life").code == 0
+    assert wearline.load("pump.toml") == wearline.load("life")
+
+
 def test_with_json_a_warning_goes_to_standard_error(cli):
     done = cli("simulate --periods 1 --json")
     assert done.json["interval"] == [None, None] and done.err.startswith(

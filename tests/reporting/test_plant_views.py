@@ -7,7 +7,7 @@ from support import PAPER
 from wearline.model.formats import number
 from wearline.reporting.plots.drawing import new_figure
 
-PRESS = wearline.load("press")
+PRESS = wearline.load("press", {"units": None, "machine.states": None})
 BY_AGE = PAPER.replace(
     {
         "machine.life": {"law": "weibull", "shape": 3, "scale": 40},

@@ -3,10 +3,9 @@
 import numpy as np
 
 from .arrays import Ints
-from .costs import COSTS as EVERY_COST
+from .costs import COSTS
 from .scenario import Scenario
 
-COSTS = EVERY_COST[:7]  # those of a line with no shelf
 MEASURES = ("cycle_length", "availability", "service_level", "mean_buffer", "failure_probability")
 
 MOST_BINS = 12
@@ -43,4 +42,4 @@ def _labels(bin_of: Ints) -> list[str]:
 
 def label(name: str) -> str:
     """A quantity's key as words."""
-    return name.replace("_", " ") + (" cost" if name in EVERY_COST else "")
+    return name.replace("_", " ") + (" cost" if name in COSTS else "")

@@ -1,18 +1,15 @@
 """Plausible modelling mistakes. Each bends one rule of the literal solver; its docstring is its name."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ...model.laws import Geometric, Law, RoundedUp
 from .joint_states import JointStates, State, Step
 
-FAULTS: list[type[JointStates]] = []
-
 
 class Fault(JointStates):
-    def __init_subclass__(cls) -> None:
-        FAULTS.append(cls)
+    """Each direct subclass is tried by the power experiment."""
+
+    lines: tuple[str, ...] = ("paper", "workshop")  # on which it is tried
 
 
 def _shifted(table: dict[int, float], by: int) -> dict[int, float]:
@@ -56,21 +53,21 @@ class GeometricFromZero(Fault):
     """Geometric laws start at 0"""
 
     def tabulate(self, kind: str, law: Law) -> dict[int, float]:
-        return _shifted(super().tabulate(kind, law), -isinstance(law, Geometric))
+        return _shifted(super().tabulate(kind, law), -1 if isinstance(law, Geometric) else 0)
 
 
 class LateParts(Fault):
     """Lead times are one period too long"""
 
     def tabulate(self, kind: str, law: Law) -> dict[int, float]:
-        return _shifted(super().tabulate(kind, law), kind.endswith("order"))
+        return _shifted(super().tabulate(kind, law), 1 if kind.endswith("order") else 0)
 
 
 class LongMaintenance(Fault):
     """Maintenance is one period too long"""
 
     def tabulate(self, kind: str, law: Law) -> dict[int, float]:
-        return _shifted(super().tabulate(kind, law), not kind.endswith("order"))
+        return _shifted(super().tabulate(kind, law), 0 if kind.endswith("order") else 1)
 
 
 class RoundedToNearest(Fault):
@@ -109,8 +106,8 @@ class FullAtEndOfPeriod(Fault):
 class NoIdlePhase(Fault):
     """No idle phase"""
 
-    def step(self, state: State) -> Step:
-        return self.renew(state) if state.work == 0 else super().step(state)
+    def restarts(self, state: State) -> bool:
+        return state.work == 0
 
 
 class UrgentOverGeneral(Fault):
@@ -124,8 +121,8 @@ class UrgentOverGeneral(Fault):
 class NoWearWhileWaiting(Fault):
     """Wear stops during the wait"""
 
-    def next_wear(self, state: State) -> Iterator[tuple[float, int]]:
-        return iter([(1.0, state.wear)]) if state.order else super().next_wear(state)
+    def next_wear(self, state: State) -> list[tuple[float, int]]:
+        return [(1.0, state.wear)] if state.order else super().next_wear(state)
 
 
 class StopsAtOrder(Fault):

@@ -12,9 +12,7 @@ from ...simulation.running.options import INTERVAL_CONFIDENCE, VERDICT_CONFIDENC
 from ...simulation.running.runner import Runner
 from ...simulation.running.workers import Workers
 from .coverage import CASES, Case, Outcome, run_case
-from .faults import FAULTS
-from .joint_states import JointStates
-from .power import SCENARIOS, Trial, try_fault
+from .power import TRIALS, Trial, try_fault
 
 # The chance that one figure of a sound method is called off target.
 _FALSE_ALARM = 0.001
@@ -61,13 +59,11 @@ class Findings(Result):
 def measure_trust(seed: int, seeds: int, progress: Progress | None = None) -> Findings:
     report = progress or (lambda what, share: None)
     outcomes, trials = {}, []
-    solvers: list[type[JointStates]] = [JointStates, *FAULTS]
-    faults = [(solver, name) for solver in solvers for name in SCENARIOS]
     with Workers() as pool:
         for number, case in enumerate(CASES):
             report("coverage", number / len(CASES))
             outcomes[case] = run_case(pool, case, case_seed(seed, number), seeds)
-        for number, (fault, name) in enumerate(faults):
-            report("power", number / len(faults))
+        for number, (fault, name) in enumerate(TRIALS):
+            report("power", number / len(TRIALS))
             trials.append(try_fault(Runner(pool), fault, name, case_seed(seed, len(CASES) + number)))
     return Findings(seed, outcomes, trials)

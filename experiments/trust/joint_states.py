@@ -1,28 +1,29 @@
 """A slow, literal solver: a Markov chain over every joint state, with one small method for each rule.
 
 It shares nothing with `analytic` but the scenario. Tests hold the real solver against it, and the power
-experiment bends its rules one at a time.
+experiment bends its rules one at a time. The line must settle in one closed set of states.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from ...model.costs import costs_of
 from ...model.laws import Law
 from ...model.policy import Policy
-from ...model.quantities import COSTS
 from ...model.scenario import Scenario
-from ...validation.claim import Claim, distributions
+from ...validation.claim import shares
+
+_NEGLIGIBLE_TAIL = 1e-15  # Each law is cut where no more than this is left.
 
 
 class State(NamedTuple):
     wear: int = 0
     level: int = 0
-    order: str | None = None  # the kind that this cycle has placed
+    order: str | None = None  # the kind that this life has placed
     due: int | None = None  # periods until the part is on hand
     work: int | None = None  # periods of maintenance left, once it has begun
 
@@ -34,22 +35,35 @@ Step = tuple[Amounts, list[tuple[float, State]]]
 
 class JointStates:
     def __init__(self, scenario: Scenario, policy: Policy) -> None:
-        self.scenario, self.buffer, self.policy = scenario, scenario.buffer, policy
+        self.scenario = scenario
+        self.buffer = scenario.buffer
+        self.policy = policy
         self.failed = scenario.wear_states
         self.tables = {kind: self.tabulate(kind, law) for kind, law in scenario.laws.items()}
+        self.hazards: list[float] = scenario.failure_chances.tolist()
 
     def tabulate(self, kind: str, law: Law) -> dict[int, float]:
-        periods = np.arange(int(law.inverse_survival(1e-15)) + 1)
-        return {int(k): float(p) for k, p in zip(periods, law.mass(periods), strict=True) if p}
+        periods = np.arange(int(law.inverse_survival(_NEGLIGIBLE_TAIL)) + 1)
+        return {int(k): float(chance) for k, chance in zip(periods, law.mass(periods), strict=True) if chance}
 
     def step(self, state: State) -> Step:
+        if self.restarts(state):
+            return self.renew(state)
         if kind := self.order_to_place(state):
             return self.order(state, kind)
-        if state.due == 0 and state.work is None:
+        if self.has_part(state) and self.fits_part(state):
             return self.begin_maintenance(state)
-        if state.work == 0 and state.level == 0:
-            return self.renew(state)
         return self.period(state)
+
+    # Restart
+
+    def restarts(self, state: State) -> bool:
+        return state.work == 0 and (self.scenario.restarts_at_once or state.level == 0)
+
+    def renew(self, state: State) -> Step:
+        return {"lives": 1, "failures": state.wear == self.failed}, [(1, State(level=state.level))]
+
+    # Order
 
     def order_to_place(self, state: State) -> str | None:
         if state.order:
@@ -60,30 +74,50 @@ class JointStates:
 
     def order(self, state: State, kind: str) -> Step:
         amounts: Amounts = {kind: getattr(self.scenario, kind).cost, ("ordered in", state.wear): 1}
-        return amounts, [(p, state._replace(order=kind, due=k)) for k, p in self.tables[kind].items()]
+        lead_times = self.tables[kind].items()
+        return amounts, [(chance, state._replace(order=kind, due=due)) for due, chance in lead_times]
+
+    # Begin maintenance
+
+    def has_part(self, state: State) -> bool:
+        return state.due == 0 and state.work is None
+
+    def fits_part(self, state: State) -> bool:
+        table = self.policy.maintenance_table
+        return state.wear == self.failed or table is None or bool(table[state.level, state.wear])
 
     def maintenance_kind(self, state: State) -> str:
         return "corrective" if state.wear == self.failed else "preventive"
 
-    def begin_maintenance(self, state: State) -> Step:
-        durations = self.tables[self.maintenance_kind(state)]
-        return {}, [(p, state._replace(work=k)) for k, p in durations.items()]
+    def job_price(self, state: State) -> float:
+        if self.maintenance_kind(state) == "corrective":
+            return self.scenario.corrective.cost
+        return float(self.scenario.preventive_prices[state.wear])
 
-    def renew(self, state: State) -> Step:
-        return {"cycles": 1, "failures": state.wear == self.failed}, [(1, State(level=state.level))]
+    def begin_maintenance(self, state: State) -> Step:
+        kind = self.maintenance_kind(state)
+        amounts: Amounts = {kind: self.job_price(state), ("job in", state.wear): 1}
+        return amounts, [(chance, state._replace(work=work)) for work, chance in self.tables[kind].items()]
+
+    # Pay, and move
 
     def period(self, state: State) -> Step:
         amounts: Amounts = {"periods": 1, "stock": state.level, ("at level", state.level): 1}
         amounts["holding"] = self.buffer.holding_cost * self.level_held(state)
         if self.producing(state):
-            amounts |= {"producing": 1, "production": self.production_cost(state)}
+            amounts["producing"] = 1
+            amounts["production"] = self.production_cost(state)
         else:
-            amounts |= {"unmet": self.unmet(state), "shortage": self.buffer.shortage_cost * self.unmet(state)}
+            amounts["unmet"] = self.unmet(state)
+            amounts["shortage"] = self.buffer.shortage_cost * self.unmet(state)
         if state.work:
             amounts[self.maintenance_kind(state)] = self.maintenance_rate(state)
-        due, work = (left and left - 1 for left in (state.due, state.work))
-        later = state._replace(level=self.next_level(state), due=due, work=work)
-        return amounts, [(p, later._replace(wear=wear)) for p, wear in self.next_wear(state)]
+        if self.scenario.shelf is not None and self.pays_for_shelf(state):
+            amounts["spare_holding"] = self.scenario.shelf.holding_cost
+        later = state._replace(
+            level=self.next_level(state), due=_less_one(state.due), work=_less_one(state.work)
+        )
+        return amounts, [(chance, later._replace(wear=wear)) for chance, wear in self.next_wear(state)]
 
     def producing(self, state: State) -> bool:
         return state.wear != self.failed and state.work is None
@@ -91,9 +125,13 @@ class JointStates:
     def level_held(self, state: State) -> int:
         return state.level
 
+    def pays_for_shelf(self, state: State) -> bool:
+        return self.has_part(state)
+
     def production_cost(self, state: State) -> float:
-        machine, full = self.scenario.machine, state.level == self.buffer.capacity
-        return (machine.production_cost_full if full else machine.production_cost)[state.wear]
+        is_full = state.level == self.buffer.capacity
+        costs = self.scenario.production_costs_full if is_full else self.scenario.production_costs
+        return float(costs[state.wear])
 
     def unmet(self, state: State) -> float:
         return max(0, self.buffer.drain_rate - state.level) / self.buffer.drain_rate
@@ -108,48 +146,69 @@ class JointStates:
             return min(self.buffer.capacity, state.level + self.buffer.fill_rate)
         return max(0, state.level - self.buffer.drain_rate)
 
-    def next_wear(self, state: State) -> Iterator[tuple[float, int]]:
-        if not self.producing(state):
-            return iter([(1.0, state.wear)])
-        row = self.scenario.machine.transitions[state.wear].tolist()
-        return ((p, wear) for wear, p in enumerate(row) if p)
+    def hazard(self, age: int) -> float:
+        return self.hazards[age]
 
-    def claim(self) -> Claim:
+    def next_wear(self, state: State) -> list[tuple[float, int]]:
+        if not self.producing(state):
+            return [(1.0, state.wear)]
+        if self.scenario.machine.life is None:
+            row = self.scenario.machine.transitions[state.wear].tolist()
+            moves = [(chance, wear) for wear, chance in enumerate(row)]
+        else:
+            moves = [(self.hazard(state.wear), self.failed), (1 - self.hazard(state.wear), state.wear + 1)]
+        return [(chance, wear) for chance, wear in moves if chance]
+
+    # The long run
+
+    def claim(self) -> dict[str, float]:
         """The figure for every quantity that a verdict checks."""
-        total = self._long_run_amounts()
-        periods, cycles = total["periods"], total["cycles"]
-        costs = {name: total[name] / periods for name in COSTS}
-        levels = np.array([total["at level", level] for level in range(self.buffer.capacity + 1)])
-        orders = np.array([total["ordered in", wear] for wear in range(self.failed + 1)])
+        life = self._amounts_of_a_life()
+        periods = life["periods"]
+        costs = {name: life[name] / periods for name in costs_of(self.scenario)}
+        levels = np.array([life["at level", level] for level in range(self.buffer.capacity + 1)])
+        orders = np.array([life["ordered in", wear] for wear in range(self.failed + 1)])
+        jobs = np.array([life["job in", wear] for wear in range(self.failed + 1)])
         return {
             "g": sum(costs.values()),
             **costs,
-            "cycle_length": periods / cycles,
-            "availability": total["producing"] / periods,
-            "service_level": 1 - total["unmet"] / periods,
-            "mean_buffer": total["stock"] / periods,
-            "failure_probability": total["failures"] / cycles,
-            **distributions(self.scenario, levels, orders / cycles),
+            "cycle_length": periods,
+            "availability": life["producing"] / periods,
+            "service_level": 1 - life["unmet"] / periods,
+            "mean_buffer": life["stock"] / periods,
+            "failure_probability": life["failures"],
+            **shares(self.scenario, levels, orders, jobs),
         }
 
-    def _long_run_amounts(self) -> dict[object, float]:
-        states, index = [State()], {State(): 0}
-        paid, chances, sources, targets = [], [], [], []
+    def _amounts_of_a_life(self) -> dict[object, float]:
+        states = [State()]
+        index = {State(): 0}
+        paid = []
+        moves = []  # (chance, target, source)
         for source, state in enumerate(states):  # The list grows as states are found.
             amounts, following = self.step(state)
             paid.append(amounts)
             for chance, after in following:
-                if index.setdefault(after, len(states)) == len(states):
+                if after not in index:
+                    index[after] = len(states)
                     states.append(after)
-                chances.append(chance)
-                sources.append(source)
-                targets.append(index[after])
-        # Expected visits between two starts on an empty buffer: every state but the first is in balance.
-        inflow = sparse.csc_array((chances, (targets, sources)), shape=(len(states), len(states)))
-        balance = sparse.eye_array(len(states) - 1, format="csc") - inflow[1:, 1:]
-        visits = [1.0, *spsolve(balance, inflow[1:, :1].toarray().ravel()).tolist()]
+                moves.append((chance, index[after], source))
+
+        # Visits to each state are in balance. That of the first follows from the rest, so its equation
+        # says instead that there is one life in all.
+        chances, targets, sources = zip(*moves, strict=True)
+        inflow = sparse.csr_array((chances, (targets, sources)), shape=(len(states), len(states)))
+        balance = sparse.eye_array(len(states), format="csr") - inflow
+        one_life = sparse.csr_array([[float(amounts.get("lives", 0)) for amounts in paid]])
+        equations = sparse.vstack([one_life, balance[1:]], format="csc")
+        visits = spsolve(equations, 1.0 * (np.arange(len(states)) == 0))
+
         total: dict[object, float] = defaultdict(float)
-        for weight, amounts in zip(visits, paid, strict=True):
+        for weight, amounts in zip(visits.tolist(), paid, strict=True):
             for name, amount in amounts.items():
                 total[name] += weight * amount
         return total
+
+
+def _less_one(periods_left: int | None) -> int | None:
+    return periods_left - 1 if periods_left else periods_left

@@ -32,6 +32,24 @@ _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "ruin in 1e6": ("paper", _ruinous_failure(1e-6)),
     "paper, shelf": ("paper", _SHELF),
     "paper, at once": ("paper", _AT_ONCE),
+    "workshop": ("workshop", {}),
+    "short life, every rule": (
+        "paper",
+        {
+            "machine.life": {"law": "weibull", "shape": 3, "scale": 14},
+            "machine.production_cost": 1,
+            "machine.production_cost_full": 0.5,
+            "preventive.cost": 3,
+            "preventive.duration": {
+                "law": "discrete",
+                "periods": [0, 1, 3],
+                "probabilities": [0.5, 0.3, 0.2],
+            },
+            "corrective.cost": 30,
+            **_SHELF,
+            **_AT_ONCE,
+        },
+    ),
     "press": ("press", {}),
     "press, wide lead time": (
         "press",

@@ -2,16 +2,24 @@
 
 from dataclasses import dataclass
 
-from ...analytic.solver import evaluate
-from ...files.bundled import load
+from ...analytic.solver import solve
 from ...model.quantities import label
-from ...simulation.running.options import VERDICT_CONFIDENCE, Length
+from ...simulation.running.options import VERDICT_CONFIDENCE, RunOptions
 from ...simulation.running.runner import Runner
-from ...validation.validate import DEFAULT_LENGTH, confirm_engines, overall
+from ...validation.claim import Claim
+from ...validation.validate import confirm_engines, overall
+from .faults import Fault
 from .joint_states import JointStates
+from .lines import line_named
+from .plant_faults import PLANT_LINES
 
-SCENARIOS = ("paper", "workshop")
-_ROUNDING = 1e-9
+FAULTS: list[type[Fault]] = Fault.__subclasses__()
+# Each solver with a line to try it on. The one with no fault comes first, on every line.
+TRIALS: list[tuple[type[JointStates], str]] = [
+    *((JointStates, name) for name in (*Fault.lines, *PLANT_LINES)),
+    *((fault, name) for fault in FAULTS for name in fault.lines),
+]
+_ROUNDING = 1e-9  # Figures of these lines that differ by less are the same.
 
 
 @dataclass(frozen=True)
@@ -34,19 +42,24 @@ def try_fault(
     name: str,
     seed: int,
     engine: str = "both",
-    length: Length = DEFAULT_LENGTH["fast"],
+    periods: float | None = None,
 ) -> Trial:
-    scenario = load(name)
-    exact = evaluate(scenario)
-    right, claim = (each(scenario, exact.policy).claim() for each in (JointStates, solver))
-    found = confirm_engines(runner, scenario, exact, claim, engine, seed, length, VERDICT_CONFIDENCE)
+    """The default `validate` of the named line's best limits, unless `engine` or `periods` say otherwise."""
+    scenario = line_named(name)
+    policy = solve(scenario).policy
+    right = JointStates(scenario, policy).claim()
+    claimed = solver(scenario, policy).claim()
+    options = RunOptions.checked(periods, None, VERDICT_CONFIDENCE, seed, None, None, None)
+    found = confirm_engines(runner, Claim(scenario, policy, claimed), engine, seed, options)
+
     differing = [check for check in found[0].judgement.checks if check.status == "differs"]
-    error = claim["g"] - right["g"]
+    furthest = max(differing, key=lambda check: abs(check.z), default=None)
+    error = claimed["g"] - right["g"]
     return Trial(
-        "(no fault)" if solver is JointStates else solver.__doc__ or "",
-        name,
-        any(abs(claim[key] - right[key]) > _ROUNDING for key in right),
-        error if abs(error) > _ROUNDING else 0.0,
-        overall(found)[0],
-        label(max(differing, key=lambda check: abs(check.z)).quantity) if differing else None,
+        fault="(no fault)" if solver is JointStates else solver.__doc__ or "",
+        scenario=name,
+        changes_anything=any(abs(claimed[key] - right[key]) > _ROUNDING for key in right),
+        error_in_g=error if abs(error) > _ROUNDING else 0.0,
+        verdict=overall(found)[0],
+        named=None if furthest is None else label(furthest.quantity),
     )

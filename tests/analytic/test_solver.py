@@ -53,8 +53,8 @@ def test_large_line(size, g):
 def test_every_figure_matches_the_solver_over_joint_states(seed):
     line = random_line(seed)
     found = wearline.evaluate(line, random_table(line, seed))
-    assert exact_claim(Problem(line), found) == exactly(JointStates(line, found.policy).claim())
-    assert sum(found.costs.values()) == exactly(found.g)
+    assert exact_claim(Problem(line), found).figures == exactly(JointStates(line, found.policy).claim())
+    assert g_of(Problem(line), found.policy) == exactly(found.g)
 
 
 @pytest.mark.parametrize("seed", range(60))

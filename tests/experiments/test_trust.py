@@ -3,11 +3,10 @@ import pytest
 import wearline
 from support import SURE, plausible_count
 from wearline.experiments.trust.coverage import Case, Outcome, outcomes
-from wearline.experiments.trust.faults import FAULTS, HoldingAtEndOfPeriod
+from wearline.experiments.trust.faults import HoldingAtEndOfPeriod
 from wearline.experiments.trust.findings import coverage_row
 from wearline.experiments.trust.joint_states import JointStates
-from wearline.experiments.trust.power import SCENARIOS, try_fault
-from wearline.simulation.running.options import Length
+from wearline.experiments.trust.power import FAULTS, try_fault
 from wearline.simulation.running.runner import Runner
 from wearline.simulation.running.workers import Workers
 
@@ -37,14 +36,14 @@ def test_a_short_run_with_heavy_tails_warns_and_gives_no_verdict():
 
 
 @pytest.mark.parametrize("fault", [each for each in FAULTS if each is not HoldingAtEndOfPeriod])
-def test_a_fault_is_caught_and_named_in_a_tenth_of_the_default_run(fault):
+def test_a_fault_is_caught_and_named_in_a_short_run(fault):
     with Workers() as pool:
-        trials = (try_fault(Runner(pool), fault, name, 0, "fast", Length(6 * 10**7)) for name in SCENARIOS)
+        trials = (try_fault(Runner(pool), fault, name, 0, "fast", 6e6) for name in fault.lines)
         trial = next(each for each in trials if each.changes_anything)
     assert trial.caught and trial.named
 
 
-@pytest.mark.parametrize("name", SCENARIOS)
+@pytest.mark.parametrize("name", HoldingAtEndOfPeriod.lines)
 def test_holding_on_the_end_of_period_buffer_changes_no_figure(name):
     line = wearline.load(name)
     policy = wearline.solve(line).policy

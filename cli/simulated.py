@@ -18,7 +18,10 @@ def simulate(
     policy: options.PolicyText = None,
     engine: Annotated[
         str | None,
-        Option(metavar="fast|simpy", help="The compiled engine (the default), or the SimPy model."),
+        Option(
+            metavar="fast|simpy|FILE.py:CLASS",
+            help="The compiled engine (the default), the SimPy model, or your own subclass of it.",
+        ),
     ] = None,
     trace: Annotated[
         Path | None, Option(metavar="FILE", help="Write the SimPy model's events as CSV.")
@@ -52,7 +55,13 @@ def simulate(
 def validate(
     scenario: options.ScenarioName = "paper",
     policy: options.PolicyText = None,
-    engine: Annotated[str, Option(metavar="both|fast|simpy", help="The engines to check against.")] = "both",
+    engine: Annotated[
+        str,
+        Option(
+            metavar="both|fast|simpy|FILE.py:CLASS",
+            help="The engines to check against, or your own SimPy model.",
+        ),
+    ] = "both",
     expect: Annotated[
         str | None,
         Option(

@@ -6,7 +6,7 @@ from ..analytic.solver import choose_policy, require_one_average
 from ..model.policy import PolicyLike
 from ..model.result import Progress
 from ..model.scenario import Scenario
-from ..simulation.engines import engine_name
+from ..simulation.engines import engine_name, load_if_named
 from ..simulation.run import Run
 from ..simulation.running.options import INTERVAL_CONFIDENCE, RunOptions
 from ..simulation.simulate import run_line
@@ -35,7 +35,8 @@ def simulate(
         periods: How long to simulate. With a `precision`, the most to spend. By default, a second or so.
         precision: Simulate until g's half-width is this or less: a cost such as 0.001, or "0.1%" of g.
         confidence: The chance that an interval holds its figure.
-        engine: "fast", "simpy" or a subclass of `SimpyLine`. By default "fast", or "simpy" for a `trace`.
+        engine: "fast", "simpy", a subclass of `SimpyLine`, or "FILE.py:CLASS". By default "fast", or
+            "simpy" for a `trace`.
         seed: The same seed gives the same numbers. By default a new one, which the run reports.
         workers: How many cores to use. By default, all.
         scheduler: The address of a Dask cluster to run on.
@@ -53,7 +54,7 @@ def simulate(
     4.76
     """
     options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
-    engine = engine or ("fast" if trace is None else "simpy")
+    engine = load_if_named(engine or ("fast" if trace is None else "simpy"))
     engine_name(engine)
     chosen = choose_policy(scenario, policy)
     require_one_average(scenario, chosen)

@@ -17,6 +17,7 @@ class Engine(ABC):
 
     name: ClassVar[str]
     releases_gil: ClassVar[bool]
+    has_memory: ClassVar[bool] = False  # if so, it runs replications, and not cycles
     # Work is counted in steps. A step is the work of one period on a line whose wear changes in every one.
     first_block: ClassVar[int]  # steps
     largest_block: ClassVar[int]  # steps: a fraction of a second's work

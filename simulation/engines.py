@@ -1,13 +1,27 @@
 """From a user's choice of engine to the engine itself. numba and SimPy are loaded only if they are chosen."""
 
 import os
+from collections.abc import Callable
+from typing import Any
 
 from ..model.errors import InputError, suggest
 from ..model.policy import Policy
 from ..model.scenario import Scenario
 from .engine import Engine
 from .running.checkpoint import Checkpoint
+from .running.length import Length
 from .running.options import RunOptions
+from .running.runner import Finished, Need, Runner
+from .tally import Tally
+
+
+def load_if_named(engine: str | type) -> str | type:
+    """The class that "FILE.py:CLASS" or "FILE.py" names. Any other engine is given back as it is."""
+    if isinstance(engine, str) and (engine.endswith(".py") or ".py:" in engine):
+        from .simpy.loading import load_model
+
+        return load_model(engine)
+    return engine
 
 
 def engine_name(engine: object, choices: tuple[str, ...] = ("fast", "simpy")) -> str:
@@ -18,19 +32,41 @@ def engine_name(engine: object, choices: tuple[str, ...] = ("fast", "simpy")) ->
         if issubclass(engine, SimpyLine):
             return "simpy"
     if engine not in choices:
-        fix = suggest(engine, choices) if isinstance(engine, str) else "Give a subclass of SimpyLine itself."
+        fix = "Give a subclass of SimpyLine itself."
+        if isinstance(engine, str):
+            fix = f"{suggest(engine, choices)} A model of your own is named as FILE.py:CLASS."
         raise InputError(f"{engine!r} is not an engine. {fix}", "engine")
     return str(engine)
 
 
-def make_engine(engine: str | type, scenario: Scenario, policy: Policy) -> Engine:
+def make_engine(
+    engine: str | type, scenario: Scenario, policy: Policy, listener: Callable[[Any], object] | None = None
+) -> Engine:
+    """A `listener` hears each event of the SimPy model."""
     if engine == "fast":
         from .fast.engine import FastEngine
 
         return FastEngine(scenario, [policy])
+    from .replications.engine import ReplicatingEngine
     from .simpy.engine import SimpyEngine
+    from .simpy.line import SimpyLine
 
-    return SimpyEngine(scenario, policy) if isinstance(engine, str) else SimpyEngine(scenario, policy, engine)
+    model: type[SimpyLine] = SimpyLine if isinstance(engine, str) else engine
+    kind = SimpyEngine if model.regenerative else ReplicatingEngine
+    return kind(scenario, policy, model, listener)
+
+
+def run_to_length(
+    runner: Runner, engine: Engine, seed: int, length: Length, need: Callable[[Tally], Need]
+) -> Finished:
+    """In blocks of regenerative cycles; or in replications, if the model has memory."""
+    if not engine.has_memory:
+        return runner.run(engine, seed, length, need)
+    from .replications.engine import ReplicatingEngine
+    from .replications.replicate import replicate
+
+    assert isinstance(engine, ReplicatingEngine)
+    return replicate(runner, engine, seed, length, need)
 
 
 def open_checkpoint(

@@ -151,6 +151,8 @@ def as_run(
         stopped_by=finished.stopped_by,
         running_estimate=running_estimate(appraisal),
         batch_columns=Frozen(_batch_columns(appraisal)),
+        warm_up=finished.warm_up,
+        replications=finished.replications,
     )
 
 

@@ -11,7 +11,7 @@ from ..model.policy import Policy
 from ..model.scenario import Scenario
 from .advice import warnings_of
 from .engine import Engine
-from .engines import engine_name, make_engine, open_checkpoint
+from .engines import engine_name, make_engine, open_checkpoint, run_to_length
 from .estimation.appraisal import SAFETY, Appraisal
 from .run import Run, as_run
 from .running.length import Length
@@ -75,12 +75,12 @@ def run_engine(
     def need(tally: Tally) -> Need:
         return need_for_precision(appraise(tally), length, None, _shortfall)
 
-    finished = runner.run(engine, seed, length, need)
+    finished = run_to_length(runner, engine, seed, length, need)
     appraisal = appraise(finished.tally)
     width = math.inf
     if length.precision and not finished.interrupted:
         width = length.precision.width(appraisal.g.mean)
-    warnings = warnings_of(appraisal, width)
+    warnings = [doubt.message for doubt in finished.tally.doubts] + warnings_of(appraisal, width)
     return as_run(scenario, policy, model, seed, finished, appraisal, confidence, 1, warnings)
 
 

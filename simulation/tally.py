@@ -76,6 +76,8 @@ class Tally:
     rivals: tuple["Tally", ...] = ()  # other policies, whose batches met the same luck as these
     blocks: int = 1
     doubts: tuple[Doubt, ...] = ()
+    # Where each batch is a whole replication, they are too few to show a skew. These pieces of them do.
+    windows: Floats | None = None  # [window, column and then own cost]
 
     @property
     def periods(self) -> int:

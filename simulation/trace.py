@@ -11,10 +11,10 @@ from ..model.errors import InputError, option
 from ..model.policy import Policy
 from ..model.scenario import Scenario
 from .engine import Engine
+from .engines import make_engine
 from .running.length import Length
 from .running.options import RunOptions
-from .simpy.engine import SimpyEngine
-from .simpy.line import Event, SimpyLine
+from .simpy.line import Event
 
 _LONGEST_TRACE = 10**7
 # A trace has a line for every period, so its steps are periods.
@@ -44,5 +44,5 @@ def tracing(path: Path, model: str | type, scenario: Scenario, policy: Policy) -
         text = io.TextIOWrapper(file, "utf-8", newline="")
         writer = csv.writer(text)
         writer.writerow(Event._fields)
-        yield SimpyEngine(scenario, policy, SimpyLine if isinstance(model, str) else model, writer.writerow)
+        yield make_engine(model, scenario, policy, writer.writerow)
         text.detach()

@@ -8,13 +8,13 @@ from ..analytic.problem import Problem
 from ..model.policy import Policy
 from ..model.scenario import Scenario
 from ..simulation.engine import Engine
-from ..simulation.engines import make_engine
+from ..simulation.engines import make_engine, run_to_length
 from ..simulation.estimation.appraisal import Appraisal
 from ..simulation.run import Run, as_run
 from ..simulation.running.options import Length, RunOptions, case_seed
 from ..simulation.running.runner import Need, Runner, runner_for
 from ..simulation.stopping_rule import need_for_precision
-from ..simulation.tally import Tally
+from ..simulation.tally import Doubt, Tally
 from .claim import Claim, exact_claim
 from .reasons import reason_for
 from .verdict import Judgement, Verdict, judge
@@ -26,6 +26,7 @@ class Confirmation:
     judgement: Judgement
     verdict: Verdict
     reason: str
+    doubts: tuple[Doubt, ...] = ()  # about a user's own model
 
 
 def confirm(
@@ -56,13 +57,20 @@ def confirm(
             return Need(0)
         return need_for_precision(appraisal, length, claim.g, lambda *_: judgement.needed)
 
-    finished = runner.run(engine, seed, length, need)
+    finished = run_to_length(runner, engine, seed, length, need)
     appraisal = appraise(finished.tally)
     judgement = judge(appraisal, claim, alpha, width)
     reason = reason_for(judgement, appraisal, claim, width)
-    warnings = [reason] if judgement.verdict == "inconclusive" else []
+    verdict = judgement.verdict
+    warnings = [doubt.message for doubt in finished.tally.doubts]
+    if verdict == "inconclusive":
+        warnings.append(reason)
+    misleading = [doubt.message for doubt in finished.tally.doubts if doubt.misleads]
+    if misleading and verdict == "confirmed":
+        verdict = "inconclusive"
+        reason = f"The figures agree, but that proves little. {misleading[0]}"
     run = as_run(claim.scenario, claim.policy, model, seed, finished, appraisal, confidence, checks, warnings)
-    return Confirmation(run, judgement, judgement.verdict, reason)
+    return Confirmation(run, judgement, verdict, reason, finished.tally.doubts)
 
 
 def confirm_cases(

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..analytic.evaluation import Evaluation
-from ..simulation.simpy.line import Event, SimpyLine
+from ..simulation.simpy.line import Event
+from ..simulation.simpy.stretch import first_lives
 
 
 @dataclass(frozen=True)
@@ -17,9 +16,5 @@ class LifeStretch:
 
 
 def trace_lives(evaluation: Evaluation, model: type | None, seed: int) -> LifeStretch:
-    periods = int(min(3000, max(40, 6 * evaluation.measures["cycle_length"])))
-    events: list[Event] = []
-    rng = np.random.default_rng(seed)
-    line = (model or SimpyLine)(evaluation.scenario, evaluation.policy, rng, events.append)
-    line.env.run(until=periods + 1)
+    periods, events = first_lives(evaluation.scenario, evaluation.policy, model, seed)
     return LifeStretch(periods, tuple(events))

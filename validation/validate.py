@@ -9,11 +9,12 @@ from typing import Any
 from ..analytic.evaluation import Evaluation, assess
 from ..analytic.problem import Problem
 from ..analytic.solver import choose_policy
+from ..model.errors import warn
 from ..model.policy import PolicyLike
 from ..model.result import Frozen, PlottedResult, Progress
 from ..model.scenario import Scenario
 from ..simulation import simulate
-from ..simulation.engines import engine_name, make_engine, open_checkpoint
+from ..simulation.engines import engine_name, load_if_named, make_engine, open_checkpoint
 from ..simulation.run import Run
 from ..simulation.running.options import VERDICT_CONFIDENCE, Length, Precision, RunOptions
 from ..simulation.running.runner import Runner, raise_if_stopped, runner_for
@@ -101,7 +102,7 @@ def validate(
         precision: The half-width that g must reach: a cost such as 0.001, or "0.1%" of g. With neither
             this nor `periods`, it is 0.02%.
         confidence: A right model gets a mismatch with a chance of at most 1 minus this.
-        engine: "both", "fast", "simpy" or a subclass of `SimpyLine`.
+        engine: "both", "fast", "simpy", a subclass of `SimpyLine`, or "FILE.py:CLASS".
         seed: The same seed gives the same numbers. By default a new one, which the runs report.
         workers: How many cores to use. By default, all.
         scheduler: The address of a Dask cluster to run on.
@@ -117,6 +118,7 @@ def validate(
     'confirmed'
     """
     options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
+    engine = load_if_named(engine)
     engine_name(engine, ("both", "fast", "simpy"))
     expected = as_expected(expect)
     chosen = choose_policy(scenario, policy)
@@ -128,6 +130,8 @@ def validate(
     with runner_for(options, saved) as runner:
         found = confirm_engines(runner, claim, engine, saved.seed if saved else options.seed, options)
 
+    for doubt in found[0].doubts:
+        warn(doubt.message)
     verdict, reason = overall(found)
     validation = Validation(
         verdict=verdict,

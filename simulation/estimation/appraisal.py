@@ -45,7 +45,7 @@ class Appraisal:
         self._exposure = exposure = Exposure(scenario, policy, tally)
         self.quantities = quantities = Quantities(scenario, tally.own_costs)
         rows = rows_of(tally)
-        self.plain = PlainEstimates(exposure, quantities, rows, tally.cycles, alpha)
+        self.plain = PlainEstimates(exposure, quantities, rows, tally.cycles, alpha, tally.windows)
         self.faulty_controls = self.biased_controls(_ALPHA_OF_A_LONE_CONTROL)
 
         self.sharp: SharpEstimates | None = None

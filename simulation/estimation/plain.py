@@ -1,5 +1,7 @@
 """The plain estimates, each a total over a total, and whether their intervals can be trusted."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...model.arrays import Floats
@@ -21,10 +23,19 @@ class PlainEstimates:
     """Arrays are over the quantities, with g first. Each interval misses with chance `alpha`."""
 
     def __init__(
-        self, exposure: Exposure, quantities: Quantities, rows: Floats, cycles: int, alpha: float
+        self,
+        exposure: Exposure,
+        quantities: Quantities,
+        rows: Floats,
+        cycles: int,
+        alpha: float,
+        windows: Floats | None = None,
     ) -> None:
         self._quantities = quantities
         self.ratios = quantities.ratios(rows)
+        if windows is not None:
+            skew = quantities.ratios(windows).errors.skew
+            self.ratios = replace(self.ratios, errors=replace(self.ratios.errors, skew=skew))
         errors = self.ratios.errors
         self.allowance = allowance(exposure, quantities, self.ratios, alpha)
         self.most_skew = most_skew(alpha)

@@ -10,7 +10,7 @@ from ..tally import Tally
 from .workers import Workers
 
 # Less SimPy than this takes no longer than starting a process.
-_BRIEF_STEPS = 150_000
+BRIEF_STEPS = 150_000
 
 
 def run_blocks(
@@ -27,7 +27,7 @@ def run_blocks(
         workers.map,
         partial(_block, engine, seed),
         releases_gil=engine.releases_gil,
-        brief=horizon <= _BRIEF_STEPS * engine.stride,
+        brief=horizon <= BRIEF_STEPS * engine.stride,
     )
     try:
         while passed < horizon:

@@ -35,6 +35,8 @@ class Finished:
     tally: Tally
     seconds: float
     stopped_by: Stop | None
+    warm_up: int | None = None  # these two only for a model with memory
+    replications: int | None = None
 
     @property
     def interrupted(self) -> bool:

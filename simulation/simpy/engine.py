@@ -13,8 +13,8 @@ from ..engine import Engine
 from ..restart_level import no_return
 from ..tally import Tally, batch_ends
 from .history import History
-from .ledger import Ledger, own_costs_of
-from .line import SimpyLine, may_skip
+from .ledger import Ledger, by_name
+from .line import SimpyLine
 from .pilot import run_pilot
 from .state import Event, Listener
 from .watching.source import check_definition, only_decides
@@ -42,7 +42,7 @@ class SimpyEngine(Engine):
         self._trace = None if listener is None else _Trace(listener)
         self._pilot = run_pilot(scenario, policy, model)
         self.life_periods = self._pilot.life_periods
-        if listener is None and may_skip(model):
+        if listener is None:
             self.stride = self._pilot.stride
         self._controls = Controls(scenario) if only_decides(model) else None
         if self._controls:
@@ -55,7 +55,7 @@ class SimpyEngine(Engine):
             batches=np.array([ledger.row(count) for ledger, count in zip(ledgers, cycles, strict=True)]),
             luck=self._luck(ledgers),
             produced=history.collect_production(),
-            own_costs=own_costs_of(ledgers),
+            own_costs=by_name([ledger.own_costs for ledger in ledgers]),
             doubts=history.doubts(),
         )
 

@@ -98,8 +98,7 @@ class History:
     def _life_ends(self) -> None:
         if self._watch:
             self._watch.life_ends()
-        if not self._done:
-            self._done = self._is_done()
+        self._done = self._is_done()
 
     def _run(self) -> None:
         env = self.line.env

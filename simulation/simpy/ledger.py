@@ -120,10 +120,10 @@ class Ledger:
         return row
 
 
-def own_costs_of(ledgers: list[Ledger]) -> dict[str, Floats]:
-    """Each cost of the user's own naming, with what each ledger holds of it."""
-    names = dict.fromkeys(name for ledger in ledgers for name in ledger.own_costs)
-    return {name: np.array([ledger.own_costs.get(name, 0.0) for ledger in ledgers]) for name in names}
+def by_name(own_costs: list[dict[str, float]]) -> dict[str, Floats]:
+    """From the user's own costs in each ledger to the series of each cost."""
+    names = dict.fromkeys(name for paid in own_costs for name in paid)
+    return {name: np.array([paid.get(name, 0.0) for paid in own_costs]) for name in names}
 
 
 def _count(values: list[int], bin_of: list[int]) -> list[int]:

@@ -229,13 +229,19 @@ class SimpyLine(LineState):
 
     def _quiet_periods(self) -> int:
         """The periods until the wear changes or the policy acts, whichever comes first."""
-        if not self._skips or self._upstream_paused or self._downstream_paused:
+        if not self._skips:
             return 1
         until_change = self._wear_course.periods_left
         if until_change == 1 or self._phase is Phase.WAITING:
             return until_change
+        level = int(self.buffer.level)
+        # During a pause the level takes another path, so the policy is asked in each period until it rests.
+        if self._upstream_paused:
+            return 1 if level else until_change
+        if self._downstream_paused and level < self._scenario.buffer.capacity:
+            return 1
         decision = self._next_job if self._phase is Phase.ON_SHELF else self._next_order
-        return min(until_change, decision.periods(int(self.buffer.level), self.wear))
+        return min(until_change, decision.periods(level, self.wear))
 
     def _periods_to_idle(self) -> float:
         demand = self._scenario.buffer.drain_rate

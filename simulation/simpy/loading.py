@@ -74,8 +74,7 @@ def _lies_in(folder: Path, name: str) -> bool:
 
 
 def _failure(error: Exception, path: Path) -> str:
-    lines = [
-        frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-    ]
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == str(path)]
     place = f"line {lines[-1]}" if lines else "this file"
     return f"{place} raised {type(error).__name__}: {error}"

@@ -12,7 +12,7 @@ from .ledger import Ledger
 
 
 class Lookahead:
-    """How long a producing machine runs until one table of the policy acts, if no chance event comes first."""
+    """How long a producing machine runs until a table of the policy acts, if nothing else comes first."""
 
     def __init__(self, table: Flags, terms: Buffer, ages: bool) -> None:
         self._table = table

@@ -106,7 +106,7 @@ class LineState:
             self._interrupt_upstream()
 
     def fail_now(self) -> None:
-        """Breaks the machine. It does nothing to one that has failed, is in maintenance, or idles after it."""
+        """Breaks the machine. One that has failed, is in maintenance or idles after it stays as it is."""
         self.env.at_start_of_period(self._break_down)
 
     def pause(self, machine: Machine = "upstream") -> None:

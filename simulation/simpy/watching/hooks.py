@@ -11,7 +11,7 @@ from ...tally import Doubt
 from ..clock import Process
 from ..draws import FOREVER
 from ..line import SimpyLine
-from .source import ANSWERING_HOOKS, is_whole, overrides
+from .source import is_whole, overrides
 
 
 class HookChecks:
@@ -24,15 +24,15 @@ class HookChecks:
         self._has_answered: dict[str, bool] = {}  # for each decision that was asked
         self._wear_worked_on = 0
         self._planned_from = (0, 0)
-        checks = {
+        checks: dict[str, Callable[..., Any]] = {
             "should_order": self._decision,
             "should_maintain": self._decision,
             "next_wear": self._next_wear,
             "duration": self._duration,
         }
-        for hook in ANSWERING_HOOKS:
-            if hook in checks and overrides(type(line), hook):
-                self._wrap(hook, checks[hook])
+        for hook, check in checks.items():
+            if overrides(type(line), hook):
+                self._wrap(hook, check)
         self._wrap("supplier", self._supplier)
         self._wrap("maintenance", self._maintenance)
         self._wrap("wear_after_maintenance", self._wear_after_maintenance)
@@ -44,7 +44,8 @@ class HookChecks:
 
     def _wrap(self, hook: str, check: Callable[..., Any]) -> None:
         method = getattr(self._line, hook)
-        setattr(self._line, hook, lambda *arguments: check(hook, method, *arguments))
+        self._line._base_attributes.add(hook)
+        setattr(self._line, hook, lambda *given, **named: check(hook, method, *given, **named))
 
     def doubts(self) -> Iterator[Doubt]:
         yield from self._found.values()

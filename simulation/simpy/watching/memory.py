@@ -17,7 +17,7 @@ from ....model.checked import Checked
 from ...tally import Doubt
 from ..ledger import Ledger
 from ..line import SimpyLine
-from .source import DECLARE_MEMORY, HOOKS, Source, own_members
+from .source import DECLARE_MEMORY, Source, own_members
 
 _DEEPEST = 3  # levels of nested objects that are compared
 _MOST_ITEMS = 1000  # of one collection
@@ -39,12 +39,7 @@ class MemoryWatch:
         self._line = line
         self._model = type(line)
         self._source = source
-        self._not_own = line._base_attributes | {
-            *HOOKS,
-            "_draw_duration",
-            "_quiet_periods",
-            "_book_production",
-        }
+        self._not_own = line._base_attributes
         self._at_start = {name: _fingerprint(value) for name, value in self._own_values().items()}
         self._probed: set[str] = set()
         self._touched: set[str] = set()  # in this life

@@ -106,9 +106,9 @@ def stuck(line: SimpyLine, symptom: str, advice: str = "") -> InputError:
         facts.append("the downstream machine is paused")
     if line.producing:
         facts.append(f"the machine goes on producing in wear state {line.wear}")
-    found = (
-        "; ".join(dict.fromkeys(facts)) or f"the machine is stopped, with {line.buffer.level} in the buffer"
-    )
+    if not facts:
+        facts.append(f"the machine is stopped, with {line.buffer.level} in the buffer")
+    found = "; ".join(dict.fromkeys(facts))
     return line._misuse(f"{symptom}. At period {line.env.now:,.0f}, {found}. {advice}".strip())
 
 

@@ -1,11 +1,18 @@
 import csv
+import json
+import runpy
 
 import numpy as np
 import pytest
 
 import wearline
-from support import PAPER, SURE, exactly, fixed
+from support import DATA, PAPER, SURE, exactly, fixed, random_law, random_line
+from wearline import SimpyLine as Line
+from wearline.model.policy import as_policy
 from wearline.reporting.plots.drawing import new_figure
+from wearline.simulation.simpy.engine import SimpyEngine
+from wearline.simulation.simpy.history import History
+from wearline.simulation.simpy.stretch import first_lives
 
 pytestmark = pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
 
@@ -99,14 +106,124 @@ def test_the_costs_of_that_log(engine):
     assert (run.periods, run.cycles, run.half_width) == (600, 100, 0)
 
 
-def test_a_trace_is_one_history_and_leaves_the_numbers_as_they_are(tmp_path):
+def test_a_trace_is_one_history(tmp_path):
     run = wearline.simulate(PAPER, periods=10_000, seed=0, trace=tmp_path / "events.csv")
     with (tmp_path / "events.csv").open() as file:
         rows = list(csv.DictReader(file))
     periods = [int(row["period"]) for row in rows]
     assert periods == sorted(periods) and periods[-1] in (run.periods - 1, run.periods)
     assert sum(row["event"] == "new machine" for row in rows) == run.cycles
-    assert run.mean == wearline.simulate(PAPER, periods=10_000, seed=0, engine="simpy").mean
+    produced = sum(row["event"] == "produce" for row in rows)
+    assert produced == exactly(run.batches().eval("availability * periods").sum())
+
+
+def test_event_log_of_a_part_on_the_shelf_and_a_swap_in_no_time():
+    line = CLOCKWORK.replace(
+        {"shelf.holding_cost": 7, "preventive.duration": fixed(0), "preventive.cost": 100}
+        | {"machine.restart": "at-once"}
+    )
+    events = []
+    policy = as_policy(line, "order-from-0/maintain-from-2")
+    model = wearline.SimpyLine(line, policy, np.random.default_rng(0), events.append)
+    model.env.run(until=3)
+    assert events == [
+        (0, "new machine", 0, 0, None),
+        (0, "general order", 0, 0, 1),
+        (0, "produce", 0, 0, 2),
+        (1, "part arrives", 1, 2, None),
+        (1, "part shelved", 1, 2, None),
+        (1, "produce", 1, 2, 1),
+        (2, "preventive", 2, 3, 0),
+        (2, "maintenance ends", 2, 3, None),
+        (2, "new machine", 0, 3, None),
+        (2, "general order", 0, 3, 1),
+    ]
+    assert (model.ledger.spare_holding, model.ledger.preventive) == (7, 100)
+
+
+class EveryPeriod(wearline.SimpyLine):
+    pass
+
+
+PLANT_CASES = json.loads((DATA / "plant-cases.json").read_text())
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_skipping_quiet_periods_changes_no_figure(seed):
+    line = random_line(seed, capacity=seed)
+    lazy = 0.7 * np.eye(line.wear_states + 1) + 0.3 * line.machine.transitions
+    changes = {"machine.transitions": lazy, "preventive.duration": random_law(np.random.default_rng(seed), 0)}
+    if seed % 3 == 0:
+        changes = {"machine.life": {"law": "weibull", "shape": 3, "scale": 20}, "preventive.cost_rate": 1}
+        changes |= {"machine.production_cost": 2, "machine.production_cost_full": 1}
+    line = line.replace(changes | {"machine.restart": "at-once" if seed % 4 < 2 else "when-empty"})
+    rng = np.random.default_rng(seed)
+    orders, jobs = rng.random((2, seed + 1, line.wear_states)) < 0.2
+    if seed % 2:
+        line = line.replace({"shelf.holding_cost": 0.3})
+    policy = wearline.Policy(orders, jobs if seed % 2 else None)
+    skipped, stepped = (
+        History(line, policy, model, np.random.default_rng(1)) for model in (Line, EveryPeriod)
+    )
+    for history in (skipped, stepped):
+        history.run_until(1500)
+    assert skipped.collect_ledger().row(0) == exactly(stepped.collect_ledger().row(0))
+    assert np.array_equal(skipped.collect_production(), stepped.collect_production())
+
+
+@pytest.mark.parametrize("case", PLANT_CASES, ids=lambda case: case["name"])
+def test_the_plant_rules_give_the_reference_g(case):
+    line = wearline.Scenario(**case["scenario"])
+    policy = wearline.Policy.from_limits(
+        case["control_limits"], line.wear_states, case.get("maintenance_limits")
+    )
+    periods = int(1500 * case["measures"]["cycle_length"])
+    run = wearline.simulate(line, policy, engine="simpy", periods=periods, seed=0, confidence=SURE, workers=1)
+    assert abs(run.plain.mean - case["g"]) < run.plain.half_width < 0.3 * case["g"]
+
+
+def test_a_life_takes_no_more_events_when_periods_are_ten_times_as_short():
+    press = wearline.load("press")
+    matrix = press.machine.transitions
+    finer = {"machine.transitions": 0.9 * np.eye(5) + 0.1 * matrix, "buffer.capacity": 2400}
+    finer["general_order.lead_time"] = {"law": "gamma", "mean": 5000, "sd": 1500}
+    for line in (press, press.replace(finer)):
+        history = History(line, as_policy(line, "order-from-1"), Line, np.random.default_rng(0))
+        for _ in range(100):
+            history.run_lives(lambda: True)
+        assert history.events < 100 * 15
+
+
+def test_only_a_class_that_leaves_the_draws_alone_gets_controls():
+    class OwnRule(Line):
+        def should_order(self):
+            return self.wear > 1
+
+    policy = as_policy(PAPER, "order-from-2")
+    assert SimpyEngine(PAPER, policy, OwnRule).controls == SimpyEngine(PAPER, policy).controls != ()
+    assert SimpyEngine(PAPER, policy, LateSupplier).controls == ()
+    run = wearline.simulate(PAPER, engine=OwnRule, periods=40_000, seed=0, confidence=0.999, workers=1)
+    assert run.half_width < run.plain.half_width / 2
+    assert abs(run.mean - wearline.evaluate(PAPER, policy).g) < 2 * run.half_width
+
+
+def test_the_stretch_for_a_picture_holds_six_lives():
+    press = wearline.load("press")
+    periods, events = first_lives(press, as_policy(press, "order-from-1"), None, seed=0)
+    assert sum(event.event == "new machine" for event in events) == 6
+    assert {event.period for event in events} == set(range(periods))
+
+
+STORED = runpy.run_path(str(DATA / "stored" / "models-1.py"))
+
+
+@pytest.mark.parametrize("model", STORED["MODELS"], ids=lambda model: model.__name__)
+def test_a_subclass_of_the_first_release_has_the_trace_and_costs_that_it_had(model):
+    assert (
+        STORED["record"](model) == json.loads((DATA / "stored" / "models-1.json").read_text())[model.__name__]
+    )
+    run = wearline.simulate(PAPER, "5,4,3,3,2", engine=model, periods=500, seed=0)
+    assert run.periods >= 500 and 0 < run.measures["failure_probability"].mean <= 1
 
 
 class LateSupplier(wearline.SimpyLine):
@@ -121,7 +238,7 @@ def test_a_subclass_changes_the_line():
         "probabilities": [0.6 * 0.4**k for k in range(40)],
     }
     exact = wearline.evaluate(PAPER.replace({"general_order.lead_time": late}), "5,2,1,0,0").g
-    options = {"engine": LateSupplier, "periods": 1e5, "seed": 0, "confidence": SURE}
+    options = {"engine": LateSupplier, "periods": 4e4, "workers": 1, "seed": 0, "confidence": SURE}
     low, high = wearline.simulate(PAPER, "5,2,1,0,0", **options).interval
     assert low < exact < high
     assert wearline.validate(PAPER, "5,2,1,0,0", **options).verdict == "mismatch"

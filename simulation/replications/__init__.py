@@ -1,0 +1,1 @@
+"""Models with memory: long independent replications, each on one unbroken clock."""

@@ -1,0 +1,76 @@
+"""Runs one replication of a model with memory."""
+
+import numpy as np
+
+from ...model.policy import Policy
+from ...model.scenario import Scenario
+from ..engine import Engine
+from ..simpy.history import History
+from ..simpy.ledger import by_name
+from ..simpy.line import SimpyLine
+from ..simpy.pilot import run_pilot
+from ..simpy.state import Listener
+from ..simpy.watching.source import check_definition
+from ..tally import Tally
+from .plan import Plan, plan_for
+
+
+class ReplicatingEngine(Engine):
+    """A block is a whole replication, from a new machine at time 0. Its batches are windows of time."""
+
+    name = "simpy"
+    first_block = largest_block = 2**15
+    releases_gil = False
+    has_memory = True
+
+    def __init__(
+        self, scenario: Scenario, policy: Policy, model: type[SimpyLine], listener: Listener | None = None
+    ) -> None:
+        check_definition(model)
+        self._scenario = scenario
+        self._policy = policy
+        self._listener = listener
+        self.model = model
+        pilot = run_pilot(scenario, policy, model)
+        self.life_periods = pilot.life_periods
+        if listener is None:
+            self.stride = pilot.stride
+
+    def plan(self, periods: int) -> Plan:
+        rhythm, warm_up = self.model.rhythm, self.model.warm_up
+        return plan_for(
+            periods,
+            self.life_periods,
+            rhythm=None if rhythm is None else int(rhythm),
+            warm_up=None if warm_up is None else int(warm_up),
+            one_history=self._listener is not None,
+        )
+
+    def block(self, seed: int, number: int, periods: int) -> Tally:
+        return self.replication(seed, self.plan(periods), number)
+
+    def replication(self, seed: int, plan: Plan, number: int) -> Tally:
+        """The result depends on the arguments alone."""
+        rng = np.random.default_rng(self.block_seed(seed, number))
+        history = History(self._scenario, self._policy, self.model, rng, self.life_periods, self._listener)
+        if plan.warm_up:
+            history.run_until(plan.warm_up)
+            history.collect_ledger()
+            history.collect_production()
+        rows, own_costs = [], []
+        for _ in range(plan.windows):
+            history.run_until(history.period + plan.window)
+            ledger = history.collect_ledger()
+            rows.append(ledger.row(cycles=ledger.lives))
+            own_costs.append(ledger.own_costs)
+        produced = history.collect_production()
+        # A life that will never end must be an error, and not a cheap stretch of the average.
+        history.line.listener = None
+        history.run_lives(lambda: True)
+        return Tally(
+            batches=np.array(rows),
+            luck=np.zeros((plan.windows, 0)),
+            produced=produced,
+            own_costs=by_name(own_costs),
+            doubts=history.doubts(),
+        )

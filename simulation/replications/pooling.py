@@ -1,0 +1,103 @@
+"""From the windows of several replications to one tally, whose batches are independent."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.errors import option
+from ..simpy.line import SimpyLine
+from ..simpy.watching.source import Source
+from ..tally import COST_COLUMNS, WIDTH, Doubt, Tally
+from .plan import FEWEST_REPLICATIONS, Plan
+from .settling import has_swings, has_trend, warm_up_windows
+
+# A rhythm longer than a replication cannot show in it. So a class that follows a calendar and states no
+# rhythm is believed only if a replication holds two years of hourly periods.
+_PERIODS_TO_SHOW_A_YEAR = 2 * 8760
+
+
+@dataclass(frozen=True)
+class Pooled:
+    tally: Tally
+    warm_up: int  # periods left out of each replication
+    settled: bool
+
+
+def pool(replications: Sequence[Tally], plan: Plan, model: type[SimpyLine]) -> Pooled:
+    own_names = list(dict.fromkeys(name for each in replications for name in each.own_costs))
+    rows = np.array([_rows(each, own_names) for each in replications])  # [replication, window, column]
+    costs = (rows[:, :, COST_COLUMNS].sum(axis=2) + rows[:, :, WIDTH:].sum(axis=2)) / plan.window
+    cut = warm_up_windows(costs) if plan.warm_up is None else 0
+    warm_up = plan.warm_up or cut * plan.window
+    windows = rows[:, cut:].reshape(-1, rows.shape[2])
+
+    if plan.replications == 1:
+        batches = _stretches(windows)
+        unsettled = [_one_history(model)]
+    else:
+        batches = rows[:, cut:].sum(axis=1)
+        unsettled = list(_unsettled(costs[:, cut:], plan, warm_up, model))
+    doubts = dict.fromkeys(doubt for each in replications for doubt in each.doubts)
+    # Only the warnings about rare events read this, so the warm-up may be taken off in proportion.
+    produced = np.sum([each.produced for each in replications], axis=0) * (1 - cut / plan.windows)
+    tally = Tally(
+        batches=batches[:, :WIDTH],
+        luck=np.zeros((len(batches), 0)),
+        produced=produced,
+        own_costs=dict(zip(own_names, batches[:, WIDTH:].T, strict=True)),
+        blocks=len(replications),
+        doubts=(*doubts, *unsettled),
+        windows=windows,
+    )
+    return Pooled(tally, warm_up, settled=not unsettled)
+
+
+def _rows(tally: Tally, own_names: list[str]) -> Floats:
+    nothing = np.zeros(len(tally.batches))
+    return np.column_stack([tally.batches, *(tally.own_costs.get(name, nothing) for name in own_names)])
+
+
+def _stretches(windows: Floats) -> Floats:
+    """The method of batch means, for a single history."""
+    groups = np.array_split(windows, min(len(windows), FEWEST_REPLICATIONS))
+    return np.array([group.sum(axis=0) for group in groups])
+
+
+def _one_history(model: type[SimpyLine]) -> Doubt:
+    return Doubt(
+        f"A trace is one history. {model.__name__} has memory, so the stretches of it from which this "
+        f"interval comes may not be independent. For an interval to trust, leave out {option('trace')}.",
+        misleads=True,
+    )
+
+
+def _unsettled(costs: Floats, plan: Plan, warm_up: int, model: type[SimpyLine]) -> Iterator[Doubt]:
+    name = model.__name__
+    span = f"between periods {warm_up:,} and {plan.periods_each:,} of each replication"
+    state_rhythm = "If it has a rhythm, such as a year, give the periods of the longest as `rhythm`."
+    run_longer = f"If it is only slow to settle, give more {option('periods')}"
+    run_longer += "." if plan.warm_up is None else ", and a longer `warm_up`."
+    if len(costs) > 1 and has_trend(costs):
+        change = "rises or falls"
+    elif len(costs) > 1 and has_swings(costs):
+        change = "swings, in all replications alike,"
+    else:
+        change = None
+    if change:
+        yield Doubt(
+            f"{name} has not settled: its cost still {change} {span}. So g may be wrong by more than the "
+            f"interval says. {state_rhythm} {run_longer}",
+            misleads=True,
+        )
+    elif (
+        model.rhythm is None
+        and plan.periods_each < _PERIODS_TO_SHOW_A_YEAR
+        and Source(model).follows_calendar()
+    ):
+        yield Doubt(
+            f"{name} seems to follow a calendar, and each replication saw only its first "
+            f"{plan.periods_each:,} periods. Give the calendar's length in periods as `rhythm`.",
+            misleads=True,
+        )

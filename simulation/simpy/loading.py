@@ -1,14 +1,13 @@
 """A user's model from a file, as `--engine FILE.py:CLASS` names it."""
 
+import difflib
 import sys
 import traceback
 from pathlib import Path
 from types import ModuleType
 
-import cloudpickle
-
 from ...files.text import read_text
-from ...model.errors import InputError, suggest
+from ...model.errors import InputError
 from .line import SimpyLine
 
 _MOST_BYTES = 2**24
@@ -42,14 +41,14 @@ def load_model(text: str) -> type[SimpyLine]:
 
 
 def _nearest(name: str, names: list[str]) -> str:
-    same_letters = [each for each in names if each.lower() == name.lower()]
-    return f"Did you mean '{same_letters[0]}'?" if same_letters else suggest(name, names)
+    nearest = difflib.get_close_matches(name, names, n=1)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."
 
 
 def _run_as_module(path: Path) -> ModuleType:
     source = read_text(path, max_bytes=_MOST_BYTES)
     folder = path.resolve().parent
-    module = ModuleType(f"wearline_model_{path.stem}")
+    module = ModuleType("wearline_own_model")
     module.__file__ = str(path)
     known = set(sys.modules)
     sys.modules[module.__name__] = module  # Dataclasses look their module up.
@@ -60,10 +59,12 @@ def _run_as_module(path: Path) -> ModuleType:
         raise InputError(_failure(error, path), "engine", str(path)) from error
     finally:
         sys.path.remove(str(folder))
-    cloudpickle.register_pickle_by_value(module)
-    for name in set(sys.modules) - known:
-        if _lies_in(folder, name):
-            cloudpickle.register_pickle_by_value(sys.modules[name])
+        # Code that cannot be found under its module's name is pickled whole, and so reaches every worker.
+        loaded = set(sys.modules) - known
+        own = {module.__name__, *(name for name in loaded if _lies_in(folder, name))}
+        for name in loaded:
+            if name.partition(".")[0] in own:
+                del sys.modules[name]
     return module
 
 

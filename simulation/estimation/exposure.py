@@ -34,7 +34,7 @@ class Exposure:
         self.draws = {
             "preventive": self.lives - failures,
             "corrective": failures,
-            "general_order": self.lives - urgent_orders,
+            "general_order": max(0.0, self.lives - urgent_orders),  # A subclass may order twice.
             "urgent_order": urgent_orders,
         }
         self.nothing_random = not self._wear_was_random() and not self._a_duration_was_random()

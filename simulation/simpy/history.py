@@ -79,9 +79,9 @@ class History:
         self._run()
 
     def collect_ledger(self) -> Ledger:
-        """The ledger so far. The line gets an empty one."""
+        """The ledger so far. The line gets a new one."""
         ledger = self.line.ledger
-        self.line.ledger = Ledger(ledger.layout)
+        self.line.ledger = ledger.successor()
         return ledger
 
     def collect_production(self) -> Floats:

@@ -44,7 +44,7 @@ class Ledger:
         *COSTS,
         *("layout", "own_costs", "lives", "failed_lives", "short_lives", "producing", "unmet"),
         *("urgent_orders", "stock", "periods_by_bin", "levels", "wear_at_orders", "wear_at_jobs"),
-        *("stays", "draws", "cycles", "short_cycles", "failures"),
+        *("of_ended_lives", "stays", "draws", "cycles", "short_cycles", "failures"),
     )
 
     def __init__(self, layout: Layout) -> None:
@@ -63,6 +63,7 @@ class Ledger:
         self.levels: list[int] = []  # one for each period that was not skipped
         self.wear_at_orders: list[int] = []  # one for each general order
         self.wear_at_jobs: list[int] = []  # one for each preventive job
+        self.of_ended_lives = (0, 0, 0)  # how many of the urgent orders, general orders and jobs
         # What chance did, for the control variates: the fields of `Stay` and `Draw` after the batch.
         self.stays: list[tuple[int, ...]] = []
         self.draws: list[tuple[int, ...]] = []
@@ -99,6 +100,24 @@ class Ledger:
             self.periods_by_bin[index] += in_this_bin
             periods -= in_this_bin
             level += in_this_bin * step
+
+    def count_life(self, failed: bool, ran_short: bool) -> None:
+        self.lives += 1
+        self.failed_lives += failed
+        self.short_lives += ran_short
+        self.of_ended_lives = (self.urgent_orders, len(self.wear_at_orders), len(self.wear_at_jobs))
+
+    def successor(self) -> "Ledger":
+        """The next ledger. It takes the orders and jobs of a life under way, so that they count with it."""
+        later = Ledger(self.layout)
+        urgent_orders, general_orders, jobs = self.of_ended_lives
+        later.urgent_orders = self.urgent_orders - urgent_orders
+        later.wear_at_orders = self.wear_at_orders[general_orders:]
+        later.wear_at_jobs = self.wear_at_jobs[jobs:]
+        self.urgent_orders = urgent_orders
+        del self.wear_at_orders[general_orders:]
+        del self.wear_at_jobs[jobs:]
+        return later
 
     def row(self, cycles: int) -> Floats:
         """As a batch of a tally."""

@@ -199,9 +199,7 @@ class SimpyLine(LineState):
 
     def after_cycle(self) -> None:
         """Counts the life that has ended, and tells the engine."""
-        self.ledger.lives += 1
-        self.ledger.failed_lives += self._has_failed or self.wear == self.failed
-        self.ledger.short_lives += self.ran_short
+        self.ledger.count_life(self._has_failed or self.wear == self.failed, self.ran_short)
         self._has_failed = False
         self._on_restart()
 

@@ -3,7 +3,7 @@
 import inspect
 import numbers
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -92,7 +92,7 @@ class HookChecks:
                 f"{hook}() returned {process!r:.60}, but it is a process. "
                 f"Run the parent's with `yield from super().{hook}(...)`."
             )
-        return process
+        return cast(Process, process)
 
     def _stopped_by_hand(self) -> None:
         self._found["stop"] = Doubt(

@@ -77,9 +77,8 @@ def check_definition(model: type[SimpyLine]) -> None:
 
 
 def is_whole(value: Any, least: int, most: int) -> bool:
-    if type(value) is not int and not isinstance(value, numbers.Real):
-        return False
-    return bool(least <= value <= most and value % 1 == 0)
+    is_number = type(value) is int or isinstance(value, numbers.Real)
+    return bool(is_number and least <= value <= most and value % 1 == 0)
 
 
 class Source:

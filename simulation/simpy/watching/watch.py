@@ -131,4 +131,5 @@ def _waiting(line: SimpyLine, process: simpy.Process) -> str | None:
 
 
 def _global_generators() -> dict[str, Any]:
-    return {"random": random.getstate(), "numpy.random": pickle.dumps(np.random.get_bit_generator().state)}
+    of_numpy = np.random.get_state(legacy=False)  # noqa: NPY002 (this is the generator in question)
+    return {"random": random.getstate(), "numpy.random": pickle.dumps(of_numpy)}

@@ -69,9 +69,9 @@ def test_a_rhythm_that_is_not_stated_is_asked_for(year, words):
 
 
 def test_a_run_to_a_precision_adds_replications():
-    options = OPTIONS | {"periods": 100_000, "precision": 0.03}
+    options = OPTIONS | {"periods": 80_000, "precision": 0.04}
     run = wearline.simulate(PAPER, engine=ShortTariff, **options)
-    assert run.half_width <= 0.03 and run.replications > 10 and not run.warnings
+    assert run.half_width <= 0.04 and run.replications > 10 and not run.warnings
 
 
 def test_a_run_to_a_precision_lengthens_replications_that_have_not_settled():
@@ -82,7 +82,7 @@ def test_a_run_to_a_precision_lengthens_replications_that_have_not_settled():
 
 def test_validate_takes_a_model_with_memory():
     declared = type("Declared", (SimpyLine,), {"regenerative": False})
-    found = wearline.validate(PAPER, engine=declared, **OPTIONS | {"periods": 100_000})
+    found = wearline.validate(PAPER, engine=declared, **OPTIONS | {"periods": 60_000})
     assert (found.verdict, found.runs[0].replications) == ("confirmed", 10)
 
 

@@ -1,7 +1,7 @@
 """The law of a machine's life, from a log of failures and planned replacements."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..files.tables.records import Records, RecordsLike
 from ..files.tables.sheet import Cell, Reading, listing, shown
 from ..model.arrays import Flags, Floats, Ints
 from ..model.errors import InputError, option, suggest
+from ..model.life import checked_life
 from .cells import Values, but_zero, erase_missing, items, leave_out_missing, unit_codes, values_in
 from .durations.jobs import implausibly_old
 from .durations.ranking import Nouns, fit_lengths
@@ -149,7 +150,17 @@ def fit_life(
             f"meter, add a row with its last reading, and name that event with {option('running')}."
         )
     lengths, censored = _lives(records, renewals, watched_until, times)
-    return fit_lengths(LifeFit, records, times, lengths, censored, _LIVES)
+    return _warned_of_long_tail(fit_lengths(LifeFit, records, times, lengths, censored, _LIVES))
+
+
+def _warned_of_long_tail(fit: LifeFit) -> LifeFit:
+    """A life has a tighter limit than a duration, since each age is a state."""
+    try:
+        checked_life(fit.best)
+    except InputError as error:
+        warning = f"A scenario will refuse the {fit.best.law} law as it stands: {error.problem}"
+        return replace(fit, warnings=(*fit.warnings, warning), notes=(*fit.notes, warning))
+    return fit
 
 
 def _kinds_of_event(

@@ -128,7 +128,7 @@ def read_lengths(records: Records, names: list[str], period: PeriodLike) -> Time
             option("period"),
             records.source,
         )
-    unit = _unit_in_title(names[0])
+    unit = _unit_in_title(records.title(names[0]))
     model_period = Period(length, f"{length:g} in the records' unit", unit and length * unit)
     return Timeline(read_quantities(records, names), Written.NUMBER, model_period, (1.0,))
 

@@ -33,6 +33,7 @@ period = "1d"
 file = "work-orders.csv"
 start = "opened"
 end = "closed"
+as_of = 2025-06-04
 
 [wear]
 file = "inspections.csv"

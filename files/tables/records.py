@@ -75,6 +75,10 @@ class Records:
         for condition in conditions:
             self._select(condition)
 
+    def title(self, name: str) -> str:
+        """As the file has it, also for a column that was given by number or not at all."""
+        return shown(self.header.titles[self.header.place(name)]) if self.header.has(name) else name
+
     def mostly(self, name: str, test: Callable[[Cell], bool]) -> bool:
         """Whether most of the column's first values pass the test."""
         values = (cell for cell in compress(self._columns[name], self.used) if not _is_blank(cell))

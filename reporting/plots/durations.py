@@ -28,6 +28,7 @@ def draw_survival(fit: LawFit, length: str, things: str, ax: Axes) -> None:
     longest = fit.spans.high[fit.spans.finished].max()
     periods_in_unit, unit = words_of(fit).time_axis(longest)
     _draw_records(fit, periods_in_unit, ax)
+    least_share = max(survival_steps(fit.spans)[1][-1], 1 / fit.n)
     grid = np.linspace(0, 1, 400) ** 2 * 1.05 * longest
     for law in fit.fits:
         look = list(FAMILIES).index(law.family)
@@ -49,7 +50,7 @@ def draw_survival(fit: LawFit, length: str, things: str, ax: Axes) -> None:
         xlabel=f"{length} ({unit}, before rounding up)",
         ylabel=f"{things} that last longer",
         xlim=(0, grid[-1] / periods_in_unit),
-        ylim=(min(0.09, 0.5 / fit.n), 1.2),
+        ylim=(min(0.09, least_share / 2), 1.2),
     )
     legend_below(ax)
 

@@ -42,7 +42,7 @@ def _lives_seen(fit: WearFit) -> str:
         return f"The one whole life in the records lasted {lasting(fit, seen.longest)}."
     return (
         f"The {seen.count:,} whole lives in the records lasted {lasting(fit, seen.mean)} on average, and the "
-        f"longest {lasting(fit, seen.longest)}."
+        f"longest {lasting(fit, seen.longest)}. Long lives are the likeliest to be cut short."
     )
 
 

@@ -106,3 +106,8 @@ def test_the_command_gives_the_same_fit_and_a_plot(cli, tmp_path):
     keys = cli("fit life log.csv --failure breakdown --json --out fit").json
     assert keys["fits"] == fit_life(frame).to_dict()["fits"]
     assert (tmp_path / "fit" / "lives.png").stat().st_size > 0
+
+
+def test_a_life_with_too_many_ages_for_a_scenario_is_warned_of():
+    frame = simulated_log(np.random.default_rng(0), 1, 100, 10_000, units=5, days=1500)
+    assert "Lengthen the period" in fit_life(frame, period=1 / 500).warnings[-1]

@@ -8,7 +8,7 @@ from enum import Enum
 
 import numpy as np
 
-from ..files.tables.clocks import DAY, HOUR, UNIT_SECONDS, clock_seconds, several_units_seconds
+from ..files.tables.clocks import DAY, HOUR, UNIT_SECONDS, as_length, clock_seconds, several_units_seconds
 from ..files.tables.dates import is_date
 from ..files.tables.numerals import is_number, split_unit, to_number
 from ..files.tables.records import Records
@@ -21,6 +21,7 @@ PeriodLike = float | str | None
 
 # In a column's name, these words say what its plain numbers count.
 _TITLE_UNITS = {"seconds", "minutes", "mins", "hour", "hours", "hrs", "day", "days", "week", "weeks"}
+_TITLE_UNITS |= {"month", "months", "year", "years"}
 
 
 class Written(Enum):
@@ -129,7 +130,10 @@ def read_lengths(records: Records, names: list[str], period: PeriodLike) -> Time
             records.source,
         )
     unit = _unit_in_title(records.title(names[0]))
-    model_period = Period(length, f"{length:g} in the records' unit", unit and length * unit)
+    label = f"{length:g} in the records' unit"
+    if unit:
+        label += f", which is {as_length(length * unit)} by the column's name"
+    model_period = Period(length, label, unit and length * unit)
     return Timeline(read_quantities(records, names), Written.NUMBER, model_period, (1.0,))
 
 
@@ -141,7 +145,7 @@ def _read_with_units(records: Records, names: list[str], period: PeriodLike) -> 
     seen = np.unique(units[np.isfinite(values) & records.used]).tolist()
     length, unit = _parse_period(period)
     if unit is None and len(seen) == 1:
-        model_period = Period(length * seen[0], f"{length:g} in the records' unit", length * seen[0])
+        model_period = Period(length * seen[0], as_length(length * seen[0]), length * seen[0])
     else:
         model_period = _period_with_unit(period, records, "in several units")
     return Timeline(values, Written.WITH_UNIT, model_period, tuple(seen[:1]))
@@ -189,7 +193,7 @@ def _parse_period(period: PeriodLike) -> tuple[float, float | None]:
     if not 1e-9 <= length <= 1e12 or (unit and unit not in UNIT_SECONDS):
         raise InputError(
             f"{period!r:.60} is no length of time. Give a number above 0, such as 7.5, in the unit of "
-            "the records; or with dates, one such as 30min, 8h, 1d or 1w.",
+            "the records; or with dates, one such as 30min, 8h, 1d, 1w or 1mo.",
             option("period"),
         )
     return length, UNIT_SECONDS.get(unit)

@@ -8,11 +8,13 @@ import numpy as np
 
 from ...files.tables import wide as stacked
 from ...files.tables.conditions import Where
+from ...files.tables.numerals import is_number
 from ...files.tables.records import Records, RecordsLike
 from ...files.tables.sheet import Reading, shown
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError, option
 from ...model.result import PlottedResult
+from ...model.state_names import as_state_names
 from ..cells import Listed, Values, items, values_in, warn_of_dropped_rows
 from ..seen import Seen
 from ..timeline import PeriodLike
@@ -69,6 +71,14 @@ class WearFit(PlottedResult):
     @property
     def thin_states(self) -> list[int]:
         return [int(state) for state in np.flatnonzero(exits(self.counts) < FEW_EXITS)]
+
+    @property
+    def state_names(self) -> tuple[str, ...] | None:
+        """For a scenario's `machine.states`. None if they are mere numbers, or will not do as names."""
+        try:
+            return None if all(map(is_number, self.states)) else as_state_names(self.states)
+        except InputError:
+            return None
 
     def refit(self, rng: np.random.Generator) -> Floats:
         """The matrix for units weighted at random."""

@@ -1,5 +1,6 @@
 """Putting fits into a scenario, in place of its own matrix, life and durations."""
 
+import math
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -9,11 +10,16 @@ import numpy as np
 from ...calibration.durations.result import LawFit
 from ...calibration.wear.fit import WearFit
 from ...files.bundled import load
+from ...files.tables.clocks import as_length
+from ...files.tables.sheet import folded
 from ...model.errors import InputError, suggest
 from ...model.scenario import LAW_KEYS, Scenario
 from .records_file import SECTIONS, Fit
 
 KEYS = {"wear": "machine.transitions", "life": "machine.life", **LAW_KEYS}
+
+# A month of 30.4 days, or 0.333 days for a shift, is the same period as far as any record can tell.
+_SAME_PERIOD = 0.002
 
 
 def load_with_fits(
@@ -21,26 +27,34 @@ def load_with_fits(
 ) -> Scenario:
     """Like `with_fits`, for a file. It needs no wear of its own, and may list prices by the fit's states."""
     fits = checked_fits(fits)
-    try:
-        scenario = load(source, changes)
-    except InputError:
-        wear = {KEYS[name]: fitted_value(name, fits[name], None) for name in ("wear", "life") if name in fits}
-        if not wear:
-            raise
-        scenario = load(source, {**(changes or {}), **wear})
-    return with_fits(scenario, fits)
+    given = dict(changes or {})
+    wear = {KEYS[name]: fitted_value(name, fits[name], None) for name in ("wear", "life") if name in fits}
+    # The file may be a whole scenario; or one with the fitted wear; or one once its old names are gone too.
+    *attempts, last_resort = (
+        [given, given | wear, given | wear | {"machine.states": None}] if wear else [given]
+    )
+    for attempt in attempts:
+        try:
+            scenario = load(source, attempt)
+        except InputError:
+            continue
+        return with_fits(scenario, fits)
+    return with_fits(load(source, last_resort), fits)
 
 
 def with_fits(scenario: Scenario, fits: Mapping[str, Fit]) -> Scenario:
     """The scenario with the fitted wear and laws in place of its own. Each law keeps its kind.
 
-    The fitted matrix may have another size, and a matrix and a life law may replace each other.
+    The fitted matrix may have another size, and a matrix and a life law may replace each other. The
+    scenario gains the records' period and names of states, where it has none.
     """
     fits = checked_fits(fits)
     changes = {KEYS[name]: fitted_value(name, fit, scenario) for name, fit in fits.items()}
+    changes |= _period_for(scenario, fits)
     wear = fits.get("wear")
     if isinstance(wear, WearFit):
         changes |= _prices_for(scenario, len(wear.states) - 1)
+        changes["machine.states"] = _names_for(scenario, wear)
     elif "life" in fits:
         changes |= _prices_for(scenario, None)
     return scenario.replace(changes)
@@ -84,6 +98,40 @@ def fitted_value(
             name,
         )
     return fit.refit(kind, rng)
+
+
+def _period_for(scenario: Scenario, fits: Mapping[str, Fit]) -> dict[str, str]:
+    """Records must have the scenario's period. A scenario with none takes theirs, if they all show one."""
+    own = scenario.units.period_seconds
+    if own is None:
+        periods = {fit.period_seconds and as_length(fit.period_seconds) for fit in fits.values()}
+        period = periods.pop()
+        return {"units.period": period} if isinstance(period, str) and not periods else {}
+    for name, fit in fits.items():
+        if fit.period_seconds is not None and not math.isclose(fit.period_seconds, own, rel_tol=_SAME_PERIOD):
+            raise InputError(
+                f"these records were fitted with a period of {as_length(fit.period_seconds)}, but the "
+                f"scenario's units.period is {scenario.units.period}. Fit them again with a `period` of that "
+                "length: the scenario's prices and rates are for one such period.",
+                name,
+            )
+    return {}
+
+
+def _names_for(scenario: Scenario, fit: WearFit) -> tuple[str, ...] | None:
+    """The scenario's own names stay, if there is one for each fitted state."""
+    own = scenario.machine.states
+    if own is None or len(own) != len(fit.states):
+        return fit.state_names
+    recorded = [folded(name) for name in fit.states]
+    for state, name in enumerate(own):
+        if fit.state_names and folded(name) in recorded and recorded[state] != folded(name):
+            raise InputError(
+                f"{name!r:.60} is state {state} in machine.states, but state {recorded.index(folded(name))} "
+                "in the records. List the same grades in both, from new to failed, and check the prices.",
+                "wear",
+            )
+    return own
 
 
 def _prices_for(scenario: Scenario, working_states: int | None) -> dict[str, float]:

@@ -31,7 +31,12 @@ def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
 
 def _remarks(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     yield from (note for note in fit.notes if note not in fit.warnings)
+    if fit.period_seconds is None and fitted.units.period:
+        yield f"The records show no unit. Check that {fit.period} is the scenario's {fitted.units.period}."
     if isinstance(fit, WearFit):
+        if fitted.machine.states not in (None, fit.states):
+            pairs = zip(fit.states, fitted.machine.states or (), strict=True)
+            yield f"States were paired in order: {', '.join(f'{old} is {new}' for old, new in pairs)}."
         if fit.thin_states:
             yield thin_states_note(fit.thin_states, fit.states)
         if (units := fit.chain.moves.owners) < _FEW_UNITS:

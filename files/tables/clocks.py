@@ -3,12 +3,15 @@
 import math
 import re
 
+from ...model.units import seconds_in
 from .sheet import Cell, folded
 
 MINUTE = 60.0
 HOUR = 3_600.0
 DAY = 86_400.0
 WEEK = 7 * DAY
+MONTH = seconds_in("month")
+YEAR = seconds_in("year")
 
 # In English, German, French, Spanish, Italian and Dutch. A lone "m" may be minutes or months.
 _UNITS = {
@@ -17,6 +20,8 @@ _UNITS = {
     HOUR: "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur",
     DAY: "d day days tag tage jour jours día días giorno giorni dagen",
     WEEK: "w wk wks week weeks woche wochen semaine semaines semana semanas weken",
+    MONTH: "mo month months monat monate mois mes meses mesi maanden",
+    YEAR: "y yr yrs year years jahr jahre an ans año años anni jaar",
 }
 UNIT_SECONDS = {word: seconds for seconds, names in _UNITS.items() for word in names.split()}
 
@@ -32,6 +37,15 @@ _DAYS_FIRST = re.compile(r"(\d{1,9}) days?,? (.+)")
 # A spreadsheet shows 27:30 as 03:30 on the first day of its calendar, and some show a time on day 0.
 _FIRST_DAYS = re.compile(r"(?:1899-12-3[01]|1900-01-(\d\d))(?:[ t](.+))?")
 _SEVERAL_UNITS = re.compile(r"(?:\d{1,9} ?[a-z]+,? ?){2,4}")
+
+
+def as_length(seconds: float) -> str:
+    """As a scenario's `units.period` is written, such as "8h": in the longest unit that divides it."""
+    for name in ("y", "mo", "w", "d", "h", "min"):
+        count = seconds / UNIT_SECONDS[name]
+        if math.isclose(count, round(count)):
+            return f"{round(count)}{name}"
+    return f"{seconds:.12g}s"
 
 
 def time_of_day(text: str) -> tuple[float, bool]:

@@ -20,7 +20,7 @@ from .conditions import Condition, Where, as_conditions
 from .dates import read_dates
 from .frame import frame_sheet
 from .header import ONLY_COLUMN, find_header
-from .numerals import label_key, read_numbers
+from .numerals import is_number, label_key, read_numbers
 from .sheet import HEAD_ROWS, UNCALCULATED, Cell, Reading, Sheet, folded, listing, shown, words
 from .wide import TITLE, stack_columns
 
@@ -201,6 +201,8 @@ class Records:
         kept = self.used & ~matches if condition.excludes else matches
         if kept.any():
             self.notes.append(f"Kept the {kept.sum():,} of {self.used.sum():,} rows where {condition}.")
+            if not condition.excludes:
+                self._note_near_misses(condition, self.used & ~kept)
             self.used = kept
             return
         if condition.excludes:
@@ -213,6 +215,24 @@ class Records:
                 advice = [f"To match one word of a cell, write {condition.column}~{word}."]
             problem = f"no row has {condition.quoted_values}. {' '.join([*advice, *self._sheet.notes])}"
         raise InputError(problem, f"column '{condition.column}'", self.source)
+
+    def _note_near_misses(self, condition: Condition, left_out: Flags) -> None:
+        """Rows that a condition leaves out, though they may have been meant."""
+        name = condition.column
+        empty = np.flatnonzero(left_out & self.which(name, lambda cell: cell == ""))
+        if empty.size:
+            self.warnings.append(
+                f"There is no {name} in {self.row_list(empty)}, which the fit leaves out. If an empty cell "
+                "means 'as above', fill it in."
+            )
+        wanted = [words(value) for value in condition.values if not is_number(value)]
+        alike = np.flatnonzero(left_out & self.which(name, lambda cell: cell != "" and words(cell) in wanted))
+        if alike.size:
+            value = shown(self._columns[name][alike[0]])
+            self.warnings.append(
+                f"The {name} is spelt a little differently in {self.row_list(alike)}, as {value!r:.60}, "
+                f"which the fit leaves out. To keep them, write {name}~{shown(condition.values[0])}."
+            )
 
 
 def _columns_found(names: Sequence[str], sheet: Sheet) -> int:

@@ -97,7 +97,7 @@ def _stored_rows(sheet: CalamineSheet, last_row: int) -> Iterator[list[Cell]]:
         return ([] for _ in range(last_row))
     # The library's rows begin at the top of the sheet, but at its first column in use.
     margin = [""] * sheet.start[1]
-    beyond = repeat([], last_row - (sheet.end[0] + 1))
+    beyond: Iterator[list[object]] = repeat([], last_row - (sheet.end[0] + 1))
     return ([*margin, *map(as_cell, values)] for values in chain(sheet.iter_rows(), beyond))
 
 

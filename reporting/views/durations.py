@@ -2,7 +2,7 @@
 
 from ...calibration.durations.fit import DurationFit
 from ..summary import Summary
-from .fits import best_law, lasting, law_tables, notes_of, shortened, with_caution
+from .fits import best_law, lasting, law_tables, notes_of, shortened, units_lines, with_caution
 
 _LONGEST_SHOWN_TABLE = 12
 
@@ -23,7 +23,7 @@ def summarise(fit: DurationFit) -> Summary:
         with_caution(f"{finding} {own_figures} {_geometric_verdict(fit)}", fit.warnings),
         notes_of(fit, {}),
         law_tables(fit),
-        _scenario_lines(fit) if fit.conclusive else {},
+        _scenario_lines(fit) | units_lines(fit) if fit.conclusive else {},
     )
 
 

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
+import tomli_w
+
 from ...calibration.durations.result import LawFit
 from ...calibration.wear.fit import WearFit
+from ...files.tables.clocks import MONTH, as_length
 from ...model.laws import Discrete, Law, law_from_keys
 from ..summary import Table, numbered
 from ..vocabulary import Vocabulary
@@ -27,7 +30,25 @@ def notes_of(fit: LawFit | WearFit, leading: dict[str, str]) -> dict[str, str]:
 
 
 def words_of(fit: LawFit | WearFit) -> Vocabulary:
-    return Vocabulary() if fit.period_seconds is None else Vocabulary.for_period(fit.period_seconds)
+    # A number of periods is clearer than months or years in days.
+    if fit.period_seconds is None or fit.period_seconds >= MONTH:
+        return Vocabulary()
+    return Vocabulary.for_period(fit.period_seconds)
+
+
+def toml_value(value: str) -> str:
+    return tomli_w.dumps({"key": value}).removeprefix("key = ").rstrip("\n")
+
+
+def units_lines(fit: LawFit | WearFit) -> dict[str, str]:
+    """The period in which the figures count, for a scenario."""
+    if fit.period_seconds is None:
+        return {}
+    period = toml_value(as_length(fit.period_seconds))
+    return {
+        "units": "The figures count periods, so the scenario needs under [units]:",
+        "period": f"  period = {period}",
+    }
 
 
 def lasting(fit: LawFit | WearFit, periods: float | None) -> str:
@@ -67,7 +88,7 @@ def shortened(law: Law) -> Law:
     if isinstance(law, Discrete):
         running_totals = [round(1e6 * (1 - chance)) for chance in law.survival(law.periods).tolist()]
         millionths = [high - low for low, high in zip([0, *running_totals], running_totals, strict=False)]
-        return Discrete(periods=law.periods, probabilities=[count / 1e6 for count in millionths])
+        return Discrete(periods=law.periods, probabilities=tuple(count / 1e6 for count in millionths))
     keys = law.to_dict()
     figures = {key: float(f"{value:.6g}") for key, value in keys.items() if isinstance(value, float)}
     return law_from_keys(keys | figures)

@@ -2,7 +2,7 @@
 
 from ...calibration.lives import LifeFit
 from ..summary import Summary
-from .fits import best_law, lasting, law_tables, notes_of, shortened, with_caution
+from .fits import best_law, lasting, law_tables, notes_of, shortened, units_lines, with_caution
 
 
 def summarise(fit: LifeFit) -> Summary:
@@ -12,6 +12,7 @@ def summarise(fit: LifeFit) -> Summary:
         lines = {
             "for a scenario": "For a scenario, under [machine]:",
             "best": f"  life = {shortened(fit.best)}",
+            **units_lines(fit),
         }
     else:
         finding = f"The {lives} do not show how long a machine lasts on average."

@@ -6,7 +6,7 @@ from ...calibration.wear.checks import thin_states_note
 from ...calibration.wear.fit import WearFit
 from ...model.formats import percent
 from ..summary import Summary, Table
-from .fits import lasting, notes_of, with_caution
+from .fits import lasting, notes_of, toml_value, units_lines, with_caution
 
 _MOST_SHOWN_STEPS = 40
 
@@ -26,12 +26,19 @@ def summarise(fit: WearFit) -> Summary:
         with_caution(finding, fit.warnings),
         notes_of(fit, leading),
         [_steps(fit), _matrix(fit)],
-        {
-            "for a scenario": "The matrix is saved with the report. Copy it to a scenario's folder, and "
-            "write under [machine]:",
-            "transitions": '  transitions = "transitions.csv"',
-        },
+        _scenario_lines(fit) | units_lines(fit),
     )
+
+
+def _scenario_lines(fit: WearFit) -> dict[str, str]:
+    lines = {
+        "for a scenario": "The matrix is saved with the report. Copy it to a scenario's folder, and write "
+        "under [machine]:",
+        "transitions": '  transitions = "transitions.csv"',
+    }
+    if fit.state_names:
+        lines["states"] = f"  states = [{', '.join(map(toml_value, fit.state_names))}]"
+    return lines
 
 
 def _lives_seen(fit: WearFit) -> str:

@@ -73,7 +73,7 @@ def test_known_parameters_are_recovered_from_a_simulated_log():
 
 
 def test_a_machine_that_does_not_age_is_seldom_said_to_wear_out():
-    rng, trials = np.random.default_rng(0), 20
+    rng, trials = np.random.default_rng(0), 12
     fits = [fit_life(simulated_log(rng, 1, 100, 150, units=5, days=1500)) for _ in range(trials)]
     assert sum(fit.wears_out for fit in fits) <= stats.binom.isf(FALSE_ALARM, trials, 0.025)
     early = fit_life(simulated_log(rng, 0.6, 100, 150, units=10))

@@ -262,3 +262,9 @@ def test_an_error_is_found_however_the_xml_is_written(tmp_path, rewrite):
             rewritten.writestr(part, rewrite(xml) if "worksheets/" in part else xml)
     table = Records(tmp_path / "a.xlsx", ["end"], Reading())
     assert table.rows[table.which("end", lambda cell: cell == "#ERROR")].tolist() == [3]
+
+
+def test_rows_that_a_condition_may_have_missed_are_named(records):
+    assert "no kind in row 3" in records(PLAIN.replace(",y", ","), where="kind=x").warnings[0]
+    assert "in row 3, as 'X.'" in records(PLAIN.replace(",y", ",X."), where="kind=x").warnings[0]
+    assert records(PLAIN, where="kind=x").warnings == []

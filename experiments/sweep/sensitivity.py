@@ -41,9 +41,5 @@ def _slopes(scenario: Scenario, held: Policy, keys: dict[str, str]) -> dict[str,
     others = dict.fromkeys([*_PRICES.values(), *_JOB_PRICES.values()], 0.0)
     # The cost of production rises alike whether the buffer is full or not.
     ones = dict.fromkeys([*keys.values(), "machine.production_cost_full"], 1.0)
-    prices: dict[str, object] = {**others, **ones}
-    if scenario.machine.life is None:
-        for key in ("machine.production_cost", "machine.production_cost_full"):
-            prices[key] = [prices[key]] * scenario.wear_states
-    costs = evaluate(scenario.replace(prices), held).costs
+    costs = evaluate(scenario.replace(others | ones), held).costs
     return {key: costs[cost] for cost, key in keys.items()}

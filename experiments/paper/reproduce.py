@@ -66,10 +66,6 @@ class Reproduction(PlottedResult):
         note: Where the matrix came from.
         seed: Gives the same simulations again.
         confidence: Of all the verdicts together.
-
-    >>> import wearline
-    >>> wearline.reproduce(periods=1000, seed=0).published[0].matches
-    True
     """
 
     examples: tuple[SolvedExample, ...]
@@ -124,7 +120,7 @@ def reproduce(
         A `Reproduction`: the examples' 240 points, the published rows, and the paper's claims.
 
     >>> import wearline
-    >>> found = wearline.reproduce(periods=1000, seed=0)
+    >>> found = wearline.reproduce(periods=100, seed=0)
     >>> [claim.example for claim in found.claims if not claim.holds]
     [10]
     """

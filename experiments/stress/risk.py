@@ -62,15 +62,11 @@ class Risk:
 
 def long_horizon(scenario: Scenario, life: float, horizon: int) -> int | None:
     """A year if the scenario knows one, or else ten lives of `life` periods. None if that is no longer."""
-    year = _periods_in_a_year(scenario)
+    year = scenario.units.periods_in_a_year
     if year is not None and horizon < year <= _MOST_LIVES_IN_A_YEAR * life:
         return round(year)
     to_two_digits = round(float(f"{_LIVES_IN_LONG_HORIZON * life:.2g}"))
     return to_two_digits if to_two_digits > horizon else None
-
-
-def _periods_in_a_year(scenario: Scenario) -> float | None:
-    return getattr(getattr(scenario, "units", None), "periods_in_a_year", None)
 
 
 def risk_over(case: ExactCase, horizon: int, seed: int, confidence: float) -> Risk:

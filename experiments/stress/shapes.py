@@ -131,8 +131,12 @@ def _continuous(family: str, mean: float, spread: float) -> Law:
     def miss(log_spread: float) -> float:
         return spread_of(law_at(log_spread)) - spread
 
+    # Rounding up adds 0 to 1 period, and so changes the standard deviation by at most a half.
+    sd = spread * mean
+    least = max((sd - 0.5) / mean, _LEAST_SPREAD)
+    most = min((sd + 0.5) / (mean - 1), _MOST_SPREAD)
     try:
-        return law_at(optimize.brentq(miss, math.log(_LEAST_SPREAD), math.log(_MOST_SPREAD), xtol=1e-7))
+        return law_at(optimize.brentq(miss, math.log(least), math.log(most), xtol=1e-7))
     except ValueError:
         raise NoSuchLaw(f"no {family} law with a mean of {mean:.3g} has this spread") from None
 

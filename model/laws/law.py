@@ -15,6 +15,8 @@ from ..limits import MAX_MEAN_DURATION
 
 # Up to here, a float holds every whole number.
 LONGEST_DRAW = 2**53
+# Every short duration, and then each power of 2.
+_RUNGS = np.concatenate([np.arange(1024), 2 ** np.arange(10, 53)])
 
 
 class Law(Checked):
@@ -59,18 +61,20 @@ class Law(Checked):
     def inverse_survival(self, chances: ArrayLike) -> Ints:
         """The least k with P(D > k) <= chance, for each chance."""
         target = np.asarray(chances, dtype=float)
-        # The answer lies above `low` and at `high` or below. First widen that range, then halve it.
-        low = np.full(target.shape, -1)
-        high = np.ones(target.shape, dtype=np.int64)
-        while (too_short := (self.survival(high) > target) & (high < LONGEST_DRAW)).any():
-            low = np.where(too_short, high, low)
-            high = np.where(too_short, 4 * high, high)
+        # The answer lies above `low` and at `high` or below. Begin between two rungs, and halve the range.
+        rung = np.searchsorted(-self._survival_at_rungs, -target)
+        low = np.append(-1, _RUNGS)[rung]
+        high = np.append(_RUNGS, LONGEST_DRAW)[rung]
         while (high - low > 1).any():
             middle = (low + high + 1) // 2
             too_short = (self.survival(middle) > target) & (middle < high)
             low = np.where(too_short, middle, low)
             high = np.where(too_short, high, middle)
-        return high
+        return np.asarray(high)
+
+    @cached_property
+    def _survival_at_rungs(self) -> Floats:
+        return np.minimum.accumulate(self.survival(_RUNGS))
 
     def __str__(self) -> str:
         """The law as a value for a scenario file."""

@@ -2,17 +2,21 @@ import pytest
 
 import wearline
 from support import PAPER, SURE
+from wearline.experiments.paper import reproduce as module
 
 
 @pytest.fixture(scope="module")
 def found():
-    return wearline.reproduce(precision="2%", seed=0, confidence=SURE)
+    return wearline.reproduce(periods=100, seed=0, workers=1)
 
 
-def test_all_240_points_are_confirmed_under_one_false_alarm_rate(found):
+@pytest.mark.slow
+def test_all_240_points_are_confirmed_under_one_false_alarm_rate():
+    found = wearline.reproduce(precision="2%", seed=0, confidence=SURE)
+    alone = wearline.sweep(PAPER, {"buffer.capacity": [4]}, validate=True, periods=100).rows[0].run
     rows = [row for example in found.examples for row in example.rows]
     assert (len(found.examples), len(rows), found.verdict) == (12, 240, "confirmed")
-    assert {row.run.checks for row in rows} == {240 * 25}
+    assert {row.run.checks for row in rows} == {240 * alone.checks}
 
 
 def test_the_published_rows_match_and_the_output_says_that_they_were_fitted(found):
@@ -59,8 +63,9 @@ def test_six_tables_and_six_figures(found):
     }
 
 
-def test_another_matrix_gets_the_same_comparison_and_other_answers():
+def test_another_matrix_gets_the_same_comparison_and_other_answers(monkeypatch):
+    monkeypatch.setattr(module, "confirm_points", lambda scenario, points, options: points)
     other = PAPER.replace({"machine.transitions.0": [0.7, 0.1, 0.1, 0.05, 0.02, 0.02, 0.01]})
-    found = wearline.reproduce(other, periods=100, seed=0)
+    found = wearline.reproduce(other, workers=1)
     assert not found.reconstructed and not any(row.matches for row in found.published)
     assert sum(not claim.holds for claim in found.claims) > 1

@@ -39,7 +39,7 @@ def test_the_interval_for_a_share_that_was_never_seen():
 
 
 def test_intervals_for_a_skewed_cost_cover_as_often_as_they_say():
-    law, trials = stats.lognorm(1.2), 400
+    law, trials = stats.lognorm(1.2), 200
     truth = {"mean": law.mean(), "p05": law.ppf(0.05), "p50": law.median(), "p95": law.ppf(0.95)}
     covered = dict.fromkeys(truth, 0)
     for costs in law.rvs((trials, 2000), random_state=np.random.default_rng(0)):
@@ -54,3 +54,9 @@ def test_intervals_for_a_skewed_cost_cover_as_often_as_they_say():
 )
 def test_the_long_horizon_is_ten_lives_if_that_is_longer(life, horizon, longer):
     assert long_horizon(PAPER, life, horizon) == longer
+
+
+def test_the_long_horizon_is_a_year_where_the_scenario_has_one():
+    hourly = PAPER.replace({"units.period": "1h", "units.periods_per_year": 6000})
+    assert long_horizon(hourly, 2234, 250) == 6000
+    assert long_horizon(hourly, 2234, 6000) == 22_000

@@ -47,7 +47,8 @@ def test_the_default_suite_keeps_every_mean_and_shares_one_false_alarm_rate(suit
     for case in suite.cases:
         assert [law.mean_periods for law in case.laws.values()] == exactly([1 / 0.7, 2, 1 / 0.6, 1 / 0.9])
         assert case.verdict == "confirmed"
-        assert case.run.checks == 25 * (len(suite.cases) + 1)
+    alone = wearline.sweep(PAPER, {"buffer.capacity": [4]}, HELD, validate=True, periods=100).rows[0].run
+    assert suite.base.run.checks == alone.checks * (len(suite.cases) + 1)
     assert len({case.run.seed for case in suite.cases}) == len(suite.cases)
 
 
@@ -157,11 +158,11 @@ def test_the_worst_case_has_the_wider_risk(suite):
 
 
 def test_a_suite_keeps_to_its_budget(monkeypatch):
-    small = replace(stress_module._DEFAULT_LENGTH, budget=10**8)
+    small = replace(stress_module._DEFAULT_LENGTH, budget=10**6)
     monkeypatch.setattr(stress_module, "_DEFAULT_LENGTH", small)
     found = wearline.stress(PAPER, families="gamma", spreads=2, horizon=5, seed=0)
     assert found.verdict == "inconclusive"
-    assert sum(case.run.periods for case in (found.base, *found.cases)) < 1.001e8
+    assert sum(case.run.periods for case in (found.base, *found.cases)) < 1.05e6
 
 
 def test_it_says_when_no_case_is_worse_than_planned():

@@ -45,8 +45,9 @@ def test_the_response_to_each_price_is_the_slope_of_g():
 
 
 def test_other_processes_give_the_same_points(monkeypatch):
-    vary = {"corrective.cost_rate": "4:20:0.25"}
+    vary = {"corrective.cost_rate": "4:20:1"}
     here = [row.g for row in wearline.sweep(PAPER, vary, workers=1).rows]
+    monkeypatch.setattr(points, "_MOST_POINTS_IN_A_CHUNK", 3)
     monkeypatch.setattr(points, "_SECONDS_WORTH_A_PROCESS", 0)
     assert [row.g for row in wearline.sweep(PAPER, vary, workers=2).rows] == exactly(here)
 

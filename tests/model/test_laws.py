@@ -52,3 +52,13 @@ def test_the_mean_of_a_wide_lognormal_loses_no_tail():
     beyond, _ = integrate.quad(lambda x: peer.sf(np.exp(x)) * np.exp(x), np.log(end - 0.5), 60, epsrel=1e-12)
     assert beyond > 1e-4
     assert Lognormal(mean=5, sd=200).mean_periods == exactly(peer.sf(np.arange(end)).sum() + beyond)
+
+
+@pytest.mark.parametrize(
+    "law", [*(law for law, _ in LAWS), Fixed(periods=1024), Lognormal(mean=900, sd=9000)], ids=str
+)
+def test_the_inverse_of_survival_is_the_least_duration_that_is_rare_enough(law):
+    chances = np.array([1, 0.9, 0.5, 0.2, 1e-3, 1e-12])
+    periods = law.inverse_survival(chances)
+    assert (law.survival(periods) <= chances).all()
+    assert ((periods == 0) | (law.at_least(periods) > chances)).all()

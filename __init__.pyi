@@ -35,3 +35,4 @@ from .validation.validate import Validation as Validation
 from .validation.validate import validate as validate
 
 __version__: str
+from .model.errors import ClusterLost as ClusterLost

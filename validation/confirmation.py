@@ -19,6 +19,8 @@ from .claim import Claim, exact_claim
 from .reasons import reason_for
 from .verdict import Judgement, Verdict, judge
 
+_CHEAP_BLOCKS = 3  # about a second's work
+
 
 @dataclass(frozen=True)
 class Confirmation:
@@ -55,7 +57,10 @@ def confirm(
         # Draws that are plainly wrong rule out the sharp estimate, and a longer run would only say so again.
         if appraisal.faulty_controls and judgement.biased_controls:
             return Need(0)
-        return need_for_precision(appraisal, length, claim.g, lambda *_: judgement.needed)
+        needed = judgement.needed
+        if judgement.verdict == "confirmed":
+            needed = _horizon_for_more_power(appraisal, engine, width)
+        return need_for_precision(appraisal, length, claim.g, lambda *_: needed)
 
     finished = run_to_length(runner, engine, seed, length, need)
     appraisal = appraise(finished.tally)
@@ -71,6 +76,18 @@ def confirm(
         reason = f"The figures agree, but that proves little. {misleading[0]}"
     run = as_run(claim.scenario, claim.policy, model, seed, finished, appraisal, confidence, checks, warnings)
     return Confirmation(run, judgement, verdict, reason, finished.tally.doubts)
+
+
+def _horizon_for_more_power(appraisal: Appraisal, engine: Engine, width: float | None) -> float:
+    """A sharp interval gets narrow while the allowance, which a mismatch must pass too, is still wide.
+
+    Gives the horizon that brings the allowance down to the width as well, if that is cheap; otherwise 0.
+    """
+    allowance = appraisal.plain.allowance[0]
+    if not width or allowance <= width:
+        return 0
+    horizon = float(appraisal.periods * allowance / width)
+    return horizon if horizon <= _CHEAP_BLOCKS * engine.largest_block * engine.stride else 0
 
 
 def confirm_cases(

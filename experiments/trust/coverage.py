@@ -18,6 +18,7 @@ from ..simulate import simulate
 from .lines import line_named
 
 _SEEDS_AT_ONCE = 25
+_WIDEST_BY_SKEW = 3.1  # standard errors: the half-width at 95% with the greatest skew that is corrected for
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,11 @@ class Outcome(NamedTuple):
     @property
     def covers(self) -> bool:
         return abs(self.error) <= self.half_width
+
+    @property
+    def cautious(self) -> bool:
+        """Whether the width is set by what the run may have missed. It is then meant to cover more often."""
+        return self.standard_error is not None and self.half_width > _WIDEST_BY_SKEW * self.standard_error
 
 
 def run_case(workers: Workers, case: Case, seed: int, count: int) -> list[Outcome]:

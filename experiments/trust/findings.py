@@ -13,6 +13,7 @@ from ...simulation.running.runner import Runner
 from ...simulation.running.workers import Workers
 from .coverage import CASES, Case, Outcome, run_case
 from .power import TRIALS, Trial, try_fault
+from .sampler_faults import SAMPLER_FAULTS, try_sampler_fault
 
 # The chance that one figure of a sound method is called off target.
 _FALSE_ALARM = 0.001
@@ -20,18 +21,24 @@ _FALSE_ALARM = 0.001
 
 def coverage_row(case: Case, outcomes: Sequence[Outcome]) -> dict[str, Any]:
     unwarned = [outcome.covers for outcome in outcomes if not outcome.warned]
+    plain = [outcome.plain_covers for outcome in outcomes if not (outcome.warned or case.rival)]
     verdicts = [outcome.verdict for outcome in outcomes]
     mismatches = verdicts.count("mismatch")
     fewest, most = stats.binom.interval(1 - _FALSE_ALARM, len(unwarned), INTERVAL_CONFIDENCE)
     allowed = stats.binom.isf(_FALSE_ALARM, len(outcomes), 1 - VERDICT_CONFIDENCE)
+    cautious = bool(np.mean([outcome.cautious for outcome in outcomes]) > 0.5)
+    covers = fewest <= sum(unwarned) and (cautious or sum(unwarned) <= most)
     return {
         "case": case.name,
+        "seeds": len(outcomes),
         "unwarned": len(unwarned),
         "covered": sum(unwarned),
         "coverage": f"{np.mean(unwarned):.1%}" if unwarned else None,
-        "confirmed": None if case.paired else verdicts.count("confirmed"),
-        "mismatch": None if case.paired else mismatches,
-        "on_target": bool(fewest <= sum(unwarned) <= most and mismatches <= allowed),
+        "cautious": cautious,
+        "plain": f"{np.mean(plain):.1%}" if plain else None,
+        "confirmed": None if case.rival else verdicts.count("confirmed"),
+        "mismatch": None if case.rival else mismatches,
+        "on_target": bool(covers and mismatches <= allowed),
     }
 
 
@@ -66,4 +73,6 @@ def measure_trust(seed: int, seeds: int, progress: Progress | None = None) -> Fi
         for number, (fault, name) in enumerate(TRIALS):
             report("power", number / len(TRIALS))
             trials.append(try_fault(Runner(pool), fault, name, case_seed(seed, len(CASES) + number)))
+        for number, sampler_fault in enumerate(SAMPLER_FAULTS, len(CASES) + len(trials)):
+            trials.append(try_sampler_fault(Runner(pool), sampler_fault, case_seed(seed, number)))
     return Findings(seed, outcomes, trials)

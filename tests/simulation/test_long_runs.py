@@ -3,6 +3,7 @@ import os
 import shutil
 import signal
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -126,3 +127,19 @@ def test_a_checkpoint_stored_by_release_1_still_opens_whole(tmp_path):
         run = wearline.simulate(line, engine="simpy", periods=periods, checkpoint=saved)
     assert (run.seed, run.periods) == (1, periods)
     assert run.mean == pytest.approx(sum(sum(row[2:9]) for row in rows) / periods)
+
+
+@pytest.mark.parametrize("engine", ["fast", "simpy"])
+def test_a_checkpoint_of_format_1_goes_on_with_all_its_periods(engine, tmp_path):
+    stored = DATA / "stored" / "checkpoint-1-both-engines.json"
+    saved = shutil.copy(stored, tmp_path)
+    before = json.loads(stored.read_text())["tallies"]
+    rows = before[engine]["batches"]
+    held = sum(row[1] for row in rows)
+    options = {"engine": engine, "periods": 3 * held, "checkpoint": saved}
+    run = wearline.simulate(PAPER, **options)
+    assert (run.seed, run.sharp, run.mean) == (7, False, run.plain.mean) and run.periods >= 3 * held
+    kept = run.batches()[: len(rows)]
+    assert (kept["g"] * kept["periods"]).tolist() == pytest.approx([sum(row[2:9]) for row in rows])
+    assert json.loads(Path(saved).read_text())["tallies"].keys() == before.keys()
+    assert numbers_of(wearline.simulate(PAPER, **options)) == numbers_of(run)

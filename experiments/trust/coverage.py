@@ -16,6 +16,7 @@ from ...validation.validate import validate
 from ..compare import compare
 from ..simulate import simulate
 from .lines import line_named
+from .memory import KNOWN_MODELS, KnownModel
 
 _SEEDS_AT_ONCE = 25
 _WIDEST_BY_SKEW = 3.1  # standard errors: the half-width at 95% with the greatest skew that is corrected for
@@ -23,7 +24,7 @@ _WIDEST_BY_SKEW = 3.1  # standard errors: the half-width at 95% with the greates
 
 @dataclass(frozen=True)
 class Case:
-    line: str
+    line: str  # or the name of a model with memory
     periods: float | None = None
     precision: str | None = None
     engine: str = "fast"
@@ -70,6 +71,8 @@ CASES = (
     Case("paper", 2e5, policy="5,2,1,0,0", rival="5,1,1,0,0"),
     Case("paper, at once", 2e5, policy="2,1,1,2,2", rival="order-from-3"),
     Case("press, at once", 1e8, policy="order-from-1", rival="order-from-2", cost=4),
+    Case("tariff", 2e4, cost=8),
+    Case("lots", 4e4, cost=8),
 )
 
 
@@ -102,10 +105,12 @@ def run_case(workers: Workers, case: Case, seed: int, count: int) -> list[Outcom
 
 
 def outcomes(case: Case, seeds: Sequence[int]) -> list[Outcome]:
-    exact = evaluate(line_named(case.line), case.policy)
     options = {"periods": case.periods, "precision": case.precision, "workers": 1}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WearlineWarning)
+        if case.line in KNOWN_MODELS:
+            return [_with_memory(KNOWN_MODELS[case.line], options | {"seed": seed}) for seed in seeds]
+        exact = evaluate(line_named(case.line), case.policy)
         if case.rival:
             return [_paired(exact, case.rival, options | {"seed": seed}) for seed in seeds]
         return [_alone(exact, options | {"seed": seed, "engine": case.engine}) for seed in seeds]
@@ -122,6 +127,11 @@ def _alone(exact: Evaluation, options: dict[str, Any]) -> Outcome:
         plain_covers=low <= exact.g <= high,
         standard_error=run.standard_error,
     )
+
+
+def _with_memory(known: KnownModel, options: dict[str, Any]) -> Outcome:
+    run = simulate(known.scenario(), engine=known.model, **options)
+    return Outcome(run.mean - known.true_g(), run.half_width, bool(run.warnings), None)
 
 
 def _paired(exact: Evaluation, rival: PolicyLike, options: dict[str, Any]) -> Outcome:

@@ -21,7 +21,7 @@ _FALSE_ALARM = 0.001
 
 def coverage_row(case: Case, outcomes: Sequence[Outcome]) -> dict[str, Any]:
     unwarned = [outcome.covers for outcome in outcomes if not outcome.warned]
-    plain = [outcome.plain_covers for outcome in outcomes if not (outcome.warned or case.rival)]
+    plain = [outcome.plain_covers for outcome in outcomes if outcome.verdict and not outcome.warned]
     verdicts = [outcome.verdict for outcome in outcomes]
     mismatches = verdicts.count("mismatch")
     fewest, most = stats.binom.interval(1 - _FALSE_ALARM, len(unwarned), INTERVAL_CONFIDENCE)
@@ -36,8 +36,8 @@ def coverage_row(case: Case, outcomes: Sequence[Outcome]) -> dict[str, Any]:
         "coverage": f"{np.mean(unwarned):.1%}" if unwarned else None,
         "cautious": cautious,
         "plain": f"{np.mean(plain):.1%}" if plain else None,
-        "confirmed": None if case.rival else verdicts.count("confirmed"),
-        "mismatch": None if case.rival else mismatches,
+        "confirmed": verdicts.count("confirmed") if any(verdicts) else None,
+        "mismatch": mismatches if any(verdicts) else None,
         "on_target": bool(covers and mismatches <= allowed),
     }
 

@@ -19,7 +19,9 @@ def summarise(findings: Findings) -> Summary:
         f"A right model got {verdicts.count('mismatch')} mismatches in {len(verdicts):,} verdicts. "
         f"Faults were caught in {caught} of the {len(faulty)} trials where they change anything.",
         tables=[
-            Table("coverage", "95% intervals, and verdicts at 99.9%", coverage, too_wide=["covered"]),
+            Table(
+                "coverage", "95% intervals, and verdicts at 99.9%", coverage, too_wide=["covered", "seeds"]
+            ),
             Table("power", "Faults", trials, shown=("fault", "scenario", "error_in_g", "verdict", "named")),
         ],
     )

@@ -2,8 +2,8 @@ import warnings
 
 import numpy as np
 import pytest
-from scipy import stats
 from plant_cases import plant_case
+from scipy import stats
 
 import wearline
 from support import HEAVY, PAPER, SURE, exactly

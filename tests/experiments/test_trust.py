@@ -7,6 +7,7 @@ from wearline.experiments.trust.faults import HoldingAtEndOfPeriod
 from wearline.experiments.trust.findings import coverage_row
 from wearline.experiments.trust.joint_states import JointStates
 from wearline.experiments.trust.power import FAULTS, try_fault
+from wearline.experiments.trust.sampler_faults import SAMPLER_FAULTS, try_sampler_fault
 from wearline.simulation.running.runner import Runner
 from wearline.simulation.running.workers import Workers
 
@@ -14,17 +15,18 @@ from wearline.simulation.running.workers import Workers
 @pytest.mark.parametrize(
     "case",
     [
-        Case("paper", 2e3),
         Case("heavy tail", 2e4),
         Case("paper", precision="5%"),
-        Case("paper", 2e4, paired=True),
+        Case("paper", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0"),
     ],
     ids=lambda case: case.name,
 )
 def test_intervals_cover_and_false_mismatches_are_rare(case):
-    found = outcomes(case, range(250))
+    # With this many seeds, neither 100% coverage nor 2% false alarms is plausible.
+    assert not plausible_count(400, 400, 0.95) and not plausible_count(8, 400, 1 - 0.999)
+    found = outcomes(case, range(400))
     unwarned = [each.covers for each in found if not each.warned]
-    assert len(unwarned) > 125 and plausible_count(sum(unwarned), len(unwarned), 0.95)
+    assert len(unwarned) > 350 and plausible_count(sum(unwarned), len(unwarned), 0.95)
     assert plausible_count(sum(each.verdict == "mismatch" for each in found), len(found), 1 - 0.999)
 
 
@@ -57,6 +59,13 @@ class NoWearWhileWaiting(wearline.SimpyLine):
 
     def next_wear(self):
         return self.wear if self.frozen else super().next_wear()
+
+
+@pytest.mark.parametrize("fault", SAMPLER_FAULTS, ids=lambda fault: f"{fault.name}, {fault.line}")
+def test_controls_do_not_hide_a_faulty_sampler(fault):
+    with Workers(1) as pool:
+        trial = try_sampler_fault(Runner(pool), fault, 0)
+    assert trial.caught and trial.named
 
 
 def test_a_fault_on_the_simulators_side_is_caught_too():

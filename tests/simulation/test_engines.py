@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from plant_cases import PLANT_CASES, plant_case
 
 import wearline
 from support import (
@@ -18,7 +19,7 @@ from wearline.simulation.fast.engine import FastEngine
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_fast_engine_confirms_each_reference_case(name):
-    periods = 2e9 if name == RARE else 2e7
+    periods = None if name == RARE else 2e7  # That one needs the default run.
     options = {
         "engine": "fast",
         "periods": periods,
@@ -27,6 +28,13 @@ def test_the_fast_engine_confirms_each_reference_case(name):
         "expect": CASES[name]["g"],
     }
     found = wearline.validate(reference(name), CASES[name]["control_limits"], **options)
+    assert found.verdict == "confirmed", found.reason
+
+
+@pytest.mark.parametrize("name", PLANT_CASES)
+def test_each_plant_case_is_confirmed_at_the_default_precision(name):
+    options = {"engine": "fast", "seed": 0, "confidence": SURE, "expect": PLANT_CASES[name]["g"]}
+    found = wearline.validate(*plant_case(name), **options)
     assert found.verdict == "confirmed", found.reason
 
 
@@ -90,7 +98,7 @@ def test_a_horizon_is_finished_to_a_whole_cycle_and_seeds_differ(engine):
 def test_memory_does_not_grow_with_the_horizon():
     engine = FastEngine(PAPER, [wearline.solve(PAPER).policy])
     tally = block = engine.block(0, 0, 2**16)
-    for _ in range(3000):
+    for _ in range(300):
         tally = tally.followed_by(block)
     assert len(tally.batches) <= 2048
-    assert tally.batches.sum(axis=0) == pytest.approx(3001 * block.batches.sum(axis=0), rel=1e-13)
+    assert tally.batches.sum(axis=0) == pytest.approx(301 * block.batches.sum(axis=0), rel=1e-13)

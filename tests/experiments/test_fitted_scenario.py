@@ -123,7 +123,7 @@ def test_the_lines_that_a_fit_prints_go_into_a_scenario(wear):
 @pytest.mark.parametrize("kind", ["wear", "life"])
 @pytest.mark.parametrize("policy", [None, "run-to-failure"])
 def test_resampling_follows_the_plant_rules(wear, life, kind, policy):
-    line = load("life", {"buffer.capacity": 3})
+    line = load("life", {"buffer.capacity": 3, "general_order.lead_time": {"law": "fixed", "periods": 2}})
     assert line.shelf and line.restarts_at_once
     result = resample(line, {kind: wear if kind == "wear" else life}, policy, **FEW)
     assert result.g == pytest.approx(wearline.evaluate(result.scenario, policy).g)

@@ -10,6 +10,11 @@ from . import options
 from .output import present
 from .run_options import FOR_A_VERDICT, FOR_AN_INTERVAL, RunOptions, with_run_options
 
+OwnModel = Annotated[
+    str | None,
+    Option(metavar="FILE.py:CLASS", help="Simulate your own SimPy model. It has no exact figures."),
+]
+
 
 @with_run_options(FOR_A_VERDICT)
 def stress(
@@ -33,6 +38,7 @@ def stress(
         list[str] | None, Option(metavar="A,B", help="Factors for the means: 1.5 is 50% late.")
     ] = None,
     horizon: Annotated[float, Option(metavar="N", help="The planning horizon for risk, in periods.")] = 250,
+    engine: OwnModel = None,
     *,
     run: RunOptions,
     settings: options.Settings = None,
@@ -54,6 +60,7 @@ def stress(
             spreads=options.numbers(spread, "--spread"),
             scales=options.numbers(scale, "--scale"),
             horizon=horizon,
+            engine=engine,
             progress=progress,
             **run,
         ),
@@ -70,6 +77,7 @@ def compare(
     policy: Annotated[
         list[str] | None, Option("--policy", metavar="POLICY", help=f"Twice or more. {options.POLICY_HELP}")
     ] = None,
+    engine: OwnModel = None,
     *,
     run: RunOptions,
     settings: options.Settings = None,
@@ -79,7 +87,7 @@ def compare(
     """Compare policies on common random numbers."""
     line = options.load_scenario(scenario, settings)
     present(
-        lambda progress: wearline.compare(line, policy or [], progress=progress, **run),
+        lambda progress: wearline.compare(line, policy or [], engine=engine, progress=progress, **run),
         json,
         out,
         scenario=line,
@@ -97,6 +105,7 @@ def sweep(
     validate: Annotated[
         bool, Option("--validate", help="Confirm each point by simulation, to 0.2% of g.")
     ] = False,
+    engine: OwnModel = None,
     *,
     run: RunOptions,
     settings: options.Settings = None,
@@ -113,6 +122,7 @@ def sweep(
             parse_vary(vary or []),
             options.one_policy(policy),
             validate=validate,
+            engine=engine,
             progress=progress,
             **run,
         ),

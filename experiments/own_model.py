@@ -9,7 +9,7 @@ from ..model.errors import InputError, warn
 from ..model.policy import Policy, PolicyLike
 from ..model.result import Progress
 from ..model.scenario import Scenario
-from ..simulation.engines import engine_name, make_engine
+from ..simulation.engines import engine_name, load_if_named, make_engine
 from ..simulation.run import Run
 from ..simulation.running.options import RunOptions
 from ..simulation.running.runner import runner_for
@@ -32,10 +32,11 @@ def own_model(engine: str | type | None) -> type | None:
     """Checks a study's `engine` argument. None stands for the built-in model, which is solved exactly."""
     if engine is None or engine == "fast":
         return None
+    engine = load_if_named(engine)
     if not isinstance(engine, type):
         raise InputError(
-            f"{engine!r:.60} is not a model of your own. Give a subclass of SimpyLine, or leave this out "
-            "for the exact figures of the built-in model.",
+            f"{engine!r:.60} is not a model of your own. Give a subclass of SimpyLine, or name one as "
+            "FILE.py:CLASS. Leave this out for the exact figures of the built-in model.",
             "engine",
         )
     engine_name(engine)

@@ -43,7 +43,7 @@ def stress(
 ) -> StressTest: ...
 @overload
 def stress(
-    scenario: Scenario, policy: PolicyLike | None = None, *, engine: type, **others: Unpack[_Keywords]
+    scenario: Scenario, policy: PolicyLike | None = None, *, engine: type | str, **others: Unpack[_Keywords]
 ) -> SimulatedStressTest: ...
 def stress(
     scenario: Scenario,
@@ -55,7 +55,7 @@ def stress(
     spreads: Sequence[float] | None = None,
     scales: Sequence[float] | None = None,
     horizon: float = _DEFAULT_HORIZON,
-    engine: type | None = None,
+    engine: type | str | None = None,
     periods: float | None = None,
     precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
@@ -77,7 +77,7 @@ def stress(
         spreads: Each shape's standard deviation over its mean. By default 0.5, 1 and 2.
         scales: Factors for the means. 1.5 is 50% late.
         horizon: The periods over which risk is simulated, from a new machine.
-        engine: Your own subclass of `SimpyLine`, to be simulated in place of the built-in model.
+        engine: Your own subclass of `SimpyLine`, or "FILE.py:CLASS", to simulate instead of solving.
         periods: The length of each case's simulation; with `precision`, the most to spend.
         precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.1%.
         confidence: The chance that no case gets a false mismatch.

@@ -88,7 +88,7 @@ def sweep(
     vary: Mapping[str, Values],
     policy: PolicyLike | None = None,
     *,
-    engine: type,
+    engine: type | str,
     **run: Unpack[RunKeywords],
 ) -> SimulatedSweep: ...
 def sweep(
@@ -97,7 +97,7 @@ def sweep(
     policy: PolicyLike | None = None,
     *,
     validate: bool = False,
-    engine: type | None = None,
+    engine: type | str | None = None,
     periods: float | None = None,
     precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
@@ -113,7 +113,7 @@ def sweep(
         vary: The values of each dotted key: numbers, "1,2,5" or "START:STOP:STEP". Several keys make a grid.
         policy: One to hold at every point. By default, each point gets its own best limits.
         validate: Also confirm each point by simulation.
-        engine: Your own subclass of `SimpyLine`, to be simulated in place of the built-in model.
+        engine: Your own subclass of `SimpyLine`, or "FILE.py:CLASS", to simulate instead of solving.
         periods: The length of each point's simulation; with `precision`, the most to spend.
         precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.2%.
         confidence: The chance that no point gets a false mismatch.

@@ -89,3 +89,16 @@ def test_short_runs_warn_once_for_all():
 def test_what_cannot_apply_to_such_a_model_is_refused(study, options, message):
     with pytest.raises(wearline.InputError, match=message):
         getattr(wearline, study)(PAPER, **options)
+
+
+@pytest.mark.parametrize(
+    "command", ["sweep --vary buffer.capacity=3,4", "stress --duration corrective --scale 2"]
+)
+def test_the_command_line_takes_a_model_with_memory_from_a_file(cli, tmp_path, command):
+    (tmp_path / "mine.py").write_text(
+        "import wearline\nclass Mine(wearline.SimpyLine): regenerative = False\n"
+    )
+    ended = cli(f"{command} --engine mine.py:Mine --periods 10000 --workers 1 --seed 0 --json --out shown")
+    assert (ended.code, ended.json["model"]) == (0, "Mine")
+    assert (ended.json.get("best") or ended.json["base"])["run"]["replications"] > 1
+    assert "none is exact" in (tmp_path / "shown" / "report.html").read_text("utf-8")

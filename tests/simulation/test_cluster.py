@@ -100,6 +100,22 @@ def test_the_loss_of_the_last_worker_or_of_the_scheduler_ends_the_work(in_thread
             list(results)
 
 
+@pytest.mark.filterwarnings("ignore:The checkpoint already holds")
+def test_a_lost_cluster_leaves_the_estimate_so_far_and_a_checkpoint(in_threads, tmp_path):
+    run = {"engine": "simpy", "seed": 5, "checkpoint": tmp_path / "run.json"}
+    with pytest.raises(wearline.ClusterLost) as loss:
+        wearline.simulate(
+            PAPER,
+            periods=1e9,
+            scheduler=in_threads.scheduler_address,
+            progress=lambda *_: in_threads.close(),
+            **run,
+        )
+    assert "run.json" in " ".join(loss.value.__notes__)
+    resumed = wearline.simulate(PAPER, periods=1, workers=1, **run)
+    assert (resumed.periods, resumed.mean) == (loss.value.partial.periods, loss.value.partial.mean)
+
+
 def test_an_error_in_the_work_is_not_blamed_on_the_cluster(in_threads, tmp_path):
     with Workers(scheduler=in_threads.scheduler_address) as workers, pytest.raises(FileNotFoundError):
         list(workers.map(os.stat, [tmp_path / "absent"], releases_gil=False))

@@ -21,7 +21,7 @@ _FALSE_ALARM = 0.001
 
 def coverage_row(case: Case, outcomes: Sequence[Outcome]) -> dict[str, Any]:
     unwarned = [outcome.covers for outcome in outcomes if not outcome.warned]
-    plain = [outcome.plain_covers for outcome in outcomes if outcome.verdict and not outcome.warned]
+    plain = [each.plain_covers for each in outcomes if each.plain_covers is not None and not each.warned]
     verdicts = [outcome.verdict for outcome in outcomes]
     mismatches = verdicts.count("mismatch")
     fewest, most = stats.binom.interval(1 - _FALSE_ALARM, len(unwarned), INTERVAL_CONFIDENCE)

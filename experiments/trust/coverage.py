@@ -58,7 +58,7 @@ CASES = (
     Case("paper, shelf", 2e5, cost=2),
     Case("paper, at once", 2e5, cost=2),
     Case("press", 5e6, cost=2),
-    Case("press", 1e8),
+    Case("press", 1e8, cost=2),
     Case("press", 1e9, cost=4),
     Case("press", precision="0.05%", cost=4),
     Case("press", 1e7, engine="simpy", cost=10),

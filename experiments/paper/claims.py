@@ -33,7 +33,7 @@ class _Check(NamedTuple):
     evidence: str
 
 
-class _Series:
+class _PriceSeries:
     """One example's points, by the rising value of its price."""
 
     def __init__(self, key: str, points: Sequence[Point]) -> None:
@@ -62,7 +62,7 @@ class _Series:
 
 def check_claims(examples: Mapping[int, tuple[str, Sequence[Point]]]) -> list[PaperClaim]:
     """`examples` has each one's varied key and points, by its number."""
-    series = {number: _Series(key, points) for number, (key, points) in examples.items()}
+    series = {number: _PriceSeries(key, points) for number, (key, points) in examples.items()}
     every = list(series.values())
     claims = [
         (1, "Limits fall as the corrective rate rises", _limits_fall(series[1])),
@@ -93,37 +93,37 @@ def check_claims(examples: Mapping[int, tuple[str, Sequence[Point]]]) -> list[Pa
     return [PaperClaim(number, claim, bool(check.holds), check.evidence) for number, claim, check in claims]
 
 
-def _limits_rise(series: _Series) -> _Check:
+def _limits_rise(series: _PriceSeries) -> _Check:
     moves = np.diff(series.limits, axis=0)
     return _Check(moves.min() >= 0 and moves.max() > 0, series.first_to_last)
 
 
-def _limits_fall(series: _Series) -> _Check:
+def _limits_fall(series: _PriceSeries) -> _Check:
     moves = np.diff(series.limits, axis=0)
     return _Check(moves.max() <= 0 and moves.min() < 0, series.first_to_last)
 
 
-def _only_low_limits_rise(series: _Series) -> _Check:
+def _only_low_limits_rise(series: _PriceSeries) -> _Check:
     high_ones_move = np.diff(series.all_limits[:, _FIRST_HIGH_LEVEL:], axis=0).any()
     return _Check(_limits_rise(series).holds and not high_ones_move, series.first_to_last)
 
 
-def _policy_stays(series: _Series) -> _Check:
+def _policy_stays(series: _PriceSeries) -> _Check:
     return _Check(all(point.acts_like(series.points[0]) for point in series.points), series.first_to_last)
 
 
-def _increments_near(series: _Series, size: float) -> _Check:
+def _increments_near(series: _PriceSeries, size: float) -> _Check:
     median = float(np.median(series.increments))
     extremes = f"from {series.increments.min():.4f} to {series.increments.max():.4f}"
     return _Check(abs(median - size) <= _NEAR * size, f"median {median:.4f}, {extremes}")
 
 
-def _increments_under(series: _Series, bound: float) -> _Check:
+def _increments_under(series: _PriceSeries, bound: float) -> _Check:
     largest = float(series.increments.max())
     return _Check(largest < bound, f"at most {largest:.4f}")
 
 
-def _increments_shrink(series: _Series, in_steps: bool) -> _Check:
+def _increments_shrink(series: _PriceSeries, in_steps: bool) -> _Check:
     drops = -np.diff(series.increments)
     shrink = drops.min() >= -series.rounding and drops.max() > series.rounding
     level = int(np.count_nonzero(np.abs(drops) <= series.rounding))
@@ -133,19 +133,19 @@ def _increments_shrink(series: _Series, in_steps: bool) -> _Check:
     )
 
 
-def _moves_far_more(series: _Series, other: _Series) -> _Check:
+def _moves_far_more(series: _PriceSeries, other: _PriceSeries) -> _Check:
     move = float(series.increments.sum())
     other_move = float(other.increments.sum())
     return _Check(move > _FAR_MORE * other_move, f"by {move:.4f} against {other_move:.4f}")
 
 
-def _constant_between(series: _Series, size: float, start: float, end: float) -> _Check:
+def _constant_between(series: _PriceSeries, size: float, start: float, end: float) -> _Check:
     found_size, found_end = series.level_stretch(start)
     holds = abs(found_size - size) < _HALF_A_PRINTED_DIGIT and found_end >= end
     return _Check(holds, f"{found_size:.4f} from {start:g} to {found_end:g}")
 
 
-def _constant_to_the_end(series: _Series, start: float) -> _Check:
+def _constant_to_the_end(series: _PriceSeries, start: float) -> _Check:
     size, end = series.level_stretch(start)
     if end == series.prices[-1]:
         return _Check(True, f"{size:.4f} up to {end:g}")
@@ -158,13 +158,13 @@ def _constant_to_the_end(series: _Series, start: float) -> _Check:
     return _Check(False, f"{size:.4f} only up to {end:g}; past that, {why} is cheaper")
 
 
-def _never_rise_with_level(every: Sequence[_Series]) -> _Check:
+def _never_rise_with_level(every: Sequence[_PriceSeries]) -> _Check:
     limits = np.concatenate([series.limits for series in every])
     rising = int(np.count_nonzero((np.diff(limits, axis=1) > 0).any(axis=1)))
     return _Check(rising == 0, f"they rise at {rising} of {len(limits)} points")
 
 
-def _no_table_is_cheaper(every: Sequence[_Series]) -> _Check:
+def _no_table_is_cheaper(every: Sequence[_PriceSeries]) -> _Check:
     points = [point for series in every for point in series.points]
     beaten = sum(point.g != point.optimal_g for point in points)
     return _Check(beaten == 0, f"a table is cheaper at {beaten} of {len(points)} points")

@@ -88,6 +88,7 @@ def sweep(
     vary: Mapping[str, Values],
     policy: PolicyLike | None = None,
     *,
+    validate: bool = False,
     engine: type | str,
     **run: Unpack[RunKeywords],
 ) -> SimulatedSweep: ...

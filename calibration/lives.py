@@ -136,7 +136,8 @@ def fit_life(
     failed, only_seen = _kinds_of_event(records, event, values_in(failure), values_in(running))
 
     if as_of is not None:
-        records.leave_out(moments > times.moment(as_of), f"later than the time of {option('as_of')}")
+        too_late = moments > times.moment(as_of)
+        records.reject(too_late, time, f"is after the time of {option('as_of')}", "Give a later one")
     renewals = _renewals(records, units, moments, failed, records.used & ~only_seen)
     watched_until = np.full(units.max() + 1, -np.inf)
     np.maximum.at(watched_until, units[records.used], moments[records.used])

@@ -18,6 +18,7 @@ from .status import Status
 # Jobs that are older than every finished one decide the fit if they add this share to all the time spent,
 # since they raise an exponential law's mean by as much.
 _DECISIVE_SHARE = 0.5
+_NOTICEABLE_SHARE = 0.1
 # A job is implausibly old if one so old would be found in fewer than this share of such files.
 _RARE = 0.01
 _FEWEST_TO_SUM = 6
@@ -116,15 +117,15 @@ def _reject_ends_that_are_needed(
         records.reject(no_end, column, "is no end", fix, problem)
 
 
-def implausibly_old(ages: Floats, ended: Floats) -> Flags:
-    """Which ages are so far beyond all the lengths that have `ended` that they would decide a fit."""
+def implausibly_old(ages: Floats, ended: Floats, share: float = _DECISIVE_SHARE) -> Flags:
+    """The ages that are far beyond all the lengths that have `ended`, if they add that `share` to them."""
     total = ended.sum()
     if ended.size < 2 or total == 0:
         return np.zeros(ages.size, dtype=bool)
     # If lengths are exponential, one more than the n seen exceeds x with chance (1 + x / total)^-n.
     log_chance = -ended.size * np.log1p(ages / total)
     old = (ages > ended.max()) & (log_chance < math.log(_RARE / (ended.size + ages.size)))
-    return np.asarray(old & (ages[old].sum() > _DECISIVE_SHARE * total))
+    return np.asarray(old & (ages[old].sum() > share * total))
 
 
 def _ask_about_old_jobs(records: Records, jobs: Jobs, in_doubt: Flags) -> None:
@@ -144,4 +145,10 @@ def _ask_about_old_jobs(records: Records, jobs: Jobs, in_doubt: Flags) -> None:
             "which makes it too long if they are not.",
             records.row_list(old),
             records.source,
+        )
+    old = suspects[implausibly_old(periods[suspects], finished, _NOTICEABLE_SHARE)]
+    if old.size:
+        records.warnings.append(
+            f"There is no end in {records.row_list(old)}. Such jobs were taken to be open, though far older "
+            "than every finished one. If they are in fact done, fill in their ends."
         )

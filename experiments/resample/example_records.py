@@ -33,7 +33,6 @@ period = "1d"
 file = "work-orders.csv"
 start = "opened"
 end = "closed"
-as_of = 2025-06-04
 
 [wear]
 file = "inspections.csv"

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ...analytic.evaluation import Evaluation
 from ...analytic.solver import asks_for_optimal, choose_policy, evaluate, solve
 from ...calibration.wear.fit import WearFit
 from ...model.costs import SAME_COST
@@ -55,7 +56,7 @@ class Resampling(PlottedResult):
 
     Attributes:
         scenario: The one that was given, with the fits in place of its wear and laws.
-        policy, g: The policy, and its cost in that scenario.
+        policy, g, evaluation: The policy, its cost in that scenario, and its other exact figures there.
         interval: The central range of its costs in the resamples, at this `confidence`.
         stays_best: The share of resamples in which no policy of the same kind is cheaper.
         regret_bound: At this confidence, the most that the policy costs above the best one.
@@ -67,12 +68,16 @@ class Resampling(PlottedResult):
 
     scenario: Scenario
     policy: Policy
-    g: float
+    evaluation: Evaluation
     confidence: float
     seed: int
     draws: tuple[Resample, ...]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+
+    @property
+    def g(self) -> float:
+        return self.evaluation.g
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -162,10 +167,10 @@ def resample(
         draws.append(_judge(fitted, values, chosen, against_tables))
         if progress:
             progress("Resampling", done / resamples)
-    g = evaluate(fitted, chosen).g
+    evaluation = evaluate(fitted, chosen)
     warnings = warnings_of(fits)
     notes = (*notes_on(fits, fitted), *warnings)
-    return Resampling(fitted, chosen, g, confidence, seed, tuple(draws), warnings, notes)
+    return Resampling(fitted, chosen, evaluation, confidence, seed, tuple(draws), warnings, notes)
 
 
 def _resampled_values(fitted: Scenario, fits: Mapping[str, Fit], rng: np.random.Generator) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import chain, repeat
+from typing import Any
 from xml.etree import ElementTree
 from xml.parsers import expat
 
@@ -97,7 +98,7 @@ def _stored_rows(sheet: CalamineSheet, last_row: int) -> Iterator[list[Cell]]:
         return ([] for _ in range(last_row))
     # The library's rows begin at the top of the sheet, but at its first column in use.
     margin = [""] * sheet.start[1]
-    beyond: Iterator[list[object]] = repeat([], last_row - (sheet.end[0] + 1))
+    beyond: Iterator[list[Any]] = repeat([], last_row - (sheet.end[0] + 1))
     return ([*margin, *map(as_cell, values)] for values in chain(sheet.iter_rows(), beyond))
 
 

@@ -6,6 +6,7 @@ from ...model.formats import percent, rough
 from ..summary import Summary, Table, numbered
 from ..vocabulary import Vocabulary
 from .fits import warning_notes, with_caution
+from .policy import words_for
 
 # Prices are seldom known better than this, so a smaller loss is no reason to wait for more records.
 _SMALL_REGRET = 0.01
@@ -13,9 +14,10 @@ _SMALL_REGRET = 0.01
 
 def summarise(result: Resampling) -> Summary:
     words = Vocabulary(result.scenario)
+    policy = words_for(result.evaluation).phrase()
     low, high = result.interval
     finding = (
-        f"With {words.policy(result.policy)}, the records give {words.g(result.g)}, and between "
+        f"With {policy}, the records give {words.g(result.g)}, and between "
         f"{words.cost(low)} and {words.rate(high)} with {percent(result.confidence)} confidence. The policy "
         f"stays best in {result.stays_best:.0%} of {len(result.draws):,} resamples (seed {result.seed})."
     )

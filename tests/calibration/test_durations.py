@@ -253,3 +253,8 @@ def test_rows_that_are_left_out_do_not_decide_how_the_others_are_read():
     rows = [("x", "soon")] * 5 + [("x", "1.5"), ("y", "2,5"), ("y", "4")]
     assert jobs(rows, column="b", where="a=y").seen.mean == 3.25
     assert jobs([("x", "2025-01-01")] * 5 + rows[-2:], column="b", where="a=y").seen.mean == 3.25
+
+
+def test_an_old_job_that_moves_the_fit_without_deciding_it_is_named():
+    rows = [(day, day + 1 + day % 3) for day in range(100)]
+    assert "no end in row 100" in jobs([*rows, (50, None)], start="a", end="b").warnings[0]

@@ -1,5 +1,6 @@
 """Runs a command's one call, shows its result, and exits with its verdict."""
 
+import gc
 import os
 import shlex
 import sys
@@ -51,12 +52,21 @@ def present(
 
     _show(result, json, scenario)
     if out is not None:
-        from ..reporting.report import write_report
-
-        page = write_report(result, out, scenario=scenario, command=_command(result))
+        page = _write_report(result, out, scenario)
         if not json:
             say(f"\nReport, plots and tables: {page}")
     raise Exit(VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"])
+
+
+def _write_report(result: Result, folder: Path, scenario: "Scenario | None") -> Path:
+    # Drawing makes many objects and little garbage, and each collection would walk all of numba's too.
+    gc.disable()
+    try:
+        from ..reporting.report import write_report
+
+        return write_report(result, folder, scenario=scenario, command=_command(result))
+    finally:
+        gc.enable()
 
 
 def _show(result: Result, json: bool, scenario: "Scenario | None") -> None:

@@ -86,6 +86,10 @@ class Vocabulary:
     def rate(self, per_period: float) -> str:
         return f"{self.cost(per_period)} {self.per_period}"
 
+    def short_rate(self, per_period: float) -> str:
+        """Where "per period" would go without saying. A bare "EUR 58" could be taken for a year's cost."""
+        return self.rate(per_period) if self.has_units else self.cost(per_period)
+
     def estimate(self, per_period: float, half_width: float) -> str:
         """With all its digits, since the half-width says how many of them count."""
         return f"{self.money(number(per_period))} +/- {rough(half_width)} {self.per_period}"
@@ -98,8 +102,8 @@ class Vocabulary:
         return f"{self.money(significant(rounded, _YEARLY_DIGITS))} a year"
 
     def amount(self, per_period: float) -> str:
-        """A saving or a gap: for a year if that is known, and else as the bare figure."""
-        return self.yearly(per_period) or self.cost(per_period)
+        """A saving or a gap: for a year if that is known, and else for a period."""
+        return self.yearly(per_period) or self.short_rate(per_period)
 
     def rate_and_yearly(self, per_period: float) -> str:
         yearly = self.yearly(per_period)

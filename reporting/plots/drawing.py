@@ -8,8 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import matplotlib as mpl
-import seaborn as sns
-from matplotlib import pyplot, style
+from matplotlib import style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -36,6 +35,8 @@ DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
 
 _DOTS_PER_INCH = 200
+# matplotlib's copy of it, since seaborn takes a second to import and only some plots use it.
+_SEABORNS_LOOK = "seaborn-v0_8-whitegrid"
 # matplotlib's settings belong to the whole process, so one thread at a time may change them.
 _SETTINGS_IN_USE = threading.RLock()
 
@@ -44,8 +45,15 @@ _SETTINGS_IN_USE = threading.RLock()
 def house_style(over_defaults: bool = True) -> Iterator[None]:
     """Our settings, over matplotlib's defaults or else over the user's own."""
     settings = {
-        **sns.axes_style("whitegrid"),
-        **sns.plotting_context("paper", font_scale=1.15),
+        "font.size": 11,
+        "axes.titlesize": 11,
+        "axes.labelsize": 11,
+        "xtick.labelsize": 10,
+        "ytick.labelsize": 10,
+        "legend.fontsize": 10,
+        "lines.linewidth": 1.2,
+        "lines.markersize": 4.8,
+        "legend.frameon": True,
         "font.family": USUAL_FONT,
         "axes.titleweight": "bold",
         "axes.titley": 1.0,  # Left to itself, each drawing measures every label to place the title.
@@ -55,7 +63,7 @@ def house_style(over_defaults: bool = True) -> Iterator[None]:
         "text.usetex": False,  # Our labels are not LaTeX, and LaTeX may not be installed.
         "text.parse_math": True,  # `plain` counts on it.
     }
-    with _SETTINGS_IN_USE, style.context(settings, after_reset=over_defaults):
+    with _SETTINGS_IN_USE, style.context([_SEABORNS_LOOK, settings], after_reset=over_defaults):
         yield
 
 
@@ -141,6 +149,8 @@ def draw_on(plot: Plot, ax: Axes | None) -> Axes:
     """On the user's axes, or on a new figure that pyplot will show."""
     with house_style(over_defaults=False):
         if ax is None:
+            from matplotlib import pyplot  # It chooses a backend, which files do not need.
+
             ax = pyplot.figure(figsize=plot.inches, layout="constrained").add_subplot()
         _draw(plot, ax)
     return ax

@@ -50,7 +50,9 @@ def _draw_convergence(run: Run, exact: float | None, expected: Expected, ax: Axe
     if times[-1] > _WIDE_RANGE * times[0]:
         ax.set_xscale("log")
         ax.xaxis.set_minor_locator(NullLocator())
-        ax.xaxis.set_major_formatter(_in_words)
+    else:
+        ax.locator_params(axis="x", nbins=6)
+    ax.xaxis.set_major_formatter(_in_words)
     legend_below(ax, 4)
 
 

@@ -30,7 +30,7 @@ def summarise(comparison: Comparison) -> Summary:
         "Comparison of policies",
         _exact_headline(comparison, words) if is_exact else _simulated_headline(comparison, words),
         _notes(comparison, words),
-        [Table("policies", words.rate_unit[0].upper() + words.rate_unit[1:], rows)],
+        [Table("policies", f"Policies ({words.rate_unit})" if words.has_units else "Cost per period", rows)],
     )
 
 

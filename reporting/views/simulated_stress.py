@@ -21,7 +21,7 @@ def summarise(test: SimulatedStressTest) -> Summary:
     return Summary(
         f"Stress test of {test.model}",
         f"With {words.policy(test.policy)}, {test.model} costs {estimate(test.base.run, words)} as planned, "
-        f"and from about {words.cost(min(costs))} to {words.cost(max(costs))} when stressed.",
+        f"and from about {words.cost(min(costs))} to {words.short_rate(max(costs))} when stressed.",
         notes,
         [
             Table(

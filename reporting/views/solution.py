@@ -54,7 +54,7 @@ def _certificate(solution: Solution, words: Vocabulary) -> str:
         return "No policy of any form is cheaper."
     gap = solution.g - solution.optimal_g
     kind = "An order table" if solution.scenario.shelf is None else "A policy of another form"
-    table = f"{kind} costs {words.cost(solution.optimal_g)}, a gap of {words.cost(gap)}"
+    table = f"{kind} costs {words.short_rate(solution.optimal_g)}, a gap of {words.amount(gap)}"
     if solution.proven_best:
         return f"No other limits are cheaper. {table}; use it with {option('policy', 'optimal')}."
     why = "The search was cut short"

@@ -25,7 +25,7 @@ def summarise(test: StressTest) -> Summary:
     return Summary(
         "Stress test",
         f"With {words.policy(test.policy)}, g is {words.rate_and_yearly(test.base.g)} as planned, and from "
-        f"{words.cost(min(costs))} to {words.cost(max(costs))} when stressed.",
+        f"{words.cost(min(costs))} to {words.short_rate(max(costs))} when stressed.",
         {
             "verdicts": tally_of_verdicts(verdicts, test.confidence, test.seed),
             "regret": "A case's regret is what re-optimising for it would save.",
@@ -107,14 +107,14 @@ def _closing(test: StressTest, words: Vocabulary) -> dict[str, str]:
     if alone and alone.duration:
         lines["matters most"] = (
             f"The duration that matters most is the {DURATION_LABELS[alone.duration]}: alone, it moves g "
-            f"as far as {words.cost(alone.g)}{_change(test, alone)}. Measure that one first."
+            f"as far as {words.short_rate(alone.g)}{_change(test, alone)}. Measure that one first."
         )
     held = "That is the policy held."
     if test.safest_policy != test.policy:
         own_regret = max(case.regret for case in (test.base, *test.cases))
-        held = f"The policy held has {words.cost(own_regret)}."
+        held = f"The policy held has {words.amount(own_regret)}."
     lines["safest"] = (
-        f"The least worst regret, {words.cost(test.safest_regret)}, "
+        f"The least worst regret, {words.amount(test.safest_regret)}, "
         f"comes with {words.policy(test.safest_policy)}. {held}"
     )
     return lines

@@ -68,6 +68,7 @@ def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
         notes["power"] = "Nothing varied, so any error in g beyond rounding would have been caught."
     elif validation.detectable_error is not None:
         least = words.money(rough(validation.detectable_error))
+        least += f" {words.per_period}" if words.has_units else ""
         notes["power"] = f"An error in g of {least} or more would have been caught 99 times in 100."
     for run in validation.runs:
         notes[f"{run.engine} effort"] = effort(run)

@@ -25,8 +25,8 @@ def trust(
 
 @app.command()
 def benchmark(json: options.Json = False, out: options.Out = None) -> None:
-    """Speed, as ratios to peers in the same run. Needs the `benchmark` dependency group."""
-    from .experiments.benchmark.targets import measure_speed
+    """Speed, as ratios to peers in the same run. The peers are in the `benchmark` dependency group."""
+    from .experiments.benchmark.benchmark import measure_speed
 
     present(measure_speed, json, out, default_folder="benchmark")
 

@@ -1,5 +1,9 @@
-"""What wearline is timed against. A simulator gives its steps, and a solver a call that gives g."""
+"""What wearline is timed against. A simulator gives its steps, and a solver a call that gives g.
 
+Each peer is imported where it is used, since any of them may be missing.
+"""
+
+import importlib.util
 import itertools
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -10,9 +14,19 @@ import simpy
 
 from ...model.scenario import Scenario
 from .joint_mdp import Mdp
+from .timing import timed
 
 PEERS = ("cimba", "mdpsolver", "simantha", "stormpy")
 _TOLERANCE = 1e-6  # Storm's default
+
+
+def is_installed(package: str) -> bool:
+    return importlib.util.find_spec(package) is not None
+
+
+def measure_y() -> float:
+    steps, seconds = timed(bare_simpy)
+    return steps / seconds
 
 
 def bare_simpy(steps: int = 500_000) -> int:
@@ -43,8 +57,9 @@ def simantha_line(line: Scenario, periods: int = 20_000) -> int:
     buffer = simantha.Buffer(capacity=line.buffer.capacity)
     parts = [simantha.Source(), upstream, buffer, simantha.Machine("downstream"), simantha.Sink()]
     for index, part in enumerate(parts):
-        sides = {"upstream": parts[max(0, index - 1) : index], "downstream": parts[index + 1 : index + 2]}
-        part.define_routing(**sides)
+        part.define_routing(
+            upstream=parts[max(0, index - 1) : index], downstream=parts[index + 1 : index + 2]
+        )
     simantha.System(parts).simulate(simulation_time=periods, verbose=False, collect_data=False)
     return periods
 
@@ -73,7 +88,8 @@ def cimba_loop(steps: int = 10_000_000) -> int:
 def storm(mdp: Mdp) -> Callable[[], float]:
     import stormpy
 
-    states, cells = len(mdp.starts) - 1, mdp.moves.tocoo()
+    states = len(mdp.starts) - 1
+    cells = mdp.moves.tocoo()
     builder = stormpy.SparseMatrixBuilder(*cells.shape, cells.nnz, True, True, states)
     builder.add_next_values(
         cells.row.tolist(), cells.col.tolist(), cells.data.tolist(), mdp.starts[:-1].tolist()
@@ -90,13 +106,14 @@ def storm(mdp: Mdp) -> Callable[[], float]:
 def mdp_solver(mdp: Mdp) -> Callable[[], float]:
     import mdpsolver
 
-    def by_state(rows: list[Any]) -> list[list[Any]]:
-        return [rows[first:end] for first, end in itertools.pairwise(mdp.starts)]
+    def by_state(choices: list[Any]) -> list[list[Any]]:
+        return [choices[first:end] for first, end in itertools.pairwise(mdp.starts)]
 
-    chances, columns = (
-        by_state([row.tolist() for row in np.split(cells, mdp.moves.indptr[1:-1])])
-        for cells in (mdp.moves.data, mdp.moves.indices)
-    )
+    def by_choice(cells: Any) -> list[list[Any]]:
+        return [row.tolist() for row in np.split(cells, mdp.moves.indptr[1:-1])]
+
+    chances = by_state(by_choice(mdp.moves.data))
+    columns = by_state(by_choice(mdp.moves.indices))
     model = mdpsolver.model()
     model.mdp(rewards=by_state((-mdp.costs).tolist()), tranMatProbs=chances, tranMatColumns=columns)
 

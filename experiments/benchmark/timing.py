@@ -6,12 +6,17 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
-ROUNDS = 7
+ROUNDS = 5
+
+Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)
 class Figure:
+    """What each round measured, and the bound that its median should keep."""
+
     work: str
     unit: str
     rounds: list[float]
@@ -20,21 +25,28 @@ class Figure:
 
     def row(self) -> dict[str, object]:
         median = statistics.median(self.rounds)
-        low, high = self.at_least or 0, self.at_most or float("inf")
-        target = f">= {low:g}" if self.at_least else f"<= {high:g}" if self.at_most else None
         figures = {"median": median, "least": min(self.rounds), "most": max(self.rounds)}
+        target = met = None
+        if self.at_least is not None:
+            target, met = f">= {self.at_least:g}", median >= self.at_least
+        if self.at_most is not None:
+            target, met = f"<= {self.at_most:g}", median <= self.at_most
         return {
             "work": f"{self.work} ({self.unit})",
             **{name: float(f"{value:.3g}") for name, value in figures.items()},
             "target": target,
-            "met": low <= median <= high if target else None,
+            "met": met,
         }
 
 
-def seconds(work: Callable[[], object]) -> float:
+def timed(work: Callable[[], Answer]) -> tuple[Answer, float]:
     began = time.perf_counter()
-    work()
-    return time.perf_counter() - began
+    answer = work()
+    return answer, time.perf_counter() - began
+
+
+def seconds(work: Callable[[], object]) -> float:
+    return timed(work)[1]
 
 
 def speed_ratios(work: Callable[[], int], peer: Callable[[], int]) -> list[float]:
@@ -44,7 +56,9 @@ def speed_ratios(work: Callable[[], int], peer: Callable[[], int]) -> list[float
 
 
 def time_ratios(work: Callable[[], object], peer: Callable[[], object]) -> list[float]:
-    work(), peer()
+    """The time of `work` over that of `peer`. One run of each warms up."""
+    work()
+    peer()
     return [seconds(work) / seconds(peer) for _ in range(ROUNDS)]
 
 

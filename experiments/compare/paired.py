@@ -4,6 +4,8 @@ Each batch has a share in the error of each estimate. The two shares of a batch 
 differences are independent from batch to batch.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...model.arrays import Floats
@@ -19,17 +21,25 @@ def paired_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estim
     plain = _plain_difference(first, other, alpha)
     if not (plain.reliable and first.sharp and other.sharp):
         return plain
-    start = max(first.sharp.corrected.first_batch, other.sharp.corrected.first_batch)
-    sharp = _difference(_corrected_from(start, first.sharp), _corrected_from(start, other.sharp), alpha)
+    sharp = _sharp_difference(first.sharp, other.sharp, alpha)
+    return sharp if sharp.half_width < plain.half_width else plain
 
-    # As for one policy: what the run has not met counts too, and past the spread only the allowance holds.
-    unseen = float(first.sharp.unseen[0] + other.sharp.unseen[0])
-    if unseen >= sharp.half_width:
-        unseen = float(first.plain.allowance[0] + other.plain.allowance[0])
-    half_width = float(tolerance(sharp.half_width, unseen))
-    if not sharp.reliable or half_width >= plain.half_width:
-        return plain
-    return Estimate(sharp.mean, half_width, sharp.standard_error, reliable=True)
+
+def _sharp_difference(first: SharpEstimates, other: SharpEstimates, alpha: float) -> Estimate:
+    start = max(first.corrected.first_batch, other.corrected.first_batch)
+    found = _difference(_corrected_from(start, first), _corrected_from(start, other), alpha)
+    # As for one policy, what the run has not met counts too, and must not outweigh the spread.
+    unseen = float(first.unseen[0] + other.unseen[0])
+    if found.reliable and unseen < found.half_width:
+        return replace(found, half_width=float(tolerance(found.half_width, unseen)))
+    # However the two errors go together, that of their difference is no more than their sum.
+    one, two = first.estimate(0), other.estimate(0)
+    return Estimate(
+        mean=two.mean - one.mean,
+        half_width=one.half_width + two.half_width,
+        standard_error=one.standard_error + two.standard_error,
+        reliable=True,
+    )
 
 
 def _plain_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estimate:

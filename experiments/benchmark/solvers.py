@@ -1,0 +1,106 @@
+"""The benchmark's rows for the solver."""
+
+import statistics
+import tracemalloc
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from ...analytic.solver import solve
+from ...files.bundled import load
+from ...model.scenario import Scenario
+from . import peers
+from .joint_mdp import joint_mdp
+from .line import AT_ONCE, benchmark_line, with_ages, with_laws, with_shelf
+from .timing import ROUNDS, Figure, peak_megabytes, python, seconds, time_ratios, timed
+
+_AGREEMENT = 1e-5  # of g: ten times the peers' own tolerance
+_LINEAR = 2.2  # the most that twice the size may cost, with a tenth for noise
+_MOST_MEGABYTES = 500
+
+
+@dataclass(frozen=True)
+class Contest:
+    """One line, solved by wearline and by a peer."""
+
+    size: int
+    peer: str
+    g: float
+    peer_g: float
+    seconds: float
+    peer_seconds: float
+
+    def row(self) -> dict[str, object]:
+        times = {"seconds": float(f"{self.seconds:.3g}"), "peer_seconds": float(f"{self.peer_seconds:.3g}")}
+        return vars(self) | times | {"agrees": abs(self.peer_g - self.g) <= _AGREEMENT * self.g}
+
+
+def _solving_times(line: Scenario, other: Scenario) -> list[float]:
+    return time_ratios(partial(solve, line), partial(solve, other))
+
+
+def _memory_of_large_line(changes: dict[str, str]) -> list[float]:
+    imports = f"import wearline; from {benchmark_line.__module__} import benchmark_line"
+    return [peak_megabytes(f"{imports}; wearline.solve(benchmark_line(500, 1000).replace({changes}))")]
+
+
+def _bytes_to_solve(line: Scenario) -> int:
+    """Without the interpreter and its libraries, which would hide how the rest grows."""
+    tracemalloc.start()
+    try:
+        solve(line)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def solver() -> Iterator[Figure]:
+    line = benchmark_line(200, 200)
+    for family in ("lognormal", "weibull"):
+        ratios = _solving_times(with_laws(line, family), line)
+        yield Figure(f"solve 200 x 200, {family} laws", "x geometric time", ratios, at_most=5)
+    large = benchmark_line(500, 1000)
+    yield Figure("solve 500 x 1000", "s", [seconds(partial(solve, large)) for _ in range(ROUNDS)])
+    ratios = _solving_times(large, benchmark_line(500, 500))
+    yield Figure("solve 500 x 1000", "x time of 500 x 500", ratios, at_most=_LINEAR)
+    yield Figure("solve 500 x 1000, memory", "MB", _memory_of_large_line({}), at_most=_MOST_MEGABYTES)
+    ratios = time_ratios(
+        partial(python, "-m", "wearline", "solve"), partial(python, "-c", "import scipy.stats")
+    )
+    yield Figure("wearline solve, whole process", "x import scipy.stats", ratios, at_most=1.5)
+
+
+def plant_rules() -> Iterator[Figure]:
+    square, press = benchmark_line(200, 200), load("press")
+    ratios = _solving_times(with_shelf(square), square)
+    yield Figure("solve 200 x 200, a shelf", "x time without", ratios, at_most=10)
+    for name, line in (("press", press), ("200 x 200", square)):
+        ratios = _solving_times(line.replace(AT_ONCE), line)
+        yield Figure(f"solve {name}, restart at once", "x time without", ratios, at_most=20)
+    memory = _memory_of_large_line(AT_ONCE)
+    yield Figure("solve 500 x 1000, restart at once, memory", "MB", memory, at_most=_MOST_MEGABYTES)
+
+    long, short = with_ages(press, 30_000), with_ages(press, 15_000)
+    yield Figure("solve press, 30,000 ages", "x time of 15,000", _solving_times(long, short), at_most=_LINEAR)
+    growth = [_bytes_to_solve(long) / _bytes_to_solve(short)]
+    yield Figure("solve press, 30,000 ages", "x memory of 15,000", growth, at_most=_LINEAR)
+
+
+def other_solvers(contests: list[Contest]) -> Iterator[Figure]:
+    """A peer's model is built off the clock. wearline starts from the scenario, before and after the peer."""
+    # mdpsolver is too slow for the large line.
+    matches = (
+        (50, "mdpsolver", "mdpsolver", peers.mdp_solver, None),
+        (50, "Storm", "stormpy", peers.storm, None),
+        (200, "Storm", "stormpy", peers.storm, 600),
+    )
+    for size, name, package, build, least_speed in matches:
+        if not peers.is_installed(package):
+            continue
+        line = benchmark_line(size, size)
+        peer = build(joint_mdp(line))
+        ours = [seconds(partial(solve, line)) for _ in range(ROUNDS)]
+        their_g, theirs = timed(peer)
+        ours += [seconds(partial(solve, line)) for _ in range(ROUNDS)]
+        contests.append(Contest(size, name, solve(line).optimal_g, their_g, statistics.median(ours), theirs))
+        yield Figure(f"solve {size} x {size}", f"x {name}", [theirs / own for own in ours], least_speed)

@@ -15,10 +15,10 @@ _SEEDS = range(3)
 _PRECISION = 1e-4
 _PLAIN_SPEED = 300  # in Y: that of a compiled engine with no control variates
 
-# Lives that take a second or so.
-_PAPER_LIVES = 4e7
-_PRESS_LIVES = 8e6
-_LARGE_LINE_LIVES = 6e5
+# Lives that take a second or two.
+_PAPER_LIVES = 1e8
+_PRESS_LIVES = 1.2e7
+_LARGE_LINE_LIVES = 1e6
 _SIMPY_LIVES = 1e4
 
 
@@ -54,7 +54,7 @@ def fast_engine() -> Iterator[Figure]:
     for family in ("lognormal", "weibull"):
         ratios = speed_ratios(_run(with_laws(paper, family), _PAPER_LIVES, "periods"), geometric)
         yield Figure(f"Fast engine, paper, {family} laws", "x geometric", ratios, at_least=0.7)
-    two_cores = speed_ratios(_run(paper, 6 * _PAPER_LIVES, workers=2), _run(paper, 3 * _PAPER_LIVES))
+    two_cores = speed_ratios(_run(paper, 2 * _PAPER_LIVES, workers=2), _run(paper, _PAPER_LIVES))
     yield Figure("Fast engine, paper, two cores", "x one", two_cores, at_least=1.8)
     yield Figure(
         "Fast engine, press, lives a second", "Y", _in_y(_run(load("press"), _PRESS_LIVES)), at_least=4
@@ -66,7 +66,7 @@ def fast_engine() -> Iterator[Figure]:
 def plant_rules() -> Iterator[Figure]:
     lines = {
         "press": (load("press"), _PRESS_LIVES),
-        "paper": (load("paper"), _PAPER_LIVES / 2),
+        "paper": (load("paper"), _PAPER_LIVES / 4),
         "200 x 200": (benchmark_line(200, 200), _LARGE_LINE_LIVES),
     }
     for name, (line, lives) in lines.items():

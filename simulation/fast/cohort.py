@@ -8,6 +8,7 @@ apart, so that they compile to vector instructions.
 The rules are those of `life`. From the same seeds the two give the same counts, and a test holds them to it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +16,11 @@ import numpy as np
 from ...model.arrays import Ints
 from ...model.limits import MAX_PERIODS
 from ..controls.sums import CORRECTIVE, GENERAL_ORDER, PREVENTIVE, URGENT_ORDER, Sums
-from .cohort_counting import count_moves, count_orders, count_stops, moves_shape
+from .cohort_counting import count_moves, count_stops, moves_shape, sum_lead_times
 from .compiling import compiled, inlined
 from .counting import CYCLES, LIVES, PERIODS, Counts, counts_of, sums_of
 from .draws import (
+    LIKELY_MOVES,
     AliasTables,
     Durations,
     Index,
@@ -61,8 +63,9 @@ class Running(NamedTuple):
 
 
 def suits_cohorts(line: Line) -> bool:
-    is_small = np.prod(moves_shape.py_func(line)) <= _MOST_KINDS_OF_MOVE  # type: ignore[attr-defined]
-    return bool(line.way == STEPPING and not line.restarts_at_once and is_small)
+    kinds_of_move = math.prod(moves_shape.py_func(line))  # type: ignore[attr-defined]
+    is_small = line.failed < LIKELY_MOVES and kinds_of_move <= _MOST_KINDS_OF_MOVE
+    return line.way == STEPPING and not line.restarts_at_once and is_small
 
 
 @compiled
@@ -75,7 +78,7 @@ def run_cohorts(
     cohort = Cohort(words[0], numbers[0], numbers[1], numbers[2], numbers[3], words[1], words[2])
     covers = np.zeros(_LARGEST_COHORT, np.int64)
     moves = np.zeros(moves_shape(line), np.int64)
-    running = Running(line.wear, line.failed, line.capacity, line.fill_rate, moves)
+    running = Running(line.wear.likely, line.failed, line.capacity, line.fill_rate, moves)
     now = all_lives = 0
     for batch in range(len(batches.seeds)):
         batch_counts, batch_sums = counts_of(counts, batch), sums_of(sums, batch)
@@ -102,9 +105,7 @@ def run_cohorts(
                 GENERAL_ORDER,
                 URGENT_ORDER,
             )
-            count_orders(
-                line, batch_counts, batch_sums, cohort.age[:size], cohort.wear, cohort.drawn, cohort.listed
-            )
+            sum_lead_times(line, batch_sums, cohort.age[:size], cohort.wear, cohort.drawn, cohort.listed)
             _produce_while_waiting(running, cohort, Index(size))
             if line.has_shelf:
                 _produce_with_part(running, cohort, Index(size), plan.until_maintenance)
@@ -130,7 +131,7 @@ def run_cohorts(
             if halt[0]:
                 return HALTED
         if lives:
-            count_moves(line, batch_counts, batch_sums, moves)
+            count_moves(line, plan, batch_counts, batch_sums, moves, lives)
         counts.totals[batch, LIVES] = counts.totals[batch, CYCLES] = lives
         counts.totals[batch, PERIODS] = now - began
     return DONE

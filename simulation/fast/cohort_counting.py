@@ -16,7 +16,7 @@ from .counting import (
     sum_duration,
 )
 from .draws import Index, Words
-from .tables import Line
+from .tables import Line, Plan
 
 
 @inlined
@@ -30,10 +30,13 @@ def moves_shape(line: Line) -> tuple[int, int, int, int]:
 
 
 @inlined
-def count_moves(line: Line, counts: Counts, sums: Sums, moves: Ints) -> None:
-    """Empties `moves` into the batch."""
+def count_moves(line: Line, plan: Plan, counts: Counts, sums: Sums, moves: Ints, lives: int) -> None:
+    """Empties `moves` into the batch, with the orders that they led to."""
+    if plan.until_order[0, 0] == 0:
+        counts.orders[0] += lives
     levels, rows, states, next_states = moves.shape
     for level in range(levels):
+        next_level = min(line.capacity, level + line.fill_rate)
         for row in range(rows):
             phase = BEFORE_ORDER if row == 0 else ON_SHELF if row == rows - 1 else WAITING
             stage, countdown = stage_of(line, phase, level, row)
@@ -47,17 +50,16 @@ def count_moves(line: Line, counts: Counts, sums: Sums, moves: Ints) -> None:
                         sums.periods[stage, wear, WEIGHTED] += times * countdown
                         sums.arrivals[stage, next_wear, PLAIN] += times
                         sums.arrivals[stage, next_wear, WEIGHTED] += times * countdown
+                        if phase == BEFORE_ORDER and plan.until_order[next_level, next_wear] == 0:
+                            counts.orders[next_wear] += times
 
 
 @inlined
-def count_orders(
-    line: Line, counts: Counts, sums: Sums, ages: Ints, wears: Ints, leads: Ints, spare: Words
-) -> None:
+def sum_lead_times(line: Line, sums: Sums, ages: Ints, wears: Ints, leads: Ints, spare: Words) -> None:
     """Spoils `leads`, and uses `spare` as working space."""
     size = Index(len(ages))
     urgent = Index(0)
     for life in range(size):
-        counts.orders[Index(wears[life])] += 1
         spare[urgent] = life
         urgent += Index(wears[life] == line.failed)
     for place in range(urgent):
@@ -98,14 +100,13 @@ def count_stops(
         counts.jobs[wear, COUNT] += 1
         counts.jobs[wear, TOTAL] += work[life]
         counts.turns[Index(level)] += 1
-        covers[life] = line.basis.cover[Index(level)]
-    counts.turns[0] -= np.int64(size)
-    for life in range(size):
+        covers[life] = cover = line.basis.cover[Index(level)]
         failed = wears[life] == line.failed
-        cover_left = max(0, covers[life] - max(0, parts_come[life] - ages[life]))
+        cover_left = max(0, cover - max(0, parts_come[life] - ages[life]))
         mean = line.basis.expected_overrun[Index(CORRECTIVE if failed else PREVENTIVE), Index(cover_left)]
-        expected_overrun += mean * (1 - failed)
+        expected_overrun += mean - mean * failed
         expected_if_failed += mean * failed
+    counts.turns[0] -= np.int64(size)
     sums.expected_overrun[PREVENTIVE] += expected_overrun
     sums.expected_overrun[CORRECTIVE] += expected_if_failed
 

@@ -22,6 +22,9 @@ Index = np.uint64  # An unsigned index spares numba a test for negative ones.
 
 _GAMMA = Word(0x9E3779B97F4A7C15)
 
+LIKELY_MOVES = 15
+ELSEWHERE = 2**32 - 1
+
 # A table of durations is as small as these allow, so that it stays in the processor's cache.
 _TABLE_SIZES = 2 ** np.arange(1, 17)
 _CHANCE_PAST_TABLE = np.where(_TABLE_SIZES < 256, 1e-12, 1e-5)
@@ -37,6 +40,14 @@ class AliasTables(NamedTuple):
     bits: Word
     cuts: Words  # one for each slot
     outcomes: NDArray[np.uint32]  # two for each slot: under its cut, and over it
+
+
+class Moves(NamedTuple):
+    """The next wear, from each state. Every slot of a table is read as often, so that of a large matrix would
+    not stay in the cache. Its likeliest outcomes get a small table, whose other outcome is ELSEWHERE."""
+
+    likely: AliasTables
+    others: AliasTables
 
 
 class Durations(NamedTuple):
@@ -73,6 +84,12 @@ def random_word(seed: Word, n: int) -> Word:
 def draw(tables: AliasTables, which: int | Index, word: Word) -> int:
     slot = (Index(which) << tables.bits) + (word >> (Word(64) - tables.bits))
     return int(np.int64(tables.outcomes[Word(2) * slot + Word(word >= tables.cuts[slot])]))
+
+
+@inlined
+def draw_move(moves: Moves, wear: int, word: Word) -> int:
+    next_wear = draw(moves.likely, wear, word)
+    return draw(moves.others, wear, random_word(word, 2)) if next_wear == ELSEWHERE else next_wear
 
 
 @inlined
@@ -126,6 +143,23 @@ def _fill_slots(shares: Floats, shift: Word, cuts: Words, outcomes: NDArray[np.u
                 continue
         small += 1
         slot = small
+
+
+def move_tables(rows: Floats) -> Moves:
+    if rows.shape[1] <= LIKELY_MOVES:
+        every_move = alias_tables(rows)
+        return Moves(every_move, every_move)
+    likeliest = np.argsort(-rows, axis=1, kind="stable")[:, :LIKELY_MOVES]
+    others = rows.copy()
+    np.put_along_axis(others, likeliest, 0, axis=1)
+    elsewhere = others.sum(axis=1, keepdims=True)
+    likely = alias_tables(np.hstack([np.take_along_axis(rows, likeliest, axis=1), elsewhere]))
+    meanings = np.hstack([likeliest, np.full(elsewhere.shape, ELSEWHERE)]).astype(np.uint32)
+    outcomes = np.take_along_axis(meanings, likely.outcomes.reshape(len(rows), -1), axis=1)
+    return Moves(
+        likely=likely._replace(outcomes=outcomes.ravel()),
+        others=alias_tables(others / np.where(elsewhere > 0, elsewhere, 1)),
+    )
 
 
 def duration_tables(laws: Sequence[Law]) -> Durations:

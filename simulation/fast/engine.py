@@ -98,14 +98,14 @@ class FastEngine(Engine):
         for tails in self._ever_more_tails(_PILOT_SEED, lives):
             ((counts, _),) = self._count(plan, batches._replace(levels=levels), tails)
         totals = counts.totals[0]
-        wear_steps = (
-            counts.produced.sum() if self._line.way == STEPPING else SKIP_COST * totals[counting.SKIPS]
-        )
+        wear_steps = SKIP_COST * totals[counting.SKIPS]
+        if self._line.way == STEPPING:
+            wear_steps = counts.produced.sum()
         return _Piloted(
             plan=plan,
             restart_level=restart_level(levels),
             life_periods=max(int(totals[counting.PERIODS]), 1) / lives,
-            life_steps=_LIFE_COST + int(wear_steps + _TAIL_COST * tails.made.sum()) / lives,
+            life_steps=_LIFE_COST + int(wear_steps + _TAIL_COST * tails.used.sum()) / lives,
         )
 
     def _batches(self, stream: np.random.SeedSequence, ends: Ints, lives: Ints, level: int) -> kernel.Batches:

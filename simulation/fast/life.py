@@ -24,7 +24,7 @@ from .counting import (
     sum_hazard,
     sum_wear,
 )
-from .draws import Index, Tails, Word, draw, draw_duration, draw_geometric, random_word
+from .draws import Index, Tails, Word, draw, draw_duration, draw_geometric, draw_move, random_word
 from .tables import AGEING, NEVER, SKIPPING, STEPPING, Line, Plan
 
 # The places of the draws in a life's stream of random words. The changes of wear take all the later ones.
@@ -118,7 +118,7 @@ def _advance(
     if way == AGEING:
         next_wear = line.failed if age == changes_at else age
     elif way == STEPPING or age == changes_at:
-        next_wear = draw(line.wear, wear, word)
+        next_wear = draw_move(line.wear, wear, word)
         changes += 1
         if way == SKIPPING and next_wear != line.failed:
             changes_at += _stay(line, next_wear, random_word(word, 1))
@@ -190,7 +190,7 @@ def _drained(line: Line, level: int, periods: int) -> int:
 @inlined
 def _first_change(setting: Setting, word: Word) -> int:
     if setting.way == AGEING:
-        return draw(setting.line.wear, 0, word)
+        return draw(setting.line.wear.likely, 0, word)
     if setting.way == SKIPPING:
         return _stay(setting.line, 0, word)
     return 1

@@ -11,7 +11,7 @@ from ...model.quantities import wear_bins
 from ...model.scenario import Scenario
 from ...model.wear_matrix import leaving
 from ..controls.basis import Basis
-from .draws import AliasTables, Durations, alias_tables, duration_tables
+from .draws import Durations, Moves, alias_tables, duration_tables, move_tables
 
 # The ways to draw the wear.
 STEPPING = 0  # the next state, in every period
@@ -32,7 +32,7 @@ class Line(NamedTuple):
     has_shelf: bool
     restarts_at_once: bool
     group: NDArray[np.uint16]  # [wear]: where it is counted. Each state has its own group; ages share them
-    wear: AliasTables  # the next state from each working state; or the life
+    wear: Moves  # the next state from each working state; or the life
     log_of_staying: Floats  # [wear], for SKIPPING
     durations: Durations
     basis: Basis
@@ -53,14 +53,15 @@ def line_tables(scenario: Scenario, basis: Basis, draws_from: Scenario) -> Line:
     log_of_staying = np.zeros(0)
     if life is not None:
         way = AGEING
-        wear = alias_tables([np.append(life.mass(np.arange(states)), life.at_least(np.array(states)))])
+        lives = alias_tables([np.append(life.mass(np.arange(states)), life.at_least(np.array(states)))])
+        wear = Moves(lives, lives)
     elif _mean_stay(matrix) <= SKIP_COST:
         way = STEPPING
-        wear = alias_tables(matrix[:-1])
+        wear = move_tables(matrix[:-1])
     else:
         way = SKIPPING
         leaves = np.minimum(leaving(matrix), 1)
-        wear = alias_tables(np.triu(matrix, 1)[:-1] / leaves[:, None])
+        wear = move_tables(np.triu(matrix, 1)[:-1] / leaves[:, None])
         with np.errstate(divide="ignore"):
             log_of_staying = np.log1p(-leaves)
     return Line(

@@ -10,8 +10,10 @@ from wearline.simulation.fast.draws import (
     alias_tables,
     draw_duration,
     draw_geometric,
+    draw_move,
     duration_tables,
     ever_more_tails,
+    move_tables,
     random_word,
 )
 
@@ -33,6 +35,12 @@ def fill_with_durations(into, durations, tails):
 def fill_with_stays(into, log_of_staying):
     for n in range(len(into)):
         into[n] = draw_geometric(log_of_staying, random_word(Word(0), n + 1), 10**15)
+
+
+@compiled
+def fill_with_moves(into, moves, wear):
+    for n in range(len(into)):
+        into[n] = draw_move(moves, wear, random_word(Word(0), n + 1))
 
 
 def assert_follows(draws, survival):
@@ -66,6 +74,17 @@ def test_durations_follow_their_law_also_past_its_table(law):
     for tails in ever_more_tails([law], durations.tail_from, SEED, lives=1):
         fill_with_durations(draws, durations, tails)
     assert_follows(draws, law.survival)
+
+
+@pytest.mark.parametrize("states", [7, 15, 16, 17, 60])
+def test_moves_follow_their_row_whether_likely_or_not(states):
+    rows = np.random.default_rng(states).dirichlet([3] * states, size=3)
+    rows[0] = np.eye(states)[-1]
+    draws = np.zeros(200_000, np.int64)
+    fill_with_moves(draws, move_tables(rows), 0)
+    assert (draws == states - 1).all()
+    fill_with_moves(draws, move_tables(rows), 2)
+    assert stats.chisquare(np.bincount(draws), rows[2] * len(draws)).pvalue > FALSE_ALARM
 
 
 def test_more_tails_leave_the_first_as_they_were():

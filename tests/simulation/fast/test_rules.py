@@ -32,14 +32,14 @@ def look_up(table, which, word):
 def wear_path(line, seed):
     """The wear after each producing period."""
     if line.way == tables.AGEING:
-        yield from range(1, look_up(line.wear, 0, word(seed, life.FIRST_STAY_DRAW)))
+        yield from range(1, look_up(line.wear.likely, 0, word(seed, life.FIRST_STAY_DRAW)))
         yield line.failed
     wear, stay_word = 0, word(seed, life.FIRST_STAY_DRAW)
     for place in range(life.FIRST_CHANGE_DRAW, 10**9):
         if line.way == tables.SKIPPING:
             uniform = ((stay_word >> 11) + 0.5) / 2**53
             yield from [wear] * int(math.log(uniform) / line.log_of_staying[wear])
-        wear = look_up(line.wear, wear, word(seed, place))
+        wear = look_up(line.wear.likely, wear, word(seed, place))
         stay_word = word(word(seed, place), 1)
         yield wear
 

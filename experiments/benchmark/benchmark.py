@@ -1,5 +1,6 @@
 """The benchmark: each speed, beside its peer."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,7 +28,7 @@ class Benchmark(Result):
 
 def measure_speed(progress: Progress | None = None) -> Benchmark:
     contests: list[solvers.Contest] = []
-    parts = {
+    parts: dict[str, Callable[[], Iterable[Figure]]] = {
         "the fast engine": simulators.fast_engine,
         "the plant rules": simulators.plant_rules,
         "the SimPy engine": simulators.simpy_engine,

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.arrays import Floats
+from ...model.costs import SAME_COST
 from ...simulation.estimation.allowance import tolerance
 from ...simulation.estimation.appraisal import Appraisal
 from ...simulation.estimation.intervals import FEWEST_CYCLES, Estimate, errors_of, linearised, most_skew
@@ -43,11 +44,11 @@ def _sharp_difference(first: SharpEstimates, other: SharpEstimates, alpha: float
 
 
 def _plain_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estimate:
-    rows = first.tally.batches, other.tally.batches
-    found = _difference(*rows, alpha)
+    found = _difference(first.tally.batches, other.tally.batches, alpha)
     # Policies that part only in a rare state give the same in most batches. Only the rest are a sample.
-    totals = [np.column_stack([_costs(each), each[:, Column.PERIODS]]) for each in rows]
-    differing = int((~np.isclose(*totals, rtol=1e-12, atol=0)).any(axis=1).sum())
+    same_cost = np.isclose(_costs(first.tally.batches), _costs(other.tally.batches), rtol=SAME_COST, atol=0)
+    same_time = first.tally.batches[:, Column.PERIODS] == other.tally.batches[:, Column.PERIODS]
+    differing = np.count_nonzero(~(same_cost & same_time))
     is_a_sample = differing >= FEWEST_CYCLES or found.standard_error == 0
     error = np.array([found.standard_error])
     both_hold = all(

@@ -47,7 +47,6 @@ class Draw(NamedTuple):
     law: int  # its place in `Scenario.laws`
     periods: int
     level: int  # when it begins
-    wear: int  # likewise
 
 
 class Sums(NamedTuple):
@@ -79,13 +78,13 @@ def add_draws(sums: Sums, basis: Basis, draws: Ints) -> None:
     """`draws` has a row for each Draw."""
     is_general = draws[:, Draw._fields.index("law")] == GENERAL_ORDER
 
-    batch, law, periods, level, _ = draws[~is_general].T
+    batch, law, periods, level = draws[~is_general].T
     cover = basis.cover[level]
     terms = np.column_stack([np.ones_like(periods), periods, np.maximum(0, periods - cover)])
     np.add.at(sums.durations, (batch, law), terms)
     np.add.at(sums.expected_overrun, (batch, law), basis.expected_overrun[law, cover])
 
-    batch, _, periods, _, _ = draws[is_general].T
+    batch, _, periods, _ = draws[is_general].T
     band = basis.band_of_wait[np.minimum(periods, len(basis.band_of_wait) - 1)]
     terms = np.column_stack([np.ones_like(periods), periods])
     np.add.at(sums.leads, (batch, band), terms)

@@ -25,6 +25,19 @@ def compiled(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def compiled_variant(variant: int) -> Callable[[Function], Function]:
+    """For a closure that is compiled once for each value of a constant.
+
+    Each gets cache files of its own. With shared ones, two processes that save at once could swap them.
+    """
+
+    def compile_apart(function: Function) -> Function:
+        function.__qualname__ += f"_{variant}"
+        return compiled(function)
+
+    return compile_apart
+
+
 def inlined(function: Function) -> Function:
     """For a part of a compiled loop. It is merged into its caller, so that a call costs nothing.
 

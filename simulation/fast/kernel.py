@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...model.arrays import Ints
 from ...model.limits import MAX_PERIODS
 from ..controls.sums import Sums
-from .compiling import compiled
+from .compiling import compiled_variant
 from .counting import CYCLES, LIVES, PERIODS, Counts, counts_of, sums_of
 from .draws import Tails, Word, Words, random_word
 from .life import Setting, live
@@ -33,7 +33,7 @@ class Batches(NamedTuple):
 def batch_loop(way: int) -> Callable[[Line, Plan, Tails, Counts, Sums, Batches, Ints], int]:
     """Each way of drawing the wear is compiled on its own when it is first needed, without the others."""
 
-    @compiled
+    @compiled_variant(way)
     def run_batches(
         line: Line, plan: Plan, tails: Tails, counts: Counts, sums: Sums, batches: Batches, halt: Ints
     ) -> int:
@@ -72,7 +72,7 @@ def batch_loop(way: int) -> Callable[[Line, Plan, Tails, Counts, Sums, Batches, 
 
 @cache
 def history_loop(way: int) -> Callable[[Line, Plan, Tails, Counts, Sums, Words, int, Ints], None]:
-    @compiled
+    @compiled_variant(way)
     def run_histories(
         line: Line,
         plan: Plan,

@@ -264,7 +264,7 @@ class SimpyLine(LineState):
     def _draw_duration(self, kind: str) -> int:
         periods = self.duration(kind)
         if self._notes_luck:
-            self.ledger.draws.append((_LAW_NUMBERS[kind], periods, int(self.buffer.level), self.wear))
+            self.ledger.draws.append((_LAW_NUMBERS[kind], periods, int(self.buffer.level)))
         return periods
 
 

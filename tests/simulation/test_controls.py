@@ -51,7 +51,7 @@ def test_every_control_has_mean_zero_for_any_duration(name):
     for index, (key, law) in enumerate(scenario.laws.items()):
         periods = np.arange(law.inverse_survival(1e-12) + 1)
         for level in (0, 3):
-            luck = controls.luck_of(len(periods), [], [Draw(n, index, n, level, 0) for n in periods])
+            luck = controls.luck_of(len(periods), [], [Draw(n, index, n, level) for n in periods])
             assert law.mass(periods) @ luck == pytest.approx(0, abs=1e-7)
             assert luck.any(axis=0).tolist() == [control.law == key for control in controls.controls]
 

@@ -57,7 +57,7 @@ def test_a_wrong_sampler_shows_in_the_control_of_its_law():
 
 
 @pytest.mark.parametrize("name", ["paper, shelf", "press", "paper, restart at once"])
-def test_a_block_depends_on_its_arguments_alone(name, monkeypatch):
+def test_a_block_depends_on_its_arguments_alone(name):
     scenario, policy = plant_case(name)
     first, second = FastEngine(scenario, [policy]), FastEngine(scenario, [policy])
     other = second.block(3, 2, 10**6)

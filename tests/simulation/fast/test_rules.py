@@ -57,10 +57,10 @@ class Literal:
     def pay(self, name, amount):
         self.row[cost_column(name)] += amount
 
-    def draw(self, name, word, wear):
+    def draw(self, name, word):
         law = list(self.scenario.laws).index(name)
         periods = look_up(self.line.durations.tables, law, word)
-        self.draws.append(Draw(0, law, periods, self.level, wear))
+        self.draws.append(Draw(0, law, periods, self.level))
         return periods
 
     def live(self, seed, horizon=math.inf):
@@ -76,13 +76,13 @@ class Literal:
                 name = "urgent_order" if failed else "general_order"
                 self.pay(name, getattr(scenario, name).cost)
                 row[Column.URGENT_ORDERS if failed else ORDER_COLUMNS.start + wear_bins(scenario)[wear]] += 1
-                part_comes = now + self.draw(name, word(seed, life.LEAD_TIME_DRAW), wear)
+                part_comes = now + self.draw(name, word(seed, life.LEAD_TIME_DRAW))
             work = "corrective" if failed else "preventive"
             on_hand = part_comes <= now and work_ends == math.inf
             if on_hand and (failed or not scenario.shelf or policy.maintenance_table[self.level, wear]):
                 self.pay(work, scenario.corrective.cost if failed else scenario.preventive_prices[wear])
                 row[Column.FAILURES if failed else JOB_COLUMNS.start + wear_bins(scenario)[wear]] += 1
-                work_ends = now + self.draw(work, word(seed, life.WORK_DRAW), wear)
+                work_ends = now + self.draw(work, word(seed, life.WORK_DRAW))
             if work_ends <= now and (scenario.restarts_at_once or self.level == 0):
                 row[Column.LIVES] += 1
                 row[Column.SHORT_LIVES] += row[Column.UNMET] > unmet_before

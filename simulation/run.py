@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ..model.arrays import Floats
@@ -122,6 +122,8 @@ def as_run(
     warnings: Sequence[str],
 ) -> Run:
     estimates = appraisal.estimates
+    if any(doubt.misleads for doubt in finished.tally.doubts):
+        estimates = {name: replace(each, reliable=False) for name, each in estimates.items()}
 
     def shares(names: Mapping[str, str]) -> Frozen[Estimate]:
         return Frozen({label: estimates[name] for label, name in names.items()})

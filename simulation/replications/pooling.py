@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.errors import option
+from ...model.errors import InputError, option
 from ..simpy.line import SimpyLine
 from ..simpy.watching.source import Source
-from ..tally import COST_COLUMNS, WIDTH, Doubt, Tally
+from ..tally import COST_COLUMNS, WIDTH, Column, Doubt, Tally
 from .plan import FEWEST_REPLICATIONS, Plan
 from .settling import has_swings, has_trend, warm_up_windows
 
@@ -39,6 +39,12 @@ def pool(replications: Sequence[Tally], plan: Plan, model: type[SimpyLine]) -> P
     else:
         batches = rows[:, cut:].sum(axis=1)
         unsettled = list(_unsettled(costs[:, cut:], plan, warm_up, model))
+    if not batches[:, Column.LIVES].any():
+        raise InputError(
+            f"in {model.__name__}, no life ended between periods {warm_up:,} and {plan.periods_each:,}. "
+            f"Give more {option('periods')}.",
+            "engine",
+        )
     doubts = dict.fromkeys(doubt for each in replications for doubt in each.doubts)
     # Only the warnings about rare events read this, so the warm-up may be taken off in proportion.
     produced = np.sum([each.produced for each in replications], axis=0) * (1 - cut / plan.windows)

@@ -131,7 +131,9 @@ class Source:
 
     def _near_misses(self) -> Iterator[tuple[str, str]]:
         for given, value in self._members.items():
-            if given in self._names or hasattr(SimpyLine, given):
+            # A misspelt hook may well call itself in the parent class.
+            is_used = any(given in code.co_names and code.co_name != given for code in self._codes)
+            if is_used or hasattr(SimpyLine, given):
                 continue
             known = HOOKS if callable(value) else _SETTINGS
             for meant in difflib.get_close_matches(given.lower(), known, n=1, cutoff=_NEARLY_THE_SAME):

@@ -37,7 +37,7 @@ class RunningIn(SimpyLine):
     jobs = 0
 
     def extra(self):
-        return 100 * (self.jobs < 50)
+        return 100 * (self.jobs < 100)
 
     def maintenance(self):
         self.charge("extra", self.extra())
@@ -47,15 +47,32 @@ class RunningIn(SimpyLine):
 
 def test_the_warm_up_is_found_or_set():
     run = wearline.simulate(PAPER, engine=RunningIn, **OPTIONS)
-    assert 250 < run.warm_up < 1500 and run.costs["extra"].mean < 0.2 and not run.warnings
+    assert 700 < run.warm_up < 1500 and run.costs["extra"].mean < 0.2 and not run.warnings
     run = wearline.simulate(PAPER, engine=type("Set", (RunningIn,), {"warm_up": 1234}), **OPTIONS)
     assert (run.warm_up, run.costs["extra"].mean) == (1234, 0) and run.periods >= 30_000
 
 
 def test_a_model_that_keeps_drifting_has_not_settled():
     drifting = type("Drifting", (RunningIn,), {"extra": lambda self: self.jobs / 20})
-    (warning,) = wearline.simulate(PAPER, engine=drifting, **OPTIONS).warnings
-    assert "Drifting has not settled" in warning
+    run = wearline.simulate(PAPER, engine=drifting, **OPTIONS)
+    assert len(run.warnings) == 1 and "Drifting has not settled" in run.warnings[0]
+    assert not run.costs["extra"].reliable
+
+
+def test_ctrl_c_keeps_the_replications_that_are_done():
+    def stop(task, share):
+        if share >= 0.3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(wearline.Interrupted) as stopped:
+        wearline.simulate(PAPER, engine=RunningIn, progress=stop, **OPTIONS)
+    assert stopped.value.partial.replications == 3
+
+
+def test_a_run_too_short_for_one_life_to_end_is_refused():
+    slow = type("Slow", (RunningIn,), {"duration": lambda self, kind: 500})
+    with pytest.raises(wearline.InputError, match="no life ended"):
+        wearline.simulate(PAPER, engine=slow, periods=1000)
 
 
 @pytest.mark.parametrize(("year", "words"), [(700, "has not settled"), (8760, "follow a calendar")])
@@ -124,7 +141,7 @@ def test_a_settled_model_is_seldom_called_unsettled():
 
 def test_a_start_a_trend_and_a_swing_are_each_seen():
     noise, time = settled_noise(np.random.default_rng(0)), np.arange(40)
-    assert 7 <= warm_up_windows(noise + 20 * (time < 7)) < 20
-    assert warm_up_windows(np.full((10, 40), 0.1)) == 0
+    assert 14 <= warm_up_windows(noise + 20 * (time < 7)) < 20
+    assert warm_up_windows(np.full((10, 40), 0.1)) == 5
     assert has_trend(noise + 0.3 * time)
     assert has_swings(noise + 4 * np.cos(time))

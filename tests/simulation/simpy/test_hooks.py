@@ -186,7 +186,7 @@ def test_a_cost_under_a_name_of_ones_own_is_part_of_g():
             super().produce(part_ordered)
 
     line = PAPER.replace({"preventive.duration": fixed(1)})
-    run, plain = (wearline.simulate(line, engine=model, **OPTIONS) for model in (Energy, Plain))
+    run, plain = (wearline.simulate(line, engine=model, periods=2000, seed=0) for model in (Energy, Plain))
     availability = run.measures["availability"].mean
     assert run.to_dict()["costs"]["energy"]["mean"] == exactly(2 * availability)
     assert run.costs["production"].mean == exactly(plain.costs["production"].mean + availability)

@@ -76,7 +76,7 @@ class WearLeft(SimpyLine):
 
 class Misspelt(SimpyLine):
     def maintainance(self):
-        yield from super().maintenance()
+        yield from super().maintainance()
 
 
 class MisspeltSetting(SimpyLine):
@@ -159,11 +159,11 @@ def test_a_doubt_keeps_a_verdict_from_confirmed_only_if_it_misleads():
             return super().should_order()
 
     with pytest.warns(wearline.WearlineWarning, match="maintainance") as raised:
-        found = wearline.validate(PAPER, engine=Misspelt, periods=40_000, seed=0)
+        found = wearline.validate(PAPER, engine=Misspelt, periods=20_000, seed=0)
     assert (found.verdict, len(raised)) == ("inconclusive", 1)
     assert "maintainance" in found.reason and "maintainance" in found.runs[0].warnings[0]
     with pytest.warns(wearline.WearlineWarning, match="keeps `calls`"):
-        assert wearline.validate(PAPER, engine=Counting, periods=40_000, seed=0).verdict == "confirmed"
+        assert wearline.validate(PAPER, engine=Counting, periods=20_000, seed=0).verdict == "confirmed"
 
 
 def waits(self):

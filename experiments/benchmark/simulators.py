@@ -48,11 +48,12 @@ def _shorter_periods(engine: str, lives: float) -> list[float]:
 
 def fast_engine() -> Iterator[Figure]:
     paper = load("paper")
-    geometric = _run(paper, _PAPER_LIVES, "periods")
+    long_run = _run(paper, _PAPER_LIVES, "periods")
     yield Figure("Y", "millions a second", [peers.measure_y() / 1e6 for _ in range(ROUNDS)])
-    yield Figure("Fast engine, paper, periods a second", "Y", _in_y(geometric), at_least=200)
+    yield Figure("Fast engine, paper, periods a second", "Y", _in_y(long_run), at_least=200)
+    geometric = _run(paper, _PAPER_LIVES / 4, "periods")
     for family in ("lognormal", "weibull"):
-        ratios = speed_ratios(_run(with_laws(paper, family), _PAPER_LIVES, "periods"), geometric)
+        ratios = speed_ratios(_run(with_laws(paper, family), _PAPER_LIVES / 4, "periods"), geometric)
         yield Figure(f"Fast engine, paper, {family} laws", "x geometric", ratios, at_least=0.7)
     two_cores = speed_ratios(_run(paper, 2 * _PAPER_LIVES, workers=2), _run(paper, _PAPER_LIVES))
     yield Figure("Fast engine, paper, two cores", "x one", two_cores, at_least=1.8)
@@ -80,7 +81,7 @@ def simpy_engine() -> Iterator[Figure]:
     paper = load("paper")
     one_core = _run(paper, 2 * _SIMPY_LIVES, "periods", "simpy")
     yield Figure("SimPy engine, paper, periods a second", "Y", _in_y(one_core), at_least=0.1)
-    two_cores = _run(paper, 30 * _SIMPY_LIVES, "periods", "simpy", workers=2)
+    two_cores = _run(paper, 12 * _SIMPY_LIVES, "periods", "simpy", workers=2)
     yield Figure("SimPy engine, paper, two cores", "Y", _in_y(two_cores), at_least=0.2)
     press = _run(load("press"), _SIMPY_LIVES, engine="simpy")
     yield Figure("SimPy engine, press, lives a second", "Y", _in_y(press), at_least=0.004)

@@ -33,14 +33,12 @@ def count_one_life(policy: LongRun) -> Distributions:
     flow = problem.consequences.forward(visits)
     orders = visits[ORDER].acts
 
-    producing, producing_full = wait.by_state("part is out", orders)
-    for decision in visits:
-        producing[: grid.width] += grid.filling(decision.periods).sum(axis=0)
-        producing_full += grid.full(decision.periods)
+    in_wait = wait.by_state(orders)
+    producing = in_wait.producing + sum(grid.sum_while_filling(each.periods) for each in visits)
+    producing_full = in_wait.producing_full + sum(grid.full(each.periods) for each in visits)
 
     if scenario.shelf is None:
-        while_filling, when_full = wait.by_state("part comes", orders)
-        preventive_jobs = while_filling + when_full
+        preventive_jobs = in_wait.deliveries
         shelf_periods = 0.0
     else:
         preventive_jobs = grid.sum_by_state(visits[MAINTENANCE].acts)

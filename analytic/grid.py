@@ -32,6 +32,8 @@ class Grid:
             self.width = min(self.states, self.periods_to_fill + 1)
         self.is_cut = self.width < self.states
         self.size = self.top * self.width + self.states
+        self._first_cells = np.arange(self.levels) * self.width
+        self.from_empty: Floats = 1.0 * (np.arange(self.levels) == 0)  # all chance on level 0
 
     def rows(self, cells: NDArray[Any]) -> NDArray[Any]:
         """A view [level, state] of the first `width` states at every level."""
@@ -64,12 +66,21 @@ class Grid:
         return cells
 
     def sum_by_level(self, cells: Floats) -> Floats:
-        return np.append(self.filling(cells).sum(axis=1), self.full(cells).sum())
+        return np.add.reduceat(cells, self._first_cells)
 
     def sum_by_state(self, cells: Floats) -> Floats:
-        total = np.array(self.full(cells))
-        total[: self.width] += self.filling(cells).sum(axis=0)
+        total: Floats = self.sum_while_filling(cells) + self.full(cells)
         return total
+
+    def sum_while_filling(self, cells: Floats) -> Floats:
+        """By state, over the levels below the top."""
+        total = np.zeros(self.states)
+        total[: self.width] = self.filling(cells).sum(axis=0)
+        return total
+
+    def a_period_later(self, chances: Floats) -> Floats:
+        """The chances of each level, after a producing period from these."""
+        return np.asarray(np.bincount(self.next_level, chances, self.levels), dtype=float)
 
     def from_limits(self, limits: Ints) -> Flags:
         """Whether each cell's state is at least the limit for its level."""
@@ -83,21 +94,21 @@ class Grid:
 
         On a cut grid, a level with no flag takes the top level's limit, at ages that it cannot have.
         """
-        full = self.full(flags)
-        at_top = int(full.argmax()) if full.any() else self.states
-        filling = self.filling(flags)
-        otherwise: Ints | int = self.states
+        rows = self.rows(flags) & self._possible if self.is_cut else self.rows(flags)
+        first: Ints = np.where(rows.any(axis=1), rows.argmax(axis=1), self.states)
         if self.is_cut:
-            filling = filling & self._possible
-            otherwise = np.maximum(at_top, self._possible.sum(axis=1))
-        return np.append(np.where(filling.any(axis=1), filling.argmax(axis=1), otherwise), at_top)
+            full = self.full(flags)
+            first[-1] = full.argmax() if full.any() else self.states
+            beyond_possible = np.maximum(first[-1], self._possible.sum(axis=1))
+            first[:-1] = np.where(first == self.states, beyond_possible, first)[:-1]
+        return first
 
     def limits_of(self, flags: Flags) -> Ints | None:
         """The limits that give these flags, or None if they have another form."""
         limits = self.first_states(flags)
         differs = self.from_limits(limits) != flags
         if self.is_cut:
-            self.filling(differs)[~self._possible] = False
+            self.filling(differs)[~self._possible[:-1]] = False
         return None if differs.any() else limits
 
     def from_table(self, table: Flags) -> Flags:
@@ -109,10 +120,10 @@ class Grid:
             return self.rows(flags)
         table = np.zeros((self.levels, self.states), dtype=bool)
         table[0 if copy_top else -1 :] = self.full(flags)
-        np.copyto(table[:-1, : self.width], self.filling(flags), where=self._possible)
+        np.copyto(table[:-1, : self.width], self.filling(flags), where=self._possible[:-1])
         return table
 
     @cached_property
     def _possible(self) -> Flags:
-        """[level, age] below the top: a machine of age i has put at least i periods' gain into the buffer."""
-        return np.arange(self.width) * self.gain <= np.arange(self.top)[:, None]
+        """[level, age]: below the top, a machine of age i has put i periods' gain into the buffer."""
+        return np.arange(self.width) * self.gain <= np.arange(self.levels)[:, None]

@@ -8,6 +8,9 @@ from ..model.arrays import Flags, Ints
 from .problem import ORDER, TIE, Choices, Greedy, Problem
 from .restarts.long_run import LongRun, long_run
 
+# Relative values that differ by less than this share of the largest differ only by rounding.
+_SAME_VALUE = 1e-11
+
 
 @dataclass(frozen=True)
 class Iteration:
@@ -24,6 +27,7 @@ class Optimum:
 
     greedy: Greedy
     long_run: LongRun
+    first: LongRun  # that from which the iteration set out
 
     @property
     def g(self) -> float:
@@ -48,6 +52,7 @@ def improve(
 
     No policy is tried twice, and there are finitely many, so no cap on the steps is needed.
     """
+    first = current
     tried = set()
     while True:
         tried.add(np.packbits(current.choices).tobytes())
@@ -55,10 +60,10 @@ def improve(
             steps.append(_as_iteration(problem, current))
         greedy = problem.greedy(*current.trial(), must_act, must_wait)
         if np.packbits(greedy.choices).tobytes() in tried:
-            return Optimum(greedy, current)
+            return Optimum(greedy, current, first)
         improved = long_run(problem, greedy.choices, current)
         if not _is_better(improved, current):
-            return Optimum(greedy, current)
+            return Optimum(greedy, current, first)
         current = improved
 
 
@@ -68,10 +73,6 @@ def _is_better(new: LongRun, old: LongRun) -> bool:
     # A step may leave g as it is, and only improve levels that the line does not reach yet.
     changed = np.abs(new.values - old.values) > _SAME_VALUE * np.abs(old.values).max()
     return new.g < old.g - TIE * abs(old.g) or bool(changed.any())
-
-
-# Relative values that differ by less than this share of the largest differ only by rounding.
-_SAME_VALUE = 1e-11
 
 
 def _as_iteration(problem: Problem, tried: LongRun) -> Iteration:

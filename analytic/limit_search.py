@@ -57,7 +57,7 @@ class _Search:
         grid = problem.grid
         never = np.append(np.full(grid.top, grid.width), grid.states)
         self.best_limits: Ints = np.tile(never, (problem.decisions, 1))
-        self.best = long_run(problem, problem.never_acting(), optimum.long_run)
+        self.best = optimum.first
 
     def run(self) -> bool:
         """Whether the search came to its end."""
@@ -159,7 +159,7 @@ def _losses(acts: Flags, at_stake: Floats, low: Ints, high: Ints) -> Floats:
 def _nodes_allowed(problem: Problem) -> float:
     """Counted in work and not in seconds, so that every machine gives the same answer."""
     grid = problem.grid
-    # With one limit for a new machine's level and one for the top, so many levels matter.
+    # Under the paper's rule, a life finds the buffer at only so many levels after its first.
     levels_that_matter = grid.levels if problem.carries_level else max(1, grid.periods_to_fill)
     if problem.decisions * levels_that_matter * math.log(grid.states + 1) <= math.log(ALWAYS_PROVEN):
         return math.inf

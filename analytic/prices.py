@@ -11,6 +11,7 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.costs import Amount, price_of
 from ..model.scenario import Scenario
+from .grid import Grid
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,12 @@ class Prices:
     general_order: float = 0.0
     urgent_order: float = 0.0
     shelf_period: float = 0.0
+
+    def of_producing(self, grid: Grid) -> Floats:
+        """For a producing period in each cell."""
+        cells: Floats = grid.by_state(self.producing, self.producing_full)
+        cells += grid.by_level(self.any_period)
+        return cells
 
 
 def no_prices(scenario: Scenario) -> Prices:

@@ -17,7 +17,6 @@ from ..model.arrays import Flags, Floats
 from ..model.policy import Policy, levels_that_could_stop_the_clock
 from ..model.scenario import Scenario, require_scenario
 from .after_order.consequences import Consequences
-from .after_order.delivery import Delivery
 from .grid import Grid
 from .prices import no_prices, prices_of_line, prices_of_time
 from .stopping import Stakes, Stopping, Visits
@@ -56,7 +55,7 @@ class Problem:
         self.time = self.consequences.back(prices_of_time(scenario))
         self.could_stop_the_clock = levels_that_could_stop_the_clock(scenario)
         self._stopping = Stopping(self.grid, self.wear)
-        self._delivery = None if scenario.shelf is None else Delivery(self.consequences.wait)
+        self._wait = self.consequences.wait
         self._no_prices = no_prices(scenario)
         self._last_visited: tuple[bytes, list[Visits]] | None = None
 
@@ -87,9 +86,9 @@ class Problem:
     def follow(self, choices: Choices, stakes: Sequence[Stakes]) -> Floats:
         """The value of a life from each level, under these choices."""
         ordering = stakes[ORDER]
-        if self._delivery is not None:
+        if self.decisions > 1:
             on_shelf = self._stopping.follow(stakes[MAINTENANCE], choices[MAINTENANCE])
-            ordering = Stakes(ordering.acting + self._delivery.back(on_shelf), ordering.period)
+            ordering = Stakes(ordering.acting + self._wait.back_from_shelf(on_shelf), ordering.period)
         return self.grid.new_machine(self._stopping.follow(ordering, choices[ORDER])).copy()
 
     def visits(self, choices: Choices, starts: Floats | None = None) -> list[Visits]:
@@ -98,14 +97,14 @@ class Problem:
         The last answer is kept, because the choices that end an iteration are asked for again.
         """
         if starts is None:
-            starts = 1.0 * (np.arange(self.grid.levels) == 0)
+            starts = self.grid.from_empty
         asked = choices.tobytes() + starts.tobytes()
         if self._last_visited is None or self._last_visited[0] != asked:
             entries = np.zeros(self.grid.size)
             self.grid.new_machine(entries)[:] = starts
             visits = [self._stopping.visits(entries, choices[ORDER])]
-            if self._delivery is not None:
-                deliveries = self._delivery.forward(visits[ORDER].acts)
+            if self.decisions > 1:
+                deliveries = self._wait.to_shelf(visits[ORDER].acts)
                 visits.append(self._stopping.visits(deliveries, choices[MAINTENANCE]))
             self._last_visited = asked, visits
         return self._last_visited[1]
@@ -157,8 +156,8 @@ class Problem:
                 acting += future[decision].acting
                 period += future[decision].period
                 magnitude += np.abs(future[decision].acting)
-            if values is not None and self._delivery is not None:
-                delivery = self._delivery.back(values)
+            if values is not None:
+                delivery = self._wait.back_from_shelf(values)
                 acting += delivery
                 magnitude += np.abs(delivery)
             values, waiting = self._stopping.best(
@@ -166,7 +165,8 @@ class Problem:
                 None if must_act is None else must_act[decision],
                 None if must_wait is None else must_wait[decision],
             )
-            saving[decision] = waiting - acting + TIE * magnitude
+            np.subtract(waiting, acting, out=saving[decision])
+            saving[decision] += TIE * magnitude
 
         choices = saving >= 0
         if must_act is not None:

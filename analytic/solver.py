@@ -123,7 +123,6 @@ def _require_the_papers_line(scenario: Scenario) -> None:
 
 def solve_problem(problem: Problem, method: str = "exact") -> Solution:
     optimum, iterations = least_cost_tables(problem)
-    run_to_failure_g = iterations[0].g
     if method == "paper":
         iterations = papers_method(problem)
         limits = np.array([min(reversed(iterations), key=lambda step: step.g).control_limits])
@@ -143,7 +142,7 @@ def solve_problem(problem: Problem, method: str = "exact") -> Solution:
         proven_best=proven or is_optimal,
         optimal_g=found.g if is_optimal else optimum.g,
         optimal_policy=policy if by_age and is_optimal else problem.policy_of(optimum.greedy.choices),
-        run_to_failure_g=run_to_failure_g,
+        run_to_failure_g=optimum.first.g,
         iterations=tuple(iterations),
         method=method,
     )

@@ -58,13 +58,14 @@ class Stopping:
         np.minimum(full, grid.full(waiting), out=full, where=grid.full(may_wait))
 
         value_at = list(grid.rows(values))
-        waiting_at = grid.rows(waiting)
-        may_wait_at = grid.rows(may_wait)
+        waiting_at = list(grid.rows(waiting))
         for level in range(grid.top - 1, -1, -1):
-            wait = waiting_at[level]
+            value, wait = value_at[level], waiting_at[level]
             wait += self._step_back(value_at[self._next_level[level]])
-            allowed = True if must_act is None else may_wait_at[level]
-            np.minimum(value_at[level], wait, out=value_at[level], where=allowed)
+            if must_act is None:
+                np.minimum(value, wait, out=value)
+            else:
+                np.minimum(value, wait, out=value, where=grid.rows(may_wait)[level])
         return values, waiting
 
     def follow(self, stakes: Stakes, acts: Flags) -> Floats:
@@ -78,9 +79,11 @@ class Stopping:
             np.copyto(grid.full(values), waiting, where=grid.full(waits))
 
         value_at = list(grid.rows(values))
-        waits_at = grid.filling(waits).astype(float)
-        for level in np.flatnonzero(grid.filling(waits).any(axis=1))[::-1].tolist():
-            value_at[level] += waits_at[level] * self._step_back(value_at[self._next_level[level]])
+        waits_at = grid.filling(waits)
+        only_waits = waits_at.all(axis=1).tolist()
+        for level in np.flatnonzero(waits_at.any(axis=1))[::-1].tolist():
+            later = self._step_back(value_at[self._next_level[level]])
+            value_at[level] += later if only_waits[level] else later * waits_at[level]
         return values
 
     def visits(self, entries: Floats, acts: Flags) -> Visits:
@@ -90,13 +93,18 @@ class Stopping:
         arrivals = entries.copy()
         arrivals_at = grid.rows(arrivals)
         waits_at = grid.filling(waits)
-        past_last_wait = (grid.width - waits_at[:, ::-1].argmax(axis=1)) * waits_at.any(axis=1)
+        # Most rows wait in their first states and act in the rest, and then those states need no mask.
+        waiting_states = waits_at.sum(axis=1)
+        has_limit = (waits_at[:, :-1] >= waits_at[:, 1:]).all(axis=1).tolist()
 
         is_reached = arrivals_at.any(axis=1).tolist()
-        for level, end in enumerate(past_last_wait.tolist()):
-            if end and is_reached[level]:
-                staying = arrivals_at[level, :end] * waits_at[level, :end]
-                arrivals_at[self._next_level[level]] += self._wear.step_forward(staying, grid.width)
+        for level, count in enumerate(waiting_states.tolist()):
+            if count and is_reached[level]:
+                staying = (
+                    arrivals_at[level, :count] if has_limit[level] else arrivals_at[level] * waits_at[level]
+                )
+                later = arrivals_at[self._next_level[level]]
+                later += self._wear.step_forward(staying, grid.width)
                 is_reached[self._next_level[level]] = True
 
         periods = arrivals * waits

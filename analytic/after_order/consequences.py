@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...model.arrays import Floats
+from ...model.laws import Geometric, Law
 from ...model.scenario import Scenario
 from ..grid import Grid
 from ..prices import Prices
 from ..stopping import Stakes, Visits
 from ..wear import Wear
-from .failure import FailureInWait
+from .any_law import WaitUnderAnyLaw
+from .memoryless import MemorylessWait
 from .stoppage import Drain, Stoppage, idling
-from .wait import AtLevel, Wait
+from .wait import Endings, Wait
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,7 @@ class Consequences:
         self._grid = grid
         self._has_shelf = scenario.shelf is not None
         self.drain = Drain(scenario.buffer)
-        self.wait = Wait(grid, wear, scenario.general_order.lead_time, self.drain)
-        self._failure_in_wait = FailureInWait(self.wait, self.drain)
+        self.wait = _wait_for(grid, wear, scenario.general_order.lead_time, self.drain)
         self._urgent_wait = Stoppage.lasting(scenario.urgent_order.lead_time, self.drain)
         self._preventive = Stoppage.lasting(scenario.preventive.duration, self.drain)
         self._corrective = Stoppage.lasting(scenario.corrective.duration, self.drain)
@@ -53,43 +52,27 @@ class Consequences:
         repair = prices.corrective_job + self._corrective.back(standing, mended)
         urgent = prices.urgent_order + self._urgent_wait.back(standing, repair)
 
-        order = self._failure_in_wait.back(standing, repair)
+        order = self.wait.back(prices, Endings(standing, repair, None if self._has_shelf else service))
         order += prices.general_order
-        self._add_production_in_wait(order, prices)
-        producing = grid.by_state(prices.producing, prices.producing_full) + grid.by_level(prices.any_period)
+        producing = prices.of_producing(grid)
         with_no_order = producing + self._failing * grid.by_level(urgent[grid.next_level])
-
         if not self._has_shelf:
-            order += self.wait.back(AtLevel(self.wait, "part comes", service), self.wait.working)
-            if prices.preventive_job.any():
-                order += self.wait.back_at_any_level("part comes", prices.preventive_job)
             return [Stakes(order, with_no_order)]
 
         fitting = grid.by_level(service) + grid.by_state(prices.preventive_job)
         with_part = producing + prices.shelf_period + self._failing * grid.by_level(repair[grid.next_level])
         return [Stakes(order, with_no_order), Stakes(fitting, with_part)]
 
-    def _add_production_in_wait(self, order: Floats, prices: Prices) -> None:
-        wait = self.wait
-        is_full = 1.0 * (np.arange(self._grid.levels) == self._grid.top)
-        if prices.any_period.any():
-            order += wait.back(AtLevel(wait, "part is out", prices.any_period), wait.working)
-        if prices.producing.any():
-            order += wait.back(AtLevel(wait, "part is out", 1 - is_full), wait.follow(prices.producing))
-        if prices.producing_full.any():
-            order += wait.back(AtLevel(wait, "part is out", is_full), wait.follow(prices.producing_full))
-
     def forward(self, visits: Sequence[Visits]) -> LevelFlow:
         """Where a life that makes these visits spends its time, and where it ends."""
         grid = self._grid
-        orders = visits[0].acts
-        producing, services = self.wait.by_level(orders)
-        producing += grid.sum_by_level(visits[0].periods)
+        wait = self.wait.by_level(visits[0].acts)
+        producing = grid.sum_by_level(visits[0].periods) + wait.producing
+        services = wait.deliveries
 
         urgent_orders = self._failures(visits[0])
         awaiting_urgent, repairs_after_urgent = self._urgent_wait.forward(urgent_orders)
-        awaiting_general, repairs_after_general = self._failure_in_wait.forward(orders)
-        repairs = repairs_after_urgent + repairs_after_general
+        repairs = repairs_after_urgent + wait.repairs
         if self._has_shelf:
             producing += grid.sum_by_level(visits[1].periods)
             services = grid.sum_by_level(visits[1].acts)
@@ -97,14 +80,19 @@ class Consequences:
 
         in_service, mended_by_service = self._preventive.forward(services)
         in_repair, mended_by_repair = self._corrective.forward(repairs)
-        standing = awaiting_urgent + awaiting_general + in_service + in_repair
+        standing = awaiting_urgent + wait.standing + in_service + in_repair
         restarts = mended_by_service + mended_by_repair
         if self._idling is not None:
             standing += self._idling.forward(restarts)
-            restarts = 1.0 * (np.arange(grid.levels) == 0)
+            restarts = grid.from_empty
         return LevelFlow(producing, standing, urgent_orders, repairs, restarts)
 
     def _failures(self, visits: Visits) -> Floats:
         """The chance of being found failed at each level, after a period of waiting to act."""
-        by_level_before = self._grid.sum_by_level(visits.periods * self._failing)
-        return np.asarray(np.bincount(self._grid.next_level, by_level_before, self._grid.levels), dtype=float)
+        return self._grid.a_period_later(self._grid.sum_by_level(visits.periods * self._failing))
+
+
+def _wait_for(grid: Grid, wear: Wear, lead_time: Law, drain: Drain) -> Wait:
+    if isinstance(lead_time, Geometric):
+        return MemorylessWait(grid, wear, lead_time, drain)
+    return WaitUnderAnyLaw(grid, wear, lead_time, drain)

@@ -10,16 +10,15 @@ from collections.abc import Callable
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.laws import Geometric
 from ..wear.wear import padded
-from .wait import AtLevel, Wait
+from .periods import AtLevel, Periods
 
 # The tables that a polynomial keeps at once have at most this many entries in all.
 _MOST_ENTRIES = 2**23
 
 
 class Delivery:
-    def __init__(self, wait: Wait) -> None:
+    def __init__(self, wait: Periods) -> None:
         self._wait = wait
         self._grid = wait.grid
         self._wear = wait.wear
@@ -27,16 +26,12 @@ class Delivery:
         self._comes_when_full = AtLevel(
             wait, "part comes", 1.0 * (np.arange(wait.grid.levels) == wait.grid.top)
         )
-        # A geometric lead time has no memory, so one pass over the levels does in place of the polynomial.
-        self._chance_a_period = 1 / wait.law.mean_periods if isinstance(wait.law, Geometric) else None
 
     def back(self, on_shelf: Floats) -> Floats:
         """The value of the delivery for an order in each cell."""
         grid = self._grid
         total = self._wait.back(self._comes_when_full, self._wait.follow(grid.full(on_shelf)))
-        if self._chance_a_period is not None:
-            grid.filling(total)[:] += self._back_without_memory(grid.filling(on_shelf), self._chance_a_period)
-        elif grid.top:
+        if grid.top:
             grid.filling(total)[:] += _polynomial(self._comes, self._move_back, grid.filling(on_shelf))
         return total
 
@@ -46,11 +41,7 @@ class Delivery:
         arrivals = np.zeros(grid.size)
         _, when_full = self._wait.by_state("part comes", orders)
         grid.full(arrivals)[:] = when_full
-        if self._chance_a_period is not None:
-            grid.filling(arrivals)[:] = self._forward_without_memory(
-                grid.filling(orders), self._chance_a_period
-            )
-        elif grid.top:
+        if grid.top:
             grid.filling(arrivals)[:] = _polynomial(self._comes, self._move_forward, grid.filling(orders))
         return arrivals
 
@@ -65,23 +56,6 @@ class Delivery:
         still_filling = later[periods * self._grid.gain :]
         still_filling[:] = self._wear.forward(chances[: len(still_filling)], periods)
         return later
-
-    def _back_without_memory(self, on_shelf: Floats, chance: float) -> Floats:
-        gain = self._grid.gain
-        step_back = self._wear.step_back(self._grid.width)
-        total = chance * self._move_back(on_shelf, 1)
-        rows = list(total)
-        for level in range(len(rows) - gain - 1, -1, -1):
-            rows[level] += (1 - chance) * step_back(rows[level + gain])
-        return total
-
-    def _forward_without_memory(self, orders: Floats, chance: float) -> Floats:
-        gain = self._grid.gain
-        total = chance * self._move_forward(orders, 1)
-        rows = list(total)
-        for level in range(gain, len(rows)):
-            rows[level] += (1 - chance) * self._wear.step_forward(rows[level - gain], self._grid.width)
-        return total
 
 
 def _polynomial(weights: Floats, move: Callable[[Floats, int], Floats], table: Floats) -> Floats:

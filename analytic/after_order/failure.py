@@ -11,14 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from .periods import Periods
 from .stoppage import Drain, LawTable, Stoppage
-from .wait import Wait
 
 
 class FailureInWait:
     """Periods count as the machine's producing periods do: one that fails in k first stands in k + 1."""
 
-    def __init__(self, wait: Wait, drain: Drain) -> None:
+    def __init__(self, wait: Periods, drain: Drain) -> None:
         self.wait = wait
         self.drain = drain
         self._failing = wait.follow(wait.wear.failing)

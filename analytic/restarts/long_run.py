@@ -20,6 +20,8 @@ _NARROW_BAND = 12
 _MOST_PASSES = 150
 # Lives and stops that are rarer than this do not widen the band. It is below `chain._NO_CHANCE`.
 _OUT_OF_BAND = 1e-17
+# The share of lives given to a level that the line only passes through, so that it counts as reached.
+_RARELY = 1e-10
 
 
 class LongRun:
@@ -38,11 +40,11 @@ class LongRun:
 
     def starts(self) -> Floats:
         """The share of lives that begin at each level."""
-        return 1.0 * (np.arange(self.problem.grid.levels) == 0)
+        return self.problem.grid.from_empty
 
     def possible_starts(self) -> Flags:
         """The levels at which some life can begin, early or late."""
-        return np.arange(self.problem.grid.levels) == 0
+        return self.problem.grid.from_empty > 0
 
     def require_one_average(self) -> None:
         """Raise an InputError if chance decides among closed sets of levels with different averages."""
@@ -50,7 +52,7 @@ class LongRun:
     def arrivals(self) -> Floats:
         """[decision, cell]: about how often a life gets there. It is above 0 wherever the line can get."""
         starts = self.starts()
-        rarely = SAME_COST * (self.possible_starts() & (starts == 0))
+        rarely = _RARELY * (self.possible_starts() & (starts == 0))
         return np.array([each.arrivals for each in self.problem.visits(self.choices, starts + rarely)])
 
 

@@ -51,7 +51,7 @@ def long_run_starts(problem: Problem, choices: Choices, most_passes: int) -> Flo
         change[0] -= change.sum()  # Chance that is lost to rounding would leave no exact balance to find.
         return change
 
-    first = 1.0 * (np.arange(problem.grid.levels) == 0)
+    first = problem.grid.from_empty.copy()
     found = _gmres(change_in_a_life, np.zeros(len(first)), first, _CHANCE_TOLERANCE, most_passes)
     if found is None:
         return None

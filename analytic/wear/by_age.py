@@ -20,6 +20,9 @@ class WearByAge(Wear):
         self._lasting = 1 - hazards
         self._survival = np.append(1.0, np.cumprod(self._lasting[:-1]))
 
+    def also_ending(self, chance: float) -> Wear:
+        return WearByAge(self.failing + chance * self._lasting)
+
     def back(self, values: Floats, periods: int = 1) -> Floats:
         lasting = self._lasts(periods, values.shape[-1])
         earlier = np.zeros_like(values)

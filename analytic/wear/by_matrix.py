@@ -1,6 +1,7 @@
 """Wear by a matrix. Long stretches of time are crossed with its squares: P, P^2, P^4, ..."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -65,6 +66,7 @@ def _in_blocks(count: int) -> tuple[int, int]:
 
 class WearByMatrix(Wear):
     def __init__(self, transitions: Floats) -> None:
+        self._transitions = transitions
         self.failing = np.array(transitions[:-1, -1])
         self._moves = flushed(np.array(transitions[:-1, :-1]))
         self._squares = [self._moves]
@@ -80,6 +82,11 @@ class WearByMatrix(Wear):
 
     def _transposed_square(self, doubling: int) -> Floats:
         return self._square(doubling).T
+
+    def also_ending(self, chance: float) -> Wear:
+        transitions = (1 - chance) * self._transitions
+        transitions[:, -1] += chance
+        return WearByMatrix(transitions)
 
     def back(self, values: Floats, periods: int = 1) -> Floats:
         return self._back.after(values, periods)
@@ -128,7 +135,16 @@ class WearByMatrix(Wear):
 
     def visits_when_full(self, arrivals: Floats, waits: Flags) -> Floats:
         periods = np.zeros(len(arrivals))
+        if not arrivals.any():
+            return periods
+        # A state's arrivals are complete once the periods in all better states are known.
         for state in np.flatnonzero(waits).tolist():
-            periods[state] = arrivals[state] / self._leaving[state]
-            arrivals[state + 1 :] += periods[state] * self._to_worse[state]
+            from_better = float(self._from_better[state].dot(periods))
+            periods[state] = (arrivals.item(state) + from_better) / self._leaving[state]
+        arrivals += self._from_better.dot(periods)
         return periods
+
+    @cached_property
+    def _from_better(self) -> Floats:
+        """[state, better state]: the chance of that move."""
+        return np.ascontiguousarray(np.tril(self._moves.T, -1))

@@ -20,6 +20,10 @@ class Wear(ABC):
     failing: Floats  # each state's chance of failing in a producing period
 
     @abstractmethod
+    def also_ending(self, chance: float) -> "Wear":
+        """The same wear, where each period also has this chance of being the last: (1 - chance) P."""
+
+    @abstractmethod
     def back(self, values: Floats, periods: int = 1) -> Floats:
         """P^periods v, along the last axis."""
 

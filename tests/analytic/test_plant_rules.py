@@ -8,7 +8,7 @@ from plant_cases import PLANT_CASES, plant_case
 import wearline
 from support import PAPER, exactly, fixed, random_law, random_line, random_table
 from wearline.analytic import grid
-from wearline.analytic.after_order import wait
+from wearline.analytic.after_order import periods
 from wearline.analytic.ages import cost_by_age
 from wearline.analytic.evaluation import g_of
 from wearline.analytic.problem import Problem
@@ -145,7 +145,7 @@ def test_the_short_cuts_for_large_lines_change_no_figure(seed, monkeypatch):
     plain = figures(line, policy), wearline.solve(line)
 
     monkeypatch.setattr(grid, "_SMALL_GRID", 0)  # a cut grid
-    monkeypatch.setattr(wait, "_TABLE_SIZE", 24)  # a wait in stretches
+    monkeypatch.setattr(periods, "_TABLE_SIZE", 24)  # a wait in stretches
     monkeypatch.setattr(long_run, "_NARROW_BAND", 0)  # GMRES
     best = wearline.solve(line)
     assert figures(line, policy) == exactly(plain[0])

@@ -1,0 +1,87 @@
+"""The wait under a geometric lead time, as in the paper. The part comes with the same chance p after each
+period, so periods need not be counted, and one pass over the levels solves
+
+    w(b, i) = period(b, i) + sum_j p_ij [ p u(b', j) + (1 - p) w(b', j) ],    b' = min(B, b + p1)
+
+where u is the value of the part's coming, and `period` holds a failure's too.
+"""
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ...model.laws import Geometric
+from ..grid import Grid
+from ..prices import Prices
+from ..stopping import Stakes, Stopping
+from ..wear import Wear
+from .stoppage import Drain, Stoppage
+from .wait import Endings, Wait, WaitByLevel, WaitByState
+
+
+class MemorylessWait(Wait):
+    def __init__(self, grid: Grid, wear: Wear, lead_time: Geometric, drain: Drain) -> None:
+        self._grid = grid
+        self._wear = wear
+        self._comes = 1 / lead_time.mean_periods
+        # The wait is a stopping problem with no choice, in which the part's coming ends it as a failure does.
+        self._waiting = Stopping(grid, wear.also_ending(self._comes))
+        self._never = np.zeros(grid.size, dtype=bool)
+        self._failing = grid.by_state(wear.failing)
+        self._further_wait = Stoppage.lasting(lead_time, drain)
+        self._last_periods: tuple[Floats, Floats] | None = None
+
+    def back(self, prices: Prices, endings: Endings) -> Floats:
+        grid = self._grid
+        after_further_wait = self._further_wait.back(endings.standing, endings.repair)
+        failed = self._comes * endings.repair + (1 - self._comes) * after_further_wait
+        period = self._failing * grid.by_level(failed[grid.next_level])
+        period += prices.of_producing(grid)
+        if endings.service is not None:
+            fitting = grid.by_level(endings.service) + grid.by_state(prices.preventive_job)
+            period += self._comes * self._a_period_before(fitting)
+        return self._until_it_ends(period)
+
+    def back_from_shelf(self, on_shelf: Floats) -> Floats:
+        return self._until_it_ends(self._comes * self._a_period_before(on_shelf))
+
+    def _until_it_ends(self, period: Floats) -> Floats:
+        return self._waiting.follow(Stakes(period, period), self._never)
+
+    def _a_period_before(self, values: Floats) -> Floats:
+        grid = self._grid
+        before = np.empty(grid.size)
+        grid.rows(before)[:] = self._wear.back(grid.rows(values)[grid.next_level])
+        if grid.is_cut:
+            grid.full(before)[:] = self._wear.back(grid.full(values))
+        return before
+
+    def _periods(self, orders: Floats) -> Floats:
+        """The expected producing periods of the wait in each cell. The last answer is kept."""
+        if self._last_periods is None or self._last_periods[0] is not orders:
+            self._last_periods = orders, self._waiting.visits(orders, self._never).periods
+        return self._last_periods[1]
+
+    def to_shelf(self, orders: Floats) -> Floats:
+        grid = self._grid
+        ending = self._comes * self._periods(orders)
+        moved = self._wear.forward(grid.filling(ending))
+        still_filling = max(0, grid.top - grid.gain)
+        arrivals = np.zeros(grid.size)
+        grid.filling(arrivals)[grid.gain :] = moved[:still_filling]
+        grid.full(arrivals)[:] = self._wear.forward(grid.full(ending))
+        grid.rows(arrivals)[-1] += moved[still_filling:].sum(axis=0)
+        return arrivals
+
+    def by_level(self, orders: Floats) -> WaitByLevel:
+        grid = self._grid
+        periods = self._periods(orders)
+        failed = grid.a_period_later(grid.sum_by_level(periods * self._failing))
+        working = grid.a_period_later(grid.sum_by_level(periods * (1 - self._failing)))
+        standing, later_repairs = self._further_wait.forward((1 - self._comes) * failed)
+        repairs = self._comes * failed + later_repairs
+        return WaitByLevel(grid.sum_by_level(periods), standing, self._comes * working, repairs)
+
+    def by_state(self, orders: Floats) -> WaitByState:
+        periods = self._periods(orders)
+        filling, full = self._grid.sum_while_filling(periods), self._grid.full(periods)
+        return WaitByState(filling, full, self._comes * self._wear.forward(filling + full))

@@ -7,7 +7,7 @@ from ..model.errors import InputError
 from ..model.policy import Policy
 from ..model.scenario import Scenario
 from .problem import Problem
-from .restarts.long_run import long_run
+from .restarts import long_run_of
 
 _POINTS = 40
 _RARELY_OUTLIVED = 0.005  # The curve is flat beyond the age that so few machines outlive.
@@ -34,7 +34,7 @@ def cost_by_age(scenario: Scenario, policy: Policy) -> tuple[Ints, Floats]:
     for index, age in enumerate(ages):
         choices = choices.copy()
         choices[-1] = grid.from_limits(np.full(grid.levels, age))
-        near = long_run(problem, choices, near)
+        near = long_run_of(problem, choices, near)
         try:
             near.require_one_average()
         except InputError:

@@ -8,7 +8,7 @@ from ..model.arrays import Floats
 from ..model.costs import Amount
 from ..model.policy import Policy
 from .problem import MAINTENANCE, ORDER, Problem
-from .restarts.long_run import LongRun, long_run
+from .restarts import LongRun, long_run_of
 
 
 @dataclass(frozen=True)
@@ -22,14 +22,14 @@ class Distributions:
 
 
 def distributions(problem: Problem, policy: Policy) -> Distributions:
-    return count_one_life(long_run(problem, problem.choices_of(policy)))
+    return count_one_life(long_run_of(problem, problem.choices_of(policy)))
 
 
 def count_one_life(policy: LongRun) -> Distributions:
     policy.require_one_average()
     problem = policy.problem
     grid, scenario, wait = problem.grid, problem.scenario, problem.consequences.wait
-    visits = problem.visits(policy.choices, policy.starts())
+    visits = problem.visits(policy.choices, policy.starts)
     flow = problem.consequences.forward(visits)
     orders = visits[ORDER].acts
 

@@ -13,7 +13,7 @@ from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
 from .distributions import count_one_life
 from .problem import MAINTENANCE, ORDER, Problem
-from .restarts.long_run import LongRun, long_run
+from .restarts import LongRun, long_run_of
 
 # With a life law a table can have millions of entries. JSON leaves out a larger one that its limits give.
 _LARGEST_TABLE_BY_AGE = 10**6
@@ -74,14 +74,18 @@ def as_lists(table: Flags | None) -> list[list[bool]] | None:
 
 def g_of(problem: Problem, policy: Policy) -> float:
     """The policy's g alone, which is quicker to find than all its figures."""
-    found = long_run(problem, problem.choices_of(policy))
+    found = long_run_of(problem, problem.choices_of(policy))
     found.require_one_average()
     return found.g
 
 
-def assess(problem: Problem, policy: Policy, near: LongRun | None = None) -> Evaluation:
-    """`near` is the long run of a similar policy, if one is at hand."""
-    found = long_run(problem, problem.choices_of(policy), near)
+def assess(problem: Problem, policy: Policy) -> Evaluation:
+    return evaluation_of(policy, long_run_of(problem, problem.choices_of(policy)))
+
+
+def evaluation_of(policy: Policy, found: LongRun) -> Evaluation:
+    """From the policy's long run."""
+    problem = found.problem
     life = count_one_life(found)
     amounts = life.amounts
     periods = float(life.periods_by_level.sum())
@@ -94,7 +98,7 @@ def assess(problem: Problem, policy: Policy, near: LongRun | None = None) -> Eva
         "mean_buffer": float(amounts[Amount.stock]) / periods,
         "failure_probability": min(1.0, float(amounts[Amount.corrective_jobs])),
     }
-    reached = [problem.grid.to_table(arrivals > 0) for arrivals in found.arrivals()]
+    reached = [problem.grid.to_table(cells) for cells in found.reached]
     return Evaluation(
         scenario=problem.scenario,
         policy=policy,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.arrays import Flags, Ints
 from .problem import ORDER, TIE, Choices, Greedy, Problem
-from .restarts.long_run import LongRun, long_run
+from .restarts import LongRun, long_run_of
 
 # Relative values that differ by less than this share of the largest differ only by rounding.
 _SAME_VALUE = 1e-11
@@ -36,7 +36,7 @@ class Optimum:
 
 def least_cost_tables(problem: Problem) -> tuple[Optimum, list[Iteration]]:
     """Policy iteration from running to failure."""
-    first = long_run(problem, problem.never_acting())
+    first = long_run_of(problem, problem.never_acting())
     steps: list[Iteration] = []
     return improve(problem, first, steps=steps), steps
 
@@ -61,7 +61,7 @@ def improve(
         greedy = problem.greedy(*current.trial(), must_act, must_wait)
         if np.packbits(greedy.choices).tobytes() in tried:
             return Optimum(greedy, current, first)
-        improved = long_run(problem, greedy.choices, current)
+        improved = long_run_of(problem, greedy.choices, current)
         if not _is_better(improved, current):
             return Optimum(greedy, current, first)
         current = improved
@@ -97,11 +97,11 @@ def papers_method(problem: Problem) -> list[Iteration]:
     """The five steps of Gan and Shi. They can end above the best limits, or come back to earlier ones."""
     grid = problem.grid
     limits = np.full(grid.levels, grid.states)
-    accessible = long_run(problem, problem.never_acting()).arrivals() > 0
+    accessible = long_run_of(problem, problem.never_acting()).reached
     iterations: list[Iteration] = []
     while True:
         orders = grid.from_limits(limits)[None]
-        g = long_run(problem, orders).g
+        g = long_run_of(problem, orders).g
         settled = bool(iterations) and abs(g - iterations[-1].g) <= TIE * abs(g)
         iterations.append(Iteration(g, tuple(limits.tolist())))
 

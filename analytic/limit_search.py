@@ -15,7 +15,7 @@ import numpy as np
 from ..model.arrays import Flags, Floats, Ints
 from .iteration import Optimum, conventional_limits, improve
 from .problem import TIE, Choices, Greedy, Problem
-from .restarts.long_run import LongRun, long_run
+from .restarts import LongRun, long_run_of
 
 ALWAYS_PROVEN = 10**6  # policies
 _SEARCH_EFFORT = 6e5  # steps of a backward pass on a small line; some ten seconds
@@ -32,18 +32,31 @@ class _Node:
     parent: LongRun = field(compare=False)
 
 
-def best_limits(problem: Problem, optimum: Optimum) -> tuple[Ints, bool]:
-    """The cheapest limits found, and whether they are proven to be the cheapest of all."""
-    limits = [problem.grid.limits_of(acts) for acts in optimum.greedy.choices]
-    if all(each is not None for each in limits):
-        return np.array(limits), True
+@dataclass(frozen=True)
+class BestLimits:
+    limits: Ints
+    long_run: LongRun
+    proven: bool  # to be the cheapest of all limits
+
+
+def best_limits(problem: Problem, optimum: Optimum) -> BestLimits:
+    as_limits = [problem.grid.limits_of(acts) for acts in optimum.greedy.choices]
+    if all(each is not None for each in as_limits):
+        limits = np.array(as_limits)
+        return BestLimits(limits, long_run_of_limits(limits, optimum.long_run), True)
     search = _Search(problem, optimum)
     proven = search.run()
-    reached = search.best.arrivals() > 0
-    return conventional_limits(problem, search.best_limits, optimum.greedy, reached), proven
+    limits = conventional_limits(problem, search.best_limits, optimum.greedy, search.best.reached)
+    return BestLimits(limits, long_run_of_limits(limits, search.best), proven)
 
 
-def choices_from(problem: Problem, limits: Ints) -> Choices:
+def long_run_of_limits(limits: Ints, near: LongRun) -> LongRun:
+    """`near` is that of a similar policy. Often the two act alike, and there is nothing to solve."""
+    choices = _choices_from(near.problem, limits)
+    return near.if_alike(choices) or long_run_of(near.problem, choices, near)
+
+
+def _choices_from(problem: Problem, limits: Ints) -> Choices:
     return np.array([problem.grid.from_limits(each) for each in limits])
 
 
@@ -83,7 +96,7 @@ class _Search:
         bound = relaxed.g if self._problem.carries_level else node.bound
         arrivals = relaxed.arrivals()
         rounded, loss = _rounded(self._problem, greedy, arrivals, node)
-        candidate = long_run(self._problem, choices_from(self._problem, rounded), relaxed)
+        candidate = long_run_of_limits(rounded, relaxed)
         if candidate.g < self.best.g:
             self.best, self.best_limits = candidate, rounded
 
@@ -104,14 +117,14 @@ class _Search:
         problem = self._problem
         if node.serial == 0:
             greedy = self._optimum.greedy
-            return greedy, long_run(problem, greedy.choices, node.parent)
-        must_act = choices_from(problem, node.high)
-        must_wait = ~choices_from(problem, node.low)
+            return greedy, long_run_of(problem, greedy.choices, node.parent)
+        must_act = _choices_from(problem, node.high)
+        must_wait = ~_choices_from(problem, node.low)
         if not problem.carries_level:
             greedy = problem.greedy(self.best.g, None, must_act, must_wait)
-            return greedy, long_run(problem, greedy.choices)
+            return greedy, long_run_of(problem, greedy.choices)
         first = problem.greedy(*node.parent.trial(), must_act, must_wait)
-        found = improve(problem, long_run(problem, first.choices, node.parent), must_act, must_wait)
+        found = improve(problem, long_run_of(problem, first.choices, node.parent), must_act, must_wait)
         return Greedy(found.long_run.choices, found.greedy.saving), found.long_run
 
     def _split(self, acts: Flags, reached: Flags, level: int) -> int:

@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..files.policy_file import read_policy
-from ..model.arrays import Ints
 from ..model.costs import SAME_COST
 from ..model.errors import InputError, option
 from ..model.policy import Policy, PolicyLike
 from ..model.scenario import Scenario, require_scenario
-from .evaluation import Evaluation, as_lists, assess
-from .iteration import Iteration, Optimum, least_cost_tables, papers_method
-from .limit_search import best_limits, choices_from
+from .evaluation import Evaluation, as_lists, assess, evaluation_of
+from .iteration import Iteration, least_cost_tables, papers_method
+from .limit_search import BestLimits, best_limits, long_run_of_limits
 from .problem import Problem
-from .restarts.long_run import long_run
+from .restarts import long_run_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -126,20 +125,21 @@ def solve_problem(problem: Problem, method: str = "exact") -> Solution:
     if method == "paper":
         iterations = papers_method(problem)
         limits = np.array([min(reversed(iterations), key=lambda step: step.g).control_limits])
-        proven = False
+        best = BestLimits(limits, long_run_of_limits(limits, optimum.long_run), proven=False)
     else:
-        limits, proven = best_limits(problem, optimum)
+        best = best_limits(problem, optimum)
     by_age = problem.scenario.machine.life is not None
     if by_age:
-        limits = _never_where_it_costs_the_same(problem, limits, optimum)
+        best = _never_where_it_costs_the_same(best)
 
-    policy = Policy.from_limits(limits[0], problem.grid.states, *limits[1:])
-    found = assess(problem, policy, optimum.long_run)
+    order_limits, *maintenance_limits = best.limits
+    policy = Policy.from_limits(order_limits, problem.grid.states, *maintenance_limits)
+    found = evaluation_of(policy, best.long_run)
     is_optimal = found.g <= optimum.g + SAME_COST * sum(map(abs, found.costs.values()))
     return Solution(
         **vars(found),
-        control_limits=tuple(limits[0].tolist()),
-        proven_best=proven or is_optimal,
+        control_limits=tuple(order_limits.tolist()),
+        proven_best=best.proven or is_optimal,
         optimal_g=found.g if is_optimal else optimum.g,
         optimal_policy=policy if by_age and is_optimal else problem.policy_of(optimum.greedy.choices),
         run_to_failure_g=optimum.first.g,
@@ -148,17 +148,17 @@ def solve_problem(problem: Problem, method: str = "exact") -> Solution:
     )
 
 
-def _never_where_it_costs_the_same(problem: Problem, limits: Ints, optimum: Optimum) -> Ints:
+def _never_where_it_costs_the_same(best: BestLimits) -> BestLimits:
     """A life law is cut at an age that then fails for sure. Acting just before it would seem to pay."""
-    current = long_run(problem, choices_from(problem, limits), optimum.long_run)
-    same = current.g + SAME_COST * abs(current.g)
-    for decision in range(problem.decisions):
-        if limits[decision].min() < problem.grid.states:
-            without = limits.copy()
-            without[decision] = problem.grid.states
-            if long_run(problem, choices_from(problem, without), current).g <= same:
-                limits = without
-    return limits
+    never = best.long_run.problem.grid.states
+    same_cost = best.long_run.g + SAME_COST * abs(best.long_run.g)
+    for decision in range(len(best.limits)):
+        limits = best.limits.copy()
+        limits[decision] = never
+        without = long_run_of_limits(limits, best.long_run)
+        if without.g <= same_cost:
+            best = BestLimits(limits, without, best.proven)
+    return best
 
 
 def evaluate(scenario: Scenario, policy: PolicyLike | None = None) -> Evaluation:
@@ -184,7 +184,7 @@ def require_one_average(scenario: Scenario, policy: Policy) -> None:
     """Raise an InputError if chance decides among closed sets of buffer levels with different averages."""
     if scenario.restarts_at_once:
         problem = Problem(scenario)
-        long_run(problem, problem.choices_of(policy)).require_one_average()
+        long_run_of(problem, problem.choices_of(policy)).require_one_average()
 
 
 def asks_for_optimal(policy: PolicyLike | None) -> bool:

@@ -16,6 +16,32 @@ _NO_CHANCE = 1e-15
 # To compare levels that never lead to each other, each life is followed by a fresh start from level 0 with
 # this chance. That only steers policy iteration. Every g that is reported is found without it.
 FRESH_START = 1e-9
+# Lives and stops that are rarer than this do not widen the band. It is well below `_NO_CHANCE`.
+_OUT_OF_BAND = 1e-17
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The next life begins at most `fall` levels lower than this one, and within a `band` of so many levels."""
+
+    fall: int
+    band: int
+
+
+def reach_of_a_life(problem: Problem) -> Reach:
+    """Under any policy."""
+    grid, drain = problem.grid, problem.consequences.drain
+    longest = {
+        name: int(np.count_nonzero(law.survival(np.arange(drain.longest)) > _OUT_OF_BAND))
+        for name, law in problem.scenario.laws.items()
+    }
+    longest_wait = max(longest["general_order"], longest["urgent_order"])
+    fall = drain.rate * max(longest["preventive"], longest_wait + longest["corrective"])
+
+    new = 1.0 * (np.arange(grid.states) == 0)
+    working = problem.wear.expected(new, np.ones(grid.states), range(grid.periods_to_fill))
+    rise = grid.gain * int(np.count_nonzero(working > _OUT_OF_BAND))
+    return Reach(fall, min(grid.levels, fall + rise + 1))
 
 
 @dataclass(frozen=True)
@@ -28,16 +54,13 @@ class ClosedSet:
 
 
 class LevelChain:
-    """`cost` and `time` are those of a life from each level. The next one begins at most `fall` levels
-    lower, and within a band of `band` levels."""
+    """`cost` and `time` are those of a life from each level."""
 
-    def __init__(
-        self, problem: Problem, choices: Choices, cost: Floats, time: Floats, fall: int, band: int
-    ) -> None:
+    def __init__(self, problem: Problem, choices: Choices, cost: Floats, time: Floats, reach: Reach) -> None:
         self._cost = cost
         self._time = time
-        self._band = band
-        self._moves = _moves(problem, choices, fall, band)
+        self._band = reach.band
+        self._moves = _moves(problem, choices, reach.fall, reach.band)
 
     def relative_values(self) -> tuple[float, Floats]:
         """g and h from `h = cost - g time + (1 - FRESH_START) Q h` and h(0) = 0."""
@@ -46,10 +69,6 @@ class LevelChain:
         equations = sparse.hstack([sparse.csc_array(self._time[:, None]), balance[:, 1:]], format="csc")
         unknowns = spsolve(equations, self._cost)
         return float(unknowns[0]), np.append(0.0, unknowns[1:])
-
-    def discounted(self, values: Floats) -> Floats:
-        """What ending a life at each level is worth, given the chance of a fresh start."""
-        return (1 - FRESH_START) * values
 
     def reachable(self) -> Flags:
         """The levels at which a life can begin, from level 0."""

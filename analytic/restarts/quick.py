@@ -7,6 +7,7 @@ that GMRES needs (Saad and Schultz, 1986). Each function checks its answer, and 
 from collections.abc import Callable
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
 
 from ...model.arrays import Floats
 from ..problem import Choices, Problem
@@ -68,8 +69,6 @@ def _gmres(
     apply: Callable[[Floats], Floats], target: Floats, guess: Floats, tolerance: float, most_passes: int
 ) -> Floats | None:
     """The x with apply(x) = target, or None."""
-    from scipy.sparse.linalg import LinearOperator, gmres  # slow to import, and most lines do without it
-
     operator = LinearOperator((len(target), len(target)), apply, dtype=float)
     found = guess
     miss = target - apply(found) if found.any() else target

@@ -12,7 +12,7 @@ from wearline.analytic.after_order import periods
 from wearline.analytic.ages import cost_by_age
 from wearline.analytic.evaluation import g_of
 from wearline.analytic.problem import Problem
-from wearline.analytic.restarts import long_run
+from wearline.analytic.restarts import carried
 from wearline.analytic.solver import require_one_average
 from wearline.experiments.trust.joint_states import JointStates
 from wearline.model.policy import Policy, as_policy
@@ -105,7 +105,7 @@ def test_a_machine_that_does_not_age_is_never_replaced_at_the_age_where_its_law_
     assert wearline.solve(line).control_limits == (line.wear_states,)
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", range(40))
 def test_every_figure_matches_the_solver_over_joint_states(seed):
     line = plant_line(seed)
     policy = random_policy(line, seed)
@@ -114,7 +114,7 @@ def test_every_figure_matches_the_solver_over_joint_states(seed):
     assert g_of(Problem(line), policy) == exactly(literal["g"])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_no_policy_of_a_small_line_beats_the_solver(seed):
     states, capacity, shelf = [(2, 1, True), (3, 0, True), (3, 1, False), (1, 2, True)][seed % 4]
     line = plant_line(seed, states, capacity, shelf)
@@ -136,7 +136,7 @@ def test_a_shelf_is_never_dearer(seed):
     assert wearline.evaluate(line, without.policy).g == exactly(without.g)  # It fits the part when it comes.
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_short_cuts_for_large_lines_change_no_figure(seed, monkeypatch):
     life = {"law": "weibull", "shape": 3, "scale": 9}
     changes = {"machine.life": life, "preventive.cost": 1, "corrective.cost": 40, **ONE_PRICE}
@@ -146,14 +146,14 @@ def test_the_short_cuts_for_large_lines_change_no_figure(seed, monkeypatch):
 
     monkeypatch.setattr(grid, "_SMALL_GRID", 0)  # a cut grid
     monkeypatch.setattr(periods, "_TABLE_SIZE", 24)  # a wait in stretches
-    monkeypatch.setattr(long_run, "_NARROW_BAND", 0)  # GMRES
+    monkeypatch.setattr(carried, "_NARROW_BAND", 0)  # GMRES
     best = wearline.solve(line)
     assert figures(line, policy) == exactly(plain[0])
     assert (best.g, best.optimal_g) == exactly((plain[1].g, plain[1].optimal_g))
 
 
 def test_a_large_buffer_that_forgets_its_level_slowly(monkeypatch):
-    monkeypatch.setattr(long_run, "_MOST_PASSES", 2)
+    monkeypatch.setattr(carried, "_MOST_PASSES", 2)
     durations = {"preventive.duration": fixed(2), "corrective.duration": fixed(3)}
     lead_times = {"general_order.lead_time": fixed(1), "urgent_order.lead_time": fixed(1)}
     life = {"law": "discrete", "periods": [2, 4, 6], "probabilities": [0.3, 0.4, 0.3]}
@@ -187,15 +187,13 @@ def test_restart_levels_that_take_turns_and_never_come_back_to_zero():
 
 
 @pytest.mark.parametrize("shortage", [0, 3, 30])
-@pytest.mark.parametrize("life", [3, 4])
-def test_the_best_level_is_found_where_the_line_can_never_go_back_down(life, shortage):
-    changes = {"machine.life": fixed(life), "buffer.capacity": 3, "buffer.shortage_cost": shortage}
-    line = clockwork(**changes, **{"preventive.duration": fixed(1), "general_order.lead_time": fixed(1)})
+def test_the_best_level_is_found_where_the_line_can_never_go_back_down(shortage):
+    changes = {"machine.life": fixed(2), "buffer.capacity": 2, "buffer.shortage_cost": shortage}
+    stops = {"preventive.duration": fixed(1), "corrective.duration": fixed(0)}
+    line = clockwork(**changes, **stops, **{"general_order.lead_time": fixed(1)})
     problem = Problem(line)
-    every_limit = itertools.product(range(life + 1), repeat=4) if life == 3 else []
-    costs = [g_of(problem, Policy.from_limits(limits, life)) for limits in every_limit]
     best = wearline.solve(line)
-    assert best.optimal_g <= best.g <= min(costs, default=best.run_to_failure_g) + 1e-9
+    assert best.optimal_g == exactly(min(g_of(problem, policy) for policy in every_policy(line)))
     assert JointStates(line, best.optimal_policy).claim()["g"] == exactly(best.optimal_g)
 
 

@@ -80,7 +80,7 @@ class Stopping:
 
         value_at = list(grid.rows(values))
         waits_at = grid.filling(waits)
-        only_waits = waits_at.all(axis=1).tolist()
+        only_waits = list(np.asarray(waits_at.all(axis=1)))
         for level in np.flatnonzero(waits_at.any(axis=1))[::-1].tolist():
             later = self._step_back(value_at[self._next_level[level]])
             value_at[level] += later if only_waits[level] else later * waits_at[level]
@@ -95,9 +95,9 @@ class Stopping:
         waits_at = grid.filling(waits)
         # Most rows wait in their first states and act in the rest, and then those states need no mask.
         waiting_states = waits_at.sum(axis=1)
-        has_limit = (waits_at[:, :-1] >= waits_at[:, 1:]).all(axis=1).tolist()
+        has_limit = list(np.asarray((waits_at[:, :-1] >= waits_at[:, 1:]).all(axis=1)))
 
-        is_reached = arrivals_at.any(axis=1).tolist()
+        is_reached = list(np.asarray(arrivals_at.any(axis=1)))
         for level, count in enumerate(waiting_states.tolist()):
             if count and is_reached[level]:
                 staying = (

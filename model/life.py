@@ -31,4 +31,4 @@ def hazards(life: Law) -> Floats:
     """P(life = i + 1 | life > i) for each age i. The last age fails for sure."""
     survival = life.survival(np.arange(count_ages(life)))
     a_period_later = np.append(survival[1:], 0.0)
-    return np.clip((survival - a_period_later) / survival, 0, 1)
+    return np.asarray(np.clip((survival - a_period_later) / survival, 0, 1))

@@ -64,7 +64,7 @@ class Descent:
         with_stock = values.copy()
         with_stock[0] = 0
         total: Floats = np.convolve(with_stock, self._by_units_drained)[: len(values)]
-        return total + self._when_empty * values[0]
+        return total + self._when_empty * float(values[0])
 
     def forward(self, chances: Floats) -> Floats:
         total = np.convolve(chances[::-1], self._by_units_drained)[: len(chances)][::-1]

@@ -1,4 +1,4 @@
-"""The long run where the machine restarts at once, so that each life begins at the level where the last ended."""
+"""The long run where the machine restarts at once, so that the level carries from life to life."""
 
 from functools import cached_property
 
@@ -69,7 +69,7 @@ class CarriedLevel(LongRun):
             return self._chain.reachable()
         found: Flags = self.starts + self.problem.grid.from_empty > 0
         while not found.all():
-            more = found | (quick.next_starts(self.problem, self.choices, 1.0 * found) > 0)
+            more = found | (quick.next_starts(self.problem, self.choices, found.astype(np.float64)) > 0)
             if np.array_equal(more, found):
                 break
             found = more

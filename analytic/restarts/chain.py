@@ -22,7 +22,7 @@ _OUT_OF_BAND = 1e-17
 
 @dataclass(frozen=True)
 class Reach:
-    """The next life begins at most `fall` levels lower than this one, and within a `band` of so many levels."""
+    """The next life begins at most `fall` levels lower, and within a `band` of so many levels."""
 
     fall: int
     band: int

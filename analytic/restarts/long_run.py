@@ -51,7 +51,7 @@ class LongRun:
         return self.arrivals() > 0
 
     def if_alike(self, choices: Choices) -> Self | None:
-        """The long run of other choices, if they differ only where the line never gets. Its h is not theirs."""
+        """This long run for other choices, if they differ only where the line never gets. h stays ours."""
         if ((choices != self.choices) & self.reached).any():
             return None
         alike = copy.copy(self)

@@ -17,8 +17,8 @@ class WearByAge(Wear):
     def __init__(self, hazards: Floats) -> None:
         self.failing = hazards
         self._ages = len(hazards)
-        self._lasting = 1 - hazards
-        self._survival = np.append(1.0, np.cumprod(self._lasting[:-1]))
+        self._lasting: Floats = 1 - hazards
+        self._survival: Floats = np.append(1.0, np.cumprod(self._lasting[:-1]))
 
     def also_ending(self, chance: float) -> Wear:
         return WearByAge(self.failing + chance * self._lasting)
@@ -38,7 +38,7 @@ class WearByAge(Wear):
     def _lasts(self, periods: int, width: int) -> Floats:
         """The chance of lasting so many periods, from each age that then stays below `width`."""
         later = self._survival[periods:width]
-        return later / self._survival[: len(later)]
+        return np.asarray(later / self._survival[: len(later)])
 
     def step_back(self, width: int) -> Callable[[Floats], Floats]:
         next_age = np.minimum(np.arange(1, width + 1), width - 1)
@@ -60,19 +60,19 @@ class WearByAge(Wear):
         age_reached = np.arange(count)[:, None] + np.arange(width)
         scaled = chances / self._survival[:width]
         total = np.bincount(age_reached.ravel(), scaled.ravel(), self._ages)
-        return total[: self._ages] * self._survival
+        return np.asarray(total[: self._ages] * self._survival)
 
     def back_weighted(self, values: Floats, weights: Floats, first: int) -> Floats:
         later = (self._survival * values)[first:]
         if not later.size:
             return np.zeros(self._ages)
         sums = np.correlate(later, weights, "full")[len(weights) - 1 :]
-        return padded(sums, self._ages) / self._survival
+        return np.asarray(padded(sums, self._ages) / self._survival)
 
     def forward_weighted(self, chances: Floats, weights: Floats, first: int) -> Floats:
         youngest, scaled = self._scaled(chances)
         sums = np.append(np.zeros(youngest + first), np.convolve(scaled, weights))
-        return padded(sums, self._ages) * self._survival
+        return np.asarray(padded(sums, self._ages) * self._survival)
 
     def expected(self, chances: Floats, values: Floats, periods: range) -> Floats:
         youngest, scaled = self._scaled(chances)

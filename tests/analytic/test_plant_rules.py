@@ -127,6 +127,19 @@ def test_no_policy_of_a_small_line_beats_the_solver(seed):
     assert costs[best.policy] == exactly(min(g for policy, g in costs.items() if policy.has_limits))
 
 
+def test_the_search_finds_both_best_limits_where_the_optimum_has_none():
+    lines = (plant_line(seed, 3, 1, shelf=True) for seed in range(300))
+    awkward = ((line, best) for line in lines if (best := wearline.solve(line)).g > best.optimal_g)
+    found = list(itertools.islice(awkward, 4))
+    assert len(found) == 4
+    for line, best in found:
+        problem = Problem(line)
+        every_limit = itertools.product(range(4), repeat=4)
+        policies = [Policy.from_limits(each[:2], 3, each[2:]) for each in every_limit]
+        allowed = [each for each in policies if not problem.stops_the_clock(problem.choices_of(each)).any()]
+        assert best.g == exactly(min(g_of(problem, policy) for policy in allowed))
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_a_shelf_is_never_dearer(seed):
     line = plant_line(seed, shelf=True)

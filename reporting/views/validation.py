@@ -26,9 +26,12 @@ def summarise(validation: Validation) -> Summary:
                 headline.append(row)
     words = Vocabulary(validation.scenario)
     unit = f" (costs in {words.rate_unit}, times in periods)" if words.has_units else ""
+    finding = f"{validation.verdict.capitalize()}: {validation.reason}"
+    if words.has_units:
+        finding += f" Costs are in {words.rate_unit}."
     return Summary(
         "Validation",
-        f"{validation.verdict.capitalize()}: {validation.reason}",
+        finding,
         _notes(validation, words),
         [
             Table("figures", f"Exact against simulated{unit}", headline, _HEADLINE),

@@ -99,7 +99,8 @@ def _rare_states(exposure: Exposure) -> tuple[Floats, list[RareEvent]]:
         stay = stays[state] * effects.period_when_full(here)
         job = effects.of(Amount.preventive_jobs, here)
         job += scenario.preventive.duration.mean_periods * effects.of(Amount.preventive_periods, here)
-        rare_states.append(RareEvent(f"visits to wear state {state}", due, due, np.concatenate([stay, job])))
+        name = scenario.machine.states[state] if scenario.machine.states else state
+        rare_states.append(RareEvent(f"visits to wear state {name}", due, due, np.concatenate([stay, job])))
     return visits, rare_states
 
 

@@ -52,8 +52,11 @@ def write_report(
     for plot in summary.plots:
         files |= pictures(plot)
 
-    pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    page = pages.from_string(Path(__file__).with_name("report.html").read_text("utf-8")).render(
+    templates = jinja2.FileSystemLoader(Path(__file__).parent)
+    pages = jinja2.Environment(
+        loader=templates, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    page = pages.get_template(summary.template).render(
         summary=summary,
         pictures={plot.name: base64.b64encode(files[f"{plot.name}.png"]).decode() for plot in summary.plots},
         most_rows=_MOST_ROWS,

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..model.formats import number
 
@@ -62,6 +62,8 @@ class Summary:
     Each sentence is kept under a name. A line that starts with two spaces is something to copy.
     The main table comes first, and so does the main plot.
     """
+
+    template: ClassVar[str] = "report.html"  # of its page
 
     title: str
     finding: str

@@ -14,6 +14,8 @@ from .experiments.compare import Comparison as Comparison
 from .experiments.compare import compare as compare
 from .experiments.paper.reproduce import Reproduction as Reproduction
 from .experiments.paper.reproduce import reproduce as reproduce
+from .experiments.plan.plan import plan as plan
+from .experiments.plan.result import Plan as Plan
 from .experiments.resample.resampling import Resampling as Resampling
 from .experiments.resample.resampling import resample as resample
 from .experiments.simulate import simulate as simulate

@@ -8,12 +8,13 @@ from typer.core import TyperGroup
 
 import wearline
 
-from . import exact, fit, resample, simulated, studies
+from . import exact, fit, plan, resample, simulated, studies
 from .options import examples
 from .output import say
 
 _EXAMPLES: dict[Callable[..., None], list[str]] = {
     exact.init: ["init plant.toml", "init pump.toml --kind life"],
+    plan.plan: ["plan press", "plan plant.toml --policy order-from-poor --records records.toml"],
     exact.solve: ["solve", "solve press --set shelf.holding_cost=0.25", "solve plant.toml --json"],
     exact.evaluate: ["evaluate --policy 5,2,1,0,0", "evaluate plant.toml --policy run-to-failure"],
     simulated.simulate: ["simulate --precision 0.001 --seed 1", "simulate --trace events.csv --periods 200"],

@@ -30,6 +30,7 @@ VIEWS = {
     "Evaluation": "evaluation",
     "Findings": "trust",
     "LifeFit": "lives",
+    "Plan": "plan",
     "Reproduction": "reproduction",
     "Resampling": "resampling",
     "Run": "run",

@@ -25,6 +25,7 @@ WEAR = "--unit machine --time date --state grade --states good,fair,worn,poor,fa
 COMMANDS = {
     "init": "plant.toml",
     "solve": "",
+    "plan": f"textbook {QUICK}",
     "evaluate": "",
     "simulate": QUICK,
     "validate": QUICK,

@@ -1,0 +1,115 @@
+"""Whether it pays to let a spare wait on a shelf, and up to what holding cost."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...analytic.distributions import distributions
+from ...analytic.problem import Problem
+from ...analytic.solver import Solution
+from ...model.costs import Amount, price_of
+from ...model.result import Progress
+from .effort import Budget
+from .gaps import difference, matters
+
+_SECONDS = 8.0
+_MOST_STEPS = 40
+_TOLERANCE = 1e-3  # The break-even cost is shown to three digits at most.
+
+
+@dataclass(frozen=True, eq=False)
+class ShelfAnswer:
+    """The best plan with a shelf against the best without. All costs are for one period.
+
+    Attributes:
+        with_shelf, without_shelf: The two solutions.
+        holding_cost: The scenario's, or 0 if it has no shelf.
+        saving: What the shelf saves at that holding cost.
+        same_rule_pays_up_to: The holding cost at which the rule of `with_shelf` saves nothing.
+            None if it saves nothing now.
+        worth_up_to: The one above which no rule's saving matters. It is the figure to decide by, since a
+            rule that holds a part only in some rare event can save a trifle at a far higher cost.
+        break_even_holding_cost: The one above which no rule gains from a shelf.
+        break_even_is_settled: False if the search was cut short, so that the true figure may be higher.
+        savings: The pairs (holding cost, saving) that were worked out on the way.
+    """
+
+    with_shelf: Solution
+    without_shelf: Solution
+    holding_cost: float
+    saving: float
+    same_rule_pays_up_to: float | None
+    worth_up_to: float
+    break_even_holding_cost: float
+    break_even_is_settled: bool
+    savings: tuple[tuple[float, float], ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "saving": self.saving,
+            "holding_cost": self.holding_cost,
+            "break_even_holding_cost": self.break_even_holding_cost,
+            "break_even_is_settled": self.break_even_is_settled,
+            "same_rule_pays_up_to": self.same_rule_pays_up_to,
+            "worth_up_to": self.worth_up_to,
+            "g_with": self.with_shelf.g,
+            "g_without": self.without_shelf.g,
+            **self.with_shelf.policy.to_dict(),
+        }
+
+
+def shelf_answer(best: Solution, progress: Progress) -> ShelfAnswer:
+    """Under one rule, g rises with the holding cost in a straight line, so its own break-even is known.
+
+    The search goes just past that cost, solves again, and ends when the shelf saves nothing there. This is
+    Dinkelbach's method. Each figure on the way is one at which some rule still breaks even.
+    """
+    line = best.scenario
+    budget = Budget(_SECONDS)
+
+    def solve_at(holding_cost: float) -> Solution:
+        progress("pricing a spare", 1 - budget.left / _SECONDS)
+        return budget.solve(line.replace({"shelf.holding_cost": holding_cost}))
+
+    given = 0.0 if line.shelf is None else line.shelf.holding_cost
+    with_shelf = solve_at(given) if line.shelf is None else best
+    without = best if line.shelf is None else budget.solve(line.replace({"shelf": None}))
+    points = [_point(with_shelf, without)]
+    if points[0].pays_up_to is None and given > 0:
+        points.append(_point(solve_at(0.0), without))
+    while points[-1].pays_up_to and budget.left > 0 and len(points) < _MOST_STEPS:
+        points.append(_point(solve_at(points[-1].pays_up_to * (1 + _TOLERANCE)), without))
+
+    break_even = max(point.pays_up_to or 0.0 for point in points)
+    notable = [point.pays_up_to or 0.0 for point in points if matters(point.saving, without)]
+    first_limit = min((point.pays_up_to for point in points if point.pays_up_to), default=0.0)
+    return ShelfAnswer(
+        with_shelf=with_shelf,
+        without_shelf=without,
+        holding_cost=given,
+        saving=points[0].saving,
+        same_rule_pays_up_to=points[0].pays_up_to,
+        worth_up_to=max(notable, default=first_limit),
+        break_even_holding_cost=break_even,
+        break_even_is_settled=points[-1].pays_up_to is None and points[-1].is_proven,
+        savings=tuple(sorted((point.holding_cost, point.saving) for point in points)),
+    )
+
+
+class _Point(NamedTuple):
+    """The best rule at one holding cost."""
+
+    holding_cost: float
+    saving: float
+    pays_up_to: float | None  # the holding cost at which this rule breaks even; None if it saves nothing
+    is_proven: bool
+
+
+def _point(with_shelf: Solution, without: Solution) -> _Point:
+    line = with_shelf.scenario
+    holding_cost = float(price_of(line, Amount.shelf_periods))
+    # A shelf need not be used, so it never loses. A search that was cut short may seem to.
+    saving = max(0.0, difference(without.g, with_shelf.g, without))
+    life = distributions(Problem(line), with_shelf.policy)
+    share_on_shelf = float(life.amounts[Amount.shelf_periods]) / with_shelf.measures["cycle_length"]
+    pays_up_to = holding_cost + saving / share_on_shelf if saving and share_on_shelf else None
+    return _Point(holding_cost, saving, pays_up_to, with_shelf.proven_best and without.proven_best)

@@ -1,0 +1,173 @@
+"""The plan's rule and today's, held fixed on lines that are not as assumed."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ...analytic.evaluation import Evaluation, g_of
+from ...analytic.iteration import least_cost_tables
+from ...analytic.problem import Problem
+from ...analytic.solver import Solution
+from ...model.arrays import Floats
+from ...model.errors import InputError
+from ...model.policy import as_policy
+from ...model.result import Progress
+from ...model.scenario import LAW_KEYS, Scenario
+from ..stress.shapes import NoSuchLaw, rescaled, reshaped, spread_of
+from ..stress.suite import build_suite
+from .effort import seconds_to_evaluate, seconds_to_solve
+from .gaps import difference, matters
+
+ERROR = 0.2  # Each input is tried this much too low and too high.
+
+_CASES_IN_THE_FULL_SUITE = 70
+_SECONDS_FOR_STRESS = 8.0
+_SECONDS_FOR_REGRETS = 12.0
+_LAWS_WITH_A_SPREAD = ("weibull", "gamma", "lognormal")  # that can change while the mean stays
+# Prices that are measured together, by the name of the input.
+_PRICES = {
+    "shortage_cost": ("buffer.shortage_cost",),
+    "buffer_holding_cost": ("buffer.holding_cost",),
+    "production_cost": ("machine.production_cost", "machine.production_cost_full"),
+    "preventive_cost": ("preventive.cost", "preventive.cost_rate"),
+    "corrective_cost": ("corrective.cost", "corrective.cost_rate"),
+    "general_order_cost": ("general_order.cost",),
+    "urgent_order_cost": ("urgent_order.cost",),
+    "shelf_holding_cost": ("shelf.holding_cost",),
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """A stress case. `g` is the plan's cost in it, and `saving` what the plan saves there against today."""
+
+    name: str
+    duration: str | None
+    family: str | None
+    g: float
+    saving: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class Input:
+    """What it means if one input is 20% too low or too high. Each figure is the worse of the two.
+
+    Attributes:
+        name: "wear", a law's mean ("life", "corrective"), its spread ("life_spread") or a price
+            ("shortage_cost").
+        moves_g, moves_saving: How far the plan's cost moves, and its saving against today.
+        regret: What the plan then loses against the best policy of any form, beyond what it loses now.
+            None if the line is too large to solve so often.
+    """
+
+    name: str
+    moves_g: float
+    moves_saving: float
+    regret: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def stress_cases(planned: Evaluation, today: Evaluation, progress: Progress) -> tuple[Case, ...]:
+    """The cases of `stress`, dearest first. A large line gets those that change all durations at once."""
+    line = planned.scenario
+    is_large = _CASES_IN_THE_FULL_SUITE * seconds_to_evaluate(line, 2) > _SECONDS_FOR_STRESS
+    progress("choosing stress cases", 0)
+    variations = build_suite(line, durations=["all"] if is_large else None).variations
+    cases = []
+    for done, each in enumerate(variations):
+        progress("trying stress cases", done / len(variations))
+        with suppress(InputError):  # A rule may have no one average cost here.
+            g, saving = _held(Problem(each.scenario), planned, today)
+            cases.append(Case(each.name, each.duration, each.family, g, saving))
+    as_planned = Case("base", None, None, planned.g, difference(today.g, planned.g, planned))
+    return tuple(sorted(cases, key=lambda case: -case.g)) or (as_planned,)
+
+
+def _held(problem: Problem, planned: Evaluation, today: Evaluation) -> tuple[float, float]:
+    """The plan's g on another line, and its saving there."""
+    g, g_today = (g_of(problem, as_policy(problem.scenario, rule.policy)) for rule in (planned, today))
+    return g, difference(g_today, g, planned)
+
+
+def weigh_inputs(
+    best: Solution, planned: Evaluation, today: Evaluation, progress: Progress
+) -> tuple[Input, ...]:
+    """The input most worth measuring comes first.
+
+    An error that makes the rule wrong matters most, since knowing of it would save money. After those come
+    errors that only move the saving, and then the cost.
+    """
+    line = planned.scenario
+    variants = list(_variants(line))
+    can_solve = len(variants) * seconds_to_solve(line) <= _SECONDS_FOR_REGRETS
+    saving_now = today.g - planned.g
+    regret_now = planned.g - best.optimal_g
+
+    effects: dict[str, list[tuple[float, float, float]]] = {}
+    for done, (name, changes) in enumerate(variants):
+        progress("weighing the inputs", done / len(variants))
+        with suppress(InputError):  # The changed line is past a limit, or has no one average cost.
+            problem = Problem(line.replace(changes))
+            g, saving = _held(problem, planned, today)
+            regret = g - least_cost_tables(problem)[0].g if can_solve else regret_now
+            effects.setdefault(name, []).append(
+                (
+                    abs(difference(g, planned.g, planned)),
+                    abs(difference(saving, saving_now, planned)),
+                    max(0.0, difference(regret, regret_now, planned)),
+                )
+            )
+
+    inputs = []
+    for name, both_ways in effects.items():
+        moves_g, moves_saving, regret = map(max, zip(*both_ways, strict=True))
+        inputs.append(Input(name, moves_g, moves_saving, regret if can_solve else None))
+
+    def weight(each: Input) -> tuple[float, float, float]:
+        regret = each.regret or 0.0
+        return (regret if matters(regret, planned) else 0.0, each.moves_saving, each.moves_g)
+
+    return tuple(sorted(inputs, key=weight, reverse=True))
+
+
+def _variants(line: Scenario) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """Each input's name and its changed keys, once too low and once too high. One that is 0 is left out."""
+    laws = {name: (LAW_KEYS[name], law) for name, law in line.laws.items() if law.mean_periods > 0}
+    if line.machine.life is not None:
+        laws["life"] = ("machine.life", line.machine.life)
+    for factor in (1 - ERROR, 1 + ERROR):
+        if line.machine.life is None:
+            yield "wear", {"machine.transitions": _wearing_faster(line.machine.transitions, factor)}
+        for name, (key, law) in laws.items():
+            shortest = 0 if name.endswith("order") or law.survival(0) < 1 else 1
+            with suppress(NoSuchLaw):
+                yield name, {key: rescaled(law, factor, shortest)}
+            if law.law in _LAWS_WITH_A_SPREAD:
+                with suppress(NoSuchLaw):
+                    spread = factor * spread_of(law)
+                    yield f"{name}_spread", {key: reshaped(law.law, law.mean_periods, spread, shortest)}
+        for name, keys in _PRICES.items():
+            prices = {key: _price(line, key) for key in keys}
+            if any(price.any() for price in prices.values()):
+                yield name, {key: (factor * price).tolist() for key, price in prices.items()}
+
+
+def _price(line: Scenario, key: str) -> Floats:
+    section, name = key.split(".")
+    return np.array(getattr(getattr(line, section), name, 0.0))
+
+
+def _wearing_faster(transitions: Floats, factor: float) -> Floats:
+    """The chance of leaving each state is `factor` times as high, but no more than 1."""
+    moves = np.triu(transitions, 1)
+    moves *= factor / np.maximum(1, factor * moves.sum(axis=1, keepdims=True))
+    faster: Floats = moves + np.diag(np.maximum(0, 1 - moves.sum(axis=1)))
+    return faster

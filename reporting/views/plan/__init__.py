@@ -1,0 +1,71 @@
+"""The view of `plan`: six answers on the first screen and the first page, and then the evidence."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ....experiments.plan.result import Plan
+from ....model.errors import option
+from ...summary import Summary
+from . import answers, evidence, sureness
+from .answers import Answer
+from .card import Card, card_of
+from .evidence import Section
+from .figures import Figures
+
+_WEAR_IS_KNOWN = (
+    "All this assumes that the machine's {} is always known, and that the rule is followed at once."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanSummary(Summary):
+    """The finding is the `headline` and then `further`. The notes say what the `answers` do."""
+
+    template: ClassVar[str] = "plan.html"
+
+    headline: str
+    further: str
+    currency: str | None
+    verdict: str
+    card: Card
+    answers: dict[str, Answer]
+    proviso: str
+    sections: Sequence[Section]
+
+
+def summarise(plan: Plan) -> PlanSummary:
+    figures = Figures(plan)
+    card = card_of(plan, figures)
+    found = {
+        "rule": answers.what_to_do(card),
+        "saving": answers.saving(plan, figures),
+        "shelf": answers.spare(plan, figures),
+        "buffer": answers.buffer(plan, figures),
+        "sureness": sureness.how_sure(plan, figures),
+        "measure": sureness.what_to_measure(plan, figures),
+    }
+    proviso = _WEAR_IS_KNOWN.format("age" if figures.words.by_age else "condition")
+    sections = evidence.sections(plan, figures)
+    headline = answers.headline(plan, figures)
+    further = answers.further_savings(plan, figures)
+    hint = f"To set the plan against what you really do today, give {option('policy')}."
+    return PlanSummary(
+        title="Maintenance plan",
+        finding=f"{headline} {further}".rstrip(),
+        notes={name: _paragraph(count, answer) for count, (name, answer) in enumerate(found.items(), 1)},
+        tables=[evidence.comparison(plan, figures), *(table for each in sections for table in each.tables)],
+        closing={"proviso": proviso} | ({} if plan.today_was_given else {"today": hint}),
+        headline=headline,
+        further=further,
+        currency=plan.scenario.units.currency,
+        verdict=plan.verdict,
+        card=card,
+        answers=found,
+        proviso=proviso,
+        sections=sections,
+    )
+
+
+def _paragraph(count: int, answer: Answer) -> str:
+    return " ".join([f"{count}. {answer.question}", answer.short, *answer.details])

@@ -1,0 +1,149 @@
+"""The first four answers: the rule, its saving, the spare and the buffer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ....experiments.plan.gaps import all_costs, matters
+from ....experiments.plan.result import Plan
+from ..policy import words_for
+from .card import Card
+from .figures import Figures, count
+
+# Space for stock has a price that the model leaves out, so a smaller share of the costs is no case for it.
+_WORTH_REBUILDING = 0.01
+_NOTABLY_HIGHER = 1.1
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    short: str
+    details: Sequence[str] = ()
+
+
+def headline(plan: Plan, figures: Figures) -> str:
+    if plan.saving == 0 and not plan.solution.proven_best:
+        sentence = "Keep today's rule: none was found that costs less."
+    elif plan.saving == 0 and further_savings(plan, figures):
+        sentence = "Keep today's rule: none costs less."
+    elif plan.saving == 0:
+        sentence = f"Change nothing. Today's rule is the best, at {figures.cost(plan.g)}."
+    elif matters(plan.saving, plan.planned):
+        sentence = f"Change the rule, and save {figures.gap(plan.saving)}."
+    else:
+        sentence = f"Today's rule is nearly the best: a change saves only {figures.gap(plan.saving)}."
+    return _caution(plan) + sentence
+
+
+def further_savings(plan: Plan, figures: Figures) -> str:
+    """What a change to the line itself could add. Empty if that is little."""
+    ways = []
+    if plan.scenario.shelf is None and matters(plan.shelf.saving, plan.planned):
+        ways.append(f"a spare on the shelf could save up to {figures.gap(plan.shelf.saving)}")
+    if _is_worth_rebuilding(plan):
+        ways.append(f"{_other_buffer(plan)} could save {figures.gap(plan.buffer.saving)}")
+    return f"Beyond that, {', or '.join(ways)}." if ways else ""
+
+
+def _caution(plan: Plan) -> str:
+    if plan.verdict == "mismatch":
+        return "Do not act on this plan: simulation contradicts its figures. "
+    if plan.verdict == "inconclusive":
+        return "Not yet confirmed by simulation. "
+    if plan.records and plan.records.resampling.warnings:
+        return "Check the warnings on the records first. "
+    return ""
+
+
+def what_to_do(card: Card) -> Answer:
+    return Answer("What should we do?", card.rule, card.remarks)
+
+
+def saving(plan: Plan, figures: Figures) -> Answer:
+    question = "What does it save?"
+    if plan.today_was_given:
+        today = f"Today the line runs with {words_for(plan.today).phrase()}."
+    else:
+        today = "Today is taken to be running to failure."
+    if plan.saving == 0:
+        return Answer(question, "Nothing: today's rule costs no more.", [today])
+
+    share = f", or {count(100 * plan.saving / plan.today.g)}% of today's cost" if plan.g > 0 else ""
+    old, new = figures.stoppages(plan.today), figures.stoppages(plan.planned)
+    stopped_today, stopped = figures.times(old.periods_stopped, new.periods_stopped)
+    effects = (
+        f"Failures go from {count(old.failures)} to {count(new.failures)} {figures.per_span}, "
+        f"and downtime from {stopped_today} to {stopped}."
+    )
+    return Answer(question, f"About {figures.gap(plan.saving)}{share}.", [effects, today])
+
+
+def spare(plan: Plan, figures: Figures) -> Answer:
+    question = "Should we keep a spare?"
+    shelf = plan.shelf
+    if shelf.break_even_holding_cost == 0:
+        return Answer(question, "No.", ["A part on the shelf saves nothing, even if holding it is free."])
+    limit = figures.ceiling(shelf.worth_up_to)
+    is_open = not shelf.break_even_is_settled and shelf.worth_up_to == shelf.break_even_holding_cost
+    up_to = f"up to {limit}{', and perhaps more' * is_open}"
+    if shelf.same_rule_pays_up_to is None:
+        return Answer(
+            question,
+            f"No, not at a holding cost of {figures.rough(shelf.holding_cost)}.",
+            [f"Letting a part wait would pay at a holding cost of {up_to}."],
+        )
+
+    condition = f"if holding it costs under {figures.ceiling(shelf.same_rule_pays_up_to)}"
+    if not matters(shelf.saving, plan.planned):
+        short = f"It hardly matters. It saves a little {condition}."
+    elif words_for(shelf.with_shelf).keeps_a_spare:
+        short = f"Yes, {condition}."
+    else:
+        short = f"Yes, for part of each life, {condition}."
+
+    gain = figures.gap(shelf.saving)
+    if plan.scenario.shelf is None:
+        details = [f"With its own rule, it saves a further {gain} before that cost."]
+    else:
+        details = [f"At {figures.rough(shelf.holding_cost)}, the plan costs {gain} less than with no shelf."]
+    if is_open or shelf.worth_up_to > _NOTABLY_HIGHER * shelf.same_rule_pays_up_to:
+        details.append(f"Holding it for less of the time pays {up_to}.")
+    return Answer(question, short, details)
+
+
+def buffer(plan: Plan, figures: Figures) -> Answer:
+    question = "Is the buffer the right size?"
+    found = plan.buffer
+    own = plan.scenario.buffer.capacity
+    tried = f"of {len(found.costs):,} sizes tried from {found.costs[0][0]:,} to {found.largest_tried:,}"
+    doubts = ["A larger one may be cheaper still."] if found.larger_may_be_cheaper else []
+    if len(found.costs) == 1:
+        return Answer(
+            question,
+            "Not known: this line is too large to try other sizes here.",
+            ["Try some with `wearline sweep --vary buffer.capacity=...`."],
+        )
+    if not found.neighbours_were_tried:
+        doubts.append("The search was coarse, so the best size is known only roughly.")
+    if found.best_capacity > own and plan.scenario.buffer.holding_cost == 0:
+        doubts.append("In this scenario, stock costs nothing to hold.")
+    if found.saving == 0:
+        present = f"{own:,} is" if own else "No buffer is"
+        short = "Yes." if not doubts else "Yes, as far as was tried."
+        return Answer(question, short, [f"{present} the cheapest {tried}.", *doubts])
+
+    size = f"{found.best_capacity:,}" if found.best_capacity else "no buffer"
+    if not _is_worth_rebuilding(plan):
+        gain = f"The cheapest {tried} is {size}, and saves only {figures.rough(found.saving)}."
+        return Answer(question, f"Yes, {own:,} is near enough.", [gain, *doubts])
+    short = f"No: {size} in place of {own:,} would save {figures.gap(found.saving)}."
+    return Answer(question, short, [f"That is the cheapest {tried}, before any cost of rebuilding.", *doubts])
+
+
+def _is_worth_rebuilding(plan: Plan) -> bool:
+    return plan.buffer.saving > _WORTH_REBUILDING * all_costs(plan.planned)
+
+
+def _other_buffer(plan: Plan) -> str:
+    capacity = plan.buffer.best_capacity
+    return f"a buffer of {capacity:,}" if capacity else "doing without the buffer"

@@ -1,0 +1,120 @@
+"""The plan's rule, as a card to hang beside the machine."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ....analytic.evaluation import Evaluation
+from ....experiments.plan.gaps import difference, matters
+from ....experiments.plan.result import Plan
+from ...policy_words import Stretch, stretches_of
+from ...vocabulary import Vocabulary
+from ..policy import policy_table, words_for
+from .figures import Figures
+
+# More would not fit on the first page, or on a phone.
+_MOST_STATES = 8
+_MOST_STRIPS = 4
+_MOST_SENTENCES = 4
+_MOST_STRETCHES = 3  # of one decision; its sentence names no more
+
+
+@dataclass(frozen=True)
+class Strip:
+    """One decision at some buffer levels: whether to act, in each working state."""
+
+    levels: str
+    verb: str
+    acts: Sequence[bool]
+
+
+@dataclass(frozen=True)
+class Card:
+    """The `rule` in words and, if it is small enough, as `strips` over the `states`."""
+
+    rule: str
+    states: Sequence[str]
+    strips: Sequence[Strip]
+    remarks: Sequence[str]
+    otherwise: str
+
+
+def card_of(plan: Plan, figures: Figures) -> Card:
+    """A rule that is too intricate for a card gives way to a simple one, if that costs hardly more."""
+    if plan.saving == 0:
+        return _card(plan.today)
+    card = _card(plan.planned)
+    if plan.simple is None or not _is_intricate(_decisions(plan.planned)):
+        return card
+    extra = difference(plan.simple.g, plan.g, plan.planned)
+    if matters(extra, plan.planned):
+        simpler = f"Simpler, for {figures.rough(extra)} more: {words_for(plan.simple).rule()}"
+        return replace(card, remarks=[*card.remarks, simpler])
+    card = _card(plan.simple)
+    gain = f"saves only {figures.rough(extra)} more" if extra else "costs the same"
+    best = f"The report's figures are for the very best rule, which is more intricate and {gain}."
+    return replace(card, remarks=[*card.remarks, best])
+
+
+def _card(rule: Evaluation) -> Card:
+    words = Vocabulary(rule.scenario)
+    decisions = _decisions(rule)
+    strips = []
+    is_small = not words.by_age and rule.scenario.wear_states <= _MOST_STATES
+    if is_small and not _never_orders(rule) and not _is_intricate(decisions):
+        strips = [_strip(verb, each, rule) for verb, own in decisions.items() for each in own]
+    states = range(rule.scenario.wear_states if strips else 0)
+    return Card(
+        rule=words_for(rule).rule(),
+        states=[words.state_label(state) if words.state_names else f"wear {state}" for state in states],
+        strips=strips if len(strips) <= _MOST_STRIPS else [],
+        remarks=_remarks(rule, decisions, words),
+        otherwise=_otherwise(rule),
+    )
+
+
+def _is_intricate(decisions: dict[str, list[Stretch]]) -> bool:
+    return any(not own or len(own) > _MOST_STRETCHES for own in decisions.values())
+
+
+def _decisions(rule: Evaluation) -> dict[str, list[Stretch]]:
+    """By verb. A decision that has no limits has no stretches."""
+    decisions = {"order": stretches_of(rule.policy.order_table, rule.reachable)}
+    if rule.policy.maintenance_table is not None and not _never_orders(rule):
+        decisions["fit"] = stretches_of(rule.policy.maintenance_table, rule.reachable_with_part)
+    if words_for(rule).keeps_a_spare:
+        del decisions["order"]
+    return decisions
+
+
+def _never_orders(rule: Evaluation) -> bool:
+    return not (rule.policy.order_table & rule.reachable).any()
+
+
+def _strip(verb: str, stretch: Stretch, rule: Evaluation) -> Strip:
+    capacity = rule.scenario.buffer.capacity
+    levels = f"{stretch.levels} in the buffer"
+    if (stretch.first, stretch.last) == (0, capacity):
+        levels = "any buffer level" if capacity else ""
+    elif stretch.first == capacity:
+        levels = "buffer full"
+    return Strip(levels, verb, [state >= stretch.limit for state in range(rule.scenario.wear_states)])
+
+
+def _remarks(rule: Evaluation, decisions: dict[str, list[Stretch]], words: Vocabulary) -> list[str]:
+    remarks = []
+    if _is_intricate(decisions):
+        remarks = [row["rule"] for row in policy_table(rule).rows if "never applies" not in row["rule"]]
+        if len(remarks) > _MOST_SENTENCES:
+            remarks = ["The report lists the rule for each buffer level."]
+    if words.by_age and not _never_orders(rule):
+        remarks.append("Age is the time in production since the last replacement.")
+    return remarks
+
+
+def _otherwise(rule: Evaluation) -> str:
+    if _never_orders(rule):
+        return ""
+    if words_for(rule).keeps_a_spare:
+        return "Order the next spare as soon as the machine restarts. If it fails, fit the spare at once."
+    fitting = "Fit the part as soon as it comes. " if rule.scenario.shelf is None else ""
+    return f"{fitting}If the machine fails before a part is ordered, order one urgently."

@@ -1,0 +1,228 @@
+"""The later pages of a plan: what each answer rests on."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ....experiments.plan.doubt import RecordsAnswer
+from ....experiments.plan.gaps import NEGLIGIBLE
+from ....experiments.plan.result import Plan
+from ....experiments.plan.what_if import ERROR
+from ....experiments.resample.notes import LABELS
+from ....model.formats import percent
+from ....model.scenario import Scenario
+from ...summary import Table
+from ..policy import policy_table, words_for
+from .figures import Figures, count
+from .sureness import INPUT_LABELS, case_words
+
+COST_LABELS = {
+    "production": "production",
+    "holding": "stock in the buffer",
+    "shortage": "shortage",
+    "preventive": "planned work",
+    "corrective": "repairs",
+    "general_order": "planned orders",
+    "urgent_order": "urgent orders",
+    "spare_holding": "holding a spare",
+}
+_DEAREST_CASES_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Section:
+    """`plot` is a plot's name. The `tables` hold its figures, and are saved beside the page."""
+
+    title: str
+    paragraphs: Sequence[str] = ()
+    plot: str | None = None
+    tables: Sequence[Table] = ()
+    points: Sequence[str] = ()
+    shown: Table | None = None  # rounded, for the page alone
+
+
+def sections(plan: Plan, figures: Figures) -> list[Section]:
+    return [
+        Section("What the plan assumes", points=list(_assumptions(plan.scenario, figures))),
+        _costs(plan),
+        _rule(plan),
+        _spare(plan, figures),
+        _buffer(plan, figures),
+        _luck(plan, figures),
+        _stress(plan, figures),
+        *([_records(plan.records, figures)] if plan.records else []),
+        _inputs(plan),
+    ]
+
+
+def comparison(plan: Plan, figures: Figures) -> Table:
+    """The main table. The first page and the terminal show it."""
+    today, new = figures.stoppages(plan.today), figures.stoppages(plan.planned)
+    span = figures.per_span
+    currency = f" ({figures.words.cost_unit})" if figures.words.has_currency else ""
+    pairs = {
+        f"Cost {figures.per}{currency}": [figures.bare(plan.today.g), figures.bare(plan.g)],
+        f"Failures {span}": [count(today.failures), count(new.failures)],
+        f"Planned stops {span}": [count(today.planned_jobs), count(new.planned_jobs)],
+        f"Downtime {span}": figures.times(today.periods_stopped, new.periods_stopped),
+        f"Output lost {span}": figures.times(today.periods_of_output_lost, new.periods_of_output_lost),
+    }
+    rows = [{"figure": name, "today": old, "plan": planned} for name, (old, planned) in pairs.items()]
+    return Table("comparison", "Today and with the plan", rows, labels={"figure": ""})
+
+
+def _table(name: str, rows: Sequence[dict[str, Any]]) -> Table:
+    return Table(name, "Exact figures, with costs for one period", rows, in_terminal=False)
+
+
+def _assumptions(line: Scenario, figures: Figures) -> Iterator[str]:
+    if line.machine.life is None:
+        yield (
+            "The machine's condition is known at all times, without error or cost. If it is inspected only "
+            "now and then, orders and work come later than the rule says, and the real cost will be higher."
+        )
+        yield "The next change in condition depends only on the present one, and wear never improves."
+    else:
+        yield "The machine's age is known, and nothing else tells of a coming failure."
+    yield "A replacement leaves the machine as new, and uses one part. At most one part is ordered or held."
+    if line.shelf is None:
+        yield "A part is fitted as soon as it comes, since the scenario has no shelf."
+    if line.buffer.capacity:
+        restart = "at once" if line.restarts_at_once else "only when the buffer is empty"
+        yield f"After maintenance the machine restarts {restart}."
+    yield "The next machine never fails and draws at a steady rate. Demand that is not met is lost."
+    yield "Lead times and work times are independent of each other, and prices do not change."
+    year = f" A year has {figures.year:,.6g} periods." if figures.year else ""
+    yield f"Costs are long-run averages, with no discounting.{year}"
+    if not figures.year:
+        yield "The scenario does not say how long a period is. Set units.period to get figures for a year."
+    yield (
+        "Simulation checks the arithmetic of this model. It cannot check that the model, or a figure in the "
+        "scenario, is true of your plant."
+    )
+
+
+def _costs(plan: Plan) -> Section:
+    rows = [
+        {"cost": name, "today": plan.today.costs[name], "plan": cost}
+        for name, cost in plan.planned.costs.items()
+    ]
+    return Section("Where the money goes", plot="costs", tables=[_table("costs", rows)])
+
+
+def _rule(plan: Plan) -> Section:
+    best = plan.solution
+    claim = "No rule of any form costs less on this line."
+    if plan.g > best.optimal_g:
+        claim = "A rule of another form, given as a table, costs a little less; `wearline solve` shows it."
+    elif plan.planned is not best:
+        claim = "Today's rule is a table, and costs less than any limits that were found."
+    table = replace(policy_table(plan.planned), in_terminal=False)
+    return Section("The rule in full", [claim], "policy", [table], [row["rule"] for row in table.rows])
+
+
+def _spare(plan: Plan, figures: Figures) -> Section:
+    shelf = plan.shelf
+    paragraphs = [
+        "The best rule with a shelf is set against the best without one. The holding cost is for one part, "
+        "for the time that it waits: interest on its price, storage, and the risk that it spoils."
+    ]
+    if shelf.saving and plan.scenario.shelf is None:
+        paragraphs.append(
+            f"With a free shelf the rule would be this. {words_for(shelf.with_shelf).rule()} "
+            "To plan with a shelf, set shelf.holding_cost in the scenario."
+        )
+    if shelf.break_even_holding_cost:
+        at_least = "" if shelf.break_even_is_settled else "at least "
+        paragraphs.append(
+            "The break-even holding cost, above which no rule gains from a shelf, is "
+            f"{at_least}{figures.words.rate(shelf.break_even_holding_cost)}."
+        )
+    if shelf.worth_up_to < shelf.break_even_holding_cost:
+        paragraphs[-1] += (
+            f" But above {figures.words.rate_and_yearly(shelf.worth_up_to)} the gain is under "
+            f"{percent(NEGLIGIBLE)} of the costs."
+        )
+    rows = [{"holding_cost": cost, "saving": saving} for cost, saving in shelf.savings]
+    plot = "shelf" if shelf.break_even_holding_cost else None
+    return Section("A spare on the shelf", paragraphs, plot, [_table("shelf", rows)])
+
+
+def _buffer(plan: Plan, figures: Figures) -> Section:
+    found = plan.buffer
+    shelf = "no shelf" if plan.scenario.shelf is None else "the scenario's shelf"
+    paragraphs = [
+        f"Each size has its own best rule, and {shelf}. Stock is charged for, but the space for it is not. "
+        "The savings from a spare and from another buffer overlap, so do not add them."
+    ]
+    if found.saving:
+        paragraphs.append(
+            f"With a capacity of {found.best_capacity:,} the line would cost {figures.cost(found.g)}, "
+            f"and the rule would be this. {words_for(found.best).rule()}"
+        )
+    rows = [{"capacity": capacity, "optimal_g": g} for capacity, g in found.costs]
+    plot = "buffer" if len(rows) > 1 else None
+    return Section("The size of the buffer", paragraphs, plot, [_table("buffer", rows)])
+
+
+def _luck(plan: Plan, figures: Figures) -> Section:
+    risk = plan.bad_year.plan
+    return Section(
+        "Simulation and luck",
+        [
+            "The plan's cost for one period, g, was solved exactly and then simulated apart from that. "
+            f"{plan.verdict.capitalize()}: {plan.validation.reason}",
+            f"For the part that luck plays, {len(risk.costs):,} histories of "
+            f"{figures.words.time(risk.horizon)} were simulated under each rule. Each begins with a new "
+            "machine and an empty buffer, so their mean need not be the long-run cost.",
+        ],
+        "years",
+    )
+
+
+def _stress(plan: Plan, figures: Figures) -> Section:
+    rows = [{"case": case.name, "g": case.g, "saving": case.saving} for case in plan.cases]
+    dearest: dict[str, dict[str, str]] = {}
+    for case in plan.cases:
+        row = {"cost": figures.bare(case.g), "saving": figures.bare_gap(case.saving)}
+        dearest.setdefault(case_words(case), {"case": f"{case_words(case)} ({case.name})", **row})
+    labels = {"case": f"The dearest kinds of case ({figures.unit})"}
+    return Section(
+        "Stress",
+        [
+            "Lead times and work times keep their means, but become regular, or spread out until their "
+            "standard deviation is up to twice their mean. Both rules stay as they are. These figures are "
+            "exact; `wearline stress` simulates them too, and finds the best rule for each case."
+        ],
+        tables=[_table("cases", rows)],
+        shown=Table("dearest", "Stress cases", list(dearest.values())[:_DEAREST_CASES_SHOWN], labels=labels),
+    )
+
+
+def _records(records: RecordsAnswer, figures: Figures) -> Section:
+    found = records.resampling
+    shares = ", ".join(f"{LABELS[each.records]} {each.share:.0%}" for each in found.sources)
+    return Section(
+        "What the records leave in doubt",
+        [
+            f"The records were weighted at random and fitted again {len(found.draws):,} times. The rule "
+            f"stayed exactly the best in {found.stays_best:.0%} of them. With {percent(found.confidence)} "
+            f"confidence it costs at most {figures.rough(found.regret_bound)} more than the best.",
+            f"Shares of the variance of the cost: {shares}.",
+        ],
+        points=[f"Warning: {note}" if note in found.warnings else note for note in found.notes],
+    )
+
+
+def _inputs(plan: Plan) -> Section:
+    rows = [each.to_dict() | {"input": INPUT_LABELS[each.name]} for each in plan.inputs]
+    return Section(
+        "What an error in each figure would do",
+        [
+            f"Each figure in turn is made {ERROR:.0%} lower and higher, and the worse effect is shown. First "
+            "come those that would make another rule better, and then those that move the saving most. "
+            f"If you know a figure to much better than {ERROR:.0%}, pass on to the next."
+        ],
+        "inputs" if rows else None,
+        [_table("inputs", rows)],
+    )

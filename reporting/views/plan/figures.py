@@ -1,0 +1,114 @@
+"""A plan's figures, rounded to what is known of them.
+
+The arithmetic is exact, but the prices and laws behind it are seldom known to more than two or three digits.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ....analytic.evaluation import Evaluation
+from ....experiments.plan.result import Plan
+from ...vocabulary import Vocabulary
+
+_COST_DIGITS = 3
+_ROUGH_DIGITS = 2
+_PERIODS_IN_PLACE_OF_A_YEAR = 1_000
+_SMALLEST_IN_FULL, _LARGEST_IN_FULL = 1e-6, 1e15
+
+
+def rounded(value: float, digits: int = _ROUGH_DIGITS, way: Callable[[float], float] = round) -> str:
+    """Such as "510,000" or "0.034"."""
+    if not _SMALLEST_IN_FULL <= abs(value) < _LARGEST_IN_FULL:
+        return f"{value + 0.0:.{digits}g}"
+    place = _place_of(value) - digits + 1
+    if abs(way(value / 10.0**place)) == 10**digits:  # 9.96 becomes 10, and not 10.0
+        place += 1
+    whole = way(round(value / 10.0**place, 9))  # The inner rounding keeps 0.3 from being 2.999... tenths.
+    return f"{whole * 10.0**place:,.{max(0, -place)}f}"
+
+
+def _place_of(value: float) -> int:
+    """The power of ten of the first digit."""
+    return math.floor(math.log10(abs(value)))
+
+
+@dataclass(frozen=True)
+class Stoppages:
+    """Of one rule, in a span of periods."""
+
+    failures: float
+    planned_jobs: float
+    periods_stopped: float
+    periods_of_output_lost: float
+
+
+class Figures:
+    """Takes costs for one period. Gives them for a year if that is known, and otherwise for a period."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.words = Vocabulary(plan.scenario)
+        self.year = self.words.periods_in_a_year
+        self.scale = self.year or 1.0
+        self.per = "a year" if self.year else self.words.per_period
+        self.unit = f"{self.words.cost_unit} {self.per}"
+        # Events are counted in this many periods.
+        self.span = self.year or _PERIODS_IN_PLACE_OF_A_YEAR
+        self.per_span = "a year" if self.year else f"in {_PERIODS_IN_PLACE_OF_A_YEAR:,} periods"
+        self._g = plan.g
+
+    def bare(self, cost: float) -> str:
+        """A line's whole cost, with no unit."""
+        return rounded(cost * self.scale, _COST_DIGITS)
+
+    def bare_gap(self, gap: float) -> str:
+        """A difference of costs, to the same last place as the costs themselves, but two digits or more."""
+        if gap == 0 or self._g == 0:
+            return rounded(gap * self.scale)
+        digits = _COST_DIGITS + _place_of(gap * self.scale) - _place_of(self._g * self.scale)
+        return rounded(gap * self.scale, min(_COST_DIGITS, max(_ROUGH_DIGITS, digits)))
+
+    def cost(self, cost: float) -> str:
+        return f"{self.words.money(self.bare(cost))} {self.per}"
+
+    def gap(self, gap: float) -> str:
+        return f"{self.words.money(self.bare_gap(gap))} {self.per}"
+
+    def rough(self, cost: float, way: Callable[[float], float] = round) -> str:
+        return f"{self.words.money(rounded(cost * self.scale, way=way))} {self.per}"
+
+    def ceiling(self, cost: float) -> str:
+        """A cost up to which something pays. It is rounded down, so that it still pays there."""
+        return self.rough(cost, math.floor)
+
+    def between(self, low: float, high: float) -> str:
+        return f"{self.words.money(self.bare_gap(low))} to {self.bare_gap(high)} {self.per}"
+
+    def total(self, amount: float) -> str:
+        """A simulated sum of money, which is not for each period."""
+        return self.words.money(rounded(amount))
+
+    def times(self, *periods: float) -> list[str]:
+        """In one unit, so that they can be compared."""
+        size, unit = self.words.time_axis(max(periods))
+        return [f"{count(each / size)} {unit}" for each in periods]
+
+    def stoppages(self, rule: Evaluation) -> Stoppages:
+        measures = rule.measures
+        lives = self.span / measures["cycle_length"]
+        return Stoppages(
+            failures=lives * measures["failure_probability"],
+            planned_jobs=lives * _rest_of(measures["failure_probability"]),
+            periods_stopped=self.span * _rest_of(measures["availability"]),
+            periods_of_output_lost=self.span * _rest_of(measures["service_level"]),
+        )
+
+
+def count(value: float) -> str:
+    """A mean number of events."""
+    return "under 0.001" if 0 < value < 0.001 else rounded(value)
+
+
+def _rest_of(share: float) -> float:
+    """1 less a share, with no trace of the solver's rounding."""
+    return max(0.0, round(1 - share, 10))

@@ -1,0 +1,147 @@
+"""The last two answers: how sure the plan is, and what is most worth measuring."""
+
+from collections.abc import Iterator
+
+from ....experiments.plan.doubt import RecordsAnswer
+from ....experiments.plan.gaps import matters
+from ....experiments.plan.result import Plan
+from ....experiments.plan.what_if import ERROR, Case, Input
+from ....experiments.resample.notes import LABELS
+from ....model.formats import percent
+from ....model.scenario import LAW_KEYS
+from .answers import Answer
+from .figures import Figures
+
+INPUT_LABELS = {
+    "wear": "the rate of wear",
+    "life": "the machine's mean life",
+    "preventive": "the time that planned work takes",
+    "corrective": "the time that a repair takes",
+    "general_order": "the lead time of a planned order",
+    "urgent_order": "the lead time of an urgent order",
+    "life_spread": "the spread of the machine's life",
+    "preventive_spread": "the spread of times for planned work",
+    "corrective_spread": "the spread of repair times",
+    "general_order_spread": "the spread of planned lead times",
+    "urgent_order_spread": "the spread of urgent lead times",
+    "shortage_cost": "the cost of a shortage",
+    "buffer_holding_cost": "the cost of stock in the buffer",
+    "production_cost": "the cost of production",
+    "preventive_cost": "the cost of planned work",
+    "corrective_cost": "the cost of a repair",
+    "general_order_cost": "the price of a planned order",
+    "urgent_order_cost": "the price of an urgent order",
+    "shelf_holding_cost": "the cost of holding a spare",
+}
+_DURATIONS = {
+    "preventive": "times for planned work",
+    "corrective": "repair times",
+    "general_order": "planned lead times",
+    "urgent_order": "urgent lead times",
+    "all": "lead times and work times",
+}
+_SHAPES = {"regular": "that never vary", "rare-delay": "with a rare, long delay"}
+_NEARLY_ALL = 0.95
+_VERDICTS = {
+    "confirmed": "Simulation confirms the figures.",
+    "inconclusive": "Simulation could not yet confirm the figures.",
+    "mismatch": "Simulation contradicts the figures.",
+}
+
+
+def how_sure(plan: Plan, figures: Figures) -> Answer:
+    details = [] if plan.verdict == "confirmed" else [plan.validation.reason]
+    details += [_worst_case(plan, figures), _bad_year(plan, figures)]
+    if plan.records:
+        details += _records(plan.records, figures)
+    if not plan.solution.proven_best:
+        gap = figures.rough(plan.g - plan.solution.optimal_g)
+        details.append(f"The search for the rule was cut short: another may save up to {gap} more.")
+    return Answer("How sure is this?", _VERDICTS[plan.verdict], details)
+
+
+def case_words(case: Case) -> str:
+    """Such as "repair times with a rare, long delay"."""
+    if case.duration is None or case.family is None:
+        return "as planned"
+    return f"{_DURATIONS[case.duration]} {_SHAPES.get(case.family, 'with another spread')}"
+
+
+def _worst_case(plan: Plan, figures: Figures) -> str:
+    worst = plan.worst_case
+    if not matters(worst.g - plan.g, plan.planned):
+        sentence = f"None of {len(plan.cases)} stress cases costs notably more."
+    else:
+        cost = figures.cost(worst.g)
+        sentence = f"The worst of {len(plan.cases)} stress cases costs {cost}: {case_words(worst)}."
+    losing = sorted((case for case in plan.cases if case.saving < 0), key=lambda case: case.saving)
+    if not losing:
+        return f"{sentence} Today's rule wins in none." if plan.saving else sentence
+    alone = [_DURATIONS[case.duration] for case in losing if case.duration in LAW_KEYS]
+    advice = f", so check how much {alone[0]} vary" if alone else ""
+    most = figures.rough(-losing[0].saving)
+    return f"{sentence} Today's rule wins in {len(losing)}, by up to {most}{advice}."
+
+
+def _bad_year(plan: Plan, figures: Figures) -> str:
+    risks = plan.bad_year
+    cost, today = (figures.total(risk.total_cost["p95"].value) for risk in (risks.plan, risks.today))
+    is_a_year = figures.year is not None and risks.plan.horizon == round(figures.year)
+    stretch = "year" if is_a_year else f"run of {figures.words.time(risks.plan.horizon)}"
+    return f"A bad {stretch}, 1 in 20, costs {cost} or more" + (f" (today {today})." if plan.saving else ".")
+
+
+def _records(records: RecordsAnswer, figures: Figures) -> Iterator[str]:
+    found = records.resampling
+    low, high = found.interval
+    costs = f"a cost of {figures.words.money(figures.bare(low))} to {figures.bare(high)} {figures.per}"
+    saving = ""
+    if records.saving_interval:
+        saving = f", and a saving of {figures.between(*records.saving_interval)}"
+    yield f"The records allow {costs}{saving} ({percent(found.confidence)} confidence)."
+    if found.warnings:
+        first, *others = found.warnings
+        yield f"Warning: {first}" + (f" The report has {len(others)} more." if others else "")
+
+
+def what_to_measure(plan: Plan, figures: Figures) -> Answer:
+    question = "What is most worth measuring better?"
+    if plan.records is None:
+        if not plan.inputs:
+            return Answer(question, "No input could be varied.")
+        first = plan.inputs[0]
+        return Answer(question, f"{INPUT_LABELS[first.name].capitalize()}.", _why(first, plan, figures))
+
+    found = plan.records.resampling
+    source = found.sources[0]
+    details = [
+        f"They cause {_share(source.share)} of the doubt that the records leave in the cost."
+        if len(found.sources) > 1
+        else "They are the only records that were given."
+    ]
+    if matters(found.regret_bound, plan.planned):
+        gain = figures.rough(found.regret_bound)
+        details.append(f"More records could lead to a rule that saves up to {gain} more.")
+    else:
+        details.append("More records would hardly improve the rule.")
+    fitted = {each.records for each in found.sources}
+    for typed in [each for each in plan.inputs if each.name.removesuffix("_spread") not in fitted][:1]:
+        details.append(f"Of the other figures, {INPUT_LABELS[typed.name]}. {_why(typed, plan, figures)[0]}")
+    label = _DURATIONS[source.records] if source.records in LAW_KEYS else LABELS[source.records]
+    return Answer(question, f"The records of {label}.", details)
+
+
+def _share(share: float) -> str:
+    return "nearly all" if share > _NEARLY_ALL else f"{share:.0%}"
+
+
+def _why(first: Input, plan: Plan, figures: Figures) -> list[str]:
+    if_off = f"If it is {ERROR:.0%} off"
+    if first.regret and matters(first.regret, plan.planned):
+        return [f"{if_off}, another rule is better, by up to {figures.rough(first.regret)}."]
+    effect = f"the saving moves by up to {figures.rough(first.moves_saving)}"
+    if first.moves_saving == 0:
+        effect = f"the cost moves by up to {figures.rough(first.moves_g)}"
+    if first.regret is None:
+        return [f"{if_off}, {effect}.", "The line is too large to check here whether the rule would change."]
+    return [f"{if_off}, {effect}.", "No such error in one input makes another rule notably better."]

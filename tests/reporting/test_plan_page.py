@@ -1,0 +1,143 @@
+"""A plan as its readers meet it: in a terminal, in a browser and on paper."""
+
+import shutil
+import subprocess
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import wearline
+from support import PAPER, exactly, fixed, numbers_of
+from wearline.experiments.plan import doubt
+from wearline.reporting.views.plan.figures import rounded
+
+HOSTILE = '<img src=x onerror="alert(1)">$x^{$'
+QUICK = {"periods": 2e5, "seed": 0, "workers": 1}
+# Fixed durations leave few stress cases, which keeps these plans quick.
+LINE = PAPER.replace(
+    {
+        "preventive.duration": fixed(1),
+        "corrective.duration": fixed(1),
+        "corrective.cost": 30,
+        "general_order.lead_time": fixed(1),
+        "urgent_order.lead_time": fixed(2),
+    }
+)
+OWN_WORDS = {
+    "units": {"period": "1w", "currency": HOSTILE},
+    "machine.states": ["new", "=1+1", "</td><script>alert(2)</script>", "w" * 30, "_e", "f", "failed"],
+    "shelf.holding_cost": 0.1,
+    "note": HOSTILE,
+}
+
+
+@cache
+def plain_plan(policy=None):
+    return wearline.plan(LINE, policy, **QUICK)
+
+
+@cache
+def plan_with_everything():
+    import pandas as pd
+
+    repairs = wearline.fit_durations(pd.DataFrame({"weeks": [1, 1, 2, 2, 3, 1, 4, 2]}))
+    line = LINE.replace(OWN_WORDS | {"corrective.duration": {"law": "geometric", "mean": 9}})
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(doubt, "_MOST_RESAMPLES", 40)
+        return wearline.plan(line, [3] * 5, records={"corrective": repairs}, **QUICK), repairs
+
+
+def test_the_figures_are_those_of_solve_and_evaluate():
+    keys = plain_plan().to_dict()
+    best = wearline.solve(LINE)
+    assert (keys["g"], keys["control_limits"]) == (best.g, list(best.control_limits))
+    assert keys["today"]["g"] == exactly(best.run_to_failure_g)
+    assert (keys["saving_per_year"], keys["maintenance_limits"], keys["records"]) == (None, None, None)
+    risk = keys["bad_year"]
+    assert risk["plan"]["total_cost"]["mean"]["value"] == pytest.approx(risk["horizon"] * best.g, rel=0.1)
+    assert risk["cost"] > risk["plan"]["total_cost"]["p50"]["value"]
+
+
+def test_a_seed_gives_the_same_plan_and_progress_never_goes_back():
+    shares = []
+    again = wearline.plan(LINE, progress=lambda what, share: shares.append(share), **QUICK)
+    assert numbers_of(again) == numbers_of(plain_plan())
+    assert shares == sorted(shares) and 0.8 < shares[-1] < 1
+
+
+def test_records_replace_the_scenarios_law_and_give_the_saving_a_range():
+    plan, repairs = plan_with_everything()
+    assert plan.scenario.corrective.duration.mean_periods == pytest.approx(2)
+    assert plan.saving_per_year == exactly((plan.today.g - plan.g) * 365 / 7)
+    rules = (plan.today.policy, plan.planned.policy)
+    old, new = (wearline.resample(plan.scenario, {"corrective": repairs}, rule, resamples=40, seed=0) for rule in rules)
+    savings = [a.g - b.g for a, b in zip(old.draws, new.draws, strict=True)]
+    low, high = plan.records.saving_interval
+    assert low < plan.saving < high
+    assert (low, high) == pytest.approx((min(savings), max(savings)), abs=0.1 * np.ptp(savings))
+    assert "The records allow" in plan.summary().notes["sureness"]
+
+
+def test_when_today_is_the_best_the_plan_says_so():
+    textbook = wearline.load("textbook")
+    line = textbook.replace({"buffer.holding_cost": 100})
+    plan = wearline.plan(line, wearline.solve(line).policy, **QUICK)
+    assert plan.saving == 0
+    assert "Change nothing." in plan.summary().finding
+    assert "Change the rule" in plain_plan().summary().finding
+
+
+@pytest.mark.parametrize(("verdict", "code", "warning"), [("mismatch", 1, "Do not act"), ("inconclusive", 3, "Not yet")])
+def test_a_doubtful_verdict_comes_first_and_sets_the_exit_code(verdict, code, warning, cli, monkeypatch):
+    plan = plain_plan()
+    doubtful = replace(plan, validation=replace(plan.validation, verdict=verdict))
+    monkeypatch.setattr(wearline, "plan", lambda *arguments, **keys: doubtful)
+    assert cli("plan --json").code == code
+    assert doubtful.summary().finding.startswith(warning)
+
+
+def test_a_bad_rule_for_today_is_refused(cli):
+    done = cli("plan press --policy order-from-fiar")
+    assert done.code == 2 and "fair" in done.err
+
+
+@pytest.mark.parametrize(
+    ("value", "digits", "text"),
+    [(506_120, 3, "506,000"), (-1_549, 2, "-1,500"), (0.03449, 2, "0.034"), (9.96, 2, "10"), (0, 2, "0")],
+)
+def test_rounding(value, digits, text):
+    assert rounded(value, digits) == text
+
+
+def test_the_page_in_a_browser_and_on_paper(browser, tmp_path):
+    plan, _ = plan_with_everything()
+    summary = plan.summary()
+    alone = shutil.copy(wearline.write_report(plan, tmp_path / "out", scenario=plan.scenario), tmp_path)
+    page = browser.new_page(viewport={"width": 360, "height": 740}, offline=True)
+    requests, complaints = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda message: complaints.append(message))
+    page.goto((tmp_path / "report.html").as_uri())
+
+    assert [url for url in requests if not url.startswith("data:")] == [f"file://{alone}"]
+    assert not complaints and page.locator("script").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    images = page.evaluate("[...document.images].map(image => [image.naturalWidth, image.alt])")
+    assert len(images) == len(summary.plots) and all(width > 1000 and alt for width, alt in images)
+    front = " ".join(page.inner_text("#front").split())
+    assert HOSTILE in summary.finding and summary.finding in front
+    assert all(answer.short in front for answer in summary.answers.values())
+    assert f"{float(f'{plan.g * 365 / 7:.3g}'):g}" == page.inner_text("#comparison td >> nth=2")
+
+    if shutil.which("pdftotext") is None:
+        pytest.skip("pdftotext is not installed, so the printed page cannot be read")
+    wearline.write_report(plain_plan(), tmp_path / "plain")
+    page.goto((tmp_path / "plain" / "report.html").as_uri())
+    page.pdf(path=tmp_path / "plan.pdf", format="Letter")
+    text = subprocess.run(["pdftotext", tmp_path / "plan.pdf", "-"], capture_output=True, text=True).stdout
+    first, second, *_ = (" ".join(sheet.split()) for sheet in text.split("\f"))
+    assert all(answer.question in first for answer in summary.answers.values())
+    assert "is always known" in first and "What the plan assumes" in second

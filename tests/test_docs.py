@@ -10,7 +10,7 @@ from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These show full-length runs.
-SLOW = {"README.md", "paper.md", "stress.md", "tutorial.md", "tutorial-records.md"}
+SLOW = {"README.md", "paper.md", "plan.md", "stress.md", "tutorial.md", "tutorial-records.md"}
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -38,6 +38,8 @@ def test_the_examples_run_and_print_what_is_shown(page, cli, capsys):
     for kind, text in BLOCK.findall(page.read_text("utf-8")):
         if kind == "sh":
             printed = "".join(run_line(cli, line) for line in text.splitlines())
+        elif kind == "toml" and (saved := re.match(r"# Save as (\S+)", text)):
+            Path(saved[1]).write_text(text)
         elif kind == "python":
             exec(text, names)
             printed = capsys.readouterr().out

@@ -17,26 +17,27 @@ from ...model.policy import as_policy
 from ...model.result import Progress
 from ...model.scenario import LAW_KEYS, Scenario
 from ..stress.shapes import NoSuchLaw, rescaled, reshaped, spread_of
-from ..stress.suite import build_suite
+from ..stress.suite import DEFAULT_SPREADS, build_suite
 from .effort import seconds_to_evaluate, seconds_to_solve
 from .gaps import difference, matters
 
 ERROR = 0.2  # Each input is tried this much too low and too high.
 
 _CASES_IN_THE_FULL_SUITE = 70
-_SECONDS_FOR_STRESS = 8.0
+_CASES_THAT_CHANGE_ALL = 13
+_SECONDS_FOR_STRESS = 6.0
 _SECONDS_FOR_REGRETS = 12.0
 _LAWS_WITH_A_SPREAD = ("weibull", "gamma", "lognormal")  # that can change while the mean stays
-# Prices that are measured together, by the name of the input.
+# The keys of the prices behind each cost. Those of one cost are measured together.
 _PRICES = {
-    "shortage_cost": ("buffer.shortage_cost",),
-    "buffer_holding_cost": ("buffer.holding_cost",),
-    "production_cost": ("machine.production_cost", "machine.production_cost_full"),
-    "preventive_cost": ("preventive.cost", "preventive.cost_rate"),
-    "corrective_cost": ("corrective.cost", "corrective.cost_rate"),
-    "general_order_cost": ("general_order.cost",),
-    "urgent_order_cost": ("urgent_order.cost",),
-    "shelf_holding_cost": ("shelf.holding_cost",),
+    "shortage": ("buffer.shortage_cost",),
+    "holding": ("buffer.holding_cost",),
+    "production": ("machine.production_cost", "machine.production_cost_full"),
+    "preventive": ("preventive.cost", "preventive.cost_rate"),
+    "corrective": ("corrective.cost", "corrective.cost_rate"),
+    "general_order": ("general_order.cost",),
+    "urgent_order": ("urgent_order.cost",),
+    "spare_holding": ("shelf.holding_cost",),
 }
 
 
@@ -76,11 +77,16 @@ class Input:
 
 
 def stress_cases(planned: Evaluation, today: Evaluation, progress: Progress) -> tuple[Case, ...]:
-    """The cases of `stress`, dearest first. A large line gets those that change all durations at once."""
+    """The cases of `stress`, dearest first.
+
+    A large line gets those that change all durations at once, and a very large one only the widest of them.
+    """
     line = planned.scenario
-    is_large = _CASES_IN_THE_FULL_SUITE * seconds_to_evaluate(line, 2) > _SECONDS_FOR_STRESS
+    affordable = _SECONDS_FOR_STRESS / seconds_to_evaluate(line, 2)
+    durations = None if affordable >= _CASES_IN_THE_FULL_SUITE else ["all"]
+    spreads = None if affordable >= _CASES_THAT_CHANGE_ALL else [max(DEFAULT_SPREADS)]
     progress("choosing stress cases", 0)
-    variations = build_suite(line, durations=["all"] if is_large else None).variations
+    variations = build_suite(line, durations=durations, spreads=spreads).variations
     cases = []
     for done, each in enumerate(variations):
         progress("trying stress cases", done / len(variations))
@@ -111,31 +117,40 @@ def weigh_inputs(
     saving_now = today.g - planned.g
     regret_now = planned.g - best.optimal_g
 
-    effects: dict[str, list[tuple[float, float, float]]] = {}
+    def effect(name: str, changes: Mapping[str, Any]) -> Input:
+        cost = name.removesuffix("_cost")
+        if cost != name and not can_solve:  # Under a fixed rule, a cost is in proportion to its prices.
+            saved = difference(today.costs[cost], planned.costs[cost], planned)
+            return Input(name, ERROR * abs(planned.costs[cost]), ERROR * abs(saved), None)
+        problem = Problem(line.replace(changes))
+        g, saving = _held(problem, planned, today)
+        regret = None
+        if can_solve:
+            regret = max(0.0, difference(g - least_cost_tables(problem)[0].g, regret_now, planned))
+        moves_g = difference(g, planned.g, planned)
+        return Input(name, abs(moves_g), abs(difference(saving, saving_now, planned)), regret)
+
+    inputs: dict[str, Input] = {}
     for done, (name, changes) in enumerate(variants):
         progress("weighing the inputs", done / len(variants))
         with suppress(InputError):  # The changed line is past a limit, or has no one average cost.
-            problem = Problem(line.replace(changes))
-            g, saving = _held(problem, planned, today)
-            regret = g - least_cost_tables(problem)[0].g if can_solve else regret_now
-            effects.setdefault(name, []).append(
-                (
-                    abs(difference(g, planned.g, planned)),
-                    abs(difference(saving, saving_now, planned)),
-                    max(0.0, difference(regret, regret_now, planned)),
-                )
-            )
-
-    inputs = []
-    for name, both_ways in effects.items():
-        moves_g, moves_saving, regret = map(max, zip(*both_ways, strict=True))
-        inputs.append(Input(name, moves_g, moves_saving, regret if can_solve else None))
+            found = effect(name, changes)
+            inputs[name] = _worse_of(found, inputs.get(name, found))
 
     def weight(each: Input) -> tuple[float, float, float]:
         regret = each.regret or 0.0
         return (regret if matters(regret, planned) else 0.0, each.moves_saving, each.moves_g)
 
-    return tuple(sorted(inputs, key=weight, reverse=True))
+    return tuple(sorted(inputs.values(), key=weight, reverse=True))
+
+
+def _worse_of(one: Input, other: Input) -> Input:
+    return Input(
+        name=one.name,
+        moves_g=max(one.moves_g, other.moves_g),
+        moves_saving=max(one.moves_saving, other.moves_saving),
+        regret=None if one.regret is None else max(one.regret, other.regret or 0.0),
+    )
 
 
 def _variants(line: Scenario) -> Iterator[tuple[str, Mapping[str, Any]]]:
@@ -157,7 +172,7 @@ def _variants(line: Scenario) -> Iterator[tuple[str, Mapping[str, Any]]]:
         for name, keys in _PRICES.items():
             prices = {key: _price(line, key) for key in keys}
             if any(price.any() for price in prices.values()):
-                yield name, {key: (factor * price).tolist() for key, price in prices.items()}
+                yield f"{name}_cost", {key: (factor * price).tolist() for key, price in prices.items()}
 
 
 def _price(line: Scenario, key: str) -> Floats:

@@ -3,9 +3,10 @@
 import shutil
 import subprocess
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import wearline
@@ -40,8 +41,6 @@ def plain_plan(policy=None):
 
 @cache
 def plan_with_everything():
-    import pandas as pd
-
     repairs = wearline.fit_durations(pd.DataFrame({"weeks": [1, 1, 2, 2, 3, 1, 4, 2]}))
     line = LINE.replace(OWN_WORDS | {"corrective.duration": {"law": "geometric", "mean": 9}})
     with pytest.MonkeyPatch.context() as patch:
@@ -71,8 +70,8 @@ def test_records_replace_the_scenarios_law_and_give_the_saving_a_range():
     plan, repairs = plan_with_everything()
     assert plan.scenario.corrective.duration.mean_periods == pytest.approx(2)
     assert plan.saving_per_year == exactly((plan.today.g - plan.g) * 365 / 7)
-    rules = (plan.today.policy, plan.planned.policy)
-    old, new = (wearline.resample(plan.scenario, {"corrective": repairs}, rule, resamples=40, seed=0) for rule in rules)
+    resample = partial(wearline.resample, plan.scenario, {"corrective": repairs}, resamples=40, seed=0)
+    old, new = resample(plan.today.policy), resample(plan.planned.policy)
     savings = [a.g - b.g for a, b in zip(old.draws, new.draws, strict=True)]
     low, high = plan.records.saving_interval
     assert low < plan.saving < high
@@ -89,7 +88,9 @@ def test_when_today_is_the_best_the_plan_says_so():
     assert "Change the rule" in plain_plan().summary().finding
 
 
-@pytest.mark.parametrize(("verdict", "code", "warning"), [("mismatch", 1, "Do not act"), ("inconclusive", 3, "Not yet")])
+@pytest.mark.parametrize(
+    ("verdict", "code", "warning"), [("mismatch", 1, "Do not act"), ("inconclusive", 3, "Not yet")]
+)
 def test_a_doubtful_verdict_comes_first_and_sets_the_exit_code(verdict, code, warning, cli, monkeypatch):
     plan = plain_plan()
     doubtful = replace(plan, validation=replace(plan.validation, verdict=verdict))

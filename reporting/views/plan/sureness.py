@@ -25,13 +25,13 @@ INPUT_LABELS = {
     "general_order_spread": "the spread of planned lead times",
     "urgent_order_spread": "the spread of urgent lead times",
     "shortage_cost": "the cost of a shortage",
-    "buffer_holding_cost": "the cost of stock in the buffer",
+    "holding_cost": "the cost of stock in the buffer",
     "production_cost": "the cost of production",
     "preventive_cost": "the cost of planned work",
     "corrective_cost": "the cost of a repair",
     "general_order_cost": "the price of a planned order",
     "urgent_order_cost": "the price of an urgent order",
-    "shelf_holding_cost": "the cost of holding a spare",
+    "spare_holding_cost": "the cost of holding a spare",
 }
 _DURATIONS = {
     "preventive": "times for planned work",

@@ -89,7 +89,7 @@ def test_a_search_that_ends_at_its_best_capacity_says_so(monkeypatch):
 
 
 def test_the_stress_cases_are_those_of_stress(monkeypatch):
-    monkeypatch.setattr(what_if, "_SECONDS_FOR_STRESS", 0)  # as for a large line
+    monkeypatch.setattr(what_if, "seconds_to_evaluate", lambda line, policies: 0.2)  # as for a large line
     line = wearline.load("textbook")
     best, today = wearline.solve(line), wearline.evaluate(line, "run-to-failure")
     cases = what_if.stress_cases(best, today, quiet)
@@ -128,6 +128,20 @@ def test_each_inputs_effect_is_that_of_changing_it_by_hand():
     # The input that moves g most is not the one that would change the decision.
     assert inputs[0].regret == max(each.regret for each in inputs) > 0
     assert inputs[0].moves_g < max(each.moves_g for each in inputs)
+
+
+def test_a_line_too_large_to_solve_often_gets_the_same_effects_but_no_regret(monkeypatch):
+    line = LINES["a cheap shelf"]
+    rules = wearline.solve(line), wearline.solve(line), wearline.evaluate(line, "order-from-3")
+    whole = {each.name: each for each in what_if.weigh_inputs(*rules, quiet)}
+    monkeypatch.setattr(what_if, "_SECONDS_FOR_REGRETS", 0)
+    inputs = what_if.weigh_inputs(*rules, quiet)
+    assert {each.name for each in inputs} == set(whole)
+    for each in inputs:
+        same = whole[each.name]
+        assert (each.moves_g, each.moves_saving) == exactly((same.moves_g, same.moves_saving))
+        assert each.regret is None
+    assert inputs[0].moves_saving == max(each.moves_saving for each in inputs)
 
 
 def test_a_spread_is_changed_and_its_mean_is_kept():

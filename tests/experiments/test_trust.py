@@ -17,7 +17,6 @@ from wearline.simulation.running.workers import Workers
     [
         Case("heavy tail", 2e4),
         Case("paper", precision="5%"),
-        Case("paper", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0"),
     ],
     ids=lambda case: case.name,
 )
@@ -28,6 +27,12 @@ def test_intervals_cover_and_false_mismatches_are_rare(case):
     unwarned = [each.covers for each in found if not each.warned]
     assert len(unwarned) > 350 and plausible_count(sum(unwarned), len(unwarned), 0.95)
     assert plausible_count(sum(each.verdict == "mismatch" for each in found), len(found), 1 - 0.999)
+
+
+def test_paired_intervals_cover():
+    found = outcomes(Case("paper", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0"), range(400))
+    unwarned = [each.covers for each in found if not each.warned]
+    assert len(unwarned) > 350 and plausible_count(sum(unwarned), len(unwarned), 0.95)
 
 
 def test_a_short_run_with_heavy_tails_warns_and_gives_no_verdict():

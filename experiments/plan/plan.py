@@ -14,8 +14,9 @@ from ...validation.validate import validate
 from ..resample.fitted_scenario import with_fits
 from ..resample.records_file import Fit, fit_records
 from .buffer import buffer_answer
-from .doubt import bad_year, records_answer
 from .gaps import difference
+from .luck import bad_year
+from .records import records_answer
 from .result import Plan
 from .shelf import shelf_answer
 from .simple import simple_rule
@@ -97,7 +98,7 @@ def plan(
         today=today,
         today_was_given=policy is not None,
         solution=best,
-        simple=simple_rule(best),
+        simple=simple_rule(best) if line.shelf is None else shelf.simple,
         shelf=shelf,
         buffer=buffer,
         validation=validation,

@@ -10,8 +10,9 @@ from ...model.scenario import Scenario
 from ...validation.validate import Validation
 from ...validation.verdict import Verdict
 from .buffer import BufferAnswer
-from .doubt import BadYear, RecordsAnswer
 from .gaps import difference
+from .luck import BadYear
+from .records import RecordsAnswer
 from .shelf import ShelfAnswer
 from .what_if import Case, Input
 
@@ -34,7 +35,7 @@ class Plan(PlottedResult):
         cases, worst_case: The stress cases, each with its `name`, `g` and `saving`, and the dearest of them.
         bad_year: The spread of a year's cost, under the `plan` and `today`.
         inputs: What an error in each input would do. The one most worth measuring comes first.
-        records: The `resampling` and the `saving_interval`. None without records.
+        records: The `interval` that they leave for g, and the `saving_interval`. None without records.
 
     >>> import wearline
     >>> found = wearline.plan(wearline.load("paper"), periods=1e6, seed=1)

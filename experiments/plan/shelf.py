@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...analytic.distributions import distributions
+from ...analytic.evaluation import Evaluation
 from ...analytic.problem import Problem
 from ...analytic.solver import Solution
 from ...model.costs import Amount, price_of
 from ...model.result import Progress
 from .effort import Budget
 from .gaps import difference, matters
+from .simple import simple_rule
 
 _SECONDS = 8.0
 _MOST_STEPS = 40
@@ -22,6 +24,7 @@ class ShelfAnswer:
 
     Attributes:
         with_shelf, without_shelf: The two solutions.
+        simple: With a shelf, a rule that is easier to follow than the best. None if that is as simple.
         holding_cost: The scenario's, or 0 if it has no shelf.
         saving: What the shelf saves at that holding cost.
         same_rule_pays_up_to: The holding cost at which the rule of `with_shelf` saves nothing.
@@ -35,6 +38,7 @@ class ShelfAnswer:
 
     with_shelf: Solution
     without_shelf: Solution
+    simple: Evaluation | None
     holding_cost: float
     saving: float
     same_rule_pays_up_to: float | None
@@ -85,6 +89,7 @@ def shelf_answer(best: Solution, progress: Progress) -> ShelfAnswer:
     return ShelfAnswer(
         with_shelf=with_shelf,
         without_shelf=without,
+        simple=simple_rule(with_shelf),
         holding_cost=given,
         saving=points[0].saving,
         same_rule_pays_up_to=points[0].pays_up_to,

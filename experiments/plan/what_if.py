@@ -48,6 +48,7 @@ class Case:
     name: str
     duration: str | None
     family: str | None
+    varies_more: bool  # than the scenario's own durations do
     g: float
     saving: float
 
@@ -86,18 +87,20 @@ def stress_cases(planned: Evaluation, today: Evaluation, progress: Progress) -> 
     durations = None if affordable >= _CASES_IN_THE_FULL_SUITE else ["all"]
     spreads = None if affordable >= _CASES_THAT_CHANGE_ALL else [max(DEFAULT_SPREADS)]
     progress("choosing stress cases", 0)
-    variations = build_suite(line, durations=durations, spreads=spreads).variations
+    suite = build_suite(line, durations=durations, spreads=spreads)
+    variations = suite.variations
     cases = []
     for done, each in enumerate(variations):
         progress("trying stress cases", done / len(variations))
         with suppress(InputError):  # A rule may have no one average cost here.
-            g, saving = _held(Problem(each.scenario), planned, today)
-            cases.append(Case(each.name, each.duration, each.family, g, saving))
-    as_planned = Case("base", None, None, planned.g, difference(today.g, planned.g, planned))
+            g, saving = held_on(Problem(each.scenario), planned, today)
+            varies_more = sum(each.spreads.values()) > sum(suite.base.spreads.values())
+            cases.append(Case(each.name, each.duration, each.family, varies_more, g, saving))
+    as_planned = Case("base", None, None, False, planned.g, difference(today.g, planned.g, planned))
     return tuple(sorted(cases, key=lambda case: -case.g)) or (as_planned,)
 
 
-def _held(problem: Problem, planned: Evaluation, today: Evaluation) -> tuple[float, float]:
+def held_on(problem: Problem, planned: Evaluation, today: Evaluation) -> tuple[float, float]:
     """The plan's g on another line, and its saving there."""
     g, g_today = (g_of(problem, as_policy(problem.scenario, rule.policy)) for rule in (planned, today))
     return g, difference(g_today, g, planned)
@@ -123,7 +126,7 @@ def weigh_inputs(
             saved = difference(today.costs[cost], planned.costs[cost], planned)
             return Input(name, ERROR * abs(planned.costs[cost]), ERROR * abs(saved), None)
         problem = Problem(line.replace(changes))
-        g, saving = _held(problem, planned, today)
+        g, saving = held_on(problem, planned, today)
         regret = None
         if can_solve:
             regret = max(0.0, difference(g - least_cost_tables(problem)[0].g, regret_now, planned))

@@ -6,7 +6,7 @@ place of a random number of copies. No record ever drops out, so a state that wa
 
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from statistics import pstdev
 from typing import Any
@@ -156,14 +156,10 @@ def resample(
     _check_count(resamples, confidence)
     fits = checked_fits(records if isinstance(records, Mapping) else fit_records(records))
     fitted = with_fits(scenario, fits)
-    wear = fits.get("wear")
-    if isinstance(wear, WearFit) and wear.chain.moves.owners < 2:
-        raise InputError("one life of one unit cannot show how lives differ. Add more of them.", "wear")
     chosen = choose_policy(fitted, policy)
     against_tables = asks_for_optimal(policy) or not chosen.has_limits
     draws = []
-    for done, stream in enumerate(np.random.SeedSequence(seed).spawn(resamples), 1):
-        values = _resampled_values(fitted, fits, np.random.default_rng(stream))
+    for done, values in enumerate(resampled_fits(fitted, fits, resamples, seed), 1):
         draws.append(_judge(fitted, values, chosen, against_tables))
         if progress:
             progress("Resampling", done / resamples)
@@ -171,6 +167,17 @@ def resample(
     warnings = warnings_of(fits)
     notes = (*notes_on(fits, fitted), *warnings)
     return Resampling(fitted, chosen, evaluation, confidence, seed, tuple(draws), warnings, notes)
+
+
+def resampled_fits(
+    fitted: Scenario, fits: Mapping[str, Fit], resamples: int, seed: int
+) -> Iterator[dict[str, Any]]:
+    """For each resample, its matrix and laws by the names of the fits."""
+    wear = fits.get("wear")
+    if isinstance(wear, WearFit) and wear.chain.moves.owners < 2:
+        raise InputError("one life of one unit cannot show how lives differ. Add more of them.", "wear")
+    for stream in np.random.SeedSequence(seed).spawn(resamples):
+        yield _resampled_values(fitted, fits, np.random.default_rng(stream))
 
 
 def _resampled_values(fitted: Scenario, fits: Mapping[str, Fit], rng: np.random.Generator) -> dict[str, Any]:

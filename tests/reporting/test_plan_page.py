@@ -11,7 +11,7 @@ import pytest
 
 import wearline
 from support import PAPER, exactly, fixed, numbers_of
-from wearline.experiments.plan import doubt
+from wearline.experiments.plan import records
 from wearline.reporting.views.plan.figures import rounded
 
 HOSTILE = '<img src=x onerror="alert(1)">$x^{$'
@@ -23,7 +23,7 @@ LINE = PAPER.replace(
         "corrective.duration": fixed(1),
         "corrective.cost": 30,
         "general_order.lead_time": fixed(1),
-        "urgent_order.lead_time": fixed(2),
+        "urgent_order.lead_time": fixed(1),
     }
 )
 OWN_WORDS = {
@@ -44,7 +44,7 @@ def plan_with_everything():
     repairs = wearline.fit_durations(pd.DataFrame({"weeks": [1, 1, 2, 2, 3, 1, 4, 2]}))
     line = LINE.replace(OWN_WORDS | {"corrective.duration": {"law": "geometric", "mean": 9}})
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(doubt, "_MOST_RESAMPLES", 40)
+        patch.setattr(records, "_MOST_RESAMPLES", 40)
         return wearline.plan(line, [3] * 5, records={"corrective": repairs}, **QUICK), repairs
 
 
@@ -75,8 +75,21 @@ def test_records_replace_the_scenarios_law_and_give_the_saving_a_range():
     savings = [a.g - b.g for a, b in zip(old.draws, new.draws, strict=True)]
     low, high = plan.records.saving_interval
     assert low < plan.saving < high
+    assert plan.records.interval == exactly(new.interval)
     assert (low, high) == pytest.approx((min(savings), max(savings)), abs=0.1 * np.ptp(savings))
     assert "The records allow" in plan.summary().notes["sureness"]
+
+
+def test_a_large_line_gets_the_same_ranges_without_solving(monkeypatch):
+    plan, repairs = plan_with_everything()
+    monkeypatch.setattr(records, "_MOST_RESAMPLES", 40)
+    monkeypatch.setattr(records, "_MOST_SECONDS_WITH_SOLVING", 0)
+    found = records.records_answer(plan.planned, plan.today, {"corrective": repairs}, 0, lambda *_: None)
+    assert found.to_dict() == plan.records.to_dict() | dict.fromkeys(
+        ["stays_best", "regret_bound", "sources"]
+    )
+    warned = replace(plan, records=replace(found, warnings=("Too few jobs.",))).summary()
+    assert "Check the warnings" in warned.finding and warned.notes["warning 1"] == "Warning: Too few jobs."
 
 
 def test_when_today_is_the_best_the_plan_says_so():
@@ -135,8 +148,6 @@ def test_the_page_in_a_browser_and_on_paper(browser, tmp_path):
 
     if shutil.which("pdftotext") is None:
         pytest.skip("pdftotext is not installed, so the printed page cannot be read")
-    wearline.write_report(plain_plan(), tmp_path / "plain")
-    page.goto((tmp_path / "plain" / "report.html").as_uri())
     page.pdf(path=tmp_path / "plan.pdf", format="Letter")
     text = subprocess.run(["pdftotext", tmp_path / "plan.pdf", "-"], capture_output=True, text=True).stdout
     first, second, *_ = (" ".join(sheet.split()) for sheet in text.split("\f"))

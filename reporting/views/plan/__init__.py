@@ -1,18 +1,22 @@
 """The view of `plan`: six answers on the first screen and the first page, and then the evidence."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
 from ....experiments.plan.result import Plan
 from ....model.errors import option
-from ...summary import Summary
+from ...summary import Summary, numbered
 from . import answers, evidence, sureness
 from .answers import Answer
 from .card import Card, card_of
 from .evidence import Section
 from .figures import Figures
 
+_USUAL_POINTS, _FEWEST_POINTS = 10, 7
+_LETTERS_ON_A_SHEET = 1_500  # of US Letter, in the usual size of a wide font
+_LETTERS_FOR_A_STRIP = 60
 _WEAR_IS_KNOWN = (
     "All this assumes that the machine's {} is always known, and that the rule is followed at once."
 )
@@ -26,12 +30,21 @@ class PlanSummary(Summary):
 
     headline: str
     further: str
+    warnings: Sequence[str]
     currency: str | None
     verdict: str
     card: Card
     answers: dict[str, Answer]
     proviso: str
     sections: Sequence[Section]
+
+    @property
+    def print_points(self) -> float:
+        """The size of type at which the answers fit on one sheet. Large type counts twice."""
+        text = "".join([self.finding, self.headline, self.card.rule, *self.notes.values()])
+        length = len(text) + _LETTERS_FOR_A_STRIP * len(self.card.strips)
+        fitting = _USUAL_POINTS * math.sqrt(_LETTERS_ON_A_SHEET / length)
+        return round(min(_USUAL_POINTS, max(_FEWEST_POINTS, fitting)), 1)
 
 
 def summarise(plan: Plan) -> PlanSummary:
@@ -49,15 +62,18 @@ def summarise(plan: Plan) -> PlanSummary:
     sections = evidence.sections(plan, figures)
     headline = answers.headline(plan, figures)
     further = answers.further_savings(plan, figures)
+    warnings = sureness.record_warnings(plan)
+    paragraphs = {name: _paragraph(count, each) for count, (name, each) in enumerate(found.items(), 1)}
     hint = f"To set the plan against what you really do today, give {option('policy')}."
     return PlanSummary(
         title="Maintenance plan",
         finding=f"{headline} {further}".rstrip(),
-        notes={name: _paragraph(count, answer) for count, (name, answer) in enumerate(found.items(), 1)},
+        notes=numbered("warning", warnings) | paragraphs,
         tables=[evidence.comparison(plan, figures), *(table for each in sections for table in each.tables)],
         closing={"proviso": proviso} | ({} if plan.today_was_given else {"today": hint}),
         headline=headline,
         further=further,
+        warnings=warnings,
         currency=plan.scenario.units.currency,
         verdict=plan.verdict,
         card=card,

@@ -11,7 +11,7 @@ from .figures import Figures, count
 
 # Space for stock has a price that the model leaves out, so a smaller share of the costs is no case for it.
 _WORTH_REBUILDING = 0.01
-_NOTABLY_HIGHER = 1.1
+_NOTABLY_HIGHER = 1.25
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def _caution(plan: Plan) -> str:
         return "Do not act on this plan: simulation contradicts its figures. "
     if plan.verdict == "inconclusive":
         return "Not yet confirmed by simulation. "
-    if plan.records and plan.records.resampling.warnings:
+    if plan.records and plan.records.warnings:
         return "Check the warnings on the records first. "
     return ""
 
@@ -70,12 +70,14 @@ def saving(plan: Plan, figures: Figures) -> Answer:
 
     share = f", or {count(100 * plan.saving / plan.today.g)}% of today's cost" if plan.g > 0 else ""
     old, new = figures.stoppages(plan.today), figures.stoppages(plan.planned)
-    stopped_today, stopped = figures.times(old.periods_stopped, new.periods_stopped)
-    effects = (
-        f"Failures go from {count(old.failures)} to {count(new.failures)} {figures.per_span}, "
-        f"and downtime from {stopped_today} to {stopped}."
-    )
+    failures = _change(count(old.failures), count(new.failures))
+    downtime = _change(*figures.times(old.periods_stopped, new.periods_stopped))
+    effects = f"Failures {figures.per_span}: {failures}. Downtime: {downtime}."
     return Answer(question, f"About {figures.gap(plan.saving)}{share}.", [effects, today])
+
+
+def _change(old: str, new: str) -> str:
+    return f"{new}, as today" if new == old else f"{new} in place of {old}"
 
 
 def spare(plan: Plan, figures: Figures) -> Answer:
@@ -103,7 +105,7 @@ def spare(plan: Plan, figures: Figures) -> Answer:
 
     gain = figures.gap(shelf.saving)
     if plan.scenario.shelf is None:
-        details = [f"With its own rule, it saves a further {gain} before that cost."]
+        details = [f"Before that cost it saves a further {gain}, with a rule of its own."]
     else:
         details = [f"At {figures.rough(shelf.holding_cost)}, the plan costs {gain} less than with no shelf."]
     if is_open or shelf.worth_up_to > _NOTABLY_HIGHER * shelf.same_rule_pays_up_to:
@@ -135,7 +137,8 @@ def buffer(plan: Plan, figures: Figures) -> Answer:
     size = f"{found.best_capacity:,}" if found.best_capacity else "no buffer"
     if not _is_worth_rebuilding(plan):
         gain = f"The cheapest {tried} is {size}, and saves only {figures.rough(found.saving)}."
-        return Answer(question, f"Yes, {own:,} is near enough.", [gain, *doubts])
+        short = f"Yes, {own:,} is near enough." if own else "Yes: a buffer would hardly pay."
+        return Answer(question, short, [gain, *doubts])
     short = f"No: {size} in place of {own:,} would save {figures.gap(found.saving)}."
     return Answer(question, short, [f"That is the cheapest {tried}, before any cost of rebuilding.", *doubts])
 

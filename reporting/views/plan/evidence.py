@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ....experiments.plan.doubt import RecordsAnswer
-from ....experiments.plan.gaps import NEGLIGIBLE
+from ....experiments.plan.gaps import NEGLIGIBLE, matters
+from ....experiments.plan.records import RecordsAnswer
 from ....experiments.plan.result import Plan
 from ....experiments.plan.what_if import ERROR
 from ....experiments.resample.notes import LABELS
@@ -114,7 +114,7 @@ def _rule(plan: Plan) -> Section:
     best = plan.solution
     claim = "No rule of any form costs less on this line."
     if plan.g > best.optimal_g:
-        claim = "A rule of another form, given as a table, costs a little less; `wearline solve` shows it."
+        claim = "A rule of another form, given as a table, costs a little less. The solve command shows it."
     elif plan.planned is not best:
         claim = "Today's rule is a table, and costs less than any limits that were found."
     table = replace(policy_table(plan.planned), in_terminal=False)
@@ -128,10 +128,10 @@ def _spare(plan: Plan, figures: Figures) -> Section:
         "for the time that it waits: interest on its price, storage, and the risk that it spoils."
     ]
     if shelf.saving and plan.scenario.shelf is None:
-        paragraphs.append(
-            f"With a free shelf the rule would be this. {words_for(shelf.with_shelf).rule()} "
-            "To plan with a shelf, set shelf.holding_cost in the scenario."
-        )
+        rule = f"the rule would be this. {words_for(shelf.with_shelf).rule()}"
+        if shelf.simple and not matters(shelf.simple.g - shelf.with_shelf.g, plan.planned):
+            rule = f"this simple rule is nearly the best. {words_for(shelf.simple).rule()}"
+        paragraphs.append(f"With a free shelf, {rule} To plan with one, set shelf.holding_cost.")
     if shelf.break_even_holding_cost:
         at_least = "" if shelf.break_even_is_settled else "at least "
         paragraphs.append(
@@ -192,7 +192,7 @@ def _stress(plan: Plan, figures: Figures) -> Section:
         [
             "Lead times and work times keep their means, but become regular, or spread out until their "
             "standard deviation is up to twice their mean. Both rules stay as they are. These figures are "
-            "exact; `wearline stress` simulates them too, and finds the best rule for each case."
+            "exact. The stress command simulates them too, and finds the best rule for each case."
         ],
         tables=[_table("cases", rows)],
         shown=Table("dearest", "Stress cases", list(dearest.values())[:_DEAREST_CASES_SHOWN], labels=labels),
@@ -200,18 +200,20 @@ def _stress(plan: Plan, figures: Figures) -> Section:
 
 
 def _records(records: RecordsAnswer, figures: Figures) -> Section:
-    found = records.resampling
-    shares = ", ".join(f"{LABELS[each.records]} {each.share:.0%}" for each in found.sources)
-    return Section(
-        "What the records leave in doubt",
-        [
-            f"The records were weighted at random and fitted again {len(found.draws):,} times. The rule "
-            f"stayed exactly the best in {found.stays_best:.0%} of them. With {percent(found.confidence)} "
-            f"confidence it costs at most {figures.rough(found.regret_bound)} more than the best.",
-            f"Shares of the variance of the cost: {shares}.",
-        ],
-        points=[f"Warning: {note}" if note in found.warnings else note for note in found.notes],
-    )
+    paragraphs = [f"The records were weighted at random and fitted again {records.resamples:,} times."]
+    if found := records.resampling:
+        shares = ", ".join(f"{LABELS[each.records]} {each.share:.0%}" for each in found.sources)
+        paragraphs += [
+            f"The rule stayed exactly the best in {found.stays_best:.0%} of them. With "
+            f"{percent(found.confidence)} confidence it costs at most {figures.rough(found.regret_bound)} "
+            f"more than the best. The shares of the variance of its cost are: {shares}."
+        ]
+    else:
+        paragraphs += [
+            "This line is too large to find the best rule for each of them here. The resample command does."
+        ]
+    points = [*(f"Warning: {warning}" for warning in records.warnings), *records.notes]
+    return Section("What the records leave in doubt", paragraphs, points=points)
 
 
 def _inputs(plan: Plan) -> Section:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ....experiments.plan.doubt import RecordsAnswer
 from ....experiments.plan.gaps import matters
+from ....experiments.plan.records import RecordsAnswer
 from ....experiments.plan.result import Plan
 from ....experiments.plan.what_if import ERROR, Case, Input
 from ....experiments.resample.notes import LABELS
@@ -53,7 +53,7 @@ def how_sure(plan: Plan, figures: Figures) -> Answer:
     details = [] if plan.verdict == "confirmed" else [plan.validation.reason]
     details += [_worst_case(plan, figures), _bad_year(plan, figures)]
     if plan.records:
-        details += _records(plan.records, figures)
+        details += _records(plan.records, plan.saving > 0, figures)
     if not plan.solution.proven_best:
         gap = figures.rough(plan.g - plan.solution.optimal_g)
         details.append(f"The search for the rule was cut short: another may save up to {gap} more.")
@@ -64,7 +64,8 @@ def case_words(case: Case) -> str:
     """Such as "repair times with a rare, long delay"."""
     if case.duration is None or case.family is None:
         return "as planned"
-    return f"{_DURATIONS[case.duration]} {_SHAPES.get(case.family, 'with another spread')}"
+    spread = "that vary more" if case.varies_more else "that vary less"
+    return f"{_DURATIONS[case.duration]} {_SHAPES.get(case.family, spread)}"
 
 
 def _worst_case(plan: Plan, figures: Figures) -> str:
@@ -73,14 +74,14 @@ def _worst_case(plan: Plan, figures: Figures) -> str:
         sentence = f"None of {len(plan.cases)} stress cases costs notably more."
     else:
         cost = figures.cost(worst.g)
-        sentence = f"The worst of {len(plan.cases)} stress cases costs {cost}: {case_words(worst)}."
+        sentence = f"The worst of {len(plan.cases)} stress cases, {case_words(worst)}, costs {cost}."
     losing = sorted((case for case in plan.cases if case.saving < 0), key=lambda case: case.saving)
     if not losing:
-        return f"{sentence} Today's rule wins in none." if plan.saving else sentence
+        return f"{sentence} Today's rule is cheaper in none." if plan.saving else sentence
     alone = [_DURATIONS[case.duration] for case in losing if case.duration in LAW_KEYS]
     advice = f", so check how much {alone[0]} vary" if alone else ""
     most = figures.rough(-losing[0].saving)
-    return f"{sentence} Today's rule wins in {len(losing)}, by up to {most}{advice}."
+    return f"{sentence} Today's rule is cheaper in {len(losing)}, by up to {most}{advice}."
 
 
 def _bad_year(plan: Plan, figures: Figures) -> str:
@@ -88,47 +89,48 @@ def _bad_year(plan: Plan, figures: Figures) -> str:
     cost, today = (figures.total(risk.total_cost["p95"].value) for risk in (risks.plan, risks.today))
     is_a_year = figures.year is not None and risks.plan.horizon == round(figures.year)
     stretch = "year" if is_a_year else f"run of {figures.words.time(risks.plan.horizon)}"
-    return f"A bad {stretch}, 1 in 20, costs {cost} or more" + (f" (today {today})." if plan.saving else ".")
+    against = ", as it does today" if today == cost else f", against {today} today"
+    return f"A bad {stretch} (1 in 20) costs {cost} or more{against if plan.saving else ''}."
 
 
-def _records(records: RecordsAnswer, figures: Figures) -> Iterator[str]:
-    found = records.resampling
-    low, high = found.interval
+def _records(records: RecordsAnswer, has_saving: bool, figures: Figures) -> Iterator[str]:
+    low, high = records.interval
     costs = f"a cost of {figures.words.money(figures.bare(low))} to {figures.bare(high)} {figures.per}"
-    saving = ""
-    if records.saving_interval:
-        saving = f", and a saving of {figures.between(*records.saving_interval)}"
-    yield f"The records allow {costs}{saving} ({percent(found.confidence)} confidence)."
-    if found.warnings:
-        first, *others = found.warnings
-        yield f"Warning: {first}" + (f" The report has {len(others)} more." if others else "")
+    saving = f", and a saving of {figures.between(*records.saving_interval)}" if has_saving else ""
+    yield f"The records allow {costs}{saving} ({percent(records.confidence)} confidence)."
+
+
+def record_warnings(plan: Plan) -> list[str]:
+    """The first in full, since it stands on the first page."""
+    if not (plan.records and plan.records.warnings):
+        return []
+    first, *others = plan.records.warnings
+    return [f"Warning: {first}" + (f" The report has {len(others)} more." if others else "")]
 
 
 def what_to_measure(plan: Plan, figures: Figures) -> Answer:
     question = "What is most worth measuring better?"
-    if plan.records is None:
+    found = plan.records and plan.records.resampling
+    if not (plan.records and found):
         if not plan.inputs:
             return Answer(question, "No input could be varied.")
         first = plan.inputs[0]
         return Answer(question, f"{INPUT_LABELS[first.name].capitalize()}.", _why(first, plan, figures))
 
-    found = plan.records.resampling
     source = found.sources[0]
-    details = [
-        f"They cause {_share(source.share)} of the doubt that the records leave in the cost."
-        if len(found.sources) > 1
-        else "They are the only records that were given."
-    ]
-    if matters(found.regret_bound, plan.planned):
-        gain = figures.rough(found.regret_bound)
-        details.append(f"More records could lead to a rule that saves up to {gain} more.")
-    else:
-        details.append("More records would hardly improve the rule.")
-    fitted = {each.records for each in found.sources}
-    for typed in [each for each in plan.inputs if each.name.removesuffix("_spread") not in fitted][:1]:
-        details.append(f"Of the other figures, {INPUT_LABELS[typed.name]}. {_why(typed, plan, figures)[0]}")
     label = _DURATIONS[source.records] if source.records in LAW_KEYS else LABELS[source.records]
-    return Answer(question, f"The records of {label}.", details)
+    cause = f"Those of {label} cause {_share(source.share)} of their doubt about the cost."
+    causes = [cause] if len(found.sources) > 1 else []
+    typed = [each for each in plan.inputs if each.name.removesuffix("_spread") not in plan.records.fitted]
+    at_stake = max((each.regret or 0.0 for each in typed), default=0.0)
+    gain = f"More records could lead to a rule that saves up to {figures.rough(found.regret_bound)} more."
+    records_matter = matters(found.regret_bound, plan.planned)
+    if typed and not (records_matter and found.regret_bound >= at_stake):
+        rest = gain if records_matter else "More records would hardly improve the rule."
+        details = [_why(typed[0], plan, figures)[0], " ".join([rest, *causes])]
+        return Answer(question, f"{INPUT_LABELS[typed[0].name].capitalize()}.", details)
+    others = [f"Of the figures with no records, check {INPUT_LABELS[each.name]}." for each in typed[:1]]
+    return Answer(question, f"The records of {label}.", [" ".join([gain, *causes]), *others])
 
 
 def _share(share: float) -> str:

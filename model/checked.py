@@ -21,11 +21,21 @@ _FIXES = {
     "string_type": "is not text. Put it in quotes",
 }
 
+_LARGEST = 1e300  # Beyond this, the next product would overflow.
+
+# How far a row of probabilities may miss 1. A miss of 0.001, as in 0.333 three times, is always taken for
+# rounding, and one of more than 0.02 never is. Each bound has a little room for binary fractions.
+_MISS_ALWAYS_ROUNDING = 0.001001
+_MISS_NEVER_ROUNDING = 0.0201
+_WORTH_A_WARNING = 1e-9
+_AS_GOOD_AS_EXACT = 1e-13
+_MOST_DECIMALS = 6
+
 
 def as_number(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{value!r:.60} is not a number. Write one without quotes, with a decimal point.")
-    if value < -1e300 or not value <= 1e300:
+    if value < -_LARGEST or not value <= _LARGEST:
         raise InputError(f"{value!s:.60} is not a finite number. Write an ordinary one.")
     return value.item() if isinstance(value, np.generic) else value
 
@@ -55,22 +65,41 @@ class Checked(BaseModel):
 
 
 def _explain(error: ValidationError, owner: type[Checked]) -> InputError:
+    """The first of pydantic's findings, as a key, a cause and a fix."""
+    findings = error.errors()
     # A misspelt key also leaves the right one missing, and the misspelling is the cause.
-    first = min(error.errors(), key=lambda entry: entry["type"] != "extra_forbidden")
-    path, context = list(first["loc"]), first.get("ctx", {})
-    if isinstance(inner := context.get("error"), InputError):
-        path.append(inner.key)
-        problem = inner.problem
-    elif first["type"] == "extra_forbidden":
-        problem = f"unknown key. {suggest(str(path[-1]), _keys_for(str(path[-1]), owner))}"
+    unknown_keys = [finding for finding in findings if finding["type"] == "extra_forbidden"]
+    first = (unknown_keys or findings)[0]
+    path = list(first["loc"])
+    context = first.get("ctx", {})
+    given = f"{first['input']!r:.60}"
+
+    if isinstance(context.get("error"), InputError):
+        path.append(context["error"].key)
+        problem = context["error"].problem
+    elif unknown_keys:
+        key = str(path[-1])
+        problem = f"unknown key. {suggest(key, _keys_for(key, owner))}"
     elif first["type"] == "missing":
         problem = "this key is missing. Add it; `wearline init` writes a scenario with every key."
     elif first["type"] in _FIXES:
-        problem = f"{first['input']!r:.60} {_FIXES[first['type']].format(**context)}."
+        problem = f"{given} {_FIXES[first['type']].format(**context)}."
     else:
-        problem = f"{first['input']!r:.60} will not do. {first['msg']}."
-    key = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path if step != "")
-    return InputError(problem, key.lstrip(".").replace(".[", "["))
+        problem = f"{given} will not do. {first['msg']}."
+    return InputError(problem, _dotted(path))
+
+
+def _dotted(path: list[int | str]) -> str:
+    """A key as messages name it, such as machine.transitions[2][3]."""
+    key = ""
+    for step in path:
+        if isinstance(step, int):
+            key += f"[{step}]"
+        elif key and step and not step.startswith("["):
+            key += f".{step}"
+        else:
+            key += step
+    return key
 
 
 def _keys_for(key: str, owner: type[Checked]) -> list[str]:
@@ -87,7 +116,7 @@ def rescale(rows: Floats, label: str) -> Floats:
     """Make rows of probabilities sum to 1, where they miss it only by rounding. `label` takes {row}."""
     totals = rows.sum(axis=1)
     misses = np.abs(totals - 1)
-    noticed = np.flatnonzero(misses > 1e-9)
+    noticed = np.flatnonzero(misses > _WORTH_A_WARNING)
     for row in noticed:
         if misses[row] > _rounding_error(rows[row]):
             raise MatrixError(
@@ -101,11 +130,15 @@ def rescale(rows: Floats, label: str) -> Floats:
             f"It was rescaled to 1{others}."
         )
     # Leaving near-exact rows alone makes a second pass change nothing.
-    return rows / np.where(misses > 1e-13, totals, 1.0)[:, None]
+    return rows / np.where(misses > _AS_GOOD_AS_EXACT, totals, 1.0)[:, None]
 
 
 def _rounding_error(row: Floats) -> float:
     """How far from 1 the sum may be, given the decimals to which the row was written."""
-    decimals = next((d for d in range(2, 6) if np.allclose(row, row.round(d), rtol=0, atol=1e-12)), 6)
-    explained = (np.count_nonzero(row) - 0.5) * 0.5 * 10.0**-decimals
-    return float(np.clip(explained, 0.001001, 0.0201))
+    decimals = 2
+    while decimals < _MOST_DECIMALS and not np.allclose(row, row.round(decimals), rtol=0, atol=1e-12):
+        decimals += 1
+    # Each entry can be off by half a unit in its last place, though never all of them by quite so much.
+    half_a_unit = 0.5 * 10.0**-decimals
+    explained = (np.count_nonzero(row) - 0.5) * half_a_unit
+    return float(np.clip(explained, _MISS_ALWAYS_ROUNDING, _MISS_NEVER_ROUNDING))

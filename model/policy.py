@@ -78,11 +78,6 @@ class Policy:
         has_second_part = self.maintenance_table is not None
         return self.control_limits is not None and not (has_second_part and self.maintenance_limits is None)
 
-    @property
-    def name(self) -> str:
-        """The policy as a part of a sentence."""
-        return str(self) if self.control_limits is None else f"control limits {self}"
-
     def to_dict(self) -> dict[str, Any]:
         """Each part's limits, or null and its table. Without a shelf, both maintenance keys are null."""
         if self.maintenance_table is None:

@@ -25,8 +25,8 @@ _PASSES_FOR_A_CARRIED_LEVEL = 40  # for each pass under the paper's rule
 
 @dataclass(frozen=True, order=True)
 class _Node:
-    bound: float
-    serial: int  # Of two nodes with one bound, the older goes first.
+    promise: float  # The g of its parent's tables. The lowest is explored first,
+    serial: int  # and of two alike, the older.
     low: Ints = field(compare=False)
     high: Ints = field(compare=False)
     parent: LongRun = field(compare=False)
@@ -74,26 +74,30 @@ class _Search:
 
     def run(self) -> bool:
         """Whether the search came to its end."""
-        self._add(self._optimum.g, np.zeros_like(self.best_limits), self.best_limits, self._optimum.long_run)
+        self._add(np.zeros_like(self.best_limits), self.best_limits, self._optimum.long_run)
         allowed = _nodes_allowed(self._problem)
-        while self._nodes and _cheaper(self._nodes[0].bound, self.best.g):
+        while self._nodes and _cheaper(self._least_possible(), self.best.g):
             if allowed < 1:
                 return False
             allowed -= 1
             self._explore(heapq.heappop(self._nodes))
         return True
 
-    def _add(self, bound: float, low: Ints, high: Ints, parent: LongRun) -> None:
+    def _least_possible(self) -> float:
+        """A bound on the g of all limits that are left."""
+        # With a carried level each node's tables are the best in it. Otherwise they come from one pass, which
+        # shows only whether the node holds cheaper ones, and not how cheap they get.
+        return self._nodes[0].promise if self._problem.carries_level else self._optimum.g
+
+    def _add(self, low: Ints, high: Ints, parent: LongRun) -> None:
         always_stops_the_clock = self._problem.could_stop_the_clock & (high == 0).all(axis=0)
         if not always_stops_the_clock.any():
-            heapq.heappush(self._nodes, _Node(bound, next(self._serial), low, high, parent))
+            heapq.heappush(self._nodes, _Node(parent.g, next(self._serial), low, high, parent))
 
     def _explore(self, node: _Node) -> None:
         greedy, relaxed = self._relax(node)
         if not _cheaper(relaxed.g, self.best.g):
             return
-        # One pass shows only that the node holds cheaper tables, and not how cheap they get.
-        bound = relaxed.g if self._problem.carries_level else node.bound
         arrivals = relaxed.arrivals()
         rounded, loss = _rounded(self._problem, greedy, arrivals, node)
         candidate = long_run_of_limits(rounded, relaxed)
@@ -106,11 +110,11 @@ class _Search:
             capped, raised = node.high.copy(), node.low.copy()
             capped[decision, level] = split
             raised[decision, level] = split + 1
-            self._add(bound, node.low, capped, relaxed)
-            self._add(bound, raised, node.high, relaxed)
+            self._add(node.low, capped, relaxed)
+            self._add(raised, node.high, relaxed)
         elif self.best is candidate:
             # The tables had the right form. At the lower g that they set, others may be better still.
-            self._add(bound, node.low, node.high, relaxed)
+            self._add(node.low, node.high, relaxed)
 
     def _relax(self, node: _Node) -> tuple[Greedy, LongRun]:
         """Tables within the node's ranges that are cheaper than the best limits so far, if any are."""

@@ -5,7 +5,8 @@ import os
 from pathlib import Path
 
 from ..model.errors import InputError
-from ..model.policy import Policy, PolicyLike, as_policy, is_policy_text, policy_from_parts
+from ..model.policy import Policy, PolicyLike, as_policy, policy_from_parts
+from ..model.policy_text import is_policy_text
 from ..model.scenario import Scenario, require_scenario
 from .text import read_text
 

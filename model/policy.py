@@ -1,9 +1,7 @@
 """When to order the spare part and, on a line with a shelf, when to fit it."""
 
-import math
 import numbers
 import os
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,15 +9,10 @@ from typing import Any
 import numpy as np
 
 from .arrays import Flags, Ints
-from .errors import InputError, suggest
+from .errors import InputError
+from .policy_text import limits_in_text
 from .scenario import Scenario, require_scenario
-from .state_names import state_named
 
-POLICY_NAMES = ("optimal", "run-to-failure", "order-at-once", "order-from-N", "order-from-N/maintain-from-N")
-_LIST_OF_LIMITS = r"[\[(]?[-+\d\s,.;]+[\])]?"
-_ORDER_TEXT = rf"run-to-failure|order-at-once|order-from-.+?|{_LIST_OF_LIMITS}"
-_MAINTENANCE_TEXT = rf"maintain-from-.+|{_LIST_OF_LIMITS}"
-_POLICY_TEXT = re.compile(rf"(?P<order>{_ORDER_TEXT})(?:\s*/\s*(?P<maintenance>{_MAINTENANCE_TEXT}))?")
 _MOST_LIMITS_SHOWN = 16
 
 
@@ -149,11 +142,6 @@ def _stored(table: Flags, limits_key: str, table_key: str) -> dict[str, Any]:
     return {limits_key: list(limits)}
 
 
-def is_policy_text(text: str) -> bool:
-    """Whether this spells out a policy, and so is not the name of a file."""
-    return _POLICY_TEXT.fullmatch(text.strip()) is not None
-
-
 def as_policy(scenario: Scenario, given: PolicyLike) -> Policy:
     """The policy that limits, a table or a name describes, checked against the scenario."""
     require_scenario(scenario)
@@ -162,52 +150,7 @@ def as_policy(scenario: Scenario, given: PolicyLike) -> Policy:
     if not isinstance(given, str | os.PathLike):
         return policy_from_parts(scenario, given, None)
 
-    text = os.fspath(given).strip()
-    parts = _POLICY_TEXT.fullmatch(text)
-    if parts is None:
-        raise InputError(
-            f"'{text}' is not a list of limits, a policy's name or a file. {suggest(text, POLICY_NAMES)}",
-            "policy",
-        )
-    order = _limits_in(parts["order"], scenario)
-    if parts["maintenance"]:
-        return policy_from_parts(scenario, order, _limits_in(parts["maintenance"], scenario))
-    never_early = text == "run-to-failure" and scenario.shelf is not None
-    return policy_from_parts(scenario, order, order if never_early else None)
-
-
-def _limits_in(text: str, scenario: Scenario) -> list[int | str]:
-    """The limits that one part of a policy's text gives. A word that is no limit is left to be refused."""
-    levels = scenario.buffer.capacity + 1
-    if text == "run-to-failure":
-        return [scenario.wear_states] * levels
-    if text == "order-at-once":
-        return [0] * levels
-    if "-from-" in text:
-        return [_one_limit(text.partition("-from-")[2], scenario)] * levels
-    return [_number_or_word(word) for word in re.split(r"\s*[,;]\s*|\s+", text.strip("[]() "))]
-
-
-def _one_limit(word: str, scenario: Scenario) -> int | str:
-    """A state's number or name, or an age such as "3w"."""
-    if scenario.machine.states is not None:
-        return state_named(word, scenario.machine.states)
-    if scenario.machine.life is not None and word[-1].isalpha():
-        try:
-            return math.ceil(scenario.units.periods_in(word))
-        except InputError as error:
-            raise InputError(error.problem, "policy") from None
-    if word[0].isalpha():
-        raise InputError(
-            f"{word!r:.60} is not a wear state. Give a number from 0 to {scenario.wear_states}, "
-            "or name the states in machine.states.",
-            "policy",
-        )
-    return _number_or_word(word)
-
-
-def _number_or_word(word: str) -> int | str:
-    return int(word) if re.fullmatch(r"\d{1,18}", word) else word
+    return policy_from_parts(scenario, *limits_in_text(os.fspath(given), scenario))
 
 
 def policy_from_parts(scenario: Scenario, order: Any, maintenance: Any) -> Policy:

@@ -1,0 +1,71 @@
+"""A policy as it is typed: "2,2,1,0,0", "order-from-fair/maintain-from-poor", "run-to-failure"."""
+
+import math
+import re
+
+from .errors import InputError, suggest
+from .scenario import Scenario
+from .state_names import state_named
+
+POLICY_NAMES = ("optimal", "run-to-failure", "order-at-once", "order-from-N", "order-from-N/maintain-from-N")
+_LIST_OF_LIMITS = r"[\[(]?[-+\d\s,.;]+[\])]?"
+_ORDER_TEXT = rf"run-to-failure|order-at-once|order-from-.+?|{_LIST_OF_LIMITS}"
+_MAINTENANCE_TEXT = rf"maintain-from-.+|{_LIST_OF_LIMITS}"
+_POLICY_TEXT = re.compile(rf"(?P<order>{_ORDER_TEXT})(?:\s*/\s*(?P<maintenance>{_MAINTENANCE_TEXT}))?")
+
+Limits = list[int | str]
+
+
+def is_policy_text(text: str) -> bool:
+    """Whether this spells out a policy, and so is not the name of a file."""
+    return _POLICY_TEXT.fullmatch(text.strip()) is not None
+
+
+def limits_in_text(text: str, scenario: Scenario) -> tuple[Limits, Limits | None]:
+    """The order limits, and the maintenance limits if there are any. They are not yet checked."""
+    text = text.strip()
+    parts = _POLICY_TEXT.fullmatch(text)
+    if parts is None:
+        raise InputError(
+            f"'{text}' is not a list of limits, a policy's name or a file. {suggest(text, POLICY_NAMES)}",
+            "policy",
+        )
+    order = _limits_in(parts["order"], scenario)
+    if parts["maintenance"]:
+        return order, _limits_in(parts["maintenance"], scenario)
+    never_early = text == "run-to-failure" and scenario.shelf is not None
+    return order, order if never_early else None
+
+
+def _limits_in(text: str, scenario: Scenario) -> Limits:
+    """The limits that one part of a policy's text gives. A word that is no limit is left to be refused."""
+    levels = scenario.buffer.capacity + 1
+    if text == "run-to-failure":
+        return [scenario.wear_states] * levels
+    if text == "order-at-once":
+        return [0] * levels
+    if "-from-" in text:
+        return [_one_limit(text.partition("-from-")[2], scenario)] * levels
+    return [_number_or_word(word) for word in re.split(r"\s*[,;]\s*|\s+", text.strip("[]() "))]
+
+
+def _one_limit(word: str, scenario: Scenario) -> int | str:
+    """A state's number or name, or an age such as "3w"."""
+    if scenario.machine.states is not None:
+        return state_named(word, scenario.machine.states)
+    if scenario.machine.life is not None and word[-1].isalpha():
+        try:
+            return math.ceil(scenario.units.periods_in(word))
+        except InputError as error:
+            raise InputError(error.problem, "policy") from None
+    if word[0].isalpha():
+        raise InputError(
+            f"{word!r:.60} is not a wear state. Give a number from 0 to {scenario.wear_states}, "
+            "or name the states in machine.states.",
+            "policy",
+        )
+    return _number_or_word(word)
+
+
+def _number_or_word(word: str) -> int | str:
+    return int(word) if re.fullmatch(r"\d{1,18}", word) else word

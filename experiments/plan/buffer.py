@@ -15,6 +15,8 @@ from ...model.scenario import Scenario
 from .effort import Budget, seconds_to_solve
 from .gaps import difference
 
+MOST_OF_THE_SAVING = 0.9
+
 _SECONDS = 12.0
 _SHARE_FOR_ONE_CAPACITY = 0.4  # of the budget that is left, so that one large buffer does not use it up
 _SECONDS_FOR_LIMITS = 4.0
@@ -34,6 +36,7 @@ class BufferAnswer:
         costs: The pairs (capacity, least g of any policy) that were worked out.
     """
 
+    own_capacity: int
     best: Solution
     saving: float
     costs: tuple[tuple[int, float], ...]
@@ -61,6 +64,13 @@ class BufferAnswer:
         neighbours = {max(0, self.best_capacity - 1), self.best_capacity + 1}
         return neighbours <= dict(self.costs).keys()
 
+    @property
+    def nearest_good_capacity(self) -> int:
+        """Of those tried that give most of the saving, the one nearest the scenario's own."""
+        enough = self.g + (1 - MOST_OF_THE_SAVING) * self.saving
+        good = [self.best_capacity, *(capacity for capacity, g in self.costs if g <= enough)]
+        return min(good, key=lambda capacity: abs(capacity - self.own_capacity))
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "best_capacity": self.best_capacity,
@@ -77,7 +87,9 @@ def buffer_answer(own: Solution, progress: Progress) -> BufferAnswer:
     search = _Search(own, progress)
     search.run()
     best = _best_limits(own, search.costs)
-    return BufferAnswer(best, own.g - best.g, tuple(sorted(search.costs.items())))
+    return BufferAnswer(
+        own.scenario.buffer.capacity, best, own.g - best.g, tuple(sorted(search.costs.items()))
+    )
 
 
 class _Search:

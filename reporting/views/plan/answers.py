@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ....experiments.plan.buffer import MOST_OF_THE_SAVING
 from ....experiments.plan.gaps import all_costs, matters
 from ....experiments.plan.result import Plan
 from ..policy import words_for
@@ -139,8 +140,13 @@ def buffer(plan: Plan, figures: Figures) -> Answer:
         gain = f"The cheapest {tried} is {size}, and saves only {figures.rough(found.saving)}."
         short = f"Yes, {own:,} is near enough." if own else "Yes: a buffer would hardly pay."
         return Answer(question, short, [gain, *doubts])
-    short = f"No: {size} in place of {own:,} would save {figures.gap(found.saving)}."
-    return Answer(question, short, [f"That is the cheapest {tried}, before any cost of rebuilding.", *doubts])
+    change = f"{size} in place of {own:,}" if found.best_capacity and own else _other_buffer(plan)
+    short = f"No: {change} would save {figures.gap(found.saving)}."
+    details = [f"That is the cheapest {tried}, before any cost of rebuilding."]
+    nearer = found.nearest_good_capacity
+    if abs(found.best_capacity - own) > _NOTABLY_HIGHER * abs(nearer - own) > 0:
+        details.append(f"A size of {nearer:,} already gives over {MOST_OF_THE_SAVING:.0%} of that saving.")
+    return Answer(question, short, [*details, *doubts])
 
 
 def _is_worth_rebuilding(plan: Plan) -> bool:

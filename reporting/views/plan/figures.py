@@ -13,6 +13,7 @@ from ...vocabulary import Vocabulary
 
 _COST_DIGITS = 3
 _ROUGH_DIGITS = 2
+_NARROW = 0.2  # a range's width over its end
 _PERIODS_IN_PLACE_OF_A_YEAR = 1_000
 _SMALLEST_IN_FULL, _LARGEST_IN_FULL = 1e-6, 1e15
 
@@ -82,7 +83,11 @@ class Figures:
         return self.rough(cost, math.floor)
 
     def between(self, low: float, high: float) -> str:
-        return f"{self.words.money(self.bare_gap(low))} to {self.bare_gap(high)} {self.per}"
+        """A range from a few resamples. It is rounded outwards, to three digits only if two would blur it."""
+        is_narrow = high - low < _NARROW * max(abs(low), abs(high))
+        digits = _COST_DIGITS if is_narrow else _ROUGH_DIGITS
+        first = rounded(low * self.scale, digits, math.floor)
+        return f"{self.words.money(first)} to {rounded(high * self.scale, digits, math.ceil)} {self.per}"
 
     def total(self, amount: float) -> str:
         """A simulated sum of money, which is not for each period."""

@@ -94,8 +94,7 @@ def _bad_year(plan: Plan, figures: Figures) -> str:
 
 
 def _records(records: RecordsAnswer, has_saving: bool, figures: Figures) -> Iterator[str]:
-    low, high = records.interval
-    costs = f"a cost of {figures.words.money(figures.bare(low))} to {figures.bare(high)} {figures.per}"
+    costs = f"a cost of {figures.between(*records.interval)}"
     saving = f", and a saving of {figures.between(*records.saving_interval)}" if has_saving else ""
     yield f"The records allow {costs}{saving} ({percent(records.confidence)} confidence)."
 
@@ -119,7 +118,7 @@ def what_to_measure(plan: Plan, figures: Figures) -> Answer:
 
     source = found.sources[0]
     label = _DURATIONS[source.records] if source.records in LAW_KEYS else LABELS[source.records]
-    cause = f"Those of {label} cause {_share(source.share)} of their doubt about the cost."
+    cause = f"Of the doubt that records leave in the cost, {_share(source.share)} comes from {label}."
     causes = [cause] if len(found.sources) > 1 else []
     typed = [each for each in plan.inputs if each.name.removesuffix("_spread") not in plan.records.fitted]
     at_stake = max((each.regret or 0.0 for each in typed), default=0.0)

@@ -79,6 +79,8 @@ def test_the_best_capacity_is_the_cheapest_of_all(name):
     assert found.g == exactly(min(costs)) == costs[found.best_capacity]
     assert found.neighbours_were_tried and not found.larger_may_be_cheaper
     assert name in LINES or found.best_capacity > 20
+    own = costs[line.buffer.capacity]
+    assert own - costs[found.nearest_good_capacity] >= 0.9 * (own - min(costs))
 
 
 def test_a_search_that_ends_at_its_best_capacity_says_so(monkeypatch):

@@ -131,8 +131,8 @@ def buffer(plan: Plan, figures: Figures) -> Answer:
     if found.best_capacity > own and plan.scenario.buffer.holding_cost == 0:
         doubts.append("In this scenario, stock costs nothing to hold.")
     if found.saving == 0:
-        present = f"{own:,} is" if own else "No buffer is"
-        short = "Yes." if not doubts else "Yes, as far as was tried."
+        present = f"{own:,} is" if own else "Having none is"
+        short = "Yes." if not doubts else "Perhaps: no size that was tried is cheaper."
         return Answer(question, short, [f"{present} the cheapest {tried}.", *doubts])
 
     size = f"{found.best_capacity:,}" if found.best_capacity else "no buffer"

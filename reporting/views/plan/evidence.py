@@ -186,13 +186,16 @@ def _stress(plan: Plan, figures: Figures) -> Section:
     for case in plan.cases:
         row = {"cost": figures.bare(case.g), "saving": figures.bare_gap(case.saving)}
         dearest.setdefault(case_words(case), {"case": f"{case_words(case)} ({case.name})", **row})
+    are_together = all(case.duration == "all" for case in plan.cases)
+    fewer = ["This line is large, so only cases that change all four times at once were tried."]
     labels = {"case": f"The dearest kinds of case ({figures.unit})"}
     return Section(
         "Stress",
         [
             "Lead times and work times keep their means, but become regular, or spread out until their "
             "standard deviation is up to twice their mean. Both rules stay as they are. These figures are "
-            "exact. The stress command simulates them too, and finds the best rule for each case."
+            "exact. The stress command simulates them too, and finds the best rule for each case.",
+            *(fewer if are_together else []),
         ],
         tables=[_table("cases", rows)],
         shown=Table("dearest", "Stress cases", list(dearest.values())[:_DEAREST_CASES_SHOWN], labels=labels),

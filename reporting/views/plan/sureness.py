@@ -70,11 +70,14 @@ def case_words(case: Case) -> str:
 
 def _worst_case(plan: Plan, figures: Figures) -> str:
     worst = plan.worst_case
+    # A very large line gets only the widest spreads.
+    is_severe = all(case.varies_more and case.duration == "all" for case in plan.cases)
+    cases = f"{len(plan.cases)} {'severe ' * is_severe}stress cases"
     if not matters(worst.g - plan.g, plan.planned):
-        sentence = f"None of {len(plan.cases)} stress cases costs notably more."
+        sentence = f"None of {cases} costs notably more."
     else:
         cost = figures.cost(worst.g)
-        sentence = f"The worst of {len(plan.cases)} stress cases, {case_words(worst)}, costs {cost}."
+        sentence = f"The worst of {cases}, {case_words(worst)}, costs {cost}."
     losing = sorted((case for case in plan.cases if case.saving < 0), key=lambda case: case.saving)
     if not losing:
         return f"{sentence} Today's rule is cheaper in none." if plan.saving else sentence

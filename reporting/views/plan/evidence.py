@@ -187,7 +187,7 @@ def _stress(plan: Plan, figures: Figures) -> Section:
         row = {"cost": figures.bare(case.g), "saving": figures.bare_gap(case.saving)}
         dearest.setdefault(case_words(case), {"case": f"{case_words(case)} ({case.name})", **row})
     are_together = all(case.duration == "all" for case in plan.cases)
-    fewer = ["This line is large, so only cases that change all four times at once were tried."]
+    fewer = ["This line is large, so only a few cases were tried. Each changes all four times at once."]
     labels = {"case": f"The dearest kinds of case ({figures.unit})"}
     return Section(
         "Stress",

@@ -70,9 +70,7 @@ def case_words(case: Case) -> str:
 
 def _worst_case(plan: Plan, figures: Figures) -> str:
     worst = plan.worst_case
-    # A very large line gets only the widest spreads.
-    is_severe = all(case.varies_more and case.duration == "all" for case in plan.cases)
-    cases = f"{len(plan.cases)} {'severe ' * is_severe}stress cases"
+    cases = f"{len(plan.cases)} stress cases"
     if not matters(worst.g - plan.g, plan.planned):
         sentence = f"None of {cases} costs notably more."
     else:

@@ -33,7 +33,9 @@ class SharpEstimates:
         seen = errors.half_widths(alpha, errors.skew)
 
         # Beside so small an error, what the run has not met is no longer negligible.
-        unseen = plain.rare_part.copy()
+        # No control follows the level, so a rare one, such as a buffer that hardly ever fills, is left in.
+        odd_period = quantities.largest_move(plain.ratios, exposure.effects.producing_periods())
+        unseen = plain.rare_part + most_unseen(alpha) * odd_period
         for tail in plain.tails:
             own_controls = [each.law == tail.kind for each in controls]
             subtracted = corrected.coefficients[own_controls, :WIDTH].sum(axis=0)

@@ -18,6 +18,11 @@ def number(value: float) -> str:
     return f"{value:,.{max(0, 7 - whole_digits)}f}"
 
 
+def in_full(value: float) -> str:
+    """Seven significant digits, however small the figure is: for one that a reader may copy or check."""
+    return f"{value:#.7g}" if 0 < abs(value) < 1 else number(value)
+
+
 def rough(value: float) -> str:
     """A width or a bound, to two significant digits."""
     rounded = float(f"{value:.2g}")

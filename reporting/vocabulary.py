@@ -5,7 +5,7 @@ With `[units]` and `machine.states`, they are the plant's own words. Otherwise t
 
 import math
 
-from ..model.formats import number, rough
+from ..model.formats import in_full, number, rough
 from ..model.policy import Policy
 from ..model.scenario import Scenario
 from ..model.units import Units, seconds_in
@@ -92,7 +92,7 @@ class Vocabulary:
 
     def estimate(self, per_period: float, half_width: float) -> str:
         """With all its digits, since the half-width says how many of them count."""
-        return f"{self.money(number(per_period))} +/- {rough(half_width)} {self.per_period}"
+        return f"{self.money(in_full(per_period))} +/- {rough(half_width)} {self.per_period}"
 
     def yearly(self, per_period: float) -> str | None:
         """Such as "EUR 506,000 a year". None if the length of a period is not known."""
@@ -111,7 +111,9 @@ class Vocabulary:
 
     def g(self, per_period: float) -> str:
         """A line's long-run average cost."""
-        return f"g = {self.rate_and_yearly(per_period)}"
+        if self.has_units:
+            return f"g = {self.rate_and_yearly(per_period)}"
+        return f"g = {in_full(per_period)} {self.per_period}"
 
     # Times
 

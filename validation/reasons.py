@@ -2,7 +2,7 @@
 
 from ..model.costs import COSTS
 from ..model.errors import option
-from ..model.formats import number, rough
+from ..model.formats import in_full, rough
 from ..model.quantities import MEASURES, label
 from ..simulation.advice import advice, faulty_draws, too_few_cycles, too_few_events, too_wide
 from ..simulation.estimation.appraisal import Appraisal
@@ -66,10 +66,10 @@ def _agreement(checks: tuple[Check, ...], claim: Claim) -> str:
         verb = "meets" if isinstance(claim.expected, tuple) else "lies in"
         sentence = f"{subject} {verb} {_span(g.estimate)}."
     elif g.status == "agrees":
-        sentence = f"{subject} agrees with the simulated {number(g.estimate.mean)}, but for rounding."
+        sentence = f"{subject} agrees with the simulated {in_full(g.estimate.mean)}, but for rounding."
     else:
         sentence = (
-            f"{subject} is within {rough(g.tolerance)} of the simulated {number(g.estimate.mean)}, "
+            f"{subject} is within {rough(g.tolerance)} of the simulated {in_full(g.estimate.mean)}, "
             "which allows for events too rare to have occurred."
         )
     unchecked = [label(c.quantity) for c in others if c.status == "unchecked" and c.quantity in _FIGURES]
@@ -83,16 +83,16 @@ def _agreement(checks: tuple[Check, ...], claim: Claim) -> str:
 
 def _subject(check: Check, claim: Claim) -> str:
     if check.quantity != "g":
-        return f"The {label(check.quantity)} = {number(check.exact)}"
+        return f"The {label(check.quantity)} = {in_full(check.exact)}"
     if isinstance(claim.expected, tuple):
-        return "The expected range for g, {} to {},".format(*map(number, claim.expected))
+        return "The expected range for g, {} to {},".format(*map(in_full, claim.expected))
     whose = "" if claim.expected is None else "The expected "
-    return f"{whose}g = {number(check.exact)}"
+    return f"{whose}g = {in_full(check.exact)}"
 
 
 def _span(estimate: Estimate, kind: str = "simulated") -> str:
     low, high = estimate.interval
-    return f"the {kind} interval [{number(low)}, {number(high)}]"
+    return f"the {kind} interval [{in_full(low)}, {in_full(high)}]"
 
 
 def _listed(words: list[str]) -> str:

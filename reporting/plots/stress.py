@@ -147,7 +147,9 @@ def _draw_laws(test: StressTest, words: Vocabulary, ax: Axes) -> None:
                 look = _look(FAMILIES.index(name) if name in FAMILIES else index + len(FAMILIES))
                 panel.step(times, law.survival(periods), where="post", label=label, **look)
             panel.set(title=DURATION_LABELS[duration].capitalize(), xlabel=unit_name.capitalize())
-            panel.set(xlim=(0, end / unit), yscale="log", ylim=(1e-3, 1.3), ylabel="Chance of lasting longer")
+            # The limits come first: a duration of 0 has no chance above 0 to take a log scale from.
+            panel.set(xlim=(0, end / unit), ylim=(1e-3, 1.3), ylabel="Chance of lasting longer")
+            panel.set_yscale("log")
             panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
             panel.yaxis.set_major_formatter(lambda chance, _: f"{100 * chance:g}%")
             panel.yaxis.set_minor_locator(NullLocator())

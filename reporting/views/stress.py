@@ -1,5 +1,6 @@
 """The view of `stress`."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +8,7 @@ from ...experiments.stress.case import StressCase
 from ...experiments.stress.result import StressTest
 from ...experiments.stress.risk import Risk
 from ...experiments.stress.suite import DURATION_LABELS
+from ...model.costs import SAME_COST
 from ...model.formats import percent
 from ..policy_words import limits_in_full, policy_label
 from ..summary import Summary, Table
@@ -104,7 +106,9 @@ def _closing(test: StressTest, words: Vocabulary) -> dict[str, str]:
         f"Re-optimising would save {saving} there."
     }
     alone = test.furthest_alone
-    if alone and alone.duration:
+    if alone and math.isclose(alone.g, test.base.g, rel_tol=SAME_COST):
+        lines["matters most"] = "No duration moves g when it is changed alone."
+    elif alone and alone.duration:
         lines["matters most"] = (
             f"The duration that matters most is the {DURATION_LABELS[alone.duration]}: alone, it moves g "
             f"as far as {words.short_rate(alone.g)}{_change(test, alone)}. Measure that one first."

@@ -1,8 +1,10 @@
 """The view of `validate`."""
 
+from decimal import Decimal
 from typing import Any
 
-from ...model.formats import number, percent, rough
+from ...model.errors import option
+from ...model.formats import in_full, percent, rough
 from ...validation.checks import Check
 from ...validation.validate import Validation
 from ..summary import Summary, Table
@@ -48,10 +50,12 @@ def summarise(validation: Validation) -> Summary:
 
 
 def _row(validation: Validation, engine: str, check: Check) -> dict[str, Any]:
-    is_expected = check.quantity == "g" and validation.expected is not None
+    quantity = check.quantity
+    if quantity == "g" and validation.expected is not None:
+        quantity = "g, nearest in range" if isinstance(validation.expected, tuple) else "g, as expected"
     return {
         "engine": engine,
-        "quantity": "g, as expected" if is_expected else check.quantity,
+        "quantity": quantity,
         "exact": check.exact,
         "simulated": check.estimate.mean,
         "half_width": check.estimate.half_width,
@@ -67,6 +71,8 @@ def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
     notes = {"policy": f"The line runs with {words_for(validation.evaluation).phrase()}{cost}."}
     if validation.expected is not None:
         notes["expected"] = _expected(validation.expected, validation.g, words)
+    if validation.verdict == "mismatch" and isinstance(validation.expected, float):
+        notes |= _rounding_note(validation.expected, validation.g)
     if validation.detectable_error == 0:
         notes["power"] = "Nothing varied, so any error in g beyond rounding would have been caught."
     elif validation.detectable_error is not None:
@@ -88,9 +94,23 @@ def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
 
 def _expected(expected: float | tuple[float, float], g: float, words: Vocabulary) -> str:
     low, high = expected if isinstance(expected, tuple) else (expected, expected)
-    exact = f"The solver's exact g is {words.money(number(g))}."
+    exact = f"The solver's exact g is {words.money(in_full(g))}."
     if low <= g <= high:
         return f"{exact} That is as expected."
     gap = low - g if low > g else g - high
     kind = "range" if low < high else "one"
     return f"{exact} The expected {kind} is {rough(gap)} {'above' if low > g else 'below'} that."
+
+
+def _rounding_note(expected: float, g: float) -> dict[str, str]:
+    """A figure is taken as exact, so a right one that was rounded can be a mismatch."""
+    written = Decimal(repr(expected)).normalize()
+    last_digit = min(0, int(written.as_tuple().exponent))
+    half_a_digit = Decimal(5).scaleb(last_digit - 1)
+    low, high = written - half_a_digit, written + half_a_digit
+    if expected == g or not low <= g <= high:
+        return {}
+    return {
+        "rounding": f"The exact g rounds to your figure. If yours is rounded, give {option('expect')} "
+        f"the range that it stands for: {low:f}:{high:f}."
+    }

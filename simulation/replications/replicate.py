@@ -18,6 +18,8 @@ from .pooling import Pooled, pool
 # A run to a precision begins with these steps, or with this share of its horizon if that is less.
 _FIRST_STEPS = 200_000
 _FIRST_SHARE = 1 / 4
+# A run stops when its spread looks small, and that of ten replications too often does by chance.
+_FEWEST_TO_STOP = 20
 # A round adds at least a quarter, so that the run has few chances to stop on a lucky spread; and it does not
 # trust the spread so far for more than a fourfold growth.
 _LEAST_GROWTH = 1.25
@@ -103,6 +105,9 @@ def _go_on(series: _Series, length: Length, need: Callable[[Tally], Need]) -> bo
         if series.doublings == _MOST_DOUBLINGS or affordable < 2 * series.plan.replications:
             return False
         series.start_again_twice_as_long()
+        return True
+    if count < _FEWEST_TO_STOP and affordable >= 1:
+        series.extend_to(min(_FEWEST_TO_STOP, count + affordable))
         return True
     needed, sure = need(pooled.tally)
     if (

@@ -88,7 +88,7 @@ def test_a_rhythm_that_is_not_stated_is_asked_for(year, words):
 def test_a_run_to_a_precision_adds_replications():
     options = OPTIONS | {"periods": 80_000, "precision": 0.04}
     run = wearline.simulate(PAPER, engine=ShortTariff, **options)
-    assert run.half_width <= 0.04 and run.replications > 10 and not run.warnings
+    assert run.half_width <= 0.04 and run.replications >= 20 and not run.warnings
 
 
 def test_a_run_to_a_precision_lengthens_replications_that_have_not_settled():

@@ -180,11 +180,17 @@ def evaluate(scenario: Scenario, policy: PolicyLike | None = None) -> Evaluation
     return assess(Problem(scenario), chosen)
 
 
-def require_one_average(scenario: Scenario, policy: Policy) -> None:
-    """Raise an InputError if chance decides among closed sets of buffer levels with different averages."""
-    if scenario.restarts_at_once:
-        problem = Problem(scenario)
-        long_run_of(problem, problem.choices_of(policy)).require_one_average()
+def lives_to_settle(scenario: Scenario, policy: Policy) -> float:
+    """About how many lives the line needs to forget the buffer level that it began at.
+
+    Raises an InputError if it never does, since chance decides among closed sets with different averages.
+    """
+    if not scenario.restarts_at_once:
+        return 0.0
+    problem = Problem(scenario)
+    found = long_run_of(problem, problem.choices_of(policy))
+    found.require_one_average()
+    return found.lives_to_settle()
 
 
 def asks_for_optimal(policy: PolicyLike | None) -> bool:

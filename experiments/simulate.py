@@ -1,8 +1,10 @@
 """`simulate`. It stands above the solver and the simulators, since its default policy is the best one."""
 
 import os
+from dataclasses import replace
 
-from ..analytic.solver import choose_policy, require_one_average
+from ..analytic.solver import choose_policy, lives_to_settle
+from ..model.errors import warn
 from ..model.policy import PolicyLike
 from ..model.result import Progress
 from ..model.scenario import Scenario
@@ -10,6 +12,7 @@ from ..simulation.engines import engine_name, load_if_named
 from ..simulation.run import Run
 from ..simulation.running.options import INTERVAL_CONFIDENCE, RunOptions
 from ..simulation.simulate import run_line
+from ..validation.settling import unsettled
 
 
 def simulate(
@@ -57,5 +60,9 @@ def simulate(
     engine = load_if_named(engine or ("fast" if trace is None else "simpy"))
     engine_name(engine)
     chosen = choose_policy(scenario, policy)
-    require_one_average(scenario, chosen)
-    return run_line(scenario, chosen, engine, options, checkpoint, trace)
+    settling = lives_to_settle(scenario, chosen)
+    run = run_line(scenario, chosen, engine, options, checkpoint, trace)
+    doubts = unsettled(run.cycles, settling)
+    for message in doubts:
+        warn(message)
+    return replace(run, warnings=(*doubts, *run.warnings))

@@ -1,12 +1,13 @@
 """Every cost, named once, with its price and the amount that it is charged on.
 
 The solver and each engine count the amounts on their own. A new cost on one of these amounts needs only its
-key in `sections.py` and an entry in `CHARGES`.
+key in `sections.py` and an entry in `CHARGES`; docs/architecture.md has the steps.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from operator import attrgetter
 
 import numpy as np
 
@@ -44,32 +45,35 @@ def _has_shelf(line: Scenario) -> bool:
     return line.shelf is not None
 
 
-def _shelf_price(line: Scenario) -> float:
-    return 0.0 if line.shelf is None else line.shelf.holding_cost
-
-
 @dataclass(frozen=True)
 class Charge:
-    """A price for each unit of an amount, booked under a cost. An amount by state has a price by state."""
+    """A price for each unit of an amount, booked under a cost."""
 
     cost: str
     amount: Amount
-    price: Callable[[Scenario], float | Floats]
+    key: str  # of the price, in a scenario
     applies_to: Callable[[Scenario], bool] = _every_line
+
+    def price(self, line: Scenario) -> float | Floats:
+        """An amount by state gets a price for each state, also where one number was given."""
+        given = attrgetter(self.key)(line) if self.applies_to(line) else 0.0
+        if self.amount in BY_STATE:
+            return np.full(line.wear_states, given, dtype=float)
+        return float(given)
 
 
 CHARGES = (
-    Charge("production", Amount.producing, lambda line: line.production_costs),
-    Charge("production", Amount.producing_full, lambda line: line.production_costs_full),
-    Charge("holding", Amount.stock, lambda line: line.buffer.holding_cost),
-    Charge("shortage", Amount.unmet, lambda line: line.buffer.shortage_cost),
-    Charge("preventive", Amount.preventive_periods, lambda line: line.preventive_rates),
-    Charge("preventive", Amount.preventive_jobs, lambda line: line.preventive_prices),
-    Charge("corrective", Amount.corrective_periods, lambda line: line.corrective.cost_rate),
-    Charge("corrective", Amount.corrective_jobs, lambda line: line.corrective.cost),
-    Charge("general_order", Amount.general_orders, lambda line: line.general_order.cost),
-    Charge("urgent_order", Amount.urgent_orders, lambda line: line.urgent_order.cost),
-    Charge("spare_holding", Amount.shelf_periods, _shelf_price, _has_shelf),
+    Charge("production", Amount.producing, "machine.production_cost"),
+    Charge("production", Amount.producing_full, "machine.production_cost_full"),
+    Charge("holding", Amount.stock, "buffer.holding_cost"),
+    Charge("shortage", Amount.unmet, "buffer.shortage_cost"),
+    Charge("preventive", Amount.preventive_periods, "preventive.cost_rate"),
+    Charge("preventive", Amount.preventive_jobs, "preventive.cost"),
+    Charge("corrective", Amount.corrective_periods, "corrective.cost_rate"),
+    Charge("corrective", Amount.corrective_jobs, "corrective.cost"),
+    Charge("general_order", Amount.general_orders, "general_order.cost"),
+    Charge("urgent_order", Amount.urgent_orders, "urgent_order.cost"),
+    Charge("spare_holding", Amount.shelf_periods, "shelf.holding_cost", _has_shelf),
 )
 
 COSTS = tuple(dict.fromkeys(charge.cost for charge in CHARGES))

@@ -32,9 +32,6 @@ LAW_LABELS = {
     "urgent_order": "urgent lead time",
 }
 
-# Plant rules that are written out only where they depart from the paper's line.
-_PAPERS_RULES = {("machine", "restart"): "when-empty", ("preventive", "cost"): 0, ("corrective", "cost"): 0}
-
 
 class Scenario(Checked):
     """A whole line. It is checked when it is made, and cannot be changed; `replace` gives a changed copy.
@@ -181,9 +178,11 @@ class Scenario(Checked):
     def to_dict(self) -> dict[str, Any]:
         """The keys and values as a scenario file has them. Plant rules that are not used are left out."""
         keys = super().to_dict()
-        for (section, key), default in _PAPERS_RULES.items():
-            if keys[section][key] == default:
-                del keys[section][key]
+        # A key with a default is written only where it departs from that. So a new one changes no digest.
+        for name in keys.keys() - {"note", "units"}:
+            for key, field in type(getattr(self, name)).model_fields.items():
+                if key in keys[name] and keys[name][key] == field.default:
+                    del keys[name][key]
         if not keys["units"]:
             del keys["units"]
         return keys

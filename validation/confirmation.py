@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from ..analytic.evaluation import assess
 from ..analytic.problem import Problem
+from ..analytic.solver import lives_to_settle
 from ..model.policy import Policy
 from ..model.scenario import Scenario
 from ..simulation.engine import Engine
@@ -17,6 +18,7 @@ from ..simulation.stopping_rule import need_for_precision
 from ..simulation.tally import Doubt, Tally
 from .claim import Claim, exact_claim
 from .reasons import reason_for
+from .settling import unsettled
 from .verdict import Judgement, Verdict, judge
 
 _CHEAP_BLOCKS = 3  # about a second's work
@@ -74,6 +76,10 @@ def confirm(
     if misleading and verdict == "confirmed":
         verdict = "inconclusive"
         reason = f"The figures agree, but that proves little. {misleading[0]}"
+    for doubt in unsettled(finished.tally.lives, lives_to_settle(claim.scenario, claim.policy)):
+        verdict = "inconclusive"
+        reason = doubt
+        warnings.append(doubt)
     run = as_run(claim.scenario, claim.policy, model, seed, finished, appraisal, confidence, checks, warnings)
     return Confirmation(run, judgement, verdict, reason, finished.tally.doubts)
 

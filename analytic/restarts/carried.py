@@ -75,6 +75,12 @@ class CarriedLevel(LongRun):
             found = more
         return found
 
+    def lives_to_settle(self) -> float:
+        if self._is_quick:
+            return 0.0
+        lives = self._chain.lives_to_reach([int(each.starts.argmax()) for each in self._closed_sets])
+        return float(max(lives[0], self.starts @ lives))
+
     def require_one_average(self) -> None:
         if self._is_quick:
             return

@@ -1,12 +1,13 @@
 """The chain of restart levels, written out. It may be periodic, never come back to 0, or split into several
 closed sets."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
 from ...model.arrays import Flags, Floats, Ints
 from ..problem import Choices, Problem
@@ -92,6 +93,20 @@ class LevelChain:
             chance = 1.0 if entries is None else float(entries[levels].sum())
             closed.append(ClosedSet(chance, starts, float(starts @ self._cost / (starts @ self._time))))
         return closed
+
+    def lives_to_reach(self, levels: list[int]) -> Floats:
+        """The expected lives until one begins at any of these levels, from each reachable level."""
+        others = self.reachable()
+        others[levels] = False
+        lives = np.zeros(len(others))
+        if others.any():
+            on_the_way = np.flatnonzero(others)
+            balance = sparse.eye_array(len(on_the_way)) - self._moves[on_the_way][:, on_the_way]
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", MatrixRankWarning)
+                lives[on_the_way] = spsolve(sparse.csc_array(balance), np.ones(len(on_the_way)))
+        # Beyond what doubles can hold, the equations are singular or their solution is noise.
+        return np.where((lives >= 0) & (lives < 1 / _NO_CHANCE), lives, 1 / _NO_CHANCE)
 
     def _entries(self, passing: Ints) -> Floats:
         """The expected moves to each level out of the `passing` ones, which begin with level 0."""

@@ -40,6 +40,10 @@ class LongRun:
     def require_one_average(self) -> None:
         """Raise an InputError if chance decides among closed sets of levels with different averages."""
 
+    def lives_to_settle(self) -> float:
+        """About how many lives the line needs to forget the level that it began at."""
+        return 0.0
+
     def arrivals(self) -> Floats:
         """[decision, cell]: about how often a life gets there. It is above 0 wherever the line can get."""
         starts = self.starts + _RARELY * (self.possible_starts & (self.starts == 0))

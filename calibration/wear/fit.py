@@ -21,7 +21,7 @@ from ..timeline import PeriodLike
 from .chain import Chain
 from .chain_intervals import entry_intervals
 from .checks import FEW_EXITS, compare_with_lives_seen, exits, refuse_what_cannot_be_fitted
-from .history import Columns, read_history
+from .history import InspectionColumns, read_history
 from .moves import as_moves
 from .repairs import cut_into_lives
 
@@ -162,7 +162,7 @@ def fit_wear(
     """
     if not 0 < confidence < 1:
         raise InputError(f"{confidence:g} is no probability. Use a value such as 0.95.", option("confidence"))
-    given = Columns(
+    given = InspectionColumns(
         [shown(name) for name in items(unit)], str(time), str(state), None if before is None else str(before)
     )
     reading = Reading(sheet, decimal, encoding, dates, separator)
@@ -197,14 +197,19 @@ def fit_wear(
 
 
 def _open(
-    file: RecordsLike, given: Columns, wide: bool, reading: Reading, where: Where, drop_invalid: bool
-) -> tuple[Records, Columns]:
+    file: RecordsLike,
+    given: InspectionColumns,
+    wide: bool,
+    reading: Reading,
+    where: Where,
+    drop_invalid: bool,
+) -> tuple[Records, InspectionColumns]:
     """The records, and the columns that they turn out to have."""
     if wide and given.before is not None:
         raise InputError(f"{option('wide', True)} and {option('before')} are two layouts. Give one of them.")
     if wide:
         records = Records(file, given.units, reading, where, drop_invalid, stack=given.state)
-        return records, Columns(given.units, stacked.TIME, stacked.VALUE)
+        return records, InspectionColumns(given.units, stacked.TIME, stacked.VALUE)
     names = [given.time, given.state] + ([] if given.before is None else [given.before])
     if given.before is not None and given.units == ["unit"]:  # Pairs need no unit.
         records = Records(file, names, reading, where, drop_invalid, optional=given.units)

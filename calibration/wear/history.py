@@ -16,7 +16,7 @@ from .grading import Grades, grade
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class UnitHistory:
     """One entry an inspection. Those of one `series` follow one another, and `row` indexes the records.
 
     A series is a unit's inspections, or just two of them where the records have one row a pair.
@@ -44,12 +44,12 @@ class History:
     def later(self, values: Any, default: float, steps: int = 1) -> Any:
         return self.earlier(values, default, -steps)
 
-    def only(self, kept: Flags) -> "History":
+    def only(self, kept: Flags) -> "UnitHistory":
         return replace(self, **{each.name: getattr(self, each.name)[kept] for each in fields(self)})
 
 
 @dataclass(frozen=True)
-class Columns:
+class InspectionColumns:
     """Where the records keep what. With `before`, a row is a pair of inspections and `time` is their gap."""
 
     units: Sequence[str]
@@ -60,12 +60,12 @@ class Columns:
 
 def read_history(
     records: Records,
-    columns: Columns,
+    columns: InspectionColumns,
     period: PeriodLike,
     missing: Sequence[Cell],
     edges: Listed | None,
     states: Listed | None,
-) -> tuple[History, Timeline, Grades]:
+) -> tuple[UnitHistory, Timeline, Grades]:
     graded = [columns.state] if columns.before is None else [columns.before, columns.state]
     for name in graded:
         erase_missing(records, name, missing)
@@ -83,17 +83,17 @@ def read_history(
     return in_order(np.flatnonzero(records.used), units, values, grades), times, grades
 
 
-def _by_unit_and_time(rows: Ints, units: Ints, times: Floats, grades: Grades) -> History:
+def _by_unit_and_time(rows: Ints, units: Ints, times: Floats, grades: Grades) -> UnitHistory:
     """Inspections at one time keep the order of their rows."""
     rows = rows[np.lexsort([times[rows], units[rows]])]
-    return History(
+    return UnitHistory(
         rows, units[rows], units[rows], times[rows], grades.states[0, rows], grades.levels[0, rows]
     )
 
 
-def _by_pair(rows: Ints, units: Ints, gaps: Floats, grades: Grades) -> History:
+def _by_pair(rows: Ints, units: Ints, gaps: Floats, grades: Grades) -> UnitHistory:
     twice = np.repeat(rows, 2)
     times = np.column_stack([np.zeros(rows.size), gaps[rows]]).ravel()
     states = grades.states[:, rows].T.ravel()
     levels = grades.levels[:, rows].T.ravel()
-    return History(twice, units[twice], twice, times, states, levels)
+    return UnitHistory(twice, units[twice], twice, times, states, levels)

@@ -8,7 +8,7 @@ from ...files.tables.records import Records
 from ...model.arrays import Flags, Ints
 from ...model.errors import InputError, option
 from .grading import Grades
-from .history import History
+from .history import UnitHistory
 
 # Normal noise makes a reading fall by this many standard deviations of a step once in 30,000 inspections.
 _NOISE_REACH = 4.0
@@ -25,7 +25,7 @@ _NOISY_SHARE = 0.2
 class Lives:
     """A history in which no state improves within a life. `begins` marks each life's first inspection."""
 
-    history: History
+    history: UnitHistory
     begins: Flags
 
     @property
@@ -34,7 +34,7 @@ class Lives:
 
 
 def cut_into_lives(
-    records: Records, history: History, grades: Grades, new_life: bool, worst_so_far: bool
+    records: Records, history: UnitHistory, grades: Grades, new_life: bool, worst_so_far: bool
 ) -> Lives:
     improves = history.state < history.earlier(history.state, -1)
     repaired = _looks_repaired(history, grades)
@@ -63,7 +63,7 @@ def cut_into_lives(
     return lives
 
 
-def _looks_repaired(history: History, grades: Grades) -> Flags:
+def _looks_repaired(history: UnitHistory, grades: Grades) -> Flags:
     """Whether the level falls by more than noise would make it, and stays down at the next inspection."""
     level = history.level
     # The reading before may itself have wobbled.
@@ -80,7 +80,7 @@ def _looks_repaired(history: History, grades: Grades) -> Flags:
     return np.asarray(repaired & ~seen_already)
 
 
-def _least_fall_of_a_repair(history: History, grades: Grades) -> float:
+def _least_fall_of_a_repair(history: UnitHistory, grades: Grades) -> float:
     if grades.failure_level is None:
         return 1.5  # Two grades or more: one is a matter of opinion.
     steps = np.diff(history.level)[history.follows[1:]]
@@ -89,14 +89,14 @@ def _least_fall_of_a_repair(history: History, grades: Grades) -> float:
     return float(np.clip(_NOISE_REACH * noise, _LEAST_REPAIR * whole_way, _MOST_NOISE * whole_way))
 
 
-def _looks_noisy(history: History, slight: Flags, improves: Flags) -> Flags:
+def _looks_noisy(history: UnitHistory, slight: Flags, improves: Flags) -> Flags:
     """Slight improvements that do not reach the new state or do not last, if there are too many of them."""
     bounces_back = history.later(history.state, -1) >= history.earlier(history.state, 0)
     noisy = slight & ((history.state > 0) | bounces_back)
     return np.asarray(noisy & (noisy.sum() >= max(2, _NOISY_SHARE * improves.sum())))
 
 
-def _worst_so_far(records: Records, history: History, begins: Flags) -> Lives:
+def _worst_so_far(records: Records, history: UnitHistory, begins: Flags) -> Lives:
     # Lifting each life above the one before lets one running maximum serve them all.
     lift = np.cumsum(begins) * (history.state.max() + 1)
     worst = np.maximum.accumulate(history.state + lift) - lift
@@ -111,7 +111,7 @@ def _worst_so_far(records: Records, history: History, begins: Flags) -> Lives:
     return Lives(replace(history, state=worst).only(~repeated), np.diff(life, prepend=0) > 0)
 
 
-def _improvement_error(records: Records, history: History, improves: Flags, noisy: Flags) -> InputError:
+def _improvement_error(records: Records, history: UnitHistory, improves: Flags, noisy: Flags) -> InputError:
     steps = np.diff(history.state)[history.follows[1:]]
     if (steps < 0).sum() > 2 * (steps > 0).sum():
         hint = f"Most changes do: are {option('states')} or {option('edges')} listed from new to failed?"

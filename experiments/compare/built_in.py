@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...analytic.evaluation import Evaluation, assess
 from ...analytic.problem import Problem
+from ...analytic.solver import lives_to_settle
 from ...model.costs import SAME_COST
 from ...model.errors import option
 from ...model.formats import rough
@@ -19,6 +20,7 @@ from ...simulation.running.options import RunOptions
 from ...simulation.running.runner import Need, Stop, runner_for
 from ...simulation.simulate import DEFAULT_LENGTH
 from ...simulation.tally import Tally
+from ...validation.settling import unsettled
 from .paired import paired_difference
 from .result import Comparison, Contender
 
@@ -55,6 +57,7 @@ def compare_on_built_in_model(
     alone = appraise(tally)
     found = _contenders(names, exact, alone, alpha)
     warnings = [faulty_draws(control) for each in alone for control in each.faulty_controls][:1]
+    warnings += unsettled(tally.lives, max(lives_to_settle(scenario, policy) for policy in policies))
     warnings += _warnings(found, math.inf if finished.interrupted else width, tally.periods)
     comparison = Comparison(
         policies=tuple(found),

@@ -103,7 +103,7 @@ class _SharedKeys(_DurationKeys, _WearKeys, _LifeKeys):
 
 
 @dataclass(frozen=True)
-class Section:
+class RecordsSection:
     """What a section of the file takes, the function that fits it, and what that gives."""
 
     keys: type[Checked]
@@ -112,9 +112,9 @@ class Section:
 
 
 SECTIONS = {
-    "wear": Section(_WearKeys, fit_wear, WearFit),
-    "life": Section(_LifeKeys, fit_life, LifeFit),
-    **dict.fromkeys(LAW_KEYS, Section(_DurationKeys, fit_durations, DurationFit)),
+    "wear": RecordsSection(_WearKeys, fit_wear, WearFit),
+    "life": RecordsSection(_LifeKeys, fit_life, LifeFit),
+    **dict.fromkeys(LAW_KEYS, RecordsSection(_DurationKeys, fit_durations, DurationFit)),
 }
 
 

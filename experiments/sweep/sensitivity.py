@@ -3,22 +3,14 @@
 from collections.abc import Collection
 
 from ...analytic.solver import choose_policy, evaluate
+from ...model.costs import CHARGES
 from ...model.errors import InputError
 from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen
 from ...model.scenario import Scenario
 
-# The key of each price, by the cost that it is booked under.
-_PRICES = {
-    "production": "machine.production_cost",
-    "holding": "buffer.holding_cost",
-    "shortage": "buffer.shortage_cost",
-    "preventive": "preventive.cost_rate",
-    "corrective": "corrective.cost_rate",
-    "general_order": "general_order.cost",
-    "urgent_order": "urgent_order.cost",
-}
-_SHELF_PRICE = {"spare_holding": "shelf.holding_cost"}
+# These share a cost with another price. The first goes with that price, and the others stand alone.
+_WHEN_FULL = "machine.production_cost_full"
 _JOB_PRICES = {"preventive": "preventive.cost", "corrective": "corrective.cost"}
 
 
@@ -29,17 +21,23 @@ def sensitivity(scenario: Scenario, policy: PolicyLike | None, varied: Collectio
     except InputError:  # It is for a capacity, or a shelf, that only the points have.
         held = choose_policy(scenario, None)
 
-    slopes = _slopes(scenario, held, _PRICES | (_SHELF_PRICE if scenario.shelf else {}))
+    slopes = _slopes(scenario, held, _main_prices(scenario))
     has_job_prices = scenario.preventive_prices.any() or scenario.corrective.cost
     if has_job_prices or any(key in varied for key in _JOB_PRICES.values()):
         slopes |= _slopes(scenario, held, _JOB_PRICES)
     return Frozen(slopes)
 
 
+def _main_prices(scenario: Scenario) -> dict[str, str]:
+    """The key of each cost's price."""
+    apart = (_WHEN_FULL, *_JOB_PRICES.values())
+    return {each.cost: each.key for each in CHARGES if each.applies_to(scenario) and each.key not in apart}
+
+
 def _slopes(scenario: Scenario, held: Policy, keys: dict[str, str]) -> dict[str, float]:
     """Under a fixed policy g is linear in the prices, so each slope is that cost at a price of 1."""
-    others = dict.fromkeys([*_PRICES.values(), *_JOB_PRICES.values()], 0.0)
+    others = dict.fromkeys([*_main_prices(scenario).values(), *_JOB_PRICES.values()], 0.0)
     # The cost of production rises alike whether the buffer is full or not.
-    ones = dict.fromkeys([*keys.values(), "machine.production_cost_full"], 1.0)
+    ones = dict.fromkeys([*keys.values(), _WHEN_FULL], 1.0)
     costs = evaluate(scenario.replace(others | ones), held).costs
     return {key: costs[cost] for cost, key in keys.items()}

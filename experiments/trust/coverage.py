@@ -23,7 +23,7 @@ _WIDEST_BY_SKEW = 3.1  # standard errors: the half-width at 95% with the greates
 
 
 @dataclass(frozen=True)
-class Case:
+class CoverageCase:
     line: str  # or the name of a model with memory
     periods: float | None = None
     precision: str | None = None
@@ -43,36 +43,36 @@ class Case:
 
 
 CASES = (
-    *(Case("paper", periods) for periods in (500, 2e3, 2e4, 2e5)),
-    Case("paper", 2e6, cost=2),
-    Case("paper", precision="5%"),
-    Case("paper", precision="0.05%", cost=4),
-    Case("paper", 2e4, engine="simpy", cost=8),
-    *(Case("heavy tail", periods) for periods in (2e3, 1e4, 2e5)),
-    Case("heavy tail", precision="0.5%", cost=2),
-    Case("rare path", 2e5, policy="order-at-once", cost=2),
-    Case("ruin in 1e4", 1e5, cost=2),
-    Case("ruin in 1e4", 5e6, cost=4),
-    Case("ruin in 1e6", 2e5, cost=2),
-    Case("ruin in 1e6", 4e8, cost=40),
-    Case("paper, shelf", 2e5, cost=2),
-    Case("paper, at once", 2e5, cost=2),
-    Case("press", 5e6, cost=2),
-    Case("press", 1e8, cost=2),
-    Case("press", 1e9, cost=4),
-    Case("press", precision="0.05%", cost=4),
-    Case("press", 1e7, engine="simpy", cost=10),
-    Case("press, wide lead time", 3e8, cost=4),
-    Case("press, shelf", 2e8, cost=4),
-    Case("press, at once", 2e8, cost=4),
-    Case("press, shelf, at once", 2e8, cost=4),
-    Case("press, life law", 1e8, cost=8),
-    Case("paper", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0"),
-    Case("paper", 2e5, policy="5,2,1,0,0", rival="5,1,1,0,0"),
-    Case("paper, at once", 2e5, policy="2,1,1,2,2", rival="order-from-3"),
-    Case("press, at once", 1e8, policy="order-from-1", rival="order-from-2", cost=4),
-    Case("tariff", 2e4, cost=8),
-    Case("lots", 4e4, cost=8),
+    *(CoverageCase("paper", periods) for periods in (500, 2e3, 2e4, 2e5)),
+    CoverageCase("paper", 2e6, cost=2),
+    CoverageCase("paper", precision="5%"),
+    CoverageCase("paper", precision="0.05%", cost=4),
+    CoverageCase("paper", 2e4, engine="simpy", cost=8),
+    *(CoverageCase("heavy tail", periods) for periods in (2e3, 1e4, 2e5)),
+    CoverageCase("heavy tail", precision="0.5%", cost=2),
+    CoverageCase("rare path", 2e5, policy="order-at-once", cost=2),
+    CoverageCase("ruin in 1e4", 1e5, cost=2),
+    CoverageCase("ruin in 1e4", 5e6, cost=4),
+    CoverageCase("ruin in 1e6", 2e5, cost=2),
+    CoverageCase("ruin in 1e6", 4e8, cost=40),
+    CoverageCase("paper, shelf", 2e5, cost=2),
+    CoverageCase("paper, at once", 2e5, cost=2),
+    CoverageCase("press", 5e6, cost=2),
+    CoverageCase("press", 1e8, cost=2),
+    CoverageCase("press", 1e9, cost=4),
+    CoverageCase("press", precision="0.05%", cost=4),
+    CoverageCase("press", 1e7, engine="simpy", cost=10),
+    CoverageCase("press, wide lead time", 3e8, cost=4),
+    CoverageCase("press, shelf", 2e8, cost=4),
+    CoverageCase("press, at once", 2e8, cost=4),
+    CoverageCase("press, shelf, at once", 2e8, cost=4),
+    CoverageCase("press, life law", 1e8, cost=8),
+    CoverageCase("paper", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0"),
+    CoverageCase("paper", 2e5, policy="5,2,1,0,0", rival="5,1,1,0,0"),
+    CoverageCase("paper, at once", 2e5, policy="2,1,1,2,2", rival="order-from-3"),
+    CoverageCase("press, at once", 1e8, policy="order-from-1", rival="order-from-2", cost=4),
+    CoverageCase("tariff", 2e4, cost=8),
+    CoverageCase("lots", 4e4, cost=8),
 )
 
 
@@ -96,7 +96,7 @@ class Outcome(NamedTuple):
         return self.standard_error is not None and self.half_width > _WIDEST_BY_SKEW * self.standard_error
 
 
-def run_case(workers: Workers, case: Case, seed: int, count: int) -> list[Outcome]:
+def run_case(workers: Workers, case: CoverageCase, seed: int, count: int) -> list[Outcome]:
     seeds = [case_seed(seed, number) for number in range(max(1, count // case.cost))]
     at_once = max(1, min(_SEEDS_AT_ONCE, len(seeds) // 4))
     chunks = (seeds[start : start + at_once] for start in range(0, len(seeds), at_once))
@@ -104,7 +104,7 @@ def run_case(workers: Workers, case: Case, seed: int, count: int) -> list[Outcom
     return [outcome for chunk in found for outcome in chunk]
 
 
-def outcomes(case: Case, seeds: Sequence[int]) -> list[Outcome]:
+def outcomes(case: CoverageCase, seeds: Sequence[int]) -> list[Outcome]:
     options = {"periods": case.periods, "precision": case.precision, "workers": 1}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WearlineWarning)
@@ -136,4 +136,5 @@ def _with_memory(known: KnownModel, options: dict[str, Any]) -> Outcome:
 
 def _paired(exact: Evaluation, rival: PolicyLike, options: dict[str, Any]) -> Outcome:
     found = compare(exact.scenario, [exact.policy, rival], **options).policies[1]
+    assert found.exact_difference is not None  # It is None only for a user's own model.
     return Outcome(found.difference - found.exact_difference, found.half_width, not found.reliable, None)

@@ -11,7 +11,7 @@ from ...model.result import Progress, Result
 from ...simulation.running.options import INTERVAL_CONFIDENCE, VERDICT_CONFIDENCE, case_seed
 from ...simulation.running.runner import Runner
 from ...simulation.running.workers import Workers
-from .coverage import CASES, Case, Outcome, run_case
+from .coverage import CASES, CoverageCase, Outcome, run_case
 from .power import TRIALS, Trial, try_fault
 from .sampler_faults import SAMPLER_FAULTS, try_sampler_fault
 
@@ -19,7 +19,7 @@ from .sampler_faults import SAMPLER_FAULTS, try_sampler_fault
 _FALSE_ALARM = 0.001
 
 
-def coverage_row(case: Case, outcomes: Sequence[Outcome]) -> dict[str, Any]:
+def coverage_row(case: CoverageCase, outcomes: Sequence[Outcome]) -> dict[str, Any]:
     unwarned = [outcome.covers for outcome in outcomes if not outcome.warned]
     plain = [each.plain_covers for each in outcomes if each.plain_covers is not None and not each.warned]
     verdicts = [outcome.verdict for outcome in outcomes]
@@ -45,7 +45,7 @@ def coverage_row(case: Case, outcomes: Sequence[Outcome]) -> dict[str, Any]:
 @dataclass(frozen=True, repr=False)
 class Findings(Result):
     seed: int
-    outcomes: Mapping[Case, Sequence[Outcome]]
+    outcomes: Mapping[CoverageCase, Sequence[Outcome]]
     trials: Sequence[Trial]
 
     @property

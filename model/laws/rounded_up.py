@@ -25,7 +25,10 @@ _MOST_SD_PER_MEAN = 1000
 
 
 class RoundedUp(Law):
-    """D = ceil(X) for a continuous X, so that P(D > k) = P(X > k)."""
+    """D = ceil(X) for a continuous X, so that P(D > k) = P(X > k).
+
+    A subclass gives `survival`, which here must take fractions too, and the four abstract members below.
+    """
 
     @property
     @abstractmethod

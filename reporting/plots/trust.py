@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...experiments.trust.coverage import Case
+from ...experiments.trust.coverage import CoverageCase
 from ...experiments.trust.findings import Findings
 from ..summary import Plot
 from .drawing import BLUE, COLOURS, INK, MARKERS, RED, legend_below, panels
@@ -22,7 +22,7 @@ def plots(findings: Findings) -> Iterator[Plot]:
 
 
 def _draw_intervals(findings: Findings, ax: Axes) -> None:
-    cases = (Case("paper", 2e4), Case("heavy tail", 2e5))
+    cases = (CoverageCase("paper", 2e4), CoverageCase("heavy tail", 2e5))
     for case, panel in zip(cases, panels(ax, rows=(1, 1)), strict=True):
         errors, widths = np.array([each[:2] for each in findings.outcomes[case][:_SHOWN_INTERVALS]]).T
         for hit, style, colour, name in ((True, ".", BLUE, "holds g"), (False, "X", RED, "misses g")):
@@ -39,7 +39,7 @@ def _draw_widths(findings: Findings, ax: Axes) -> None:
         points = [
             (case.periods, np.median([each.half_width for each in outcomes]))
             for case, outcomes in findings.outcomes.items()
-            if case.periods and case == Case(line, case.periods)
+            if case.periods and case == CoverageCase(line, case.periods)
         ]
         ax.loglog(*np.transpose(points), color=colour, marker=marker, label=line)
     ax.set(title="Half-width against horizon", xlabel="Periods", ylabel="Half-width (cost per period)")

@@ -1,5 +1,8 @@
-"""What one more period, order or job would add to a tally. Each effect is an array [way, column], with a row
-for each of the extreme ways in which it can happen."""
+"""What one more period, order or job would add to a tally.
+
+A period can be cheap or dear, by the wear and the level. So an effect is an array [case, column], with a row
+for each extreme case, and what reads it takes the one that moves an estimate most.
+"""
 
 import numpy as np
 
@@ -29,21 +32,21 @@ class Effects:
 
     def of(self, amount: Amount, states: slice = EVERY_STATE) -> Floats:
         """One unit of an amount, at the lowest and at the highest price that these states have for it."""
-        ways = np.zeros((2, WIDTH))
+        cases = np.zeros((2, WIDTH))
         if amount in _COUNTED_IN:
-            ways[:, _COUNTED_IN[amount]] = 1
+            cases[:, _COUNTED_IN[amount]] = 1
         for charge, price in self._prices:
             if charge.amount == amount:
                 prices = np.asarray(price)[states] if amount in BY_STATE else np.asarray(price)
-                ways[:, cost_column(charge.cost)] += prices.min(), prices.max()
-        return ways
+                cases[:, cost_column(charge.cost)] += prices.min(), prices.max()
+        return cases
 
     def period_at(self, level: int) -> Floats:
         """The passing of one period, whatever the machine does."""
-        ways = level * self.of(Amount.stock)
-        ways[:, Column.PERIODS] = 1
-        ways[:, LEVEL_COLUMNS.start + self._level_bins[level]] = 1
-        return ways
+        cases = level * self.of(Amount.stock)
+        cases[:, Column.PERIODS] = 1
+        cases[:, LEVEL_COLUMNS.start + self._level_bins[level]] = 1
+        return cases
 
     def starved_period(self) -> Floats:
         """A period stopped, with an empty buffer."""
@@ -63,25 +66,26 @@ class Effects:
         """Any producing period."""
         capacity = self._scenario.buffer.capacity
         filling = [self.period_at(level) + self.of(Amount.producing) for level in (0, capacity)]
-        ways = np.concatenate([self.period_when_full(), *(filling if capacity else [])])
-        return np.concatenate([ways, ways + self.of(Amount.shelf_periods)[-1], self._at_any_level()])
+        cases = np.concatenate([self.period_when_full(), *(filling if capacity else [])])
+        part_on_shelf = self.of(Amount.shelf_periods).max(axis=0)
+        return np.concatenate([cases, cases + part_on_shelf, self._at_any_level()])
 
     def stopped_periods(self, kind: str) -> Floats:
         """Any period in which the machine stands, during a duration of this kind."""
-        ways = (self.starved_period(), self.period_at(0), self.period_at(self._scenario.buffer.capacity))
-        return np.concatenate([*(way + self.work(kind) for way in ways), self._at_any_level()])
+        cases = (self.starved_period(), self.period_at(0), self.period_at(self._scenario.buffer.capacity))
+        return np.concatenate([*(case + self.work(kind) for case in cases), self._at_any_level()])
 
     def orders_and_jobs(self) -> Floats:
         """What a life has once: its order, and its job."""
         orders = np.concatenate([self.of(Amount.general_orders), self.of(Amount.urgent_orders)])
         jobs = np.concatenate([self.of(Amount.preventive_jobs), self.of(Amount.corrective_jobs)])
-        ways = (orders[:, None] + jobs[None, :]).reshape(-1, WIDTH)
+        cases = (orders[:, None] + jobs[None, :]).reshape(-1, WIDTH)
         wear_bins_used = np.arange(self._wear_bins[-1] + 1)
         in_any_state = np.eye(WIDTH)[np.r_[ORDER_COLUMNS][wear_bins_used]]
         in_any_state += np.eye(WIDTH)[np.r_[JOB_COLUMNS][wear_bins_used]]
-        ways = np.concatenate([ways, in_any_state])
-        ways[:, Column.LIVES] = 1
-        return ways
+        cases = np.concatenate([cases, in_any_state])
+        cases[:, Column.LIVES] = 1
+        return cases
 
     def _at_any_level(self) -> Floats:
         """A period as the shares by buffer level see it. Every other quantity is left as it is."""

@@ -26,7 +26,7 @@ class RareEvent:
     name: str
     seen: float
     due: float
-    effects: Floats  # [way, column]: of one more
+    effects: Floats  # [case, column]: of one more
 
     @property
     def hardly_seen(self) -> bool:
@@ -53,9 +53,9 @@ def events_of(exposure: Exposure) -> list[RareEvent]:
         starved = covered + periods * effects.starved_period()
         return RareEvent(name, draws[kind], due, np.concatenate([covered, starved]))
 
-    def in_place_of(column: Column, ways: Floats) -> Floats:
-        ways[:, column] -= 1
-        return ways
+    def in_place_of(column: Column, cases: Floats) -> Floats:
+        cases[:, column] -= 1
+        return cases
 
     general_order = in_place_of(Column.URGENT_ORDERS, effects.of(Amount.general_orders))
     preventive_job = in_place_of(Column.FAILURES, effects.of(Amount.preventive_jobs))

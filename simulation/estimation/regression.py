@@ -85,8 +85,8 @@ def _learn(rows: Floats, luck: Floats, jumps: Floats) -> Floats:
     causes /= sizes
     products = _product(causes, causes)
     jumps_seen = ((luck / jumps) ** 2).sum(axis=0)
-    controls = _usable_controls(products, jumps_seen, len(rows))
-    used = [*controls, -1]
+    controls = np.array(_usable_controls(products, jumps_seen, len(rows)), dtype=np.intp)
+    used = np.append(controls, -1)
 
     fed = np.count_nonzero(rows, axis=0) >= _FEWEST_FED_BATCHES
     # Taking out each column's mean first keeps the digits of a small spread on a large cost.

@@ -25,7 +25,7 @@ class Tail:
     kind: str
     largest: float  # what the largest draws are due to add beyond the next
     spread: float  # the standard deviation of the sum of all draws
-    effects: Floats  # [way, column]: of one more period of a long draw
+    effects: Floats  # [case, column]: of one more period of a long draw
 
     def skew(self, move: Floats, standard_error: Floats) -> Floats:
         """The skew that it gives estimates with these errors, which one more period would `move` so far."""
@@ -45,14 +45,14 @@ def _tail(exposure: Exposure, kind: str) -> Tail:
     stock_may_last = long_draw * buffer.drain_rate < buffer.capacity
     often_starved = exposure.totals[Column.SHORT_LIVES] >= HARDLY_SEEN  # Else shortages are a rare event.
 
-    ways = []
+    cases = []
     if often_starved:
-        ways.append(effects.work(kind) + effects.starved_period())
+        cases.append(effects.work(kind) + effects.starved_period())
     if stock_may_last or not often_starved:
-        ways.append(effects.work(kind))
+        cases.append(effects.work(kind))
     if kind == "general_order" and law.mean_periods:
         # Late in a wait, the machine is no more likely to be working than over the whole of it.
         working = min(1.0, exposure.produced[1].sum() / (count * law.mean_periods))
-        ways.append(working * effects.period_when_full())
+        cases.append(working * effects.period_when_full())
     largest = exposure.excess_of_longest(kind, _LARGEST_DRAWS)
-    return Tail(kind, largest, count**0.5 * law.sd_periods, np.concatenate(ways))
+    return Tail(kind, largest, count**0.5 * law.sd_periods, np.concatenate(cases))

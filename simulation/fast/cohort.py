@@ -34,7 +34,7 @@ from .draws import (
 )
 from .kernel import DONE, ENDLESS_LIFE, HALTED, Batches
 from .life import FIRST_CHANGE_DRAW, LEAD_TIME_DRAW, WORK_DRAW
-from .tables import STEPPING, Line, Plan, Waits
+from .tables import STEPPING, Line, PolicyTables, Waits
 
 _LARGEST_COHORT = 500  # lives; their arrays stay in the processor's first cache
 _MOST_KINDS_OF_MOVE = 2**16  # They are all looked at once a batch.
@@ -70,7 +70,7 @@ def suits_cohorts(line: Line) -> bool:
 
 @compiled
 def run_cohorts(
-    line: Line, plan: Plan, tails: Tails, counts: Counts, sums: Sums, batches: Batches, halt: Ints
+    line: Line, plan: PolicyTables, tails: Tails, counts: Counts, sums: Sums, batches: Batches, halt: Ints
 ) -> int:
     """As `kernel.batch_loop`, but that a batch closes with a cohort and not with a single life."""
     numbers = np.zeros((4, _LARGEST_COHORT + 1), np.int64)

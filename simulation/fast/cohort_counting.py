@@ -16,7 +16,7 @@ from .counting import (
     sum_duration,
 )
 from .draws import Index, Words
-from .tables import Line, Plan
+from .tables import Line, PolicyTables
 
 
 @inlined
@@ -30,7 +30,7 @@ def moves_shape(line: Line) -> tuple[int, int, int, int]:
 
 
 @inlined
-def count_moves(line: Line, plan: Plan, counts: Counts, sums: Sums, moves: Ints, lives: int) -> None:
+def count_moves(line: Line, plan: PolicyTables, counts: Counts, sums: Sums, moves: Ints, lives: int) -> None:
     """Empties `moves` into the batch, with the orders that they led to."""
     if plan.until_order[0, 0] == 0:
         counts.orders[0] += lives

@@ -42,7 +42,7 @@ class AliasTables(NamedTuple):
     outcomes: NDArray[np.uint32]  # two for each slot: under its cut, and over it
 
 
-class Moves(NamedTuple):
+class WearMoves(NamedTuple):
     """The next wear, from each state. Every slot of a table is read as often, so that of a large matrix would
     not stay in the cache. Its likeliest outcomes get a small table, whose other outcome is ELSEWHERE."""
 
@@ -87,7 +87,7 @@ def draw(tables: AliasTables, which: int | Index, word: Word) -> int:
 
 
 @inlined
-def draw_move(moves: Moves, wear: int, word: Word) -> int:
+def draw_move(moves: WearMoves, wear: int, word: Word) -> int:
     next_wear = draw(moves.likely, wear, word)
     return draw(moves.others, wear, random_word(word, 2)) if next_wear == ELSEWHERE else next_wear
 
@@ -145,10 +145,10 @@ def _fill_slots(shares: Floats, shift: Word, cuts: Words, outcomes: NDArray[np.u
         slot = small
 
 
-def move_tables(rows: Floats) -> Moves:
+def move_tables(rows: Floats) -> WearMoves:
     if rows.shape[1] <= LIKELY_MOVES:
         every_move = alias_tables(rows)
-        return Moves(every_move, every_move)
+        return WearMoves(every_move, every_move)
     likeliest = np.argsort(-rows, axis=1, kind="stable")[:, :LIKELY_MOVES]
     others = rows.copy()
     np.put_along_axis(others, likeliest, 0, axis=1)
@@ -156,7 +156,7 @@ def move_tables(rows: Floats) -> Moves:
     likely = alias_tables(np.hstack([np.take_along_axis(rows, likeliest, axis=1), elsewhere]))
     meanings = np.hstack([likeliest, np.full(elsewhere.shape, ELSEWHERE)]).astype(np.uint32)
     outcomes = np.take_along_axis(meanings, likely.outcomes.reshape(len(rows), -1), axis=1)
-    return Moves(
+    return WearMoves(
         likely=likely._replace(outcomes=outcomes.ravel()),
         others=alias_tables(others / np.where(elsewhere > 0, elsewhere, 1)),
     )

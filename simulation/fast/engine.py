@@ -21,7 +21,7 @@ from .cohort import run_cohorts, suits_cohorts
 from .counting import Counts, batches_at_a_time, empty_counts
 from .draws import Tails, ever_more_tails
 from .pricing import Pricing
-from .tables import SKIP_COST, STEPPING, Plan, line_tables, plan_tables
+from .tables import SKIP_COST, STEPPING, PolicyTables, line_tables, plan_tables
 
 _PILOT_LIVES = 2048
 _PILOT_SEED = np.random.SeedSequence(0)
@@ -34,7 +34,7 @@ _TAIL_COST = 200
 class _Piloted:
     """A policy, with what a short run with a fixed seed showed of it."""
 
-    plan: Plan
+    plan: PolicyTables
     restart_level: int
     life_periods: float
     life_steps: float
@@ -91,7 +91,7 @@ class FastEngine(Engine):
                 produced.append(self._pricing.produced(counts))
         return Tally(np.concatenate(rows), np.concatenate(luck), np.sum(produced, axis=0))
 
-    def _pilot(self, plan: Plan) -> _Piloted:
+    def _pilot(self, plan: PolicyTables) -> _Piloted:
         lives = self._pilot_lives
         levels = np.zeros(lives, np.int64)
         batches = self._batches(_PILOT_SEED, np.array([0]), np.array([lives]), kernel.ANY_LEVEL)
@@ -122,7 +122,9 @@ class FastEngine(Engine):
     def _ever_more_tails(self, stream: np.random.SeedSequence, lives: float) -> Iterator[Tails]:
         return ever_more_tails(self._laws, self._line.durations.tail_from, stream, lives)
 
-    def _count(self, plan: Plan, batches: kernel.Batches, tails: Tails) -> Iterator[tuple[Counts, Sums]]:
+    def _count(
+        self, plan: PolicyTables, batches: kernel.Batches, tails: Tails
+    ) -> Iterator[tuple[Counts, Sums]]:
         """Runs some batches at a time, since a large line has many counts for each."""
         run_batches = run_cohorts if suits_cohorts(self._line) else kernel.batch_loop(self._line.way)
         at_a_time = batches_at_a_time(self._line)

@@ -11,7 +11,7 @@ from .compiling import compiled_variant
 from .counting import CYCLES, LIVES, PERIODS, Counts, counts_of, sums_of
 from .draws import Tails, Word, Words, random_word
 from .life import Setting, live
-from .tables import Line, Plan
+from .tables import Line, PolicyTables
 
 # How a loop ended.
 DONE, HALTED, NO_RETURN, ENDLESS_LIFE = range(4)
@@ -30,12 +30,12 @@ class Batches(NamedTuple):
 
 
 @cache
-def batch_loop(way: int) -> Callable[[Line, Plan, Tails, Counts, Sums, Batches, Ints], int]:
+def batch_loop(way: int) -> Callable[[Line, PolicyTables, Tails, Counts, Sums, Batches, Ints], int]:
     """Each way of drawing the wear is compiled on its own when it is first needed, without the others."""
 
     @compiled_variant(way)
     def run_batches(
-        line: Line, plan: Plan, tails: Tails, counts: Counts, sums: Sums, batches: Batches, halt: Ints
+        line: Line, plan: PolicyTables, tails: Tails, counts: Counts, sums: Sums, batches: Batches, halt: Ints
     ) -> int:
         now = 0
         for batch in range(len(batches.seeds)):
@@ -71,11 +71,11 @@ def batch_loop(way: int) -> Callable[[Line, Plan, Tails, Counts, Sums, Batches, 
 
 
 @cache
-def history_loop(way: int) -> Callable[[Line, Plan, Tails, Counts, Sums, Words, int, Ints], None]:
+def history_loop(way: int) -> Callable[[Line, PolicyTables, Tails, Counts, Sums, Words, int, Ints], None]:
     @compiled_variant(way)
     def run_histories(
         line: Line,
-        plan: Plan,
+        plan: PolicyTables,
         tails: Tails,
         counts: Counts,
         sums: Sums,

@@ -25,7 +25,7 @@ from .counting import (
     sum_wear,
 )
 from .draws import Index, Tails, Word, draw, draw_duration, draw_geometric, draw_move, random_word
-from .tables import AGEING, NEVER, SKIPPING, STEPPING, Line, Plan
+from .tables import AGEING, NEVER, SKIPPING, STEPPING, Line, PolicyTables
 
 # The places of the draws in a life's stream of random words. The changes of wear take all the later ones.
 LEAD_TIME_DRAW, WORK_DRAW, FIRST_STAY_DRAW, FIRST_CHANGE_DRAW = 1, 2, 3, 4
@@ -35,7 +35,7 @@ class Setting(NamedTuple):
     """All that a life reads and adds to."""
 
     line: Line
-    plan: Plan
+    plan: PolicyTables
     tails: Tails
     counts: Counts  # of one batch
     sums: Sums  # likewise
@@ -43,7 +43,7 @@ class Setting(NamedTuple):
     is_cut: bool  # whether a horizon may end the life early; likewise
 
 
-class Machine(NamedTuple):
+class MachineState(NamedTuple):
     """The state of a life, while the machine produces."""
 
     age: int
@@ -56,7 +56,7 @@ class Machine(NamedTuple):
 @inlined
 def live(setting: Setting, seed: Word, level: int, horizon: int) -> tuple[int, int]:
     """One life from `level`, counted up to `horizon` if it is cut. Gives its periods and its last level."""
-    machine = Machine(0, 0, level, _first_change(setting, random_word(seed, FIRST_STAY_DRAW)), 0)
+    machine = MachineState(0, 0, level, _first_change(setting, random_word(seed, FIRST_STAY_DRAW)), 0)
     machine = _produce(setting, seed, machine, BEFORE_ORDER, 0, horizon)
     part_comes = _place_order(setting, machine, random_word(seed, LEAD_TIME_DRAW), horizon)
     machine = _produce(setting, seed, machine, WAITING, part_comes, horizon)
@@ -68,8 +68,8 @@ def live(setting: Setting, seed: Word, level: int, horizon: int) -> tuple[int, i
 
 @inlined
 def _produce(
-    setting: Setting, seed: Word, machine: Machine, phase: int, part_comes: int, horizon: int
-) -> Machine:
+    setting: Setting, seed: Word, machine: MachineState, phase: int, part_comes: int, horizon: int
+) -> MachineState:
     while _goes_on(setting, machine, phase, part_comes) and (not setting.is_cut or machine.age < horizon):
         word = random_word(seed, FIRST_CHANGE_DRAW + machine.changes)
         machine = _advance(setting, machine, phase, part_comes, word, horizon)
@@ -77,13 +77,13 @@ def _produce(
 
 
 @inlined
-def _goes_on(setting: Setting, machine: Machine, phase: int, part_comes: int) -> bool:
+def _goes_on(setting: Setting, machine: MachineState, phase: int, part_comes: int) -> bool:
     """Whether the machine produces for another period in this phase."""
     return (machine.wear != setting.line.failed) & (_periods_left(setting, machine, phase, part_comes) > 0)
 
 
 @inlined
-def _periods_left(setting: Setting, machine: Machine, phase: int, part_comes: int) -> int:
+def _periods_left(setting: Setting, machine: MachineState, phase: int, part_comes: int) -> int:
     """Until the part comes or the policy acts, if no wear is drawn meanwhile."""
     if phase == WAITING:
         return part_comes - machine.age
@@ -94,8 +94,8 @@ def _periods_left(setting: Setting, machine: Machine, phase: int, part_comes: in
 
 @inlined
 def _advance(
-    setting: Setting, machine: Machine, phase: int, part_comes: int, word: Word, horizon: int
-) -> Machine:
+    setting: Setting, machine: MachineState, phase: int, part_comes: int, word: Word, horizon: int
+) -> MachineState:
     """Produces up to the next event: new wear, a full buffer, or the end of the phase or of a stage of it."""
     line, _, _, counts, sums, way, is_cut = setting
     age, wear, level, changes_at, changes = machine
@@ -130,11 +130,11 @@ def _advance(
         sum_wear(sums, stage, countdown, wear, periods, next_wear)
     if level < line.capacity or way == STEPPING:  # A stay with a full buffer may be too long to multiply.
         level = min(line.capacity, level + periods * line.fill_rate)
-    return Machine(age, next_wear, level, changes_at, changes)
+    return MachineState(age, next_wear, level, changes_at, changes)
 
 
 @inlined
-def _place_order(setting: Setting, machine: Machine, word: Word, horizon: int) -> int:
+def _place_order(setting: Setting, machine: MachineState, word: Word, horizon: int) -> int:
     """Urgent for a failed machine, and general otherwise. Gives the time of its arrival."""
     line, _, tails, counts, sums, way, is_cut = setting
     if not is_cut or machine.age < horizon:
@@ -149,7 +149,7 @@ def _place_order(setting: Setting, machine: Machine, word: Word, horizon: int) -
 
 
 @inlined
-def _maintain(setting: Setting, machine: Machine, part_comes: int, word: Word, horizon: int) -> int:
+def _maintain(setting: Setting, machine: MachineState, part_comes: int, word: Word, horizon: int) -> int:
     """Once production has ended and the part is on hand. Gives the time that the work ends."""
     line, _, tails, counts, sums, way, is_cut = setting
     begins = max(machine.age, part_comes)
@@ -164,7 +164,7 @@ def _maintain(setting: Setting, machine: Machine, part_comes: int, word: Word, h
 
 
 @inlined
-def _stand_still(setting: Setting, machine: Machine, work_ends: int, horizon: int) -> tuple[int, int]:
+def _stand_still(setting: Setting, machine: MachineState, work_ends: int, horizon: int) -> tuple[int, int]:
     """Drains the buffer from the end of production to the restart. Gives the time and the level then."""
     line, counts = setting.line, setting.counts
     cover = line.basis.cover[Index(machine.level)]

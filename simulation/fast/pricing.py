@@ -29,10 +29,13 @@ class Pricing:
         producing, stopped = _one_period(scenario.buffer)
         self._while_full = producing[-1]
         self._while_empty = stopped[0]
-        self._until_full = _along_the_way(producing[::-1], scenario.buffer.fill_rate)[::-1]
-        self._per_turn = np.ascontiguousarray(
-            (_along_the_way(stopped, scenario.buffer.drain_rate) - self._until_full).T
-        )
+        # Filling is a fall in the room that is left, so its levels are read from the top down.
+        by_room = producing[::-1]
+        self._until_full = _along_the_way(by_room, scenario.buffer.fill_rate)[::-1]
+        until_empty = _along_the_way(stopped, scenario.buffer.drain_rate)
+        # A stop at a level cuts the way to full short there, and starts the way to empty.
+        # A restart does the reverse.
+        self._per_turn = np.ascontiguousarray((until_empty - self._until_full).T)
 
     def rows(self, counts: Counts) -> Floats:
         """[batch, column], for batches that end at the level at which they began."""

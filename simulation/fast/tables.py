@@ -11,7 +11,7 @@ from ...model.quantities import wear_bins
 from ...model.scenario import Scenario
 from ...model.wear_matrix import leaving
 from ..controls.basis import Basis
-from .draws import Durations, Moves, alias_tables, duration_tables, move_tables
+from .draws import Durations, WearMoves, alias_tables, duration_tables, move_tables
 
 # The ways to draw the wear.
 STEPPING = 0  # the next state, in every period
@@ -32,13 +32,13 @@ class Line(NamedTuple):
     has_shelf: bool
     restarts_at_once: bool
     group: NDArray[np.uint16]  # [wear]: where it is counted. Each state has its own group; ages share them
-    wear: Moves  # the next state from each working state; or the life
+    wear: WearMoves  # the next state from each working state; or the life
     log_of_staying: Floats  # [wear], for SKIPPING
     durations: Durations
     basis: Basis
 
 
-class Plan(NamedTuple):
+class PolicyTables(NamedTuple):
     """A policy, as the producing periods until it acts if no wear is drawn meanwhile: 0 for now, or NEVER."""
 
     until_order: Waits  # [level, wear], and 0 for the failed state
@@ -54,7 +54,7 @@ def line_tables(scenario: Scenario, basis: Basis, draws_from: Scenario) -> Line:
     if life is not None:
         way = AGEING
         lives = alias_tables([np.append(life.mass(np.arange(states)), life.at_least(np.array(states)))])
-        wear = Moves(lives, lives)
+        wear = WearMoves(lives, lives)
     elif _mean_stay(matrix) <= SKIP_COST:
         way = STEPPING
         wear = move_tables(matrix[:-1])
@@ -90,11 +90,11 @@ def _mean_stay(matrix: Floats) -> float:
     return float((reached / leaves).sum() / reached.sum())
 
 
-def plan_tables(scenario: Scenario, policy: Policy) -> Plan:
+def plan_tables(scenario: Scenario, policy: Policy) -> PolicyTables:
     until_maintenance = np.zeros((0, 0), np.int32)
     if policy.maintenance_table is not None:
         until_maintenance = _periods_until(policy.maintenance_table, scenario)
-    return Plan(_periods_until(policy.order_table, scenario), until_maintenance)
+    return PolicyTables(_periods_until(policy.order_table, scenario), until_maintenance)
 
 
 def _periods_until(acts: Flags, scenario: Scenario) -> Waits:

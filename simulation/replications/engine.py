@@ -12,7 +12,7 @@ from ..simpy.pilot import run_pilot
 from ..simpy.state import Listener
 from ..simpy.watching.source import check_definition
 from ..tally import Tally
-from .plan import Plan, plan_for
+from .plan import ReplicationPlan, plan_for
 
 
 class ReplicatingEngine(Engine):
@@ -36,7 +36,7 @@ class ReplicatingEngine(Engine):
         if listener is None:
             self.stride = pilot.stride
 
-    def plan(self, periods: int) -> Plan:
+    def plan(self, periods: int) -> ReplicationPlan:
         rhythm, warm_up = self.model.rhythm, self.model.warm_up
         return plan_for(
             periods,
@@ -49,7 +49,7 @@ class ReplicatingEngine(Engine):
     def block(self, seed: int, number: int, periods: int) -> Tally:
         return self.replication(seed, self.plan(periods), number)
 
-    def replication(self, seed: int, plan: Plan, number: int) -> Tally:
+    def replication(self, seed: int, plan: ReplicationPlan, number: int) -> Tally:
         """The result depends on the arguments alone."""
         rng = np.random.default_rng(self.block_seed(seed, number))
         history = History(self._scenario, self._policy, self.model, rng, self.life_periods, self._listener)

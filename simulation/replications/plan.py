@@ -16,7 +16,7 @@ _AMPLE = 1000
 
 
 @dataclass(frozen=True)
-class Plan:
+class ReplicationPlan:
     """A window is the piece of a replication that gives one observation. It holds whole rhythms."""
 
     replications: int
@@ -28,7 +28,7 @@ class Plan:
     def periods_each(self) -> int:
         return (self.warm_up or 0) + self.windows * self.window
 
-    def twice_as_long(self) -> "Plan":
+    def twice_as_long(self) -> "ReplicationPlan":
         if 2 * self.windows <= _MOST_WINDOWS:
             return replace(self, windows=2 * self.windows)
         return replace(self, window=2 * self.window)
@@ -36,7 +36,7 @@ class Plan:
 
 def plan_for(
     periods: int, life_periods: float, rhythm: int | None, warm_up: int | None, one_history: bool = False
-) -> Plan:
+) -> ReplicationPlan:
     """It comes to `periods` or somewhat more; or to much more, if they are too few for the shortest plan."""
     unit = rhythm or 1
     shortest = math.ceil(_LIVES_PER_WINDOW * life_periods / unit) * unit
@@ -50,4 +50,4 @@ def plan_for(
         fewest_windows = _FEWEST_WINDOWS
     each = math.ceil(periods / replications)
     window = max(shortest, math.ceil(each / _MOST_WINDOWS / unit) * unit)
-    return Plan(replications, max(fewest_windows, math.ceil(each / window)), window, warm_up)
+    return ReplicationPlan(replications, max(fewest_windows, math.ceil(each / window)), window, warm_up)

@@ -8,9 +8,9 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.errors import InputError, option
 from ..simpy.line import SimpyLine
-from ..simpy.watching.source import Source
+from ..simpy.watching.source import ModelSource
 from ..tally import COST_COLUMNS, WIDTH, Column, Doubt, Tally
-from .plan import FEWEST_REPLICATIONS, Plan
+from .plan import FEWEST_REPLICATIONS, ReplicationPlan
 from .settling import has_swings, has_trend, warm_up_windows
 
 # A rhythm longer than a replication cannot show in it. So a class that follows a calendar and states no
@@ -25,7 +25,7 @@ class Pooled:
     settled: bool
 
 
-def pool(replications: Sequence[Tally], plan: Plan, model: type[SimpyLine]) -> Pooled:
+def pool(replications: Sequence[Tally], plan: ReplicationPlan, model: type[SimpyLine]) -> Pooled:
     own_names = list(dict.fromkeys(name for each in replications for name in each.own_costs))
     rows = np.array([_rows(each, own_names) for each in replications])  # [replication, window, column]
     costs = (rows[:, :, COST_COLUMNS].sum(axis=2) + rows[:, :, WIDTH:].sum(axis=2)) / plan.window
@@ -79,7 +79,7 @@ def _one_history(model: type[SimpyLine]) -> Doubt:
     )
 
 
-def _unsettled(costs: Floats, plan: Plan, warm_up: int, model: type[SimpyLine]) -> Iterator[Doubt]:
+def _unsettled(costs: Floats, plan: ReplicationPlan, warm_up: int, model: type[SimpyLine]) -> Iterator[Doubt]:
     name = model.__name__
     span = f"between periods {warm_up:,} and {plan.periods_each:,} of each replication"
     state_rhythm = "If it has a rhythm, such as a year, give the periods of the longest as `rhythm`."
@@ -100,7 +100,7 @@ def _unsettled(costs: Floats, plan: Plan, warm_up: int, model: type[SimpyLine]) 
     elif (
         model.rhythm is None
         and plan.periods_each < _PERIODS_TO_SHOW_A_YEAR
-        and Source(model).follows_calendar()
+        and ModelSource(model).follows_calendar()
     ):
         yield Doubt(
             f"{name} seems to follow a calendar, and each replication saw only its first "

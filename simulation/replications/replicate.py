@@ -12,7 +12,7 @@ from ..running.length import Length
 from ..running.runner import Finished, Need, Runner, Stop
 from ..tally import Tally
 from .engine import ReplicatingEngine
-from .plan import Plan
+from .plan import ReplicationPlan
 from .pooling import Pooled, pool
 
 # A run to a precision begins with these steps, or with this share of its horizon if that is less.
@@ -55,7 +55,7 @@ def replicate(
 class _Series:
     """Replications by one plan. Each has a number of its own, so the workers never change the figures."""
 
-    def __init__(self, runner: Runner, engine: ReplicatingEngine, seed: int, plan: Plan) -> None:
+    def __init__(self, runner: Runner, engine: ReplicatingEngine, seed: int, plan: ReplicationPlan) -> None:
         self._runner = runner
         self._seed = seed
         self._next_number = 0
@@ -79,7 +79,7 @@ class _Series:
         self.done = longer
         self.doublings += 1
 
-    def _run(self, plan: Plan, done: list[Tally], count: int) -> None:
+    def _run(self, plan: ReplicationPlan, done: list[Tally], count: int) -> None:
         numbers = range(self._next_number, self._next_number + count - len(done))
         self._next_number = numbers.stop
         results = self._runner.workers.map(

@@ -13,7 +13,7 @@ from wearline.analytic.ages import cost_by_age
 from wearline.analytic.evaluation import g_of
 from wearline.analytic.problem import Problem
 from wearline.analytic.restarts import carried
-from wearline.analytic.solver import require_one_average
+from wearline.analytic.solver import lives_to_settle
 from wearline.experiments.trust.joint_states import JointStates
 from wearline.model.policy import Policy, as_policy
 from wearline.validation.claim import exact_claim
@@ -223,7 +223,7 @@ def test_no_g_is_given_where_chance_decides_among_closed_sets():
     policy = as_policy(line, [4, 0, 0, 0, 0, 0, 0]).order_table.copy()
     policy[1] = [True, False, True, True]
     policy[2] = [True, False, True, True]
-    for ask in (wearline.evaluate, require_one_average):
+    for ask in (wearline.evaluate, lives_to_settle):
         with pytest.raises(wearline.InputError, match="Chance decides in which of 2 closed sets"):
             ask(line, Policy(policy))
     # With no price on the level, the sets cost the same, and the measures are their average.

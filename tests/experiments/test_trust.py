@@ -2,7 +2,7 @@ import pytest
 
 import wearline
 from support import SURE, plausible_count
-from wearline.experiments.trust.coverage import Case, Outcome, outcomes
+from wearline.experiments.trust.coverage import CoverageCase, Outcome, outcomes
 from wearline.experiments.trust.faults import HoldingAtEndOfPeriod
 from wearline.experiments.trust.findings import coverage_row
 from wearline.experiments.trust.joint_states import JointStates
@@ -15,8 +15,8 @@ from wearline.simulation.running.workers import Workers
 @pytest.mark.parametrize(
     "case",
     [
-        Case("heavy tail", 2e4),
-        Case("paper", precision="5%"),
+        CoverageCase("heavy tail", 2e4),
+        CoverageCase("paper", precision="5%"),
     ],
     ids=lambda case: case.name,
 )
@@ -30,13 +30,13 @@ def test_intervals_cover_and_false_mismatches_are_rare(case):
 
 
 def test_paired_intervals_cover():
-    found = outcomes(Case("paper", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0"), range(400))
+    found = outcomes(CoverageCase("paper", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0"), range(400))
     unwarned = [each.covers for each in found if not each.warned]
     assert len(unwarned) > 350 and plausible_count(sum(unwarned), len(unwarned), 0.95)
 
 
 def test_a_short_run_with_heavy_tails_warns_and_gives_no_verdict():
-    found = outcomes(Case("heavy tail", 2e3), range(100))
+    found = outcomes(CoverageCase("heavy tail", 2e3), range(100))
     assert plausible_count(
         sum(not each.warned or each.verdict != "inconclusive" for each in found), 100, 0.001
     )
@@ -88,4 +88,4 @@ def test_the_experiment_notices_a_method_that_is_off_target(covered, mismatches,
     found = [
         Outcome(n >= covered, 0.5, False, "mismatch" if n < mismatches else "confirmed") for n in range(2000)
     ]
-    assert coverage_row(Case("paper", 1e4), found)["on_target"] == on_target
+    assert coverage_row(CoverageCase("paper", 1e4), found)["on_target"] == on_target

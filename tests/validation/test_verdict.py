@@ -238,3 +238,21 @@ def test_a_run_gives_its_plain_estimate_and_its_batches():
     assert (batches["periods"].sum(), batches["cycles"].sum()) == (run.periods, run.cycles)
     assert np.average(batches["g"], weights=batches["periods"]) == pytest.approx(run.plain.mean, rel=1e-12)
     assert set(run.to_dict()["plain"]) == {"mean", "interval", "half_width"}
+
+
+def test_restart_levels_that_settle_after_a_million_lives_give_no_mismatch_and_no_quiet_wrong_g():
+    # Only a life of 30 periods fills the buffer. From then on the line keeps to the high levels.
+    machine = {"transitions": [[0, 1, 0], [0, 0.6, 0.4], [0, 0, 1]], "restart": "at-once"}
+    machine |= {"production_cost": 1, "production_cost_full": 1}
+    line = PAPER.replace(
+        {"machine": machine, "buffer.capacity": 30, "general_order.lead_time": fixed(60)}
+        | dict.fromkeys(("preventive.duration", "corrective.duration", "urgent_order.lead_time"), fixed(1))
+    )
+    policy = [0] + [2] * 30
+    found = validate(line, policy, periods=1e5)
+    assert abs(found.runs[0].mean - found.g) > 1
+    assert found.verdict == "inconclusive" and "to settle" in found.reason
+    with pytest.warns(wearline.WearlineWarning, match="to settle"):
+        assert wearline.simulate(line, policy, periods=1e5, seed=0).warnings
+    with pytest.warns(wearline.WearlineWarning, match="to settle"):
+        wearline.compare(line, [policy, "run-to-failure"], periods=1e5, seed=0)

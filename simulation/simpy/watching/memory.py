@@ -17,7 +17,7 @@ from ....model.checked import Checked
 from ...tally import Doubt
 from ..ledger import Ledger
 from ..line import SimpyLine
-from .source import DECLARE_MEMORY, Source, own_members
+from .source import DECLARE_MEMORY, ModelSource, own_members
 
 _DEEPEST = 3  # levels of nested objects that are compared
 _MOST_ITEMS = 1000  # of one collection
@@ -35,7 +35,7 @@ class MemoryWatch:
     once a later life has read it first.
     """
 
-    def __init__(self, line: SimpyLine, source: Source) -> None:
+    def __init__(self, line: SimpyLine, source: ModelSource) -> None:
         self._line = line
         self._model = type(line)
         self._source = source

@@ -81,7 +81,7 @@ def is_whole(value: Any, least: int, most: int) -> bool:
     return bool(is_number and least <= value <= most and value % 1 == 0)
 
 
-class Source:
+class ModelSource:
     """The compiled code of the user's classes, and of the functions beside them that they name."""
 
     def __init__(self, model: type[SimpyLine]) -> None:

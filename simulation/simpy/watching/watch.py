@@ -16,7 +16,7 @@ from ..clock import DELIVERY
 from ..line import SimpyLine
 from .hooks import HookChecks
 from .memory import MemoryWatch
-from .source import Source
+from .source import ModelSource
 
 # A life counts as stuck when it has outlasted its own durations by the largest of these. An exponential
 # life outlasts 100 times its mean with chance exp(-100). The least figure is about two seconds of SimPy.
@@ -37,7 +37,7 @@ class Watch:
                 "engine",
             )
         self._line = line
-        self._source = Source(model)
+        self._source = ModelSource(model)
         self._hooks = HookChecks(line)
         self._memory = MemoryWatch(line, self._source) if model.regenerative else None
         self._generators_before = _global_generators()

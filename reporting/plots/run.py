@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
+from ...model.costs import SAME_COST
 from ...simulation.run import Run
 from ..summary import Plot
 from ..vocabulary import Vocabulary
@@ -45,6 +46,7 @@ def _draw_convergence(run: Run, exact: float | None, expected: Expected, ax: Axe
     if expected is not None:
         for count, end in enumerate(np.atleast_1d(expected)):
             ax.axhline(end, color=RED, linestyle=":", linewidth=1.8, label="" if count else "expected g")
+    _hide_rounding(ax)
     ax.set(title="The running estimate of g", xlabel=f"{unit_name.capitalize()} simulated")
     ax.set_ylabel(plain(words.g_axis))
     if times[-1] > _WIDE_RANGE * times[0]:
@@ -54,6 +56,13 @@ def _draw_convergence(run: Run, exact: float | None, expected: Expected, ax: Axe
         ax.locator_params(axis="x", nbins=6)
     ax.xaxis.set_major_formatter(_in_words)
     legend_below(ax, 4)
+
+
+def _hide_rounding(ax: Axes) -> None:
+    """Where nothing is random the estimate is flat, and the axis would magnify its last digits."""
+    bottom, top = ax.get_ylim()
+    if top - bottom < SAME_COST * abs(top):
+        ax.set_ylim(bottom - 0.01 * abs(top), top + 0.01 * abs(top))
 
 
 def _in_words(count: float, _: float) -> str:

@@ -54,3 +54,9 @@ def test_durations_of_no_time_are_drawn_quietly_and_none_is_said_to_matter(tmp_p
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "Data has no positive values")
         wearline.write_report(test, tmp_path)
+
+
+def test_an_estimate_that_never_varies_is_drawn_flat():
+    run = wearline.simulate(CLOCKWORK.replace({"preventive.cost": 0.7}), periods=10**5, seed=1, workers=1)
+    bottom, top = run.plot().get_ylim()
+    assert top - bottom > 0.01 * run.mean

@@ -55,4 +55,6 @@ def init(
 ) -> None:
     """Write a commented scenario to edit."""
     path = wearline.init(file, kind=kind)
-    say(dumps({"file": str(path)}) if json else f"Wrote {path}. Edit it, then run: wearline solve {path}")
+    command = "plan" if kind in ("grades", "life") else "solve"
+    next_step = f"Wrote {path}. Edit it, then run: wearline {command} {path}"
+    say(dumps({"file": str(path)}) if json else next_step)

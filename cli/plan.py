@@ -33,7 +33,7 @@ def plan(
     json: options.Json = False,
     out: options.Out = None,
 ) -> None:
-    """Say what to do, what it saves and how sure that is, on one page.
+    """Say what to do, what it saves and how sure that is.
 
     Exits with 0 if simulation confirms the plan's figures, 1 on a mismatch and 3 if inconclusive.
     """

@@ -85,6 +85,11 @@ def test_init_starts_from_the_kind_of_line_asked_for(cli):
     assert wearline.load("pump.toml") == wearline.load("life")
 
 
+@pytest.mark.parametrize(("kind", "command"), [("life", "plan"), ("grades", "plan"), ("paper", "solve")])
+def test_init_names_the_next_command(cli, kind, command):
+    assert cli(f"init line.toml --kind {kind}").out.endswith(f"wearline {command} line.toml\n")
+
+
 def test_with_json_a_warning_goes_to_standard_error(cli):
     done = cli("simulate --periods 1 --json")
     assert done.json["interval"] == [None, None] and done.err.startswith(

@@ -111,14 +111,21 @@ def _draw_spreads(test: StressTest, words: Vocabulary, ax: Axes) -> None:
             for index, family in enumerate(FAMILIES):
                 members = [case for case in test.cases if (case.duration, case.family) == (duration, family)]
                 if members:
-                    _draw_family(members, duration, index, panel)
+                    _draw_family(members, test.base, index, panel)
             spread = "Mean spread" if duration == "all" else "Spread"
             panel.set(title=titles[duration], xlabel=f"{spread} (sd / mean)", ylabel=plain(words.g_axis))
 
 
-def _draw_family(cases: Sequence[StressCase], duration: str, index: int, ax: Axes) -> None:
+def _mean_spreads(cases: Sequence[StressCase], base: StressCase) -> list[float]:
+    """For each case, over the laws that these cases change. One that stays as planned does not count."""
+    changed = [name for name, law in base.laws.items() if any(case.laws[name] != law for case in cases)]
+    names = changed or [name for name in base.laws if cases[0].duration in (name, "all")]
+    return [fmean(case.spreads[name] for name in names) for case in cases]
+
+
+def _draw_family(cases: Sequence[StressCase], base: StressCase, index: int, ax: Axes) -> None:
     look = _look(index)
-    spreads = [case.spreads.get(duration, fmean(case.spreads.values())) for case in cases]
+    spreads = _mean_spreads(cases, base)
     simulated = [case.run.mean for case in cases]
     widths = np.nan_to_num([case.run.half_width for case in cases], posinf=np.nan)
     ax.plot(spreads, [case.g for case in cases], **look)

@@ -7,6 +7,7 @@ from support import PAPER, SURE, exactly, fixed
 from wearline.experiments.stress.exact import exact_stress, least_worst_regret
 from wearline.experiments.stress.suite import build_suite
 from wearline.experiments.sweep.points import cheapest, exact_points
+from wearline.reporting.plots.stress import _mean_spreads
 
 QUICK = {"precision": "1%", "seed": 0, "confidence": SURE, "workers": 1}
 SHELF = PAPER.replace({"shelf.holding_cost": 0.1, "preventive.cost": 1, "corrective.cost": 3})
@@ -117,3 +118,9 @@ def test_a_reality_with_a_shelf_offers_no_policy_to_a_plan_without_one():
 def test_a_case_that_the_policy_does_not_fit_is_refused(line, options, message):
     with pytest.raises(wearline.InputError, match=message):
         wearline.stress(line, **options)
+
+
+def test_the_mean_spread_of_all_together_leaves_out_an_unchanged_life():
+    suite = build_suite(AGEING, families=["gamma"], durations=["all"], spreads=[2])
+    assert suite.base.spreads["life"] < 0.5
+    assert _mean_spreads(suite.variations, suite.base) == [pytest.approx(2, rel=0.01)]

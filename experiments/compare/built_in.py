@@ -57,8 +57,11 @@ def compare_on_built_in_model(
     alone = appraise(tally)
     found = _contenders(names, exact, alone, alpha)
     warnings = [faulty_draws(control) for each in alone for control in each.faulty_controls][:1]
-    warnings += unsettled(tally.lives, max(lives_to_settle(scenario, policy) for policy in policies))
+    doubts = unsettled(tally.lives, max(lives_to_settle(scenario, policy) for policy in policies))
+    warnings += doubts
     warnings += _warnings(found, math.inf if finished.interrupted else width, tally.periods)
+    if doubts:
+        found = [replace(each, reliable=False) for each in found]
     comparison = Comparison(
         policies=tuple(found),
         model=None,

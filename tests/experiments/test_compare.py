@@ -6,7 +6,7 @@ from plant_cases import plant_case
 from scipy import stats
 
 import wearline
-from support import HEAVY, PAPER, SURE, exactly
+from support import HEAVY, PAPER, SURE, exactly, fixed
 from wearline.experiments.compare.paired import paired_difference
 from wearline.simulation.estimation.appraisal import Appraisal
 from wearline.simulation.fast.engine import FastEngine
@@ -105,3 +105,17 @@ def test_a_model_of_ones_own_has_simulated_figures_and_no_exact_ones():
         assert abs(each.mean - truth) < 2.5 * (each.interval[1] - each.mean)
     assert 0 < abs(found.policies[1].difference) < 2.5 * found.policies[1].half_width
     assert "Cautious" in str(found)
+
+
+def test_nothing_is_reliable_before_the_restart_levels_have_settled():
+    # Only a life of 30 periods fills the buffer. From then on the line keeps to the high levels.
+    machine = {"transitions": [[0, 1, 0], [0, 0.6, 0.4], [0, 0, 1]], "restart": "at-once"}
+    machine |= {"production_cost": 1, "production_cost_full": 1}
+    line = PAPER.replace(
+        {"machine": machine, "buffer.capacity": 30, "general_order.lead_time": fixed(60)}
+        | dict.fromkeys(("preventive.duration", "corrective.duration", "urgent_order.lead_time"), fixed(1))
+    )
+    with pytest.warns(wearline.WearlineWarning):
+        found = wearline.compare(line, [[0] + [2] * 30, "run-to-failure"], periods=1e5, seed=0, workers=1)
+    assert any("to settle" in warning for warning in found.warnings)
+    assert [each["reliable"] for each in found.to_dict()["policies"]] == [False, False]

@@ -153,3 +153,25 @@ def test_the_page_in_a_browser_and_on_paper(browser, tmp_path):
     first, second, *_ = (" ".join(sheet.split()) for sheet in text.split("\f"))
     assert all(answer.question in first for answer in summary.answers.values())
     assert "is always known" in first and "What the plan assumes" in second
+
+
+def test_a_buffer_that_saves_only_by_idling_says_so():
+    # Nothing takes time, so there is never a shortage for a buffer to prevent.
+    laws = ("preventive.duration", "corrective.duration", "general_order.lead_time", "urgent_order.lead_time")
+    line = LINE.replace(dict.fromkeys(laws, fixed(0)) | {"buffer.capacity": 0, "buffer.holding_cost": 0.01})
+    summary = wearline.plan(line, **QUICK).summary()
+    assert "by leaving the machine idle" in summary.finding
+    assert "idle periods cost nothing" in summary.notes["buffer"]
+
+
+def test_a_buffer_that_prevents_shortages_is_not_said_to_save_by_idling():
+    line = LINE.replace({"buffer.capacity": 0, "buffer.shortage_cost": 1000})
+    answer = wearline.plan(line, **QUICK).summary().notes["buffer"]
+    assert "would save" in answer and "idle" not in answer
+
+
+@pytest.mark.parametrize(("lowest", "is_in_doubt"), [(-0.01, True), (0.01, False)])
+def test_the_headline_says_if_the_records_allow_a_loss(lowest, is_in_doubt):
+    plan, _ = plan_with_everything()
+    plan = replace(plan, records=replace(plan.records, saving_interval=(lowest, 1.0)))
+    assert ("too few to be sure" in plan.summary().headline) == is_in_doubt

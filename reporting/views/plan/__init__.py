@@ -18,7 +18,8 @@ _USUAL_POINTS, _FEWEST_POINTS = 10, 7
 _LETTERS_ON_A_SHEET = 1_500  # of US Letter, in the usual size of a wide font
 _LETTERS_FOR_A_STRIP = 60
 _WEAR_IS_KNOWN = (
-    "All this assumes that the machine's {} is always known, and that the rule is followed at once."
+    "All this is for one machine with its own spare. It assumes that the machine's {} is always known, "
+    "and that the rule is followed at once."
 )
 
 

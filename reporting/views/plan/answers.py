@@ -33,6 +33,8 @@ def headline(plan: Plan, figures: Figures) -> str:
         sentence = f"Change the rule, and save {figures.gap(plan.saving)}."
     else:
         sentence = f"Today's rule is nearly the best: a change saves only {figures.gap(plan.saving)}."
+    if plan.saving > 0 and plan.records and plan.records.saving_interval[0] < 0:
+        sentence += " The records are too few to be sure of any saving."
     return _caution(plan) + sentence
 
 
@@ -42,7 +44,8 @@ def further_savings(plan: Plan, figures: Figures) -> str:
     if plan.scenario.shelf is None and matters(plan.shelf.saving, plan.planned):
         ways.append(f"a spare on the shelf could save up to {figures.gap(plan.shelf.saving)}")
     if _is_worth_rebuilding(plan):
-        ways.append(f"{_other_buffer(plan)} could save {figures.gap(plan.buffer.saving)}")
+        how = " by leaving the machine idle" if _saves_by_idling(plan) else ""
+        ways.append(f"{_other_buffer(plan)} could save {figures.gap(plan.buffer.saving)}{how}")
     return f"Beyond that, {', or '.join(ways)}." if ways else ""
 
 
@@ -143,6 +146,12 @@ def buffer(plan: Plan, figures: Figures) -> Answer:
     change = f"{size} in place of {own:,}" if found.best_capacity and own else _other_buffer(plan)
     short = f"No: {change} would save {figures.gap(found.saving)}."
     details = [f"That is the cheapest {tried}, before any cost of rebuilding."]
+    if _saves_by_idling(plan):
+        details.append(
+            "The saving comes from idle time, more than from fewer shortages: a mended machine waits until "
+            "the buffer is empty, and idle periods cost nothing in the model. If yours restarts at once, set "
+            'machine.restart = "at-once".'
+        )
     nearer = found.nearest_good_capacity
     if abs(found.best_capacity - own) > _NOTABLY_HIGHER * abs(nearer - own) > 0:
         details.append(f"A size of {nearer:,} already gives over {MOST_OF_THE_SAVING:.0%} of that saving.")
@@ -151,6 +160,15 @@ def buffer(plan: Plan, figures: Figures) -> Answer:
 
 def _is_worth_rebuilding(plan: Plan) -> bool:
     return plan.buffer.saving > _WORTH_REBUILDING * all_costs(plan.planned)
+
+
+def _saves_by_idling(plan: Plan) -> bool:
+    """Whether a larger buffer idles the machine for longer, and shortages explain under half the saving."""
+    found = plan.buffer
+    if plan.scenario.machine.restart != "when-empty" or found.best_capacity <= found.own_capacity:
+        return False
+    fewer_shortages = plan.solution.costs["shortage"] - found.best.costs["shortage"]
+    return fewer_shortages < found.saving / 2
 
 
 def _other_buffer(plan: Plan) -> str:

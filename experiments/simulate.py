@@ -2,11 +2,12 @@
 
 import os
 from dataclasses import replace
+from typing import Any
 
 from ..analytic.solver import choose_policy, lives_to_settle
 from ..model.errors import warn
 from ..model.policy import PolicyLike
-from ..model.result import Progress
+from ..model.result import Frozen, Progress
 from ..model.scenario import Scenario
 from ..simulation.engines import engine_name, load_if_named
 from ..simulation.run import Run
@@ -65,4 +66,14 @@ def simulate(
     doubts = unsettled(run.cycles, settling)
     for message in doubts:
         warn(message)
-    return replace(run, warnings=(*doubts, *run.warnings))
+    return replace(_unreliable(run), warnings=(*doubts, *run.warnings)) if doubts else run
+
+
+def _unreliable(run: Run) -> Run:
+    groups = ("costs", "measures", "buffer_levels", "wear_at_order", "wear_at_maintenance")
+    changes: dict[str, Any] = {
+        group: Frozen({name: replace(each, reliable=False) for name, each in estimates.items()})
+        for group in groups
+        if (estimates := getattr(run, group)) is not None
+    }
+    return replace(run, **changes)

@@ -119,3 +119,6 @@ def test_nothing_is_reliable_before_the_restart_levels_have_settled():
         found = wearline.compare(line, [[0] + [2] * 30, "run-to-failure"], periods=1e5, seed=0, workers=1)
     assert any("to settle" in warning for warning in found.warnings)
     assert [each["reliable"] for each in found.to_dict()["policies"]] == [False, False]
+    with pytest.warns(wearline.WearlineWarning):
+        run = wearline.simulate(line, [0] + [2] * 30, periods=1e5, seed=0, workers=1)
+    assert not any(each.reliable for each in run.costs.values())

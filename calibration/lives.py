@@ -1,5 +1,6 @@
 """The law of a machine's life, from a log of failures and planned replacements."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -23,6 +24,10 @@ from .timeline import PeriodLike, Timeline, read_moments
 _LIVES = Nouns("lives", "failed lives", "lives that were replaced or still run")
 # Twice the gain in log-likelihood that a machine which does not age shows once in 20, half of it each way.
 _SHAPE_IS_CLEAR = float(special.chdtri(1, 0.05))
+# These events say themselves that they begin a life with no failure, so they need no second look.
+_PLAIN_RENEWAL = re.compile(
+    r"new|install(ed|ation)?|commission(ed|ing)|(planned|preventive|scheduled) (replacement|renewal|change)"
+)
 
 
 class LifeFit(LawFit):
@@ -180,15 +185,15 @@ def _kinds_of_event(
                 f"column '{column}'",
                 records.source,
             )
-    planned = [
-        f"{key!r:.40} ({count:,})" for key, count in events.most_common() if key not in failures | sightings
-    ]
+    others = [key for key, _ in events.most_common() if key not in failures | sightings]
+    planned = [f"{key!r:.40} ({events[key]:,})" for key in others]
     if len(planned) == 1:
         records.notes.append(
             f"The {listing('event', planned)} was taken to make a unit new, with no failure."
         )
     elif planned:
-        records.warnings.append(
+        remarks = records.notes if all(map(_PLAIN_RENEWAL.fullmatch, others)) else records.warnings
+        remarks.append(
             f"The {listing('event', planned)} were all taken to make a unit new, with no failure. Add any "
             f"that is a failure to {option('failure')}, and any that replaces nothing to {option('running')}."
         )

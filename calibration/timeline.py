@@ -120,8 +120,11 @@ def read_lengths(records: Records, names: list[str], period: PeriodLike) -> Time
         return Timeline(values, Written.CLOCK, model_period, (HOUR,))
     if records.mostly(names[0], lambda cell: not math.isnan(_unit_of(cell))):
         return _read_with_units(records, names, period)
-    length, unit = _parse_period(period)
-    if unit:
+    length, period_unit = _parse_period(period)
+    unit = _unit_in_title(records.title(names[0]))
+    if period_unit and unit:
+        length *= period_unit / unit
+    elif period_unit:
         raise InputError(
             f"the times are plain numbers of no known unit, so '{period}' cannot be applied. Give the "
             "period as a number in that unit: 8 for a shift, if they are hours. A spreadsheet's serial "
@@ -129,7 +132,6 @@ def read_lengths(records: Records, names: list[str], period: PeriodLike) -> Time
             option("period"),
             records.source,
         )
-    unit = _unit_in_title(records.title(names[0]))
     label = f"{length:g} in the records' unit"
     if unit:
         label += f", which is {as_length(length * unit)} by the column's name"

@@ -26,8 +26,11 @@ def limits_in_text(text: str, scenario: Scenario) -> tuple[Limits, Limits | None
     text = text.strip()
     parts = _POLICY_TEXT.fullmatch(text)
     if parts is None:
+        advice = suggest(text, POLICY_NAMES)
+        if scenario.machine.life is not None and scenario.shelf is not None:
+            advice += " To keep a spare and fit it at the age N, write order-from-0/maintain-from-N."
         raise InputError(
-            f"'{text}' is not a list of limits, a policy's name or a file. {suggest(text, POLICY_NAMES)}",
+            f"'{text}' is not a list of limits, a policy's name or a file. {advice}",
             "policy",
         )
     order = _limits_in(parts["order"], scenario)

@@ -14,6 +14,7 @@ from .jobs import jobs_from_column, jobs_from_ends
 from .ranking import Nouns, fit_lengths
 from .result import LawFit
 from .status import read_status
+from .urgency import note_mixed_urgency
 
 _JOBS = Nouns("jobs", "finished jobs", "open jobs")
 
@@ -98,6 +99,7 @@ def fit_durations(
         records = Records(file, status_columns, reading, where, drop_invalid, optional)
         status = read_status(records, censored)
         jobs = jobs_from_ends(records, start, end, status, period, values_in(missing), as_of, blank_end)
+    note_mixed_urgency(records)
     used = records.used
     return fit_lengths(DurationFit, records, jobs.times, jobs.lengths[used], jobs.still_open[used], _JOBS)
 

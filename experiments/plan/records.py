@@ -91,7 +91,7 @@ def records_answer(
         confidence=INTERVAL_CONFIDENCE,
         resampling=solved,
         fitted=tuple(fits),
-        warnings=warnings_of(fits),
+        warnings=warnings_of(fits, line),
         notes=notes_on(fits, line),
     )
 

@@ -14,8 +14,8 @@ LABELS = {"wear": "wear", "life": "the machine's life", **LAW_LABELS}
 _FEW_UNITS = 20
 
 
-def warnings_of(fits: Mapping[str, Fit]) -> tuple[str, ...]:
-    return _gathered({name: list(fit.warnings) for name, fit in fits.items()})
+def warnings_of(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
+    return _gathered({name: list(_warnings(fit, fitted)) for name, fit in fits.items()})
 
 
 def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
@@ -29,9 +29,23 @@ def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
     return tuple(notes)
 
 
+def _warnings(fit: Fit, fitted: Scenario) -> Iterator[str]:
+    yield from fit.warnings
+    if _unit_is_a_guess(fit) and fitted.units.period:
+        yield (
+            f"The records show no unit, so 1 in them was taken to be {fitted.units.period}. Put the unit in "
+            f"the column's name, as in 'Repair hours', and give a `period` of {fitted.units.period}."
+        )
+
+
+def _unit_is_a_guess(fit: Fit) -> bool:
+    """Whether plain numbers were taken to count periods, with nothing to show that they do."""
+    return fit.period_seconds is None and fit.period.startswith("1 ")
+
+
 def _remarks(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     yield from (note for note in fit.notes if note not in fit.warnings)
-    if fit.period_seconds is None and fitted.units.period:
+    if fit.period_seconds is None and fitted.units.period and not _unit_is_a_guess(fit):
         yield f"The records show no unit. Check that {fit.period} is the scenario's {fitted.units.period}."
     if isinstance(fit, WearFit):
         if fitted.machine.states not in (None, fit.states):

@@ -164,7 +164,7 @@ def resample(
         if progress:
             progress("Resampling", done / resamples)
     evaluation = evaluate(fitted, chosen)
-    warnings = warnings_of(fits)
+    warnings = warnings_of(fits, fitted)
     notes = (*notes_on(fits, fitted), *warnings)
     return Resampling(fitted, chosen, evaluation, confidence, seed, tuple(draws), warnings, notes)
 

@@ -46,8 +46,8 @@ class Header:
         elif choices and all(map(_is_value, choices)):
             problem = "the columns have no names. Give each one by its number from 1, or add a row of names."
         elif name == ONLY_COLUMN:
-            problem = f"say which column to read, with {option('column')}. Choose from: "
-            problem += f"{', '.join(choices[:30])}."
+            problem = f"say which column to read, with {option('column')}, or name two columns of dates with "
+            problem += f"{option('start')} and {option('end')}. Choose from: {', '.join(choices[:30])}."
         else:
             advice = [suggest(name, choices[:200]), *self.sheet.notes]
             if len(choices) == 1 and self.sheet.separator:
@@ -78,6 +78,12 @@ def find_header(sheet: Sheet, names: Sequence[str]) -> Header:
         return 0, 0 if any(map(is_number, cells)) else len(cells)
 
     return Header(sheet, *max(sheet.head, key=promise))
+
+
+def is_uncut(sheet: Sheet) -> bool:
+    """Whether most rows still hold a separator. Cut at the wrong one, any table seems to have one column."""
+    uncut = [cells for _, cells in sheet.head if any(mark in shown(cells[0]) for mark in ";\t|")]
+    return len(uncut) > len(sheet.head) / 2
 
 
 def _header_for_numbers(sheet: Sheet, names: Sequence[str]) -> Header:

@@ -19,7 +19,7 @@ from .columns import take_columns
 from .conditions import Condition, Where, as_conditions
 from .dates import read_dates
 from .frame import frame_sheet
-from .header import ONLY_COLUMN, find_header
+from .header import ONLY_COLUMN, find_header, is_uncut
 from .numerals import is_number, label_key, read_numbers
 from .sheet import HEAD_ROWS, UNCALCULATED, Cell, Reading, Sheet, folded, listing, shown, words
 from .wide import TITLE, stack_columns
@@ -236,6 +236,8 @@ class Records:
 
 
 def _columns_found(names: Sequence[str], sheet: Sheet) -> int:
+    if ONLY_COLUMN in names and is_uncut(sheet):
+        return 0
     return sum(map(find_header(sheet, names).has, names))
 
 

@@ -139,7 +139,6 @@ def test_negative_durations_are_named_and_left_out_only_if_asked():
 @pytest.mark.parametrize(
     ("values", "options", "message"),
     [
-        ([1, 2], {"period": "8h"}, "plain numbers"),
         ([1, 2], {"period": 0}, "no length of time"),
         ([1, 2], {"start": "hours"}, "both start= and end="),
         ([1, 2], {"as_of": 3}, "only to jobs with no end"),

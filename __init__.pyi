@@ -25,6 +25,7 @@ from .experiments.sweep.sweep import Sweep as Sweep
 from .experiments.sweep.sweep import sweep as sweep
 from .files.bundled import init as init
 from .files.bundled import load as load
+from .model.errors import ClusterLost as ClusterLost
 from .model.errors import InputError as InputError
 from .model.errors import WearlineWarning as WearlineWarning
 from .model.policy import Policy as Policy
@@ -37,4 +38,3 @@ from .validation.validate import Validation as Validation
 from .validation.validate import validate as validate
 
 __version__: str
-from .model.errors import ClusterLost as ClusterLost

@@ -6,9 +6,7 @@ from typing import Annotated, Any
 from typer import Abort, Exit, Option, Typer
 from typer.core import TyperGroup
 
-import wearline
-
-from . import exact, fit, plan, resample, simulated, studies
+from . import exact, fit, library, plan, resample, simulated, studies
 from .options import examples
 from .output import say
 
@@ -60,7 +58,7 @@ app.add_typer(fit.app, name="fit")
 
 def _show_version(asked: bool) -> None:
     if asked:
-        say(f"wearline {wearline.__version__}")
+        say(f"wearline {library.__version__}")
         raise Exit
 
 

@@ -6,9 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import wearline
-
-from . import options
+from . import library, options
 from .output import present, say
 
 
@@ -26,7 +24,7 @@ def solve(
 ) -> None:
     """Find the best control limits and their exact cost g."""
     line = options.load_scenario(scenario, settings)
-    present(lambda _: wearline.solve(line, method=method), json, out, scenario=line)
+    present(lambda _: library.solve(line, method=method), json, out, scenario=line)
 
 
 def evaluate(
@@ -38,7 +36,7 @@ def evaluate(
 ) -> None:
     """Give a policy's exact g, costs and measures."""
     line = options.load_scenario(scenario, settings)
-    present(lambda _: wearline.evaluate(line, options.one_policy(policy)), json, out, scenario=line)
+    present(lambda _: library.evaluate(line, options.one_policy(policy)), json, out, scenario=line)
 
 
 def init(
@@ -54,7 +52,7 @@ def init(
     json: options.Json = False,
 ) -> None:
     """Write a commented scenario to edit."""
-    path = wearline.init(file, kind=kind)
+    path = library.init(file, kind=kind)
     command = "plan" if kind in ("grades", "life") else "solve"
     next_step = f"Wrote {path}. Edit it, then run: wearline {command} {path}"
     say(dumps({"file": str(path)}) if json else next_step)

@@ -10,10 +10,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
-import wearline
-
 from ..model.result import Result
-from . import options
+from . import library, options
 from .output import present, say
 
 _DURATIONS = "fit durations work-orders.csv --start opened --end closed"
@@ -95,7 +93,7 @@ def durations(
     out: options.Out = None,
 ) -> None:
     """Fit a law to repair times or lead times."""
-    _fit_and_show(wearline.fit_durations, locals(), "fit-durations")
+    _fit_and_show(library.fit_durations, locals(), "fit-durations")
 
 
 @app.command(epilog=options.examples(_WEAR, "fit wear rounds.csv --states good,worn,failed --new-life"))
@@ -134,7 +132,7 @@ def wear(
     out: options.Out = None,
 ) -> None:
     """Fit a wear matrix to inspections."""
-    _fit_and_show(wearline.fit_wear, locals(), "fit-wear")
+    _fit_and_show(library.fit_wear, locals(), "fit-wear")
 
 
 @app.command(epilog=options.examples(_LIFE))
@@ -166,7 +164,7 @@ def life(
     out: options.Out = None,
 ) -> None:
     """Fit a life law to a log of failures and planned replacements."""
-    _fit_and_show(wearline.fit_life, locals(), "fit-life")
+    _fit_and_show(library.fit_life, locals(), "fit-life")
 
 
 @app.command(epilog=options.examples(_EXAMPLE))

@@ -5,9 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-import wearline
-
-from . import options
+from . import library, options
 from .output import present
 from .run_options import FOR_A_VERDICT, RunOptions, with_run_options
 
@@ -49,7 +47,7 @@ def plan(
         fits = fit_records(records)
         line = load_with_fits(scenario, fits, parse_settings(settings or []))
     present(
-        lambda progress: wearline.plan(line, today, records=fits, progress=progress, **run),
+        lambda progress: library.plan(line, today, records=fits, progress=progress, **run),
         json,
         out,
         scenario=line,

@@ -5,9 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-import wearline
-
-from . import options
+from . import library, options
 from .output import present
 from .run_options import FOR_A_VERDICT, FOR_AN_INTERVAL, RunOptions, with_run_options
 
@@ -36,7 +34,7 @@ def simulate(
     """Estimate a policy's g, costs and measures by simulation."""
     line = options.load_scenario(scenario, settings)
     present(
-        lambda progress: wearline.simulate(
+        lambda progress: library.simulate(
             line,
             options.one_policy(policy),
             engine=engine,
@@ -82,7 +80,7 @@ def validate(
     """
     line = options.load_scenario(scenario, settings)
     present(
-        lambda progress: wearline.validate(
+        lambda progress: library.validate(
             line,
             options.one_policy(policy),
             engine=engine,

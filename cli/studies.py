@@ -4,9 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-import wearline
-
-from . import options
+from . import library, options
 from .output import present
 from .run_options import FOR_A_VERDICT, FOR_AN_INTERVAL, RunOptions, with_run_options
 
@@ -51,10 +49,10 @@ def stress(
     """
     line = options.load_scenario(scenario, settings)
     present(
-        lambda progress: wearline.stress(
+        lambda progress: library.stress(
             line,
             options.one_policy(policy),
-            against={name: wearline.load(name) for name in against or []},
+            against={name: library.load(name) for name in against or []},
             families=options.words(family),
             durations=options.words(duration),
             spreads=options.numbers(spread, "--spread"),
@@ -87,7 +85,7 @@ def compare(
     """Compare policies on common random numbers."""
     line = options.load_scenario(scenario, settings)
     present(
-        lambda progress: wearline.compare(line, policy or [], engine=engine, progress=progress, **run),
+        lambda progress: library.compare(line, policy or [], engine=engine, progress=progress, **run),
         json,
         out,
         scenario=line,
@@ -117,7 +115,7 @@ def sweep(
 
     line = options.load_scenario(scenario, settings)
     present(
-        lambda progress: wearline.sweep(
+        lambda progress: library.sweep(
             line,
             parse_vary(vary or []),
             options.one_policy(policy),
@@ -148,7 +146,7 @@ def reproduce(
     """
     line = options.load_scenario(scenario, settings)
     present(
-        lambda progress: wearline.reproduce(line, progress=progress, **run),
+        lambda progress: library.reproduce(line, progress=progress, **run),
         json,
         out,
         scenario=line,

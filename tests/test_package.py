@@ -46,3 +46,13 @@ def test_the_examples_in_help_print_what_they_show(name, tmp_path, monkeypatch):
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     for example in doctest.DocTestFinder().find(getattr(wearline, name), globs={"wearline": wearline}):
         assert runner.run(example).failed == 0
+
+
+def test_the_source_never_imports_the_package_by_name():
+    # Such an import is followed only in a clone whose folder happens to be called wearline.
+    sources = [
+        file for top in ROOT.glob("[a-z]*/") if top.name not in NOT_SOURCE for file in top.rglob("*.py")
+    ]
+    by_name = re.compile(r"^\s*(import|from) wearline\b", re.M)
+    assert len(sources) > 100
+    assert [file for file in sources if by_name.search(file.read_text("utf-8"))] == []

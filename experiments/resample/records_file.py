@@ -21,6 +21,7 @@ from ...model.scenario import LAW_KEYS
 Fit: TypeAlias = WearFit | LifeFit | DurationFit
 
 _MAX_BYTES = 2**20
+_ONLY_WITH_ENDS = ("as_of", "blank_end")
 
 
 def _written_as(advice: str) -> WrapValidator:
@@ -154,7 +155,10 @@ def _checked(model: type[Checked], keys: dict[str, Any], prefix: str, path: Path
 
 def _fit_section(name: str, shared: dict[str, Any], own: dict[str, Any], path: Path) -> Fit:
     section = SECTIONS[name]
-    options = {key: value for key, value in shared.items() if key in section.keys.model_fields}
+    taken = set(section.keys.model_fields)
+    if section.result is DurationFit and "start" not in shared | own:
+        taken.difference_update(_ONLY_WITH_ENDS)
+    options = {key: value for key, value in shared.items() if key in taken}
     options |= _checked(section.keys, own, f"{name}.", path)
     if "file" not in options:
         raise InputError("this key is missing. Name a CSV or XLSX file.", f"{name}.file", str(path))

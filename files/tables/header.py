@@ -13,6 +13,9 @@ from .sheet import Cell, Row, Sheet, filled, folded, shown
 # Stands for the column of a file that has just one, and so need not be named.
 ONLY_COLUMN = ""
 
+# Columns that are looked for unless the option of the same name gives another.
+_DEFAULT_NAMES = ("unit", "time", "state", "event")
+
 
 @dataclass(frozen=True)
 class Header:
@@ -50,6 +53,8 @@ class Header:
             problem += f"{option('start')} and {option('end')}. Choose from: {', '.join(choices[:30])}."
         else:
             advice = [suggest(name, choices[:200]), *self.sheet.notes]
+            if name in _DEFAULT_NAMES:
+                advice.append(f"Say which column holds the {name}, with {option(name)}.")
             if len(choices) == 1 and self.sheet.separator:
                 advice.append(f"If the file has more than one column, give its {option('separator')}.")
             problem = f"there is no column '{name}'. {' '.join(advice)}"

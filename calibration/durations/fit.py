@@ -1,6 +1,7 @@
 """The law of a duration, from work orders or delivery records."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from ...files.tables.conditions import Where
 from ...files.tables.header import ONLY_COLUMN
@@ -14,11 +15,12 @@ from .jobs import jobs_from_column, jobs_from_ends
 from .ranking import Nouns, fit_lengths
 from .result import LawFit
 from .status import read_status
-from .urgency import note_mixed_urgency
+from .urgency import mixed_urgency_note
 
 _JOBS = Nouns("jobs", "finished jobs", "open jobs")
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class DurationFit(LawFit):
     """Laws fitted to repair times or lead times. All times are in periods.
 
@@ -35,6 +37,8 @@ class DurationFit(LawFit):
         warnings: Reasons to doubt the fit.
         notes: How the records were read, and then those warnings.
     """
+
+    urgency_note: str | None = None  # one of the notes, and a warning once the fit is used as a lead time
 
 
 def fit_durations(
@@ -99,9 +103,11 @@ def fit_durations(
         records = Records(file, status_columns, reading, where, drop_invalid, optional)
         status = read_status(records, censored)
         jobs = jobs_from_ends(records, start, end, status, period, values_in(missing), as_of, blank_end)
-    note_mixed_urgency(records)
+    if urgency_note := mixed_urgency_note(records):
+        records.notes.append(urgency_note)
     used = records.used
-    return fit_lengths(DurationFit, records, jobs.times, jobs.lengths[used], jobs.still_open[used], _JOBS)
+    fit = fit_lengths(DurationFit, records, jobs.times, jobs.lengths[used], jobs.still_open[used], _JOBS)
+    return replace(fit, urgency_note=urgency_note)
 
 
 def _joined(columns: str | Sequence[str]) -> str:

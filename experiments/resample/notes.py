@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from ...calibration.durations.fit import DurationFit
 from ...calibration.wear.checks import thin_states_note
 from ...calibration.wear.fit import WearFit
 from ...model.scenario import LAW_LABELS, Scenario
@@ -9,13 +10,14 @@ from .fitted_scenario import kind_of_law
 from .records_file import Fit
 
 LABELS = {"wear": "wear", "life": "the machine's life", **LAW_LABELS}
+_LEAD_TIMES = ("general_order", "urgent_order")
 
 # The bootstrap's variance is short by a factor of (n - 1) / (n + 1): a tenth, at this many.
 _FEW_UNITS = 20
 
 
 def warnings_of(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
-    return _gathered({name: list(_warnings(fit, fitted)) for name, fit in fits.items()})
+    return _gathered({name: list(_warnings(name, fit, fitted)) for name, fit in fits.items()})
 
 
 def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
@@ -29,8 +31,10 @@ def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _warnings(fit: Fit, fitted: Scenario) -> Iterator[str]:
+def _warnings(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     yield from fit.warnings
+    if name in _LEAD_TIMES and isinstance(fit, DurationFit) and fit.urgency_note:
+        yield fit.urgency_note
     if _unit_is_a_guess(fit) and fitted.units.period:
         yield (
             f"The records show no unit, so 1 in them was taken to be {fitted.units.period}. Put the unit in "
@@ -44,7 +48,8 @@ def _unit_is_a_guess(fit: Fit) -> bool:
 
 
 def _remarks(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
-    yield from (note for note in fit.notes if note not in fit.warnings)
+    warnings = list(_warnings(name, fit, fitted))
+    yield from (note for note in fit.notes if note not in warnings)
     if fit.period_seconds is None and fitted.units.period and not _unit_is_a_guess(fit):
         yield f"The records show no unit. Check that {fit.period} is the scenario's {fitted.units.period}."
     if isinstance(fit, WearFit):

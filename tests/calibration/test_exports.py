@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import wearline
+from wearline.experiments.resample.records_file import fit_records
 
 ENDS = {"start": "Ordered", "end": "Delivered"}
 
@@ -28,6 +29,34 @@ def test_with_no_column_named_the_columns_are_offered(orders):
 def test_urgent_and_normal_orders_in_one_fit_are_pointed_out(orders, where):
     notes = wearline.fit_durations(orders, where=where, **ENDS).notes
     assert any("fit each kind apart" in note for note in notes) == (where is None)
+
+
+@pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
+@pytest.mark.parametrize(("used_as", "warns"), [("general_order", True), ("corrective", False)])
+def test_mixed_urgency_is_a_warning_for_a_lead_time_and_a_note_for_a_repair(orders, used_as, warns):
+    fits = {used_as: wearline.fit_durations(orders, **ENDS)}
+    found = wearline.resample(wearline.load("paper"), fits, resamples=40, seed=0)
+    assert any("fit each kind apart" in each for each in found.warnings) == warns
+    assert sum("fit each kind apart" in each for each in found.notes) == 1
+
+
+def test_a_missing_default_column_names_the_option_that_gives_another():
+    log = pd.DataFrame({"unit": "P1", "time": [0, 52, 99], "Order type": "failure"})
+    with pytest.raises(wearline.InputError, match=r"Order type\. Say which column holds the event, with"):
+        wearline.fit_life(log)
+
+
+def test_the_end_of_the_records_is_not_forced_on_a_column_of_durations(orders):
+    (orders.parent / "repairs.csv").write_text("days\n1\n2\n2\n4\n7\n")
+    records = orders.parent / "records.toml"
+    top = 'as_of = 2026-01-31\nblank_end = "open"\n'
+    repairs = '[corrective]\nfile = "repairs.csv"\ncolumn = "days"\n'
+    records.write_text(top + repairs)
+    assert fit_records(records)["corrective"].n == 5
+
+    records.write_text(repairs + top)
+    with pytest.raises(wearline.InputError, match="applies only to jobs with no end"):
+        fit_records(records)
 
 
 @pytest.mark.parametrize(("first", "warns"), [("Installed", False), ("Inspected", True)])

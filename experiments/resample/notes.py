@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from ...calibration.durations.fit import DurationFit
+from ...calibration.seen import Seen
 from ...calibration.wear.checks import thin_states_note
 from ...calibration.wear.fit import WearFit
 from ...model.scenario import LAW_LABELS, Scenario
@@ -14,6 +15,8 @@ _LEAD_TIMES = ("general_order", "urgent_order")
 
 # The bootstrap's variance is short by a factor of (n - 1) / (n + 1): a tenth, at this many.
 _FEW_UNITS = 20
+# Past this factor, most of a job's time in the scenario comes from rounding it up.
+_MOSTLY_ROUNDING = 2
 
 
 def warnings_of(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
@@ -35,11 +38,23 @@ def _warnings(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     yield from fit.warnings
     if name in _LEAD_TIMES and isinstance(fit, DurationFit) and fit.urgency_note:
         yield fit.urgency_note
+    if isinstance(fit, DurationFit) and _is_mostly_rounding(fit.seen):
+        yield (
+            f"These jobs took {fit.seen.mean:.2g} of a period on average, but count as "
+            f"{fit.seen.mean_periods:.2g}, since a scenario rounds each one up. A shorter period would "
+            "price them better; the rates must then be restated for it."
+        )
     if _unit_is_a_guess(fit) and fitted.units.period:
         yield (
             f"The records show no unit, so 1 in them was taken to be {fitted.units.period}. Put the unit in "
             f"the column's name, as in 'Repair hours', and give a `period` of {fitted.units.period}."
         )
+
+
+def _is_mostly_rounding(seen: Seen) -> bool:
+    if seen.mean is None or seen.mean_periods is None:
+        return False
+    return seen.mean_periods > _MOSTLY_ROUNDING * seen.mean
 
 
 def _unit_is_a_guess(fit: Fit) -> bool:

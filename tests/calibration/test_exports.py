@@ -89,3 +89,14 @@ def test_a_period_with_a_unit_needs_a_column_whose_name_gives_one():
     assert (by_unit.best, by_unit.period_seconds) == (by_number.best, 86400)
     with pytest.raises(wearline.InputError, match="plain numbers"):
         wearline.fit_durations(pd.DataFrame({"Repair": hours}), period="1d")
+
+
+@pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
+@pytest.mark.parametrize(("period", "warns"), [("1d", True), ("1h", False)])
+def test_jobs_far_shorter_than_a_period_are_warned_of(period, warns):
+    jobs = wearline.fit_durations(pd.DataFrame({"Work hours": [3.5, 4.2, 6.1, 2.8, 5.0, 4.4]}), period=period)
+    found = wearline.resample(wearline.load("paper"), {"preventive": jobs}, resamples=40, seed=0)
+    assert (
+        any("took 0.18 of a period on average, but count as 1," in each for each in found.warnings) == warns
+    )
+    assert bool(found.warnings) == warns

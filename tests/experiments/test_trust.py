@@ -20,6 +20,7 @@ from wearline.simulation.running.workers import Workers
     ],
     ids=lambda case: case.name,
 )
+@pytest.mark.slow
 def test_intervals_cover_and_false_mismatches_are_rare(case):
     # With this many seeds, neither 100% coverage nor 2% false alarms is plausible.
     assert not plausible_count(400, 400, 0.95) and not plausible_count(8, 400, 1 - 0.999)
@@ -29,12 +30,14 @@ def test_intervals_cover_and_false_mismatches_are_rare(case):
     assert plausible_count(sum(each.verdict == "mismatch" for each in found), len(found), 1 - 0.999)
 
 
+@pytest.mark.slow
 def test_paired_intervals_cover():
     found = outcomes(CoverageCase("paper", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0"), range(400))
     unwarned = [each.covers for each in found if not each.warned]
     assert len(unwarned) > 350 and plausible_count(sum(unwarned), len(unwarned), 0.95)
 
 
+@pytest.mark.slow
 def test_a_short_run_with_heavy_tails_warns_and_gives_no_verdict():
     found = outcomes(CoverageCase("heavy tail", 2e3), range(100))
     assert plausible_count(

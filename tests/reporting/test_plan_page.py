@@ -125,6 +125,7 @@ def test_rounding(value, digits, text):
     assert rounded(value, digits) == text
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser_and_on_paper(browser, tmp_path):
     plan, _ = plan_with_everything()
     summary = plan.summary()
@@ -155,6 +156,7 @@ def test_the_page_in_a_browser_and_on_paper(browser, tmp_path):
     assert "is always known" in first and "What the plan assumes" in second
 
 
+@pytest.mark.slow
 def test_a_buffer_that_saves_only_by_idling_says_so():
     # Nothing takes time, so there is never a shortage for a buffer to prevent.
     laws = ("preventive.duration", "corrective.duration", "general_order.lead_time", "urgent_order.lead_time")
@@ -164,6 +166,7 @@ def test_a_buffer_that_saves_only_by_idling_says_so():
     assert "idle periods cost nothing" in summary.notes["buffer"]
 
 
+@pytest.mark.slow
 def test_a_buffer_that_prevents_shortages_is_not_said_to_save_by_idling():
     line = LINE.replace({"buffer.capacity": 0, "buffer.shortage_cost": 1000})
     answer = wearline.plan(line, **QUICK).summary().notes["buffer"]

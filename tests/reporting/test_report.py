@@ -45,6 +45,7 @@ REPORTS = {
 
 
 @pytest.mark.parametrize("name", REPORTS)
+@pytest.mark.slow
 def test_the_report_works_offline_and_shows_the_figures_of_the_json(name, browser, tmp_path):
     make, heading, figures = REPORTS[name]
     result, folder = make(), tmp_path / "out"

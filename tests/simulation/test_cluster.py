@@ -40,6 +40,7 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_numbers_though_a_worker_is_killed(client):
     address = client.scheduler.address
     victims = list(client.run(os.getpid).values())[:1]

@@ -47,6 +47,7 @@ def test_an_interrupted_validation_is_never_confirmed():
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_run_that_was_killed_goes_on_to_the_same_numbers(tmp_path):
     saved = tmp_path / "run.json"
     with start(
@@ -61,6 +62,7 @@ def test_a_run_that_was_killed_goes_on_to_the_same_numbers(tmp_path):
 
 @posix_only
 @pytest.mark.parametrize("engine", ["fast", "simpy"])
+@pytest.mark.slow
 def test_ctrl_c_reports_the_estimate_so_far_and_leaves_no_process(engine, tmp_path):
     saved = tmp_path / "run.json"
     line = (

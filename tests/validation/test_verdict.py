@@ -53,6 +53,7 @@ def test_simulate_alone_warns_of_the_failure_that_it_did_not_see():
     assert run.warnings
 
 
+@pytest.mark.slow
 def test_simulate_does_not_stop_at_a_precision_that_unseen_failures_undo():
     run = wearline.simulate(reference(RARE), precision=0.5, seed=0, confidence=SURE)
     assert run.periods > 1e7
@@ -89,6 +90,7 @@ def test_a_small_spread_on_a_huge_cost_keeps_its_digits():
     assert run.half_width == pytest.approx(base.half_width, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_g_near_zero_ends_soon_and_says_why():
     best = wearline.solve(PAPER)
     earns = best.g / best.measures["availability"]

@@ -36,18 +36,23 @@ def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
 
 def _warnings(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     yield from fit.warnings
-    if name in _LEAD_TIMES and isinstance(fit, DurationFit) and fit.urgency_note:
-        yield fit.urgency_note
-    if isinstance(fit, DurationFit) and _is_mostly_rounding(fit.seen):
-        yield (
-            f"These jobs took {fit.seen.mean:.2g} of a period on average, but count as "
-            f"{fit.seen.mean_periods:.2g}, since a scenario rounds each one up. A shorter period would "
-            "price them better; the rates must then be restated for it."
-        )
+    if isinstance(fit, DurationFit):
+        yield from _duration_warnings(name, fit)
     if _unit_is_a_guess(fit) and fitted.units.period:
         yield (
             f"The records show no unit, so 1 in them was taken to be {fitted.units.period}. Put the unit in "
             f"the column's name, as in 'Repair hours', and give a `period` of {fitted.units.period}."
+        )
+
+
+def _duration_warnings(name: str, fit: DurationFit) -> Iterator[str]:
+    if name in _LEAD_TIMES and fit.urgency_note:
+        yield fit.urgency_note
+    if _is_mostly_rounding(fit.seen):
+        yield (
+            f"As recorded, these jobs took {fit.seen.mean:.2g} of a period on average, but count as "
+            f"{fit.seen.mean_periods:.2g}, since a scenario rounds each one up. A shorter period would "
+            "price them better. If you shorten it, restate every rate for the new period."
         )
 
 

@@ -21,6 +21,8 @@ from ...model.scenario import LAW_KEYS
 Fit: TypeAlias = WearFit | LifeFit | DurationFit
 
 _MAX_BYTES = 2**20
+
+# A column of durations has no use for these, so it is not given them from above the sections.
 _ONLY_WITH_ENDS = ("as_of", "blank_end")
 
 
@@ -156,7 +158,8 @@ def _checked(model: type[Checked], keys: dict[str, Any], prefix: str, path: Path
 def _fit_section(name: str, shared: dict[str, Any], own: dict[str, Any], path: Path) -> Fit:
     section = SECTIONS[name]
     taken = set(section.keys.model_fields)
-    if section.result is DurationFit and "start" not in shared | own:
+    has_ends = "start" in own or "start" in shared
+    if section.result is DurationFit and not has_ends:
         taken.difference_update(_ONLY_WITH_ENDS)
     options = {key: value for key, value in shared.items() if key in taken}
     options |= _checked(section.keys, own, f"{name}.", path)

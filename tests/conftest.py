@@ -1,4 +1,6 @@
 import json
+import random
+import secrets
 import shlex
 import sys
 from typing import NamedTuple
@@ -19,6 +21,12 @@ class Finished(NamedTuple):
     @property
     def json(self):
         return json.loads(self.out)
+
+
+@pytest.fixture(autouse=True)
+def repeatable_new_seeds(monkeypatch):
+    """A call that names no seed, as many in the manual do, gets the same one in every run of its test."""
+    monkeypatch.setattr(secrets, "randbits", random.Random(0).getrandbits)
 
 
 @pytest.fixture

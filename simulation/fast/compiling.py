@@ -1,7 +1,8 @@
 """Compiling with numba, and a cache on disk that can only save time.
 
 numba's own cache raises an error when its files are damaged or cannot be saved, and notices a change only to
-the file of the function itself, not to the files of the functions that it calls.
+the file of the function itself, not to the files of the functions that it calls. It also writes beside the
+source, where its files outlive an uninstall as a folder that Python would import in place of a later install.
 """
 
 import hashlib
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,7 +48,17 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
+class _OutsideThePackage(CompileResultCacheImpl):  # type: ignore[misc]
+    """Keeps the files in NUMBA_CACHE_DIR, or else in the user's cache folder."""
+
+    _locator_classes = tuple(
+        locator for locator in CompileResultCacheImpl._locator_classes if "InTree" not in locator.__name__
+    )
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _OutsideThePackage
+
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._sources = _digest_of_sources(Path(function.__code__.co_filename).parent)

@@ -132,7 +132,8 @@ def test_a_shift_of_half_a_period_is_rounded_up_in_the_draws_too():
     assert law.mean_periods == exactly(3)
     assert_draws_follow(law, 5000)
     line = with_lead_time(law)
-    low, high = wearline.simulate(line, engine="simpy", periods=30_000, confidence=SURE, workers=1).interval
+    run = wearline.simulate(line, engine="simpy", periods=30_000, confidence=SURE, seed=0, workers=1)
+    low, high = run.interval
     assert low < wearline.solve(line).g < high
 
 

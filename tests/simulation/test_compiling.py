@@ -49,3 +49,15 @@ def test_a_change_to_any_file_of_the_folder_outdates_the_cache(fresh, tmp_path):
     assert came_from_the_cache(fresh())
     (tmp_path / "neighbour.py").write_text("LIMIT = 1\n")
     assert not came_from_the_cache(fresh())
+
+
+def test_nothing_is_written_beside_the_source(tmp_path, monkeypatch):
+    # Such files would outlive an uninstall, and their folder would hide the next install.
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    source = tmp_path / "package" / "doubling.py"
+    source.parent.mkdir()
+    source.write_text("def double(x):\n    return 2 * x\n")
+    assert compiling.compiled(runpy.run_path(str(source), run_name=os.__name__)["double"])(2) == 4
+    assert list(source.parent.iterdir()) == [source]
+    assert list((tmp_path / "home").rglob("*.nbi"))

@@ -54,9 +54,8 @@ def test_models_from_a_file_give_the_same_numbers_and_warnings_wherever_they_run
 
 
 def test_the_command_takes_a_file(file):
-    command = start(
-        "validate", "paper", "--engine", f"{file}:Declared", "--periods", 2e4, "--json", cwd=file.parent
-    )
+    options = ("--engine", f"{file}:Declared", "--periods", 6e4, "--seed", 0, "--json")
+    command = start("validate", "paper", *options, cwd=file.parent)
     found = json.loads(command.communicate()[0])
     assert (command.returncode, found["verdict"]) == (1, "mismatch")
     assert (found["runs"][0]["model"], found["runs"][0]["replications"]) == ("Declared", 10)

@@ -23,8 +23,8 @@ from .experiments.stress.result import StressTest as StressTest
 from .experiments.stress.stress import stress as stress
 from .experiments.sweep.sweep import Sweep as Sweep
 from .experiments.sweep.sweep import sweep as sweep
-from .files.bundled import init as init
-from .files.bundled import load as load
+from .files.scenario_file import init as init
+from .files.scenario_file import load as load
 from .model.errors import ClusterLost as ClusterLost
 from .model.errors import InputError as InputError
 from .model.errors import WearlineWarning as WearlineWarning

@@ -14,7 +14,7 @@ from ..files.tables.records import Records, RecordsLike
 from ..files.tables.sheet import Cell, Reading, listing, shown
 from ..model.arrays import Flags, Floats, Ints
 from ..model.errors import InputError, option, suggest
-from ..model.life import checked_life
+from ..model.wear import checked_life
 from .cells import Values, but_zero, erase_missing, items, leave_out_missing, unit_codes, values_in
 from .durations.jobs import implausibly_old
 from .durations.ranking import Nouns, fit_lengths

@@ -57,7 +57,7 @@ def examples(*commands: str) -> str:
 
 
 def load_scenario(name: str, settings: list[str] | None) -> "Scenario":
-    from ..files.bundled import load
+    from ..files.scenario_file import load
     from ..model.overrides import parse_settings
 
     return load(name, parse_settings(settings or []))

@@ -1,1 +1,1 @@
-"""What a line is: scenarios, duration laws and policies, and reading them from files."""
+"""What a line is: its scenario, laws, wear, costs, units and policy. No files, plots or summaries."""

@@ -2,10 +2,11 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 from .errors import InputError, suggest
 from .scenario import Scenario
-from .state_names import state_named
+from .wear import as_typed
 
 POLICY_NAMES = ("optimal", "run-to-failure", "order-at-once", "order-from-N", "order-from-N/maintain-from-N")
 _LIST_OF_LIMITS = r"[\[(]?[-+\d\s,.;]+[\])]?"
@@ -55,7 +56,7 @@ def _limits_in(text: str, scenario: Scenario) -> Limits:
 def _one_limit(word: str, scenario: Scenario) -> int | str:
     """A state's number or name, or an age such as "3w"."""
     if scenario.machine.states is not None:
-        return state_named(word, scenario.machine.states)
+        return _state_named(word, scenario.machine.states)
     if scenario.machine.life is not None and word[-1].isalpha():
         try:
             return math.ceil(scenario.units.periods_in(word))
@@ -68,6 +69,30 @@ def _one_limit(word: str, scenario: Scenario) -> int | str:
             "policy",
         )
     return _number_or_word(word)
+
+
+def _state_named(word: str, names: Sequence[str]) -> int:
+    """The state that a policy's `order-from-WORD` means.
+
+    A word may be both a state's number and another's name, where grades are numbers. Then it is refused,
+    and `state-N` or `grade-N` says which is meant.
+    """
+    by_name = {as_typed(name): state for state, name in enumerate(names)}
+    typed = as_typed(word)
+    by_number = re.fullmatch(r"(state-)?(\d{1,18})", typed)
+    if typed in by_name:
+        if typed.isdecimal() and int(typed) != by_name[typed]:
+            raise InputError(
+                f"'{word}' is a state's number, and also the name of state {by_name[typed]}. Write "
+                f"state-{word} for the number, or grade-{word} for the name, as in order-from-grade-{word}.",
+                "policy",
+            )
+        return by_name[typed]
+    if by_number:
+        return int(by_number[2])
+    if typed.removeprefix("grade-") in by_name:
+        return by_name[typed.removeprefix("grade-")]
+    raise InputError(f"{word!r:.60} is not in machine.states. {suggest(word, names)}", "policy")
 
 
 def _number_or_word(word: str) -> int | str:

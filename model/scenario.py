@@ -11,11 +11,11 @@ from .arrays import Floats
 from .checked import Checked
 from .errors import InputError
 from .laws import Law
-from .life import count_ages, hazards
 from .limits import MAX_LEVELS_TIMES_AGES
 from .overrides import with_overrides
 from .sections import Buffer, Corrective, Machine, Order, Preventive, Shelf
 from .units import Units
+from .wear import count_ages, hazards
 
 __all__ = ["LAW_KEYS", "LAW_LABELS", "Buffer", "Scenario", "Shelf", "require_scenario"]
 

@@ -9,10 +9,8 @@ from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, Typ
 from .checked import Checked, Number, Whole
 from .errors import InputError
 from .laws import Law, as_law
-from .life import checked_life
 from .limits import MAX_CAPACITY, MAX_PRICE, MAX_RATE
-from .state_names import as_state_names
-from .wear_matrix import as_wear_matrix
+from .wear import as_state_names, as_wear_matrix, checked_life
 
 
 def _one_or_many(price: Any) -> PlainValidator:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...model.arrays import Flags, Floats
-from ...model.wear_matrix import leaving
+from ...model.wear import leaving
 from .wear import Wear, flushed, padded
 
 # With fewer states than this, a subnormal number costs less than the search for one.

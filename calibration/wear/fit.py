@@ -14,7 +14,7 @@ from ...files.tables.sheet import Reading, shown
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError, option
 from ...model.result import PlottedResult
-from ...model.state_names import as_state_names
+from ...model.wear import as_state_names
 from ..cells import Listed, Values, items, values_in, warn_of_dropped_rows
 from ..seen import Seen
 from ..timeline import PeriodLike

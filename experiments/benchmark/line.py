@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...model.laws import Weibull
-from ...model.life import count_ages
 from ...model.scenario import LAW_KEYS, Scenario
+from ...model.wear import count_ages
 from ..stress.shapes import rescaled, reshaped
 
 AT_ONCE = {"machine.restart": "at-once"}

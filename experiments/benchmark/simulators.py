@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ...analytic.solver import solve
-from ...files.bundled import load
+from ...files.scenario_file import load
 from ...model.scenario import Scenario
 from ..simulate import simulate
 from . import peers

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ...analytic.solver import solve
-from ...files.bundled import load
+from ...files.scenario_file import load
 from ...model.scenario import Scenario
 from . import peers
 from .joint_mdp import joint_mdp

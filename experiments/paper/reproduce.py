@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...files.bundled import FOLDER, load
+from ...files.scenario_file import FOLDER, load
 from ...model.errors import InputError
 from ...model.result import PlottedResult, Progress
 from ...model.scenario import Scenario, require_scenario

@@ -14,13 +14,11 @@ from ...validation.validate import validate
 from ..resample.fitted_scenario import with_fits
 from ..resample.records_file import Fit, fit_records
 from .buffer import buffer_answer
-from .gaps import difference
-from .luck import bad_year
+from .gaps import difference, simple_rule
 from .records import records_answer
 from .result import Plan
 from .shelf import shelf_answer
-from .simple import simple_rule
-from .what_if import stress_cases, weigh_inputs
+from .what_if import bad_year, stress_cases, weigh_inputs
 
 _STAGES = ("records", "shelf", "buffer", "stress", "inputs", "simulation", "bad year")
 

@@ -11,10 +11,9 @@ from ...validation.validate import Validation
 from ...validation.verdict import Verdict
 from .buffer import BufferAnswer
 from .gaps import difference
-from .luck import BadYear
 from .records import RecordsAnswer
 from .shelf import ShelfAnswer
-from .what_if import Case, Input
+from .what_if import BadYear, Case, Input
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -10,8 +10,7 @@ from ...analytic.solver import Solution
 from ...model.costs import Amount, price_of
 from ...model.result import Progress
 from .effort import Budget
-from .gaps import difference, matters
-from .simple import simple_rule
+from .gaps import difference, matters, simple_rule
 
 _SECONDS = 8.0
 _MOST_STEPS = 40

@@ -1,5 +1,6 @@
-"""The plan's rule and today's, held fixed on lines that are not as assumed."""
+"""The plan's rule and today's, held fixed through bad luck and on lines that are not as assumed."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -16,6 +17,9 @@ from ...model.errors import InputError
 from ...model.policy import as_policy
 from ...model.result import Progress
 from ...model.scenario import LAW_KEYS, Scenario
+from ...simulation.running.options import INTERVAL_CONFIDENCE, case_seed
+from ..stress.case import ExactCase
+from ..stress.risk import Risk, long_horizon, risk_over
 from ..stress.shapes import NoSuchLaw, rescaled, reshaped, spread_of
 from ..stress.suite import DEFAULT_SPREADS, build_suite
 from .effort import seconds_to_evaluate, seconds_to_solve
@@ -189,3 +193,50 @@ def _wearing_faster(transitions: Floats, factor: float) -> Floats:
     moves *= factor / np.maximum(1, factor * moves.sum(axis=1, keepdims=True))
     faster: Floats = moves + np.diag(np.maximum(0, 1 - moves.sum(axis=1)))
     return faster
+
+
+@dataclass(frozen=True, eq=False)
+class BadYear:
+    """The total cost over one horizon from a new machine, under the plan and under today's rule."""
+
+    plan: Risk
+    today: Risk
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "horizon": self.plan.horizon,
+            "cost": self.plan.total_cost["p95"].value,
+            "plan": self.plan.to_dict(),
+            "today": self.today.to_dict(),
+        }
+
+
+def bad_year(planned: Evaluation, today: Evaluation, seed: int) -> BadYear:
+    horizon = _horizon(planned, today)
+
+    def risk(name: str, rule: Evaluation) -> Risk:
+        case = ExactCase(
+            name=name,
+            scenario=rule.scenario,
+            duration=None,
+            family=None,
+            policy=rule.policy,
+            g=rule.g,
+            cycle_length=rule.measures["cycle_length"],
+            best_g=planned.g,
+            best_policy=planned.policy,
+            proven_best=False,
+        )
+        return risk_over(case, horizon, case_seed(seed, 1), INTERVAL_CONFIDENCE)
+
+    return BadYear(risk("plan", planned), risk("today", today))
+
+
+def _horizon(planned: Evaluation, today: Evaluation) -> int:
+    """A year, or else ten lives. A long-lived machine's first year is quiet, so it gets a life's years."""
+    line = planned.scenario
+    life = max(rule.measures["cycle_length"] for rule in (planned, today))
+    year = line.units.periods_in_a_year
+    if year is not None and life > year:
+        return round(math.ceil(life / year) * year)
+    return long_horizon(line, planned.measures["cycle_length"], 0) or 1

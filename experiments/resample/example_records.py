@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...files.atomic import write_atomically
-from ...files.bundled import FOLDER
+from ...files.scenario_file import FOLDER
 from ...model.errors import InputError
 from ...model.policy import as_policy
 from ...model.scenario import Scenario

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...calibration.durations.result import LawFit
 from ...calibration.wear.fit import WearFit
-from ...files.bundled import load
+from ...files.scenario_file import load
 from ...files.tables.clocks import as_length
 from ...files.tables.sheet import folded
 from ...model.errors import InputError, suggest

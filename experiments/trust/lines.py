@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...files.bundled import load
+from ...files.scenario_file import load
 from ...model.scenario import Scenario
 
 _SHELF = {"shelf.holding_cost": 0.25}

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...analytic.solver import evaluate
-from ...files.bundled import load
+from ...files.scenario_file import load
 from ...model.scenario import Scenario
 from ...simulation.simpy.line import SimpyLine
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.laws import Law
 from ...model.scenario import Scenario
-from ...model.wear_matrix import leaving
+from ...model.wear import leaving
 
 FEATURES = 4  # failure, and three more
 _POWERS = ("", "the square of ", "the cube of ")

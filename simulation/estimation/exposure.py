@@ -8,7 +8,7 @@ from ...model.arrays import Floats
 from ...model.laws import Law
 from ...model.policy import Policy
 from ...model.scenario import Scenario
-from ...model.wear_matrix import leaving
+from ...model.wear import leaving
 from ..tally import Column, Tally
 from .effects import Effects
 

@@ -9,7 +9,7 @@ from ...model.arrays import Flags, Floats, Ints
 from ...model.policy import Policy
 from ...model.quantities import wear_bins
 from ...model.scenario import Scenario
-from ...model.wear_matrix import leaving
+from ...model.wear import leaving
 from ..controls.basis import Basis
 from .draws import Durations, WearMoves, alias_tables, duration_tables, move_tables
 

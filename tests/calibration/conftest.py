@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from wearline.experiments.resample.example_records import simulate_records
-from wearline.files.bundled import load
+from wearline.files.scenario_file import load
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from wearline.calibration.durations.fit import fit_durations
-from wearline.files.bundled import load
+from wearline.files.scenario_file import load
 from wearline.model.errors import InputError
 from wearline.model.laws import law_from_keys
 from wearline.reporting.plots.drawing import new_figure

@@ -7,9 +7,9 @@ from scipy import linalg, stats
 
 from wearline.calibration.wear.fit import fit_wear
 from wearline.experiments.resample.example_records import GRADES
-from wearline.files.bundled import load
+from wearline.files.scenario_file import load
 from wearline.model.errors import InputError
-from wearline.model.wear_matrix import as_wear_matrix
+from wearline.model.wear import as_wear_matrix
 from wearline.reporting.plots.drawing import new_figure
 
 FALSE_ALARM = 1e-4

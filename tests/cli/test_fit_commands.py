@@ -13,7 +13,7 @@ from wearline.calibration.lives import fit_life
 from wearline.calibration.wear.fit import fit_wear
 from wearline.cli import fit
 from wearline.cli.app import app
-from wearline.files.bundled import load
+from wearline.files.scenario_file import load
 
 WEAR = "fit wear inspections.csv --unit machine --time date --state grade --states good,fair,worn,poor,failed"
 DURATIONS = "fit durations work-orders.csv --start opened --end closed --where kind=corrective"

@@ -11,7 +11,7 @@ from wearline.calibration.wear.fit import fit_wear
 from wearline.experiments.resample.example_records import copy_example
 from wearline.experiments.resample.records_file import fit_records
 from wearline.experiments.resample.resampling import resample
-from wearline.files.bundled import load
+from wearline.files.scenario_file import load
 from wearline.model.errors import InputError
 from wearline.reporting.plots.drawing import new_figure
 

@@ -3,8 +3,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from wearline.files.bundled import load
 from wearline.files.matrix import read_matrix
+from wearline.files.scenario_file import load
 from wearline.model.errors import InputError, WearlineWarning
 
 MATRIX = [[0.9, 0.08, 0.02], [0, 0.75, 0.25], [0, 0, 1]]

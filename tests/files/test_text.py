@@ -5,7 +5,7 @@ import warnings
 
 import pytest
 
-from wearline.files.bundled import FOLDER, load
+from wearline.files.scenario_file import FOLDER, load
 from wearline.files.text import read_text
 from wearline.model.errors import InputError, WearlineWarning
 

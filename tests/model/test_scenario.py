@@ -9,8 +9,7 @@ from scipy import stats
 
 import wearline
 from support import DATA, PAPER, exactly, fixed
-from wearline.files.bundled import FOLDER, bundled_names
-from wearline.files.scenario_file import as_toml
+from wearline.files.scenario_file import FOLDER, as_toml, bundled_names
 from wearline.model.overrides import parse_settings
 from wearline.model.quantities import wear_bin_labels, wear_bins
 

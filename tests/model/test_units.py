@@ -4,7 +4,7 @@ import pytest
 
 import wearline
 from support import PAPER, exactly
-from wearline.files.bundled import KINDS
+from wearline.files.scenario_file import KINDS
 from wearline.model.policy import as_policy
 
 PRESS = wearline.load("press")

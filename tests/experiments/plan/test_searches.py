@@ -6,7 +6,7 @@ import pytest
 import wearline
 from support import PAPER, exactly, random_line
 from wearline.experiments.plan import buffer, shelf, what_if
-from wearline.experiments.plan.simple import simple_rule
+from wearline.experiments.plan.gaps import simple_rule
 from wearline.experiments.stress.exact import exact_stress
 from wearline.experiments.stress.suite import build_suite
 

@@ -1,4 +1,4 @@
-"""What makes a matrix a description of wear."""
+"""How a machine wears: by a matrix over states that may have names, or by a life law over its ages."""
 
 import numbers
 from typing import Any
@@ -8,7 +8,12 @@ import numpy as np
 from .arrays import Flags, Floats
 from .checked import rescale
 from .errors import InputError, MatrixError
-from .limits import MAX_WEAR_STATES
+from .laws import Law
+from .limits import MAX_AGES, MAX_WEAR_STATES
+
+# A life law is cut at the age that so few machines outlive. That moves g by about as much, relatively.
+NEGLIGIBLE_SURVIVAL = 1e-12
+_LONGEST_NAME = 200
 
 
 def as_wear_matrix(rows: Any) -> Floats:
@@ -75,3 +80,51 @@ def _refuse_cells(matrix: Floats, bad: Flags, problem: str) -> None:
     if bad.any():
         i, j = np.argwhere(bad)[0]
         raise MatrixError(f"{matrix[i, j]:g} {problem}.", f"[{i}][{j}]", row=int(i), column=int(j))
+
+
+def as_state_names(given: Any) -> tuple[str, ...] | None:
+    """Names from new to failed. A grade that is a whole number becomes text."""
+    if given is None:
+        return None
+    if not isinstance(given, list | tuple):
+        raise InputError(f'{given!r:.60} is not a list. Write the names as in ["good", "worn", "failed"].')
+    names: dict[str, str] = {}
+    for place, entry in enumerate(given):
+        is_name = isinstance(entry, str | numbers.Integral) and not isinstance(entry, bool)
+        name = str(entry).strip()
+        if not is_name or not 0 < len(name) <= _LONGEST_NAME:
+            raise InputError(
+                f"{entry!r:.60} is no name. Write up to {_LONGEST_NAME} characters in quotes.", f"[{place}]"
+            )
+        if as_typed(name) in names:
+            raise InputError(f"{name!r:.60} names two states. Give each its own name.", f"[{place}]")
+        names[as_typed(name)] = name
+    return tuple(names.values())
+
+
+def as_typed(name: str) -> str:
+    """In a policy, case does not count, and a hyphen does for a space."""
+    return "-".join(name.casefold().split())
+
+
+def checked_life(life: Law) -> Law:
+    if life.survival(0) < 1:
+        raise InputError("this law can give 0, but a machine produces for 1 period or more. Start it at 1.")
+    if life.survival(MAX_AGES) > NEGLIGIBLE_SURVIVAL:
+        raise InputError(
+            f"a machine can reach an age of {count_ages(life):,} periods under this law, and the limit is "
+            f"{MAX_AGES:,}. Lengthen the period, for example from an hour to a day."
+        )
+    return life
+
+
+def count_ages(life: Law) -> int:
+    """The number of ages, from 0 up, at which a machine may still work."""
+    return int(life.inverse_survival(NEGLIGIBLE_SURVIVAL))
+
+
+def hazards(life: Law) -> Floats:
+    """P(life = i + 1 | life > i) for each age i. The last age fails for sure."""
+    survival = life.survival(np.arange(count_ages(life)))
+    a_period_later = np.append(survival[1:], 0.0)
+    return np.asarray(np.clip((survival - a_period_later) / survival, 0, 1))

@@ -11,12 +11,15 @@ import matplotlib as mpl
 from matplotlib import style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import MaxNLocator
 
-from ...reporting.summary import Plot
+from ..summary import Plot
+from ..vocabulary import Vocabulary
 from .fonts import USUAL_FONT, find_fonts_for_labels
 
 # Okabe and Ito's colours. A series also gets its own marker or dash, so that colour is never needed.
@@ -33,6 +36,8 @@ COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 MARKERS = ("o", "s", "^", "D", "v", "P")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
+WHOLE_FIGURES = "{x:,.10g}"  # for ticks: 1,500,000 and not 1.5 with a power of ten
+MOST_TICKS = 12
 
 _DOTS_PER_INCH = 200
 # matplotlib's copy of it, since seaborn takes a second to import and only some plots use it.
@@ -71,6 +76,30 @@ def plain(text: str) -> str:
     """A user's text as a label: matplotlib would read dollars as mathematics, and hide a leading _."""
     text = text.replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
+
+
+def label_wear(axis: Axis, words: Vocabulary, states: int) -> None:
+    """For an axis that shows the first `states` wear states, divided by `words.ages_in_a_unit`."""
+    axis.set_label_text(words.wear_axis)
+    if words.by_age or (states > MOST_TICKS and not words.state_names):
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axis.set_major_formatter(WHOLE_FIGURES)
+        return
+    shown = range(0, states, math.ceil(states / MOST_TICKS))
+    names = [plain(words.state_label_or_failed(state)) for state in shown]
+    axis.set_ticks(shown, names)
+
+
+def label_rows(ax: Axes, labels: Sequence[str]) -> None:
+    """For bars or points at heights 0, 1, 2 and so on, which are then read from the top down."""
+    ax.set_yticks(range(len(labels)), [plain(label) for label in labels])
+    ax.set_ylim(len(labels) - 0.4, -0.6)
+    ax.grid(axis="y", visible=False)
+
+
+def as_percent(share: float, _: float) -> str:
+    """For ticks."""
+    return f"{100 * share:g}%"
 
 
 def legend_below(ax: Axes, columns: int = 3, handles: Sequence[Artist] | None = None) -> None:

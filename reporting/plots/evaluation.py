@@ -1,4 +1,4 @@
-"""The map of a policy."""
+"""The plots of a policy: its map, and for a life law, g against the age of replacement."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -6,29 +6,35 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
+from ...analytic.ages import cost_by_age
 from ...analytic.evaluation import Evaluation
-from ...model.arrays import Flags
+from ...analytic.solver import Solution
+from ...model.arrays import Flags, Floats, Ints
 from ...model.scenario import Scenario
+from ..policy_words import stretches_of
 from ..summary import Plot
 from ..views.policy import words_for
 from ..vocabulary import Vocabulary
-from .ages import age_plot
-from .axes import label_wear, level_edges
-from .drawing import GREY, INK, legend_below, panels
+from .drawing import BLUE, GREY, INK, MOST_TICKS, RED, WHOLE_FIGURES, label_wear, legend_below, panels, plain
 
 # To wait and to act, and then the same where the line never gets to. Lightness alone tells them apart.
 _COLOURS = ("#F2C56B", "#004C77", "#FBF5E6", "#7FA6C0")
 _MOST_CELLS_WITH_WORDS = 12  # along each axis
 _MOST_ROWS = 600  # about as many as a picture has pixels
 _RARELY_OUTLIVED = 0.01  # the share of machines that outlive the ages shown
+_FULL_BUFFERS_SHARE = 0.12  # of the axis
+_LAST_TICK = 0.95  # of the capacity; a later one would run into "full"
+_HEADROOM = 1.5  # Replacing a nearly new machine is ruinous, so the axis ends at this many times the dip.
 
 
 def plots(evaluation: Evaluation) -> Iterator[Plot]:
     if evaluation.scenario.machine.life is not None:
-        yield age_plot(evaluation)
+        yield age_plot(evaluation, evaluation.run_to_failure_g if isinstance(evaluation, Solution) else None)
     yield policy_map(evaluation)
 
 
@@ -70,7 +76,7 @@ def _draw_decision(scenario: Scenario, verb: str, table: Flags, reachable: Flags
     states = np.arange(0, shown, math.ceil(shown / _MOST_ROWS))
     kinds = (table[:, states] + 2 * ~reachable[:, states]).T
     ax.pcolormesh(
-        level_edges(ax.xaxis, scenario.buffer.capacity),
+        _level_edges(ax.xaxis, scenario.buffer.capacity),
         (np.append(states, shown) - 0.5) / words.ages_in_a_unit,
         kinds,
         cmap=ListedColormap(list(_COLOURS)),
@@ -95,3 +101,63 @@ def _states_shown(scenario: Scenario, acts: Flags) -> int:
     latest_limit = int(acts.argmax(axis=1).max())
     usual = int(scenario.machine.life.inverse_survival(_RARELY_OUTLIVED))
     return min(scenario.wear_states, 1 + (2 * latest_limit or usual))
+
+
+def _level_edges(axis: Axis, capacity: int) -> Floats:
+    """Label an axis of buffer levels, and give the edges of their cells.
+
+    A line with a large buffer is full most of the time, so that level gets a cell wide enough to see.
+    """
+    axis.set_label_text(f"Buffer level (units, of {capacity:,})")
+    edges = np.arange(capacity + 2, dtype=np.float64) - 0.5
+    if capacity < MOST_TICKS:
+        axis.set_ticks(range(capacity + 1))
+        return edges
+    edges[-1] = edges[-2] + _FULL_BUFFERS_SHARE * capacity
+    ticks = [
+        tick
+        for tick in MaxNLocator(6, integer=True).tick_values(0, capacity)
+        if 0 <= tick < _LAST_TICK * capacity
+    ]
+    axis.set_ticks([*ticks, edges[-2:].mean()], [*(f"{tick:,.0f}" for tick in ticks), "full"])
+    return edges
+
+
+def age_plot(evaluation: Evaluation, run_to_failure_g: float | None = None) -> Plot:
+    ages, costs = cost_by_age(evaluation.scenario, evaluation.policy)
+    verb = "ordered" if evaluation.scenario.shelf is None else "fitted"
+    return Plot(
+        "ages",
+        f"g against the age at which the part is {verb}, if that age is the same at every buffer level.",
+        partial(_draw_ages, evaluation, ages, costs, run_to_failure_g),
+    )
+
+
+def _draw_ages(
+    evaluation: Evaluation, ages: Ints, costs: Floats, run_to_failure_g: float | None, ax: Axes
+) -> None:
+    words = Vocabulary(evaluation.scenario)
+    policy = evaluation.policy
+    has_shelf = policy.maintenance_table is not None
+    ax.plot(ages / words.ages_in_a_unit, costs, color=BLUE, label="one age at every level")
+    if run_to_failure_g is not None:
+        ax.axhline(run_to_failure_g, color=GREY, linestyle="--", label="running to failure")
+    stretches = stretches_of(policy.order_table, evaluation.reachable)
+    if policy.maintenance_table is not None:
+        stretches = stretches_of(policy.maintenance_table, evaluation.reachable_with_part)
+    if len(stretches) == 1 and stretches[0].limit != words.failed:
+        age = stretches[0].limit
+        label = f"this policy: {words.state(age)}"
+        ax.plot(age / words.ages_in_a_unit, evaluation.g, "*", color=RED, markersize=13, label=label)
+    else:
+        ax.axhline(evaluation.g, color=RED, linestyle=":", label="this policy")
+
+    known = np.append(costs[np.isfinite(costs)], evaluation.g)
+    least = known.min()
+    dip = max(*known[-2:], run_to_failure_g or least) - least
+    if dip > 0 and known.max() > least + _HEADROOM * dip:
+        ax.set_ylim(least - 0.1 * dip, least + _HEADROOM * dip)
+    ax.set_title(f"When to {'fit' if has_shelf else 'order'} the part")
+    ax.set(xlabel=words.wear_axis, ylabel=plain(words.g_axis))
+    ax.xaxis.set_major_formatter(WHOLE_FIGURES)
+    legend_below(ax, 3)

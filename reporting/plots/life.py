@@ -11,8 +11,7 @@ from ...model.scenario import Scenario
 from ...simulation.simpy.line import Event
 from ...validation.life import LifeStretch
 from ..vocabulary import Vocabulary
-from .axes import label_wear
-from .drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, legend_below, panels
+from .drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, label_wear, legend_below, panels
 
 _EVERY_PERIOD = ("produce", "drain", "shortage")
 _ORDERS = ("general order", "urgent order")

@@ -10,8 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...experiments.sweep.point import Point
 from ..vocabulary import Vocabulary
-from .axes import label_wear
-from .drawing import COLOURS, MARKERS, legend_below, panels, plain
+from .drawing import COLOURS, MARKERS, label_wear, legend_below, panels, plain
 
 _MOST_LEVELS_MAPPED = 14
 _MOST_POINTS_WITH_FIGURES = 28

@@ -16,7 +16,7 @@ from ...validation.validate import Validation
 from ..summary import Plot, significant
 from ..views.policy import words_for
 from ..vocabulary import Vocabulary
-from .drawing import COLOURS, GREY, INK, MARKERS, PALE, legend_below, panels, plain
+from .drawing import COLOURS, GREY, INK, MARKERS, PALE, as_percent, label_rows, legend_below, panels, plain
 from .evaluation import policy_map
 from .life import draw_life
 from .run import convergence
@@ -110,10 +110,10 @@ def _draw_checks(checks: Mapping[str, Sequence[Check]], rows: _Rows, ax: Axes) -
 
     # Each row's label carries its exact figure, which a short bar could not show.
     write = _share if rows.are_shares else partial(significant, digits=3)
-    labels = [plain(f"{label}  ({write(figure)})") for label, figure in zip(rows.labels, exact, strict=True)]
-    sizes.set_yticks(places, labels)
-    sizes.set(title=rows.title, xlabel=plain(rows.across), ylabel=rows.down, ylim=(len(places) - 0.4, -0.6))
-    sizes.grid(axis="y", visible=False)
+    label_rows(
+        sizes, [f"{label}  ({write(figure)})" for label, figure in zip(rows.labels, exact, strict=True)]
+    )
+    sizes.set(title=rows.title, xlabel=plain(rows.across), ylabel=rows.down)
     if rows.are_shares:
         _scale_shares(exact, sizes)
     gaps.set(title="Difference", xlabel="Half-widths", ylim=sizes.get_ylim(), yticks=[])
@@ -133,4 +133,4 @@ def _scale_shares(shares: Floats, ax: Axes) -> None:
         ax.set_xlabel(f"{ax.get_xlabel()} (log scale)")
     else:
         ax.set_xlim(left=0)
-    ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    ax.xaxis.set_major_formatter(as_percent)

@@ -1,13 +1,14 @@
 """Finds the view of a result.
 
 A view has a name. `views/NAME.py` has `summarise(result)`, which gives the sentences and tables, and
-`plots/NAME.py` has `plots(result)`. Each is imported when it is first needed, so that `solve` starts at once.
+`plots/NAME.py` has `plots(result)`. Without that file, a result has the plots of its base class. Each file is
+imported when it is first needed, so that `solve` starts at once.
 """
 
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -46,14 +47,16 @@ _ROWS_IN_A_NOTEBOOK = 60
 
 
 def summary_of(result: Result) -> Summary:
-    name = next(VIEWS[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in VIEWS)
-    summary: Summary = import_module(f".{name}", __package__).summarise(result)
-    return replace(summary, list_plots=partial(_plots, name, result))
+    names = [VIEWS[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in VIEWS]
+    summary: Summary = import_module(f".{names[0]}", __package__).summarise(result)
+    return replace(summary, list_plots=partial(_plots, names, result))
 
 
-def _plots(name: str, result: Result) -> Iterable[Plot]:
-    module = f"..plots.{name}"
-    return import_module(module, __package__).plots(result) if find_spec(module, __package__) else ()
+def _plots(names: Iterable[str], result: Result) -> Iterator[Plot]:
+    for module in (f"..plots.{name}" for name in names):
+        if find_spec(module, __package__):
+            yield from import_module(module, __package__).plots(result)
+            return
 
 
 def main_table(result: Result) -> pd.DataFrame:

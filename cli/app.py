@@ -6,13 +6,13 @@ from typing import Annotated, Any
 from typer import Abort, Exit, Option, Typer
 from typer.core import TyperGroup
 
-from . import exact, fit, library, plan, resample, simulated, studies
-from .options import examples
+from . import exact, fit, library, resample, simulated, studies
+from .options import examples, with_groups
 from .output import say
 
 _EXAMPLES: dict[Callable[..., None], list[str]] = {
     exact.init: ["init plant.toml", "init pump.toml --kind life"],
-    plan.plan: ["plan press", "plan plant.toml --policy order-from-poor --records records.toml"],
+    studies.plan: ["plan press", "plan plant.toml --policy order-from-poor --records records.toml"],
     exact.solve: ["solve", "solve press --set shelf.holding_cost=0.25", "solve plant.toml --json"],
     exact.evaluate: ["evaluate --policy 5,2,1,0,0", "evaluate plant.toml --policy run-to-failure"],
     simulated.simulate: ["simulate --precision 0.001 --seed 1", "simulate --trace events.csv --periods 200"],
@@ -52,7 +52,7 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command, lines in _EXAMPLES.items():
-    app.command(epilog=examples(*lines))(command)
+    app.command(epilog=examples(*lines))(with_groups(command))
 app.add_typer(fit.app, name="fit")
 
 

@@ -7,36 +7,34 @@ from typing import Annotated
 from typer import Argument, Option
 
 from . import library, options
-from .output import present, say
+from .output import Output, say
 
 
 def solve(
-    scenario: options.ScenarioName = "paper",
+    *,
+    line: options.Line,
     method: Annotated[
         str,
         Option(
             metavar="exact|paper", help="paper takes the five steps of Gan and Shi, which can miss the best."
         ),
     ] = "exact",
-    settings: options.Settings = None,
-    json: options.Json = False,
-    out: options.OutIfAsked = None,
+    output: Output,
 ) -> None:
     """Find the best control limits and their exact cost g."""
-    line = options.load_scenario(scenario, settings)
-    present(lambda _: library.solve(line, method=method), json, out, scenario=line)
+    scenario = line.load()
+    output.present(lambda _: library.solve(scenario, method=method), scenario)
 
 
 def evaluate(
-    scenario: options.ScenarioName = "paper",
+    *,
+    line: options.Line,
     policy: options.PolicyText = None,
-    settings: options.Settings = None,
-    json: options.Json = False,
-    out: options.OutIfAsked = None,
+    output: Output,
 ) -> None:
     """Give a policy's exact g, costs and measures."""
-    line = options.load_scenario(scenario, settings)
-    present(lambda _: library.evaluate(line, options.one_policy(policy)), json, out, scenario=line)
+    scenario = line.load()
+    output.present(lambda _: library.evaluate(scenario, options.one_policy(policy)), scenario)
 
 
 def init(

@@ -12,7 +12,7 @@ from typer import Argument, Option, Typer
 
 from ..model.result import Result
 from . import library, options
-from .output import present, say
+from .output import Report, say
 
 _DURATIONS = "fit durations work-orders.csv --start opened --end closed"
 _WEAR = "fit wear lasers.xlsx --time hours --state drift --edges 2,4,6,8,10"
@@ -61,11 +61,12 @@ Time = Annotated[str, _value("COL", "The date, or the running time.")]
 
 
 def _fit_and_show(fit: Callable[..., Result], arguments: dict[str, Any], default_folder: str) -> None:
-    own = {name: value for name, value in arguments.items() if name not in ("json", "out")}
-    present(lambda _: fit(**own), arguments["json"], arguments["out"], default_folder=default_folder)
+    own = {name: value for name, value in arguments.items() if name != "output"}
+    arguments["output"].present(lambda _: fit(**own), default_folder=default_folder)
 
 
 @app.command(epilog=options.examples(_DURATIONS, "fit durations repairs.xlsx --column hours --period 8"))
+@options.with_groups
 def durations(
     file: File,
     column: Annotated[str | None, _value("COL", "The durations; or give --start and --end.")] = None,
@@ -89,14 +90,15 @@ def durations(
     decimal: Decimal = None,
     dates: Dates = None,
     encoding: Encoding = None,
-    json: options.Json = False,
-    out: options.Out = None,
+    *,
+    output: Report,
 ) -> None:
     """Fit a law to repair times or lead times."""
     _fit_and_show(library.fit_durations, locals(), "fit-durations")
 
 
 @app.command(epilog=options.examples(_WEAR, "fit wear rounds.csv --states good,worn,failed --new-life"))
+@options.with_groups
 def wear(
     file: File,
     unit: Unit = "unit",
@@ -128,14 +130,15 @@ def wear(
     decimal: Decimal = None,
     dates: Dates = None,
     encoding: Encoding = None,
-    json: options.Json = False,
-    out: options.Out = None,
+    *,
+    output: Report,
 ) -> None:
     """Fit a wear matrix to inspections."""
     _fit_and_show(library.fit_wear, locals(), "fit-wear")
 
 
 @app.command(epilog=options.examples(_LIFE))
+@options.with_groups
 def life(
     file: File,
     unit: Unit = "unit",
@@ -160,8 +163,8 @@ def life(
     decimal: Decimal = None,
     dates: Dates = None,
     encoding: Encoding = None,
-    json: options.Json = False,
-    out: options.Out = None,
+    *,
+    output: Report,
 ) -> None:
     """Fit a life law to a log of failures and planned replacements."""
     _fit_and_show(library.fit_life, locals(), "fit-life")

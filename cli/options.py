@@ -1,7 +1,14 @@
-"""Arguments and options that commands share, so that each means one thing everywhere."""
+"""Arguments and options that commands share, so that each means one thing everywhere.
 
+Options that go together are the fields of a dataclass. A command takes such a group as one parameter.
+"""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -16,26 +23,7 @@ POLICY_HELP = (
     "With a shelf, the limits for fitting the part follow a slash: order-from-0/maintain-from-3."
 )
 
-ScenarioName = Annotated[
-    str,
-    Argument(
-        metavar="SCENARIO",
-        help="A TOML file, or a bundled scenario: paper, press, textbook, workshop, grades or life.",
-    ),
-]
-Settings = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Change a dotted scenario key to a TOML value. Repeatable."),
-]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Out = Annotated[
-    Path | None,
-    Option(
-        metavar="DIR",
-        help="Where the report, plots and tables go. Default: wearline-out/COMMAND, unless --json.",
-    ),
-]
-OutIfAsked = Annotated[Path | None, Option(metavar="DIR", help="Also write a report, plots and tables here.")]
 # Taken as a list only so that `one_policy` can refuse a second.
 PolicyText = Annotated[
     list[str] | None,
@@ -51,16 +39,84 @@ CheckpointFile = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class Line:
+    """The scenario, and the changes to it."""
+
+    scenario: Annotated[
+        str,
+        Argument(
+            metavar="SCENARIO",
+            help="A TOML file, or a bundled scenario: paper, press, textbook, workshop, grades or life.",
+        ),
+    ] = "paper"
+    settings: Annotated[
+        list[str] | None,
+        Option(
+            "--set", metavar="KEY=VALUE", help="Change a dotted scenario key to a TOML value. Repeatable."
+        ),
+    ] = None
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        from ..model.overrides import parse_settings
+
+        return parse_settings(self.settings or [])
+
+    def load(self) -> "Scenario":
+        from ..files.scenario_file import load
+
+        return load(self.scenario, self.changes)
+
+
+@dataclass(frozen=True)
+class Run:
+    """The options of a run. Its confidence repeats the functions' default, which --help must not import."""
+
+    periods: Annotated[
+        float | None,
+        Option(metavar="N", help="How long to simulate, such as 1e9. With --precision, the most to spend."),
+    ] = None
+    precision: Annotated[
+        str | None,
+        Option(metavar="W", help="Simulate until the half-width is W or less: 0.001, or 0.1% of g."),
+    ] = None
+    confidence: Confidence = 0.95
+    seed: Seed = None
+    workers: Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")] = None
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class RunForAVerdict(Run):
+    confidence: Confidence = 0.999
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the fields of each group in place of the parameter that takes it."""
+    declared = inspect.signature(command).parameters
+    groups = {name: each.annotation for name, each in declared.items() if is_dataclass(each.annotation)}
+
+    @wraps(command)
+    def with_flags(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field.name: given.pop(field.name) for field in fields(group)})
+        command(**given)
+
+    flags = []
+    for name, parameter in declared.items():
+        members = inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
+        flags += [member.replace(kind=member.KEYWORD_ONLY) for member in members]
+    with_flags.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {flag.name: flag.annotation for flag in flags}
+    return with_flags
+
+
 def examples(*commands: str) -> str:
     """The end of a command's help. The marker keeps click from joining the lines."""
     return "\b\nExamples:\n" + "\n".join(f"  wearline {command}" for command in commands)
-
-
-def load_scenario(name: str, settings: list[str] | None) -> "Scenario":
-    from ..files.scenario_file import load
-    from ..model.overrides import parse_settings
-
-    return load(name, parse_settings(settings or []))
 
 
 def one_policy(given: list[str] | None) -> str | None:

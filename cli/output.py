@@ -5,16 +5,17 @@ import os
 import shlex
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Exit
+from typer import Exit, Option
 
 from ..model.errors import ClusterLost
 from ..model.result import Interrupted, Progress, Result, as_json
 from ..reporting.progress import showing_progress
 from ..reporting.terminal import as_text, terminal_width
-from .main import INTERRUPTED
+from .options import Json
 
 if TYPE_CHECKING:
     from ..model.scenario import Scenario
@@ -22,40 +23,62 @@ if TYPE_CHECKING:
 VERDICT_EXITS = {"confirmed": 0, "mismatch": 1, "inconclusive": 3}
 
 
-def present(
-    compute: Callable[[Progress | None], Result],
-    json: bool,
-    out: Path | None,
-    *,
-    scenario: "Scenario | None" = None,
-    default_folder: str | None = None,
-) -> None:
-    """Files go to `out`; without it and without `json`, to wearline-out/`default_folder` if one is given."""
-    # A command draws only into files. A notebook that starts it hands down a backend that may not be here.
-    os.environ["MPLBACKEND"] = "agg"
-    if out is None and default_folder and not json:
-        out = Path("wearline-out", default_folder)
-    if out is not None:
-        from ..reporting.output_folder import refuse_unwritable
+@dataclass(frozen=True)
+class Output:
+    """Where a result goes: to the terminal, and into files if they are asked for."""
 
-        refuse_unwritable(out)
-    try:
-        with showing_progress() as progress:
-            result = compute(progress)
-    except Interrupted as interruption:
-        _show(interruption.partial, json, scenario)
-        raise Exit(INTERRUPTED) from None
-    except ClusterLost as loss:
-        if loss.partial is not None:
-            _show(loss.partial, json, scenario)
-        raise
+    json: Json = False
+    out: Annotated[Path | None, Option(metavar="DIR", help="Also write a report, plots and tables here.")] = (
+        None
+    )
 
-    _show(result, json, scenario)
-    if out is not None:
-        page = _write_report(result, out, scenario)
-        if not json:
-            say(f"\nReport, plots and tables: {page}")
-    raise Exit(VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"])
+    def present(
+        self,
+        compute: Callable[[Progress | None], Result],
+        scenario: "Scenario | None" = None,
+        default_folder: str | None = None,
+    ) -> None:
+        """Files go to `out`; with neither it nor `json`, to wearline-out/`default_folder` if there is one."""
+        # A command draws only into files. A notebook that starts it hands down a backend that may be missing.
+        os.environ["MPLBACKEND"] = "agg"
+        out = self.out
+        if out is None and default_folder and not self.json:
+            out = Path("wearline-out", default_folder)
+        if out is not None:
+            from ..reporting.output_folder import refuse_unwritable
+
+            refuse_unwritable(out)
+        try:
+            with showing_progress() as progress:
+                result = compute(progress)
+        except (Interrupted, ClusterLost) as stop:
+            if stop.partial is not None:
+                self._show(stop.partial, scenario)
+            raise
+
+        self._show(result, scenario)
+        if out is not None:
+            page = _write_report(result, out, scenario)
+            if not self.json:
+                say(f"\nReport, plots and tables: {page}")
+        raise Exit(VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"])
+
+    def _show(self, result: Result, scenario: "Scenario | None") -> None:
+        note = scenario.note if scenario else None
+        say(as_json(result) if self.json else as_text(result.summary(), note, terminal_width()))
+
+
+@dataclass(frozen=True)
+class Report(Output):
+    """For a command that writes its files unasked."""
+
+    out: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="Where the report, plots and tables go. Default: wearline-out/COMMAND, unless --json.",
+        ),
+    ] = None
 
 
 def _write_report(result: Result, folder: Path, scenario: "Scenario | None") -> Path:
@@ -67,11 +90,6 @@ def _write_report(result: Result, folder: Path, scenario: "Scenario | None") -> 
         return write_report(result, folder, scenario=scenario, command=_command(result))
     finally:
         gc.enable()
-
-
-def _show(result: Result, json: bool, scenario: "Scenario | None") -> None:
-    note = scenario.note if scenario else None
-    say(as_json(result) if json else as_text(result.summary(), note, terminal_width()))
 
 
 def say(text: str) -> None:

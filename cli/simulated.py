@@ -6,13 +6,12 @@ from typing import Annotated
 from typer import Option
 
 from . import library, options
-from .output import present
-from .run_options import FOR_A_VERDICT, FOR_AN_INTERVAL, RunOptions, with_run_options
+from .output import Output, Report
 
 
-@with_run_options(FOR_AN_INTERVAL)
 def simulate(
-    scenario: options.ScenarioName = "paper",
+    *,
+    line: options.Line,
     policy: options.PolicyText = None,
     engine: Annotated[
         str | None,
@@ -24,34 +23,29 @@ def simulate(
     trace: Annotated[
         Path | None, Option(metavar="FILE", help="Write the SimPy model's events as CSV.")
     ] = None,
-    *,
-    run: RunOptions,
+    run: options.Run,
     checkpoint: options.CheckpointFile = None,
-    settings: options.Settings = None,
-    json: options.Json = False,
-    out: options.OutIfAsked = None,
+    output: Output,
 ) -> None:
     """Estimate a policy's g, costs and measures by simulation."""
-    line = options.load_scenario(scenario, settings)
-    present(
+    scenario = line.load()
+    output.present(
         lambda progress: library.simulate(
-            line,
+            scenario,
             options.one_policy(policy),
             engine=engine,
             trace=trace,
             checkpoint=checkpoint,
             progress=progress,
-            **run,
+            **vars(run),
         ),
-        json,
-        out,
-        scenario=line,
+        scenario,
     )
 
 
-@with_run_options(FOR_A_VERDICT)
 def validate(
-    scenario: options.ScenarioName = "paper",
+    *,
+    line: options.Line,
     policy: options.PolicyText = None,
     engine: Annotated[
         str,
@@ -67,30 +61,25 @@ def validate(
             help="Test your own figure for g, or a range that holds it, in place of the solver's.",
         ),
     ] = None,
-    *,
-    run: RunOptions,
+    run: options.RunForAVerdict,
     checkpoint: options.CheckpointFile = None,
-    settings: options.Settings = None,
-    json: options.Json = False,
-    out: options.Out = None,
+    output: Report,
 ) -> None:
     """Check the exact figures against simulation.
 
     By default g is checked to 0.02%. Exits with 0 if confirmed, 1 on a mismatch and 3 if inconclusive.
     """
-    line = options.load_scenario(scenario, settings)
-    present(
+    scenario = line.load()
+    output.present(
         lambda progress: library.validate(
-            line,
+            scenario,
             options.one_policy(policy),
             engine=engine,
             expect=expect,
             checkpoint=checkpoint,
             progress=progress,
-            **run,
+            **vars(run),
         ),
-        json,
-        out,
-        scenario=line,
-        default_folder="validate",
+        scenario,
+        "validate",
     )

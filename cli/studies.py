@@ -1,12 +1,12 @@
 """The commands that run many cases."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from . import library, options
-from .output import present
-from .run_options import FOR_A_VERDICT, FOR_AN_INTERVAL, RunOptions, with_run_options
+from .output import Report
 
 OwnModel = Annotated[
     str | None,
@@ -14,9 +14,9 @@ OwnModel = Annotated[
 ]
 
 
-@with_run_options(FOR_A_VERDICT)
 def stress(
-    scenario: options.ScenarioName = "paper",
+    *,
+    line: options.Line,
     policy: options.PolicyText = None,
     against: Annotated[
         list[str] | None,
@@ -37,20 +37,17 @@ def stress(
     ] = None,
     horizon: Annotated[float, Option(metavar="N", help="The planning horizon for risk, in periods.")] = 250,
     engine: OwnModel = None,
-    *,
-    run: RunOptions,
-    settings: options.Settings = None,
-    json: options.Json = False,
-    out: options.Out = None,
+    run: options.RunForAVerdict,
+    output: Report,
 ) -> None:
     """Hold a policy fixed while the durations change shape.
 
     Means are kept, and by default each case is confirmed to 0.1% of g.
     """
-    line = options.load_scenario(scenario, settings)
-    present(
+    scenario = line.load()
+    output.present(
         lambda progress: library.stress(
-            line,
+            scenario,
             options.one_policy(policy),
             against={name: library.load(name) for name in against or []},
             families=options.words(family),
@@ -60,42 +57,37 @@ def stress(
             horizon=horizon,
             engine=engine,
             progress=progress,
-            **run,
+            **vars(run),
         ),
-        json,
-        out,
-        scenario=line,
-        default_folder="stress",
+        scenario,
+        "stress",
     )
 
 
-@with_run_options(FOR_AN_INTERVAL)
 def compare(
-    scenario: options.ScenarioName = "paper",
+    *,
+    line: options.Line,
     policy: Annotated[
         list[str] | None, Option("--policy", metavar="POLICY", help=f"Twice or more. {options.POLICY_HELP}")
     ] = None,
     engine: OwnModel = None,
-    *,
-    run: RunOptions,
-    settings: options.Settings = None,
-    json: options.Json = False,
-    out: options.Out = None,
+    run: options.Run,
+    output: Report,
 ) -> None:
     """Compare policies on common random numbers."""
-    line = options.load_scenario(scenario, settings)
-    present(
-        lambda progress: library.compare(line, policy or [], engine=engine, progress=progress, **run),
-        json,
-        out,
-        scenario=line,
-        default_folder="compare",
+    scenario = line.load()
+    output.present(
+        lambda progress: library.compare(
+            scenario, policy or [], engine=engine, progress=progress, **vars(run)
+        ),
+        scenario,
+        "compare",
     )
 
 
-@with_run_options(FOR_A_VERDICT)
 def sweep(
-    scenario: options.ScenarioName = "paper",
+    *,
+    line: options.Line,
     vary: Annotated[
         list[str] | None, Option(metavar="KEY=VALUES", help="START:STOP:STEP, or A,B,C. Several make a grid.")
     ] = None,
@@ -104,51 +96,78 @@ def sweep(
         bool, Option("--validate", help="Confirm each point by simulation, to 0.2% of g.")
     ] = False,
     engine: OwnModel = None,
-    *,
-    run: RunOptions,
-    settings: options.Settings = None,
-    json: options.Json = False,
-    out: options.Out = None,
+    run: options.RunForAVerdict,
+    output: Report,
 ) -> None:
     """Vary any numeric key, and find the cheapest point."""
     from ..experiments.sweep.grid import parse_vary
 
-    line = options.load_scenario(scenario, settings)
-    present(
+    scenario = line.load()
+    output.present(
         lambda progress: library.sweep(
-            line,
+            scenario,
             parse_vary(vary or []),
             options.one_policy(policy),
             validate=validate,
             engine=engine,
             progress=progress,
-            **run,
+            **vars(run),
         ),
-        json,
-        out,
-        scenario=line,
-        default_folder="sweep",
+        scenario,
+        "sweep",
     )
 
 
-@with_run_options(FOR_A_VERDICT)
 def reproduce(
-    scenario: options.ScenarioName = "paper",
     *,
-    run: RunOptions,
-    settings: options.Settings = None,
-    json: options.Json = False,
-    out: options.Out = None,
+    line: options.Line,
+    run: options.RunForAVerdict,
+    output: Report,
 ) -> None:
     """Run the twelve examples of Gan and Shi (2014).
 
     By default each point is confirmed to 0.2% of g.
     """
-    line = options.load_scenario(scenario, settings)
-    present(
-        lambda progress: library.reproduce(line, progress=progress, **run),
-        json,
-        out,
-        scenario=line,
-        default_folder="reproduce",
+    scenario = line.load()
+    output.present(
+        lambda progress: library.reproduce(scenario, progress=progress, **vars(run)), scenario, "reproduce"
+    )
+
+
+def plan(
+    *,
+    line: options.Line,
+    policy: Annotated[
+        list[str] | None,
+        Option(
+            "--policy",
+            metavar="TODAY",
+            help=f"What is done today. {options.POLICY_HELP} Default: run-to-failure.",
+        ),
+    ] = None,
+    records: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A TOML file that names your records. Their fits replace wear and laws."),
+    ] = None,
+    run: options.RunForAVerdict,
+    output: Report,
+) -> None:
+    """Say what to do, what it saves and how sure that is.
+
+    Exits with 0 if simulation confirms the plan's figures, 1 on a mismatch and 3 if inconclusive.
+    """
+    today = options.one_policy(policy)
+    if records is None:
+        fits = None
+        scenario = line.load()
+    else:
+        from ..experiments.resample.fitted_scenario import load_with_fits
+        from ..experiments.resample.records_file import fit_records
+
+        fits = fit_records(records)
+        scenario = load_with_fits(line.scenario, fits, line.changes)
+    output.present(
+        lambda progress: library.plan(scenario, today, records=fits, progress=progress, **vars(run)),
+        scenario,
+        "plan",
     )

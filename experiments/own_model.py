@@ -2,30 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, TypedDict
+from typing import Any
 
 from ..analytic.solver import asks_for_optimal
 from ..model.errors import InputError, warn
 from ..model.policy import Policy, PolicyLike
-from ..model.result import Progress
 from ..model.scenario import Scenario
 from ..simulation.engines import engine_name, load_if_named, make_engine
 from ..simulation.run import Run
 from ..simulation.running.options import RunOptions
 from ..simulation.running.runner import runner_for
 from ..simulation.simulate import DEFAULT_LENGTH, run_engine
-
-
-class RunKeywords(TypedDict, total=False):
-    """For the signatures that tell a type checker which result an `engine` gives."""
-
-    periods: float | None
-    precision: float | str | None
-    confidence: float
-    seed: int | None
-    workers: int | None
-    scheduler: str | None
-    progress: Progress | None
 
 
 def own_model(engine: str | type | None) -> type | None:

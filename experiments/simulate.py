@@ -2,34 +2,30 @@
 
 import os
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 from ..analytic.solver import choose_policy, lives_to_settle
 from ..model.errors import warn
 from ..model.policy import PolicyLike
-from ..model.result import Frozen, Progress
+from ..model.result import Frozen
 from ..model.scenario import Scenario
 from ..simulation.engines import engine_name, load_if_named
 from ..simulation.run import Run
-from ..simulation.running.options import INTERVAL_CONFIDENCE, RunOptions
+from ..simulation.running.options import INTERVAL_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ..simulation.simulate import run_line
 from ..validation.settling import unsettled
 
 
+@with_run_keywords
 def simulate(
     scenario: Scenario,
     policy: PolicyLike | None = None,
     *,
-    periods: float | None = None,
-    precision: float | str | None = None,
     confidence: float = INTERVAL_CONFIDENCE,
     engine: str | type | None = None,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     trace: str | os.PathLike[str] | None = None,
-    progress: Progress | None = None,
+    **keywords: Unpack[RunKeywords],
 ) -> Run:
     """Estimate a policy's g, costs and measures by simulation.
 
@@ -37,16 +33,11 @@ def simulate(
         scenario: The line, from `load`.
         policy: Limits, a table, a name such as "run-to-failure", or a file. By default, the best limits.
         periods: How long to simulate. With a `precision`, the most to spend. By default, a second or so.
-        precision: Simulate until g's half-width is this or less: a cost such as 0.001, or "0.1%" of g.
         confidence: The chance that an interval holds its figure.
         engine: "fast", "simpy", a subclass of `SimpyLine`, or "FILE.py:CLASS". By default "fast", or
             "simpy" for a `trace`.
-        seed: The same seed gives the same numbers. By default a new one, which the run reports.
-        workers: How many cores to use. By default, all.
-        scheduler: The address of a Dask cluster to run on.
         checkpoint: A file in which progress is saved, and from which the run goes on if it exists.
         trace: A CSV file for the SimPy model's events.
-        progress: Called now and then with a task's name and the share of it that is done.
 
     Returns:
         A `Run`, with the estimate of g as `mean` and `interval`. If the interval cannot be trusted, a
@@ -57,7 +48,7 @@ def simulate(
     >>> round(run.mean, 2)
     4.76
     """
-    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
+    options = RunOptions.checked(confidence, **keywords)
     engine = load_if_named(engine or ("fast" if trace is None else "simpy"))
     engine_name(engine)
     chosen = choose_policy(scenario, policy)

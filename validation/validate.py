@@ -4,19 +4,26 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 from ..analytic.evaluation import Evaluation, assess
 from ..analytic.problem import Problem
 from ..analytic.solver import choose_policy
 from ..model.errors import warn
 from ..model.policy import PolicyLike
-from ..model.result import Frozen, PlottedResult, Progress
+from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
 from ..simulation import simulate
 from ..simulation.engines import engine_name, load_if_named, make_engine, open_checkpoint
 from ..simulation.run import Run
-from ..simulation.running.options import VERDICT_CONFIDENCE, Length, Precision, RunOptions
+from ..simulation.running.options import (
+    VERDICT_CONFIDENCE,
+    Length,
+    Precision,
+    RunKeywords,
+    RunOptions,
+    with_run_keywords,
+)
 from ..simulation.running.runner import Runner, raise_if_stopped, runner_for
 from .checks import Check
 from .claim import Claim, Expected, as_expected, exact_claim
@@ -76,20 +83,16 @@ class Validation(PlottedResult):
         }
 
 
+@with_run_keywords
 def validate(
     scenario: Scenario,
     policy: PolicyLike | None = None,
     *,
     expect: float | tuple[float, float] | str | None = None,
-    periods: float | None = None,
-    precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
     engine: str | type = "both",
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    progress: Progress | None = None,
+    **run: Unpack[RunKeywords],
 ) -> Validation:
     """Check a policy's exact g, costs and measures against simulation.
 
@@ -98,16 +101,11 @@ def validate(
         policy: Limits, a table, a name such as "run-to-failure", or a file. By default, the best limits.
         expect: Your own figure for g, to be checked in place of the solver's. For one that is rounded or
             was itself simulated, give (low, high): it agrees if that range meets the interval.
-        periods: How long to simulate. With a `precision`, the most to spend.
         precision: The half-width that g must reach: a cost such as 0.001, or "0.1%" of g. With neither
             this nor `periods`, it is 0.02%.
         confidence: A right model gets a mismatch with a chance of at most 1 minus this.
         engine: "both", "fast", "simpy", a subclass of `SimpyLine`, or "FILE.py:CLASS".
-        seed: The same seed gives the same numbers. By default a new one, which the runs report.
-        workers: How many cores to use. By default, all.
-        scheduler: The address of a Dask cluster to run on.
         checkpoint: A file in which progress is saved, and from which the runs go on if it exists.
-        progress: Called now and then with a task's name and the share of it that is done.
 
     Returns:
         A `Validation`, with the `verdict` and its `reason`. Ctrl-C raises `Interrupted`, which holds the
@@ -117,7 +115,7 @@ def validate(
     >>> wearline.validate(wearline.load("paper"), expect=4.7574, engine="fast", seed=1).verdict
     'confirmed'
     """
-    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
+    options = RunOptions.checked(confidence, **run)
     engine = load_if_named(engine)
     engine_name(engine, ("both", "fast", "simpy"))
     expected = as_expected(expect)

@@ -1,13 +1,13 @@
 """The public function."""
 
 from collections.abc import Sequence
+from typing import Unpack
 
 from ...analytic.solver import choose_policy
 from ...model.errors import InputError, option, warn
 from ...model.policy import PolicyLike
-from ...model.result import Progress
 from ...model.scenario import Scenario
-from ...simulation.running.options import INTERVAL_CONFIDENCE, RunOptions
+from ...simulation.running.options import INTERVAL_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...simulation.running.runner import raise_if_stopped
 from ..own_model import own_model
 from .own import compare_on_own_model
@@ -16,18 +16,14 @@ from .result import Comparison
 MAX_POLICIES = 50
 
 
+@with_run_keywords
 def compare(
     scenario: Scenario,
     policies: Sequence[PolicyLike],
     *,
     engine: type | str | None = None,
-    periods: float | None = None,
-    precision: float | str | None = None,
     confidence: float = INTERVAL_CONFIDENCE,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **run: Unpack[RunKeywords],
 ) -> Comparison:
     """Find how much more or less each policy costs than the first.
 
@@ -41,10 +37,6 @@ def compare(
         periods: The length of the run; with `precision`, the most to spend.
         precision: The half-width to reach for each difference, such as 0.001, or "0.1%" of the first g.
         confidence: That of each interval by itself.
-        seed: Gives the same run again.
-        workers: The cores to use. By default, all.
-        scheduler: The address of a Dask scheduler.
-        progress: Is called with what is being worked on, and the share of it that is done.
 
     Returns:
         A `Comparison`. Each of its `policies` has the exact `g` and `exact_difference`, and the simulated
@@ -58,7 +50,7 @@ def compare(
     if isinstance(policies, str) or not 2 <= len(policies) <= MAX_POLICIES:
         how = "Give --policy once for each." if option("policy").startswith("--") else "Give a list of them."
         raise InputError(f"a comparison takes from 2 to {MAX_POLICIES} policies. {how}", "policy")
-    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
+    options = RunOptions.checked(confidence, **run)
     model = own_model(engine)
     chosen = [choose_policy(scenario, given) for given in policies]
     names = [

@@ -3,15 +3,15 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from ...files.scenario_file import FOLDER, load
 from ...model.errors import InputError
-from ...model.result import PlottedResult, Progress
+from ...model.result import PlottedResult
 from ...model.scenario import Scenario, require_scenario
-from ...simulation.running.options import VERDICT_CONFIDENCE, RunOptions
+from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
 from ..sweep.grid import axes_of, points_of
@@ -93,16 +93,12 @@ class Reproduction(PlottedResult):
         }
 
 
+@with_run_keywords
 def reproduce(
     scenario: Scenario | None = None,
     *,
-    periods: float | None = None,
-    precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **run: Unpack[RunKeywords],
 ) -> Reproduction:
     """Run the twelve examples of Gan and Shi (2014), and set them beside what the paper prints and claims.
 
@@ -111,10 +107,6 @@ def reproduce(
         periods: The length of each point's simulation; with `precision`, the most to spend.
         precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.2%.
         confidence: The chance that no point gets a false mismatch.
-        seed: Gives the same simulations again.
-        workers: The cores to use. By default, all.
-        scheduler: The address of a Dask scheduler.
-        progress: Is called with what is being worked on, and the share of it that is done.
 
     Returns:
         A `Reproduction`: the examples' 240 points, the published rows, and the paper's claims.
@@ -127,11 +119,11 @@ def reproduce(
     bundled = load(FOLDER / "paper.toml")
     base = bundled if scenario is None else scenario
     _refuse_plant_rules(base)
-    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
+    options = RunOptions.checked(confidence, **run)
 
     grids = [_grid_of(example) for example in EXAMPLES]
-    with Workers(options.workers, scheduler) as pool:
-        solved = solve_points(pool, base, list(itertools.chain(*grids)), None, progress)
+    with Workers(options.workers, options.scheduler) as pool:
+        solved = solve_points(pool, base, list(itertools.chain(*grids)), None, options.progress)
     points = iter(confirm_points(base, solved, options))
     examples = [
         SolvedExample(**vars(example), rows=tuple(itertools.islice(points, len(grid))))

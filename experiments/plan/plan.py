@@ -3,13 +3,14 @@
 import os
 import warnings
 from collections.abc import Mapping
+from typing import Unpack
 
 from ...analytic.solver import evaluate, solve
 from ...model.errors import WearlineWarning
 from ...model.policy import PolicyLike
 from ...model.result import Progress
 from ...model.scenario import Scenario, require_scenario
-from ...simulation.running.options import VERDICT_CONFIDENCE, RunOptions
+from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...validation.validate import validate
 from ..resample.fitted_scenario import with_fits
 from ..resample.records_file import Fit, fit_records
@@ -23,18 +24,14 @@ from .what_if import bad_year, stress_cases, weigh_inputs
 _STAGES = ("records", "shelf", "buffer", "stress", "inputs", "simulation", "bad year")
 
 
+@with_run_keywords
 def plan(
     scenario: Scenario,
     policy: PolicyLike | None = None,
     *,
     records: str | os.PathLike[str] | Mapping[str, Fit] | None = None,
-    periods: float | None = None,
-    precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **run: Unpack[RunKeywords],
 ) -> Plan:
     """What to do, what it saves, whether a spare and another buffer pay, and how sure all that is.
 
@@ -44,12 +41,7 @@ def plan(
         records: A records file (TOML), or a dict of fits, as `resample` takes them. The fits replace the
             scenario's wear and laws, and the plan says what range they leave.
         periods: How long to simulate for the verdict. With a `precision`, the most to spend.
-        precision: The half-width to which g is checked: a cost such as 0.001, or "0.1%" of g.
         confidence: A right model gets a mismatch with a chance of at most 1 minus this.
-        seed: The same seed gives the same plan. By default a new one, which the plan reports.
-        workers: How many cores to simulate on. By default, all.
-        scheduler: The address of a Dask cluster to simulate on.
-        progress: Called now and then with a task's name and the share of the plan that is done.
 
     Returns:
         A `Plan`. `write_report` makes its page.
@@ -59,7 +51,8 @@ def plan(
     >>> found.today.g > found.g, found.shelf.saving > 0
     (True, True)
     """
-    seed = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress).seed
+    options = RunOptions.checked(confidence, **run)
+    seed = options.seed
     require_scenario(scenario)
     fits = records if records is None or isinstance(records, Mapping) else fit_records(records)
     line = scenario if fits is None else with_fits(scenario, fits)
@@ -69,7 +62,7 @@ def plan(
     planned = today if difference(today.g, best.g, best) < 0 else best
 
     def stage(name: str) -> Progress:
-        return _part_of(progress, _STAGES.index(name))
+        return _part_of(options.progress, _STAGES.index(name))
 
     from_records = None if fits is None else records_answer(planned, today, fits, seed, stage("records"))
     with warnings.catch_warnings():
@@ -79,17 +72,8 @@ def plan(
         cases = stress_cases(planned, today, stage("stress"))
         inputs = weigh_inputs(best, planned, today, stage("inputs"))
     stage("simulation")("starting the simulation", 0)
-    validation = validate(
-        line,
-        planned.policy,
-        periods=periods,
-        precision=precision,
-        confidence=confidence,
-        seed=seed,
-        workers=workers,
-        scheduler=scheduler,
-        progress=stage("simulation"),
-    )
+    run |= {"seed": seed, "progress": stage("simulation")}
+    validation = validate(line, planned.policy, confidence=confidence, **run)
     stage("bad year")("simulating single years", 0)
     return Plan(
         planned=planned,

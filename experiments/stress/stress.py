@@ -1,22 +1,24 @@
 """`stress`: what one policy really costs when durations, wear or prices are not as assumed."""
 
 from collections.abc import Mapping, Sequence
-from typing import Unpack, overload
+from typing import Unpack
 
 from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
-from ...model.result import Frozen, Progress
+from ...model.result import Frozen
 from ...model.scenario import Scenario
 from ...simulation.running.options import (
     VERDICT_CONFIDENCE,
     Length,
     Precision,
+    RunKeywords,
     RunOptions,
     as_count,
     case_seed,
+    with_run_keywords,
 )
 from ...validation.confirmation import confirm_cases
-from ..own_model import RunKeywords, asks_the_solver, own_model, simulate_lines
+from ..own_model import asks_the_solver, own_model, simulate_lines
 from .case import StressCase
 from .exact import ExactStress, HeldPolicy, exact_stress, least_worst_regret
 from .result import StressTest
@@ -28,23 +30,7 @@ _DEFAULT_LENGTH = Length(5 * 10**9, Precision(0.001, relative=True), may_give_up
 _DEFAULT_HORIZON = 250
 
 
-class _Keywords(RunKeywords, total=False):
-    against: Scenario | Mapping[str, Scenario] | None
-    families: Sequence[str] | None
-    durations: Sequence[str] | None
-    spreads: Sequence[float] | None
-    scales: Sequence[float] | None
-    horizon: float
-
-
-@overload
-def stress(
-    scenario: Scenario, policy: PolicyLike | None = None, *, engine: None = None, **others: Unpack[_Keywords]
-) -> StressTest: ...
-@overload
-def stress(
-    scenario: Scenario, policy: PolicyLike | None = None, *, engine: type | str, **others: Unpack[_Keywords]
-) -> SimulatedStressTest: ...
+@with_run_keywords
 def stress(
     scenario: Scenario,
     policy: PolicyLike | None = None,
@@ -56,13 +42,8 @@ def stress(
     scales: Sequence[float] | None = None,
     horizon: float = _DEFAULT_HORIZON,
     engine: type | str | None = None,
-    periods: float | None = None,
-    precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **run: Unpack[RunKeywords],
 ) -> StressTest | SimulatedStressTest:
     """Hold a policy fixed while the durations change shape and keep their means.
 
@@ -81,10 +62,6 @@ def stress(
         periods: The length of each case's simulation; with `precision`, the most to spend.
         precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.1%.
         confidence: The chance that no case gets a false mismatch.
-        seed: Gives the same simulations again.
-        workers: The cores to use. By default, all.
-        scheduler: The address of a Dask scheduler.
-        progress: Is called with what is being worked on, and the share of it that is done.
 
     Returns:
         A `StressTest`: each case's exact g, regret and verdict, the worst case, and the risk.
@@ -96,7 +73,7 @@ def stress(
     >>> late.worst_case.name, late.worst_case.g > late.base.g
     ('general_order: mean x 1.5', True)
     """
-    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
+    options = RunOptions.checked(confidence, **run)
     seed = options.seed
     horizon = as_count(horizon, "horizon", MAX_HORIZON)
     suite = build_suite(scenario, families, durations, spreads, scales, against)
@@ -105,7 +82,7 @@ def stress(
             raise InputError(f"a model of your own gets no risk table. Leave out {option('horizon')}.")
         return _stress_own_model(model, suite, policy, options)
 
-    exact = exact_stress(suite, policy, progress)
+    exact = exact_stress(suite, policy, options.progress)
     solved = (exact.base, *exact.cases)
     lines = [(case.scenario, case.policy) for case in solved]
     confirmations = confirm_cases(lines, len(lines), options, _DEFAULT_LENGTH)

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Unpack, overload
+from typing import Any, Unpack
 
 from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
-from ...model.result import Frozen, PlottedResult, Progress
+from ...model.result import Frozen, PlottedResult
 from ...model.scenario import Scenario
-from ...simulation.running.options import VERDICT_CONFIDENCE, RunOptions
+from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
-from ..own_model import RunKeywords, asks_the_solver, own_model, simulate_lines
+from ..own_model import asks_the_solver, own_model, simulate_lines
 from .grid import Values, axes_of, points_of
 from .point import Point, steps
 from .points import cheapest, confirm_points, lines_at, solve_points
@@ -72,26 +72,7 @@ class Sweep(PlottedResult):
         }
 
 
-@overload
-def sweep(
-    scenario: Scenario,
-    vary: Mapping[str, Values],
-    policy: PolicyLike | None = None,
-    *,
-    validate: bool = False,
-    engine: None = None,
-    **run: Unpack[RunKeywords],
-) -> Sweep: ...
-@overload
-def sweep(
-    scenario: Scenario,
-    vary: Mapping[str, Values],
-    policy: PolicyLike | None = None,
-    *,
-    validate: bool = False,
-    engine: type | str,
-    **run: Unpack[RunKeywords],
-) -> SimulatedSweep: ...
+@with_run_keywords
 def sweep(
     scenario: Scenario,
     vary: Mapping[str, Values],
@@ -99,13 +80,8 @@ def sweep(
     *,
     validate: bool = False,
     engine: type | str | None = None,
-    periods: float | None = None,
-    precision: float | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
-    seed: int | None = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **run: Unpack[RunKeywords],
 ) -> Sweep | SimulatedSweep:
     """Vary numeric keys of a scenario, and find the cheapest point.
 
@@ -118,10 +94,6 @@ def sweep(
         periods: The length of each point's simulation; with `precision`, the most to spend.
         precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.2%.
         confidence: The chance that no point gets a false mismatch.
-        seed: Gives the same simulations again.
-        workers: The cores to use. By default, all.
-        scheduler: The address of a Dask scheduler.
-        progress: Is called with what is being worked on, and the share of it that is done.
 
     Returns:
         A `Sweep`: each point's exact g and limits, the `best` point, and g's `sensitivity` to each price.
@@ -133,19 +105,19 @@ def sweep(
     4
     """
     axes = axes_of(vary)
-    options = RunOptions.checked(periods, precision, confidence, seed, workers, scheduler, progress)
+    options = RunOptions.checked(confidence, **run)
     model = own_model(engine)
     if model and validate:
         raise InputError(
             f"a model of your own has no exact figure to confirm. Leave out {option('validate', True)}."
         )
-    if not (validate or model) and (periods, precision) != (None, None):
+    if not (validate or model) and (options.periods, options.precision) != (None, None):
         raise InputError(
             f"nothing is simulated without {option('validate', True)}. "
             f"Add it, or leave out {option('periods')} and {option('precision')}."
         )
-    with Workers(options.workers, scheduler) as pool:
-        rows = solve_points(pool, scenario, points_of(axes), policy, progress)
+    with Workers(options.workers, options.scheduler) as pool:
+        rows = solve_points(pool, scenario, points_of(axes), policy, options.progress)
     if model:
         runs = simulate_lines(model, lines_at(scenario, rows), len(rows), options)
         return SimulatedSweep(

@@ -49,7 +49,7 @@ def try_fault(
     policy = solve(scenario).policy
     right = JointStates(scenario, policy).claim()
     claimed = solver(scenario, policy).claim()
-    options = RunOptions.checked(periods, None, VERDICT_CONFIDENCE, seed, None, None, None)
+    options = RunOptions.checked(VERDICT_CONFIDENCE, periods=periods, seed=seed)
     found = confirm_engines(runner, Claim(scenario, policy, claimed), engine, seed, options)
 
     differing = [check for check in found[0].judgement.checks if check.status == "differs"]

@@ -1,9 +1,12 @@
-"""The options that every simulating command shares, checked once."""
+"""The options that every simulating function shares: declared, explained and checked once."""
 
+import inspect
 import math
 import numbers
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, TypedDict, TypeVar
 
 import numpy as np
 
@@ -17,11 +20,13 @@ __all__ = [
     "VERDICT_CONFIDENCE",
     "Length",
     "Precision",
+    "RunKeywords",
     "RunOptions",
     "as_confidence",
     "as_count",
     "as_seed",
     "case_seed",
+    "with_run_keywords",
 ]
 
 VERDICT_CONFIDENCE = 0.999
@@ -32,6 +37,47 @@ _MOST_STEPS = {"fast": 10**11, "simpy": 3 * 10**7}
 _MOST_WORKERS = 1024
 # A seed below 2^53 survives JSON in every language.
 _SEED_BITS = 53
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class RunKeywords(TypedDict, total=False):
+    """What a function takes as `**run`. It declares `confidence` itself, for that default is its own."""
+
+    periods: float | None
+    precision: float | str | None
+    seed: int | None
+    workers: int | None
+    scheduler: str | None
+    progress: Progress | None
+
+
+_EXPLANATIONS = {
+    "periods": "How long to simulate. With a `precision`, the most to spend.",
+    "precision": 'The half-width that g must reach: a cost such as 0.001, or "0.1%" of g.',
+    "seed": "The same seed gives the same numbers. By default a new one, which the result reports.",
+    "workers": "How many cores to use. By default, all.",
+    "scheduler": "The address of a Dask cluster to run on.",
+    "progress": "Called now and then with a task's name and the share of it that is done.",
+}
+
+
+def with_run_keywords(function: Function) -> Function:
+    """Spell out `**run` for `help()`, in the signature and in the docstring. The call is not wrapped."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    shared = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for name, kind in RunKeywords.__annotations__.items()
+    ]
+    function.__signature__ = signature.replace(parameters=[*own, *shared])  # type: ignore[attr-defined]
+
+    arguments, heading, rest = inspect.cleandoc(function.__doc__ or "").partition("\n\nReturns:")
+    for name, explanation in _EXPLANATIONS.items():
+        if f"\n    {name}:" not in arguments:
+            arguments += f"\n    {name}: {explanation}"
+    function.__doc__ = arguments + heading + rest
+    return function
 
 
 @dataclass(frozen=True)
@@ -48,13 +94,14 @@ class RunOptions:
     @classmethod
     def checked(
         cls,
-        periods: float | None,
-        precision: float | str | None,
         confidence: float,
-        seed: int | None,
-        workers: int | None,
-        scheduler: str | None,
-        progress: Progress | None,
+        *,
+        periods: float | None = None,
+        precision: float | str | None = None,
+        seed: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
     ) -> "RunOptions":
         """From the arguments of a public function. With no seed, a new one is drawn."""
         return cls(

@@ -94,7 +94,13 @@ def json_keys(keys, name):
 
 
 def test_the_python_names_and_their_arguments():
-    assert python_names() == pinned("python")
+    def in_any_order_after_the_star(headings):
+        parts = {heading: " ".join(names).partition("*") for heading, names in headings.items()}
+        return {
+            heading: (before.split(), set(after.split())) for heading, (before, _, after) in parts.items()
+        }
+
+    assert in_any_order_after_the_star(python_names()) == in_any_order_after_the_star(pinned("python"))
     assert dir(wearline) == sorted(wearline.__all__)
 
 

@@ -20,7 +20,8 @@ from .after_order.consequences import Consequences
 from .grid import Grid
 from .prices import no_prices, prices_of_line, prices_of_time
 from .stopping import Stakes, Stopping, Visits
-from .wear import wear_of
+from .wear.by_age import WearByAge
+from .wear.by_matrix import WearByMatrix
 
 # Relative differences below this are rounding, and count as ties.
 TIE = 1e-12
@@ -47,7 +48,10 @@ class Problem:
         require_scenario(scenario)
         self.scenario = scenario
         self.grid = Grid(scenario)
-        self.wear = wear_of(scenario)
+        self.by_age = scenario.machine.life is not None
+        self.wear = (
+            WearByAge(scenario.failure_chances) if self.by_age else WearByMatrix(scenario.machine.transitions)
+        )
         self.decisions = 1 if scenario.shelf is None else 2
         self.carries_level = scenario.restarts_at_once and self.grid.top > 0
         self.consequences = Consequences(scenario, self.grid, self.wear)

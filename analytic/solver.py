@@ -128,8 +128,7 @@ def solve_problem(problem: Problem, method: str = "exact") -> Solution:
         best = BestLimits(limits, long_run_of_limits(limits, optimum.long_run), proven=False)
     else:
         best = best_limits(problem, optimum)
-    by_age = problem.scenario.machine.life is not None
-    if by_age:
+    if problem.by_age:
         best = _never_where_it_costs_the_same(best)
 
     order_limits, *maintenance_limits = best.limits
@@ -141,7 +140,7 @@ def solve_problem(problem: Problem, method: str = "exact") -> Solution:
         control_limits=tuple(order_limits.tolist()),
         proven_best=best.proven or is_optimal,
         optimal_g=found.g if is_optimal else optimum.g,
-        optimal_policy=policy if by_age and is_optimal else problem.policy_of(optimum.greedy.choices),
+        optimal_policy=policy if problem.by_age and is_optimal else problem.policy_of(optimum.greedy.choices),
         run_to_failure_g=optimum.first.g,
         iterations=tuple(iterations),
         method=method,

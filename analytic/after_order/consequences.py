@@ -10,10 +10,10 @@ from ..grid import Grid
 from ..prices import Prices
 from ..stopping import Stakes, Visits
 from ..wear import Wear
+from . import Endings, Wait
 from .any_law import WaitUnderAnyLaw
 from .memoryless import MemorylessWait
 from .stoppage import Drain, Stoppage, idling
-from .wait import Endings, Wait
 
 
 @dataclass(frozen=True)

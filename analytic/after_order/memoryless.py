@@ -14,8 +14,8 @@ from ..grid import Grid
 from ..prices import Prices
 from ..stopping import Stakes, Stopping
 from ..wear import Wear
+from . import Endings, Wait, WaitByLevel, WaitByState
 from .stoppage import Drain, Stoppage
-from .wait import Endings, Wait, WaitByLevel, WaitByState
 
 
 class MemorylessWait(Wait):

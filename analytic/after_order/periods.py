@@ -61,7 +61,6 @@ class Periods:
         self.early_periods = min(length, grid.periods_to_fill)
         self.early = _stretches(0, self.early_periods, _TABLE_SIZE // grid.levels)
         self.late = _stretches(self.early_periods, length, _TABLE_SIZE)
-        self.all = _stretches(0, length, _TABLE_SIZE)
         self._levels: dict[range, Ints] = {}
         self.working = self.follow(np.ones(grid.states))
 
@@ -97,21 +96,6 @@ class Periods:
             if self.grid.is_cut:
                 when_full = self.wear.back_weighted(of_wear.values, table[:, -1].copy(), periods.start)
                 self.grid.full(total)[self.grid.width :] += when_full[self.grid.width :]
-        return total
-
-    def back_at_any_level(self, event: Event, values: Floats) -> Floats:
-        """The same, where the weight is the event's chance alone."""
-        total = np.zeros(self.grid.states)
-        for periods in self.all:
-            total += self.wear.back_weighted(values, self.chance(event, periods), periods.start)
-        return self.grid.by_state(total)
-
-    def at_any_level(self, event: Event, orders: Floats) -> Floats:
-        """How often the event finds the machine in each state."""
-        by_state = self.grid.sum_by_state(orders)
-        total = np.zeros(self.grid.states)
-        for periods in self.all:
-            total += self.wear.forward_weighted(by_state, self.chance(event, periods), periods.start)
         return total
 
     def early_forward(self, orders: Floats, of_wear: OfWear) -> Iterator[tuple[range, Floats]]:

@@ -11,7 +11,7 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.laws import Law
 from ...model.scenario import Buffer
-from ..wear.wear import flushed
+from ..wear import flushed
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,31 @@
-"""The long run where the machine restarts at once, so that the level carries from life to life."""
+"""The long run where the machine restarts at once, so that the level carries from life to life.
 
+With Q the matrix of the chain of levels, one pass back over a life gives Q h, and one pass forward gives y Q.
+That is all that GMRES needs (Saad and Schultz, 1986). Where its answer is not good, the chain is written out.
+"""
+
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
 
 from ...model.arrays import Flags, Floats
 from ...model.costs import SAME_COST
 from ...model.errors import InputError
 from ..problem import Choices, Problem
-from . import quick
+from . import LongRun
 from .chain import FRESH_START, ClosedSet, LevelChain, Reach, reach_of_a_life
-from .long_run import LongRun
 
 # A chain whose band is no wider than this is written out at once: GMRES would take as many passes.
 _NARROW_BAND = 12
 # A chain that GMRES has not solved in this many passes is slow to forget its start.
 _MOST_PASSES = 150
+# The equations for g and h must hold to this share of a life's cost. That bounds the error in g for every
+# closed set of levels (Odoni, 1969), so it also shows that they all have the same g.
+_VALUE_TOLERANCE = 1e-12
+# The chances of the levels must be in balance to this much: some hundred times the rounding.
+_CHANCE_TOLERANCE = 3e-14
 
 
 class CarriedLevel(LongRun):
@@ -33,8 +43,7 @@ class CarriedLevel(LongRun):
         found = None
         # If GMRES failed for the choices before, it would most likely fail for these.
         if self._reach.band > _NARROW_BAND and (near is None or near._is_quick):
-            guess = (0.0, np.zeros(len(self._cost))) if near is None else (near.g, near.values)
-            found = quick.relative_values(problem, choices, self._cost, self._time, guess, self._most_passes)
+            found = self._relative_values(near)
         self._is_quick: bool = found is not None
         if found is not None:
             self.g, self.values = found
@@ -43,6 +52,34 @@ class CarriedLevel(LongRun):
             steering_g, self.values = self._chain.relative_values()
             self.g = sum(each.chance * each.g for each in self._closed_sets)
             self._trial = steering_g, (1 - FRESH_START) * self.values
+
+    def _relative_values(self, near: "CarriedLevel | None") -> tuple[float, Floats] | None:
+        """g and h from `h = cost - g time + Q h` and h(0) = 0, starting from those of `near`."""
+        typical_life = float(self._time.mean())
+
+        def unpacked(unknowns: Floats) -> tuple[float, Floats]:
+            """h(0) is known, so its place holds g, in the same units as the rest."""
+            return float(unknowns[0]) / typical_life, np.append(0.0, unknowns[1:])
+
+        def cost_implied(unknowns: Floats) -> Floats:
+            g, values = unpacked(unknowns)
+            return values + g * self._time - self.problem.follow(self.choices, self.problem.future(values))
+
+        guess = (
+            np.zeros(len(self._cost)) if near is None else np.append(near.g * typical_life, near.values[1:])
+        )
+        tolerance = _VALUE_TOLERANCE * float(np.abs(self._cost).mean())
+        found = _gmres(cost_implied, self._cost, guess, tolerance, self._most_passes)
+        return None if found is None else unpacked(found)
+
+    def _next_starts(self, starts: Floats) -> Floats:
+        """y Q."""
+        return self.problem.consequences.forward(self.problem.visits(self.choices, starts)).restarts
+
+    def _change_in_a_life(self, starts: Floats) -> Floats:
+        change = starts - self._next_starts(starts)
+        change[0] -= change.sum()  # Chance that is lost to rounding would leave no exact balance to find.
+        return change
 
     @cached_property
     def _chain(self) -> LevelChain:
@@ -58,9 +95,11 @@ class CarriedLevel(LongRun):
     @cached_property
     def starts(self) -> Floats:
         if self._is_quick:
-            found = quick.long_run_starts(self.problem, self.choices, self._most_passes)
+            first = self.problem.grid.from_empty.copy()
+            found = _gmres(self._change_in_a_life, 0 * first, first, _CHANCE_TOLERANCE, self._most_passes)
             if found is not None:
-                return found
+                found[found < _CHANCE_TOLERANCE] = 0
+                return found / float(found.sum())
         return np.asarray(sum(each.chance * each.starts for each in self._closed_sets))
 
     @cached_property
@@ -69,7 +108,7 @@ class CarriedLevel(LongRun):
             return self._chain.reachable()
         found: Flags = self.starts + self.problem.grid.from_empty > 0
         while not found.all():
-            more = found | (quick.next_starts(self.problem, self.choices, found.astype(np.float64)) > 0)
+            more = found | (self._next_starts(found.astype(np.float64)) > 0)
             if np.array_equal(more, found):
                 break
             found = more
@@ -100,3 +139,22 @@ class CarriedLevel(LongRun):
 
 def _described(closed: ClosedSet) -> str:
     return f"g = {closed.g:.6g} (restarts at level {closed.starts.argmax()}, chance {closed.chance:.3g})"
+
+
+def _gmres(
+    apply: Callable[[Floats], Floats], target: Floats, guess: Floats, tolerance: float, most_passes: int
+) -> Floats | None:
+    """The x with apply(x) = target, or None."""
+    operator = LinearOperator((len(target), len(target)), apply, dtype=float)
+    found = guess
+    miss = target - apply(found) if found.any() else target
+    # A second round wins back the digits that rounding took from a first one that had far to go.
+    for _ in range(2):
+        if np.linalg.norm(miss) <= tolerance:
+            return found
+        step, _ = gmres(operator, miss, rtol=1e-15, atol=tolerance / 2, restart=most_passes, maxiter=1)
+        found = found + step
+        before, miss = miss, target - apply(found)
+        if not np.linalg.norm(miss) <= max(tolerance, 1e-9 * float(np.linalg.norm(before))):
+            return None
+    return found if np.linalg.norm(miss) <= tolerance else None

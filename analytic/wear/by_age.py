@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...model.arrays import Flags, Floats
-from .wear import Wear, padded
+from . import Wear, padded
 
 
 class WearByAge(Wear):

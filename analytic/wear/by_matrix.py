@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.arrays import Flags, Floats
 from ...model.wear import leaving
-from .wear import Wear, flushed, padded
+from . import Wear, flushed, padded
 
 # With fewer states than this, a subnormal number costs less than the search for one.
 _WORTH_FLUSHING = 32

@@ -27,7 +27,7 @@ class Benchmark(Result):
 
 
 def measure_speed(progress: Progress | None = None) -> Benchmark:
-    contests: list[solvers.Contest] = []
+    contests: list[dict[str, object]] = []
     parts: dict[str, Callable[[], Iterable[Figure]]] = {
         "the fast engine": simulators.fast_engine,
         "the plant rules": simulators.plant_rules,
@@ -46,6 +46,6 @@ def measure_speed(progress: Progress | None = None) -> Benchmark:
         figures += part()
     return Benchmark(
         figures=[figure.row() for figure in figures],
-        solvers=[contest.row() for contest in contests],
+        solvers=contests,
         missing_peers=[name for name in peers.PEERS if not peers.is_installed(name)],
     )

@@ -5,15 +5,21 @@ Each peer is imported where it is used, since any of them may be missing.
 
 import importlib.util
 import itertools
+from array import array
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import simpy
+from scipy import sparse
 
+from ...model.arrays import Floats, Ints
+from ...model.costs import COSTS
+from ...model.laws import Law
+from ...model.policy import as_policy
 from ...model.scenario import Scenario
-from .joint_mdp import Mdp
+from ..trust.joint_states import JointStates, State
 from .timing import timed
 
 PEERS = ("cimba", "mdpsolver", "simantha", "stormpy")
@@ -83,6 +89,76 @@ def cimba_loop(steps: int = 10_000_000) -> int:
 
     cimba.Experiment(_cimba_model(), window=cimba.Window(duration=steps)).run(workers=1, on_failure="raise")
     return steps
+
+
+class Mdp(NamedTuple):
+    """A row for each choice. State s has the rows from `starts[s]` up to `starts[s + 1]`; state 0 is new."""
+
+    moves: Any
+    costs: Floats
+    starts: Ints
+
+
+class _Memoryless(JointStates):
+    """The literal solver for the paper's line, with as few states as geometric durations allow."""
+
+    def tabulate(self, kind: str, law: Law) -> dict[int, float]:
+        return {1: 1.0}  # Every duration is in its last period, until `choice` lets it go on.
+
+    def choice(self, state: State) -> tuple[float, list[tuple[float, State]]]:
+        """The cost of all steps up to the end of the period, and the chances of the states that follow."""
+        amounts, following = self.step(state)
+        cost = sum(amounts.get(name, 0) for name in COSTS)
+        if "periods" not in amounts:
+            more, following = self.choice(following[0][1])
+            return cost + more, following
+        if not (state.due or state.work):
+            return cost, following
+        running = self.maintenance_kind(state) if state.work else state.order
+        ends = 1 / self.scenario.laws[str(running)].mean_periods
+        going_on = [
+            (chance * (1 - ends), State(after.wear, after.level, *state[2:])) for chance, after in following
+        ]
+        # All that matters after the end is the level, and whether the machine has failed.
+        failing = sum(chance for chance, after in following if after.wear == self.failed)
+        working = sum(chance for chance, after in following if after.wear != self.failed)
+        level = following[0][1].level
+        if state.work:
+            return cost, [*going_on, (ends, State(0, level, "general_order", 0, 0) if level else State())]
+        in_work = State(0, level, "general_order", 0, 1)
+        ended = [(ends * working, in_work), (ends * failing, in_work._replace(wear=self.failed))]
+        return cost, going_on + ended
+
+
+def joint_mdp(line: Scenario) -> Mdp:
+    """A line with geometric durations and one preventive rate, as a general solver needs it."""
+    waiting, ordering = (
+        _Memoryless(line, as_policy(line, name)) for name in ("run-to-failure", "order-at-once")
+    )
+    states = [State()]
+    index = {State(): 0}
+    costs = []
+    chances, targets = array("d"), array("q")  # There are millions.
+    starts, row_ends = [0], [0]
+    for state in states:  # The list grows as states are found.
+        has_choice = ordering.order_to_place(state) == "general_order"
+        for rules in (waiting, ordering) if has_choice else (waiting,):
+            cost, following = rules.choice(state)
+            for chance, after in following:
+                if after not in index:
+                    index[after] = len(states)
+                    states.append(after)
+                chances.append(chance)
+                targets.append(index[after])
+            costs.append(cost)
+            row_ends.append(len(targets))
+        starts.append(len(costs))
+    moves = sparse.csr_array(
+        (np.array(chances), np.array(targets), np.array(row_ends)), shape=(len(costs), len(states))
+    )
+    moves.sum_duplicates()
+    moves.eliminate_zeros()
+    return Mdp(moves, np.array(costs), np.array(starts))
 
 
 def storm(mdp: Mdp) -> Callable[[], float]:

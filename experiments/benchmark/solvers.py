@@ -3,36 +3,18 @@
 import statistics
 import tracemalloc
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 
 from ...analytic.solver import solve
 from ...files.scenario_file import load
 from ...model.scenario import Scenario
 from . import peers
-from .joint_mdp import joint_mdp
 from .line import AT_ONCE, benchmark_line, with_ages, with_laws, with_shelf
-from .timing import ROUNDS, Figure, peak_megabytes, python, seconds, time_ratios, timed
+from .timing import ROUNDS, Figure, peak_megabytes, python, rounded, seconds, time_ratios, timed
 
 _AGREEMENT = 1e-5  # of g: ten times the peers' own tolerance
 _LINEAR = 2.2  # the most that twice the size may cost, with a tenth for noise
 _MOST_MEGABYTES = 500
-
-
-@dataclass(frozen=True)
-class Contest:
-    """One line, solved by wearline and by a peer."""
-
-    size: int
-    peer: str
-    g: float
-    peer_g: float
-    seconds: float
-    peer_seconds: float
-
-    def row(self) -> dict[str, object]:
-        times = {"seconds": float(f"{self.seconds:.3g}"), "peer_seconds": float(f"{self.peer_seconds:.3g}")}
-        return vars(self) | times | {"agrees": abs(self.peer_g - self.g) <= _AGREEMENT * self.g}
 
 
 def _solving_times(line: Scenario, other: Scenario) -> list[float]:
@@ -86,7 +68,7 @@ def plant_rules() -> Iterator[Figure]:
     yield Figure("solve press, 30,000 ages", "x memory of 15,000", growth, at_most=_LINEAR)
 
 
-def other_solvers(contests: list[Contest]) -> Iterator[Figure]:
+def other_solvers(contests: list[dict[str, object]]) -> Iterator[Figure]:
     """A peer's model is built off the clock. wearline starts from the scenario, before and after the peer."""
     # mdpsolver is too slow for the large line.
     matches = (
@@ -98,9 +80,20 @@ def other_solvers(contests: list[Contest]) -> Iterator[Figure]:
         if not peers.is_installed(package):
             continue
         line = benchmark_line(size, size)
-        peer = build(joint_mdp(line))
+        peer = build(peers.joint_mdp(line))
         ours = [seconds(partial(solve, line)) for _ in range(ROUNDS)]
         their_g, theirs = timed(peer)
         ours += [seconds(partial(solve, line)) for _ in range(ROUNDS)]
-        contests.append(Contest(size, name, solve(line).optimal_g, their_g, statistics.median(ours), theirs))
+        g = solve(line).optimal_g
+        contests.append(
+            {
+                "size": size,
+                "peer": name,
+                "g": g,
+                "peer_g": their_g,
+                "seconds": rounded(statistics.median(ours)),
+                "peer_seconds": rounded(theirs),
+                "agrees": abs(their_g - g) <= _AGREEMENT * g,
+            }
+        )
         yield Figure(f"solve {size} x {size}", f"x {name}", [theirs / own for own in ours], least_speed)

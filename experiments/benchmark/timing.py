@@ -33,10 +33,14 @@ class Figure:
             target, met = f"<= {self.at_most:g}", median <= self.at_most
         return {
             "work": f"{self.work} ({self.unit})",
-            **{name: float(f"{value:.3g}") for name, value in figures.items()},
+            **{name: rounded(value) for name, value in figures.items()},
             "target": target,
             "met": met,
         }
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.3g}")
 
 
 def timed(work: Callable[[], Answer]) -> tuple[Answer, float]:

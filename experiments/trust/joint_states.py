@@ -1,7 +1,8 @@
 """A slow, literal solver: a Markov chain over every joint state, with one small method for each rule.
 
-It shares nothing with `analytic` but the scenario. Tests hold the real solver against it, and the power
-experiment bends its rules one at a time. The line must settle in one closed set of states.
+It shares nothing with `analytic` but the scenario. Tests hold the real solver against it, the power
+experiment bends its rules one at a time, and the benchmark hands its states to other solvers. The line
+must settle in one closed set of states.
 """
 
 from collections import defaultdict

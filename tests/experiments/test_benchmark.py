@@ -5,14 +5,13 @@ from scipy import optimize, sparse
 import wearline
 from support import PAPER
 from wearline.experiments.benchmark import benchmark, peers, simulators, solvers
-from wearline.experiments.benchmark.joint_mdp import joint_mdp
 from wearline.experiments.benchmark.line import benchmark_line, with_ages, with_shelf, with_shorter_periods
 from wearline.experiments.benchmark.timing import Figure
 
 
 @pytest.mark.parametrize("line", [PAPER, benchmark_line(6, 5)], ids=["paper", "benchmark"])
 def test_the_peers_are_given_the_same_problem(line):
-    moves, costs, starts = joint_mdp(line)
+    moves, costs, starts = peers.joint_mdp(line)
     owners = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
     balance = (moves - sparse.eye_array(moves.shape[1], format="csr")[owners]).T.toarray()
     shares = optimize.linprog(costs, A_eq=[*balance, np.ones_like(costs)], b_eq=[0] * len(balance) + [1])

@@ -53,12 +53,6 @@ def terminal_width() -> int:
     return min(_WIDEST, max(_NARROWEST, shutil.get_terminal_size().columns))
 
 
-def tolerate_any_text() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-
-
 def _paragraphs(lines: Iterable[str], width: int) -> str:
     """An indented line is something to copy, and is left whole."""
     wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)

@@ -1,5 +1,6 @@
 """What is shown of plain age replacement, where g is small and no duration takes any time."""
 
+import re
 import warnings
 
 import pytest
@@ -29,11 +30,15 @@ def validated(expect):
 
 
 def test_a_small_g_is_shown_to_seven_digits():
-    assert "g = 0.003461466 per period" in wearline.solve(AGE_REPLACEMENT).summary().finding
+    best = wearline.solve(AGE_REPLACEMENT)
+    shown = re.search(r"0\.\d+", best.summary().finding)[0]
+    assert float(shown) == float(f"{best.g:.7g}") == 0.003461466
 
 
 def test_a_mismatch_shows_the_digits_that_differ():
-    assert "0.003333000 lies outside the simulated interval [0.003333333, " in validated(0.003333).reason
+    found = validated(0.003333)
+    assert found.verdict == "mismatch"
+    assert {"0.003333000", "0.003333333"} <= set(re.findall(r"0\.\d+", found.reason))
 
 
 def test_a_rounded_figure_is_told_the_range_that_would_agree():

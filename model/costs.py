@@ -1,13 +1,12 @@
-"""Every cost, named once, with its price and the amount that it is charged on.
+"""Every cost, entered once, with its label, its price and the amount that it is charged on.
 
 The solver and each engine count the amounts on their own. A new cost on one of these amounts needs only its
 key in `sections.py` and an entry in `CHARGES`; docs/architecture.md has the steps.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from operator import attrgetter
 
 import numpy as np
 
@@ -37,14 +36,6 @@ class Amount(StrEnum):
 BY_STATE = (Amount.producing, Amount.producing_full, Amount.preventive_periods, Amount.preventive_jobs)
 
 
-def _every_line(line: Scenario) -> bool:
-    return True
-
-
-def _has_shelf(line: Scenario) -> bool:
-    return line.shelf is not None
-
-
 @dataclass(frozen=True)
 class Charge:
     """A price for each unit of an amount, booked under a cost."""
@@ -52,11 +43,15 @@ class Charge:
     cost: str
     amount: Amount
     key: str  # of the price, in a scenario
-    applies_to: Callable[[Scenario], bool] = _every_line
+    label: str = ""  # to follow "the cost of", where the cost's own name will not do
+
+    def applies_to(self, line: Scenario) -> bool:
+        """A line that leaves out an optional key, or its section, does not have the charge."""
+        return line.value_at(self.key) is not None
 
     def price(self, line: Scenario) -> float | Floats:
         """An amount by state gets a price for each state, also where one number was given."""
-        given = attrgetter(self.key)(line) if self.applies_to(line) else 0.0
+        given = line.value_at(self.key) or 0.0
         if self.amount in BY_STATE:
             return np.full(line.wear_states, given, dtype=float)
         return float(given)
@@ -65,18 +60,24 @@ class Charge:
 CHARGES = (
     Charge("production", Amount.producing, "machine.production_cost"),
     Charge("production", Amount.producing_full, "machine.production_cost_full"),
-    Charge("holding", Amount.stock, "buffer.holding_cost"),
-    Charge("shortage", Amount.unmet, "buffer.shortage_cost"),
-    Charge("preventive", Amount.preventive_periods, "preventive.cost_rate"),
+    Charge("holding", Amount.stock, "buffer.holding_cost", "stock in the buffer"),
+    Charge("shortage", Amount.unmet, "buffer.shortage_cost", "shortages"),
+    Charge("preventive", Amount.preventive_periods, "preventive.cost_rate", "planned work"),
     Charge("preventive", Amount.preventive_jobs, "preventive.cost"),
-    Charge("corrective", Amount.corrective_periods, "corrective.cost_rate"),
+    Charge("corrective", Amount.corrective_periods, "corrective.cost_rate", "repairs"),
     Charge("corrective", Amount.corrective_jobs, "corrective.cost"),
-    Charge("general_order", Amount.general_orders, "general_order.cost"),
-    Charge("urgent_order", Amount.urgent_orders, "urgent_order.cost"),
-    Charge("spare_holding", Amount.shelf_periods, "shelf.holding_cost", _has_shelf),
+    Charge("general_order", Amount.general_orders, "general_order.cost", "planned orders"),
+    Charge("urgent_order", Amount.urgent_orders, "urgent_order.cost", "urgent orders"),
+    Charge("spare_holding", Amount.shelf_periods, "shelf.holding_cost", "holding a spare"),
 )
 
 COSTS = tuple(dict.fromkeys(charge.cost for charge in CHARGES))
+
+
+def cost_label(cost: str) -> str:
+    """A cost in a plant's words, such as "planned work"."""
+    labels = (charge.label for charge in CHARGES if charge.cost == cost and charge.label)
+    return next(labels, cost.replace("_", " "))
 
 
 def costs_of(scenario: Scenario) -> tuple[str, ...]:
@@ -88,7 +89,7 @@ def price_of(scenario: Scenario, amount: Amount) -> float | Floats:
     """All that is charged on one unit of an amount."""
     total: float | Floats = 0.0
     for charge in CHARGES:
-        if charge.amount == amount and charge.applies_to(scenario):
+        if charge.amount == amount:
             total = total + charge.price(scenario)
     return total
 

@@ -1,6 +1,6 @@
 """A line: its machine, its buffer, and the prices and durations of orders and maintenance."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, Self
 
@@ -17,7 +17,7 @@ from .sections import Buffer, Corrective, Machine, Order, Preventive, Shelf
 from .units import Units
 from .wear import count_ages, hazards
 
-__all__ = ["LAW_KEYS", "LAW_LABELS", "Buffer", "Scenario", "Shelf", "require_scenario"]
+__all__ = ["LAW_KEYS", "LAW_LABELS", "Buffer", "Scenario", "Shelf", "require_scenario", "rules_in_words"]
 
 LAW_KEYS = {
     "preventive": "preventive.duration",
@@ -83,15 +83,14 @@ class Scenario(Checked):
 
     @model_validator(mode="after")
     def _one_price_for_each_state(self) -> Self:
-        by_state = {
-            "machine.production_cost": self.machine.production_cost,
-            "machine.production_cost_full": self.machine.production_cost_full,
-            "preventive.cost_rate": self.preventive.cost_rate,
-            "preventive.cost": self.preventive.cost,
+        listed = {
+            f"{section}.{name}": value
+            for section, keys in self
+            if isinstance(keys, Checked)
+            for name, value in keys
+            if isinstance(value, tuple) and name != "states"
         }
-        for key, prices in by_state.items():
-            if not isinstance(prices, tuple):
-                continue
+        for key, prices in listed.items():
             if self.machine.life is not None:
                 raise InputError(
                     "this is a list, but with machine.life in place of machine.transitions there are no "
@@ -145,12 +144,7 @@ class Scenario(Checked):
     @property
     def laws(self) -> dict[str, Law]:
         """The four durations, by section."""
-        return {
-            "preventive": self.preventive.duration,
-            "corrective": self.corrective.duration,
-            "general_order": self.general_order.lead_time,
-            "urgent_order": self.urgent_order.lead_time,
-        }
+        return {name: self.value_at(key) for name, key in LAW_KEYS.items()}
 
     @property
     def production_costs(self) -> Floats:
@@ -174,6 +168,12 @@ class Scenario(Checked):
 
     def _by_state(self, prices: float | tuple[float, ...]) -> Floats:
         return np.full(self.wear_states, prices, dtype=float)
+
+    def value_at(self, key: str) -> Any:
+        """The value of a key such as "shelf.holding_cost". None if the line has no such section."""
+        section, name = key.split(".")
+        keys = getattr(self, section)
+        return None if keys is None else getattr(keys, name)
 
     def to_dict(self) -> dict[str, Any]:
         """The keys and values as a scenario file has them. Plant rules that are not used are left out."""
@@ -217,6 +217,14 @@ def _as_units(given: Any) -> Units:
         return Units(**given or {})
     except InputError as error:
         raise InputError(error.problem, f"units.{error.key}") from None
+
+
+def rules_in_words(line: Scenario) -> Iterator[str]:
+    """A clause for each plant rule, or for its absence: what any figure for this line assumes."""
+    yield "a part is fitted as soon as it comes" if line.shelf is None else "one part may wait on the shelf"
+    if line.buffer.capacity:
+        restart = "restarts at once" if line.restarts_at_once else "waits until the buffer is empty"
+        yield f"a mended machine {restart}"
 
 
 def require_scenario(given: object) -> None:

@@ -13,6 +13,7 @@ from ...analytic.iteration import least_cost_tables
 from ...analytic.problem import Problem
 from ...analytic.solver import Solution
 from ...model.arrays import Floats
+from ...model.costs import CHARGES, costs_of
 from ...model.errors import InputError
 from ...model.policy import as_policy
 from ...model.result import Progress
@@ -32,17 +33,6 @@ _CASES_THAT_CHANGE_ALL = 13
 _SECONDS_FOR_STRESS = 6.0
 _SECONDS_FOR_REGRETS = 12.0
 _LAWS_WITH_A_SPREAD = ("weibull", "gamma", "lognormal")  # that can change while the mean stays
-# The keys of the prices behind each cost. Those of one cost are measured together.
-_PRICES = {
-    "shortage": ("buffer.shortage_cost",),
-    "holding": ("buffer.holding_cost",),
-    "production": ("machine.production_cost", "machine.production_cost_full"),
-    "preventive": ("preventive.cost", "preventive.cost_rate"),
-    "corrective": ("corrective.cost", "corrective.cost_rate"),
-    "general_order": ("general_order.cost",),
-    "urgent_order": ("urgent_order.cost",),
-    "spare_holding": ("shelf.holding_cost",),
-}
 
 
 @dataclass(frozen=True)
@@ -176,15 +166,11 @@ def _variants(line: Scenario) -> Iterator[tuple[str, Mapping[str, Any]]]:
                 with suppress(NoSuchLaw):
                     spread = factor * spread_of(law)
                     yield f"{name}_spread", {key: reshaped(law.law, law.mean_periods, spread, shortest)}
-        for name, keys in _PRICES.items():
-            prices = {key: _price(line, key) for key in keys}
+        for cost in costs_of(line):  # The prices behind one cost are measured together.
+            keys = [charge.key for charge in CHARGES if charge.cost == cost and charge.applies_to(line)]
+            prices = {key: np.array(line.value_at(key)) for key in keys}
             if any(price.any() for price in prices.values()):
-                yield f"{name}_cost", {key: (factor * price).tolist() for key, price in prices.items()}
-
-
-def _price(line: Scenario, key: str) -> Floats:
-    section, name = key.split(".")
-    return np.array(getattr(getattr(line, section), name, 0.0))
+                yield f"{cost}_cost", {key: (factor * price).tolist() for key, price in prices.items()}
 
 
 def _wearing_faster(transitions: Floats, factor: float) -> Floats:

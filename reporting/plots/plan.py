@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 
 from ...experiments.plan.result import Plan
 from ...experiments.plan.what_if import ERROR
+from ...model.costs import cost_label
 from ..summary import Plot
-from ..views.plan.evidence import COST_LABELS
 from ..views.plan.figures import Figures, rounded
-from ..views.plan.sureness import INPUT_LABELS
+from ..views.plan.sureness import input_label
 from .drawing import BLUE, GREY, INK, ORANGE, RED, legend_below, plain
 from .evaluation import policy_map
 
@@ -71,7 +71,7 @@ def _costs(plan: Plan, figures: Figures, ax: Axes) -> None:
         label: [rule.costs[name] * figures.scale for name in names]
         for label, rule in (("today", plan.today), ("with the plan", plan.planned))
     }
-    _bars(ax, [COST_LABELS[name] for name in names], series, figures.unit)
+    _bars(ax, [cost_label(name) for name in names], series, figures.unit)
 
 
 def _inputs(plan: Plan, figures: Figures, ax: Axes) -> None:
@@ -82,7 +82,7 @@ def _inputs(plan: Plan, figures: Figures, ax: Axes) -> None:
         series = {"moves the cost by": [each.moves_g * figures.scale for each in inputs]}
     if any(each.regret for each in inputs):
         series["makes another rule better by"] = [(each.regret or 0) * figures.scale for each in inputs]
-    _bars(ax, [INPUT_LABELS[each.name].removeprefix("the ") for each in inputs], series, figures.unit)
+    _bars(ax, [input_label(each.name).removeprefix("the ") for each in inputs], series, figures.unit)
 
 
 def _shelf(plan: Plan, figures: Figures, ax: Axes) -> None:

@@ -3,7 +3,7 @@
 from ...analytic.solver import Solution
 from ...model.costs import SAME_COST
 from ...model.errors import option
-from ...model.scenario import Scenario
+from ...model.scenario import Scenario, rules_in_words
 from ..policy_words import limits_label
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
@@ -65,11 +65,7 @@ def _certificate(solution: Solution, words: Vocabulary) -> str:
 
 def _rules(scenario: Scenario) -> str:
     """What a claim to be the best holds under."""
-    part = (
-        "a part is fitted as soon as it comes" if scenario.shelf is None else "one part may wait on the shelf"
-    )
-    restart = "restarts at once" if scenario.restarts_at_once else "waits until the buffer is empty"
-    rules = f"{part}, and a mended machine {restart}" if scenario.buffer.capacity else part
+    rules = "; ".join(rules_in_words(scenario))
     advice = " To see whether keeping a spare pays, set shelf.holding_cost." if scenario.shelf is None else ""
     return f"That holds under this line's rules: {rules}.{advice}"
 

@@ -10,22 +10,12 @@ from ....experiments.plan.result import Plan
 from ....experiments.plan.what_if import ERROR
 from ....experiments.resample.notes import LABELS
 from ....model.formats import percent
-from ....model.scenario import Scenario
+from ....model.scenario import Scenario, rules_in_words
 from ...summary import Table
 from ..policy import policy_table, words_for
 from .figures import Figures, count
-from .sureness import INPUT_LABELS, case_words
+from .sureness import case_words, input_label
 
-COST_LABELS = {
-    "production": "production",
-    "holding": "stock in the buffer",
-    "shortage": "shortage",
-    "preventive": "planned work",
-    "corrective": "repairs",
-    "general_order": "planned orders",
-    "urgent_order": "urgent orders",
-    "spare_holding": "holding a spare",
-}
 _DEAREST_CASES_SHOWN = 6
 
 
@@ -85,11 +75,7 @@ def _assumptions(line: Scenario, figures: Figures) -> Iterator[str]:
     else:
         yield "The machine's age is known, and nothing else tells of a coming failure."
     yield "A replacement leaves the machine as new, and uses one part. At most one part is ordered or held."
-    if line.shelf is None:
-        yield "A part is fitted as soon as it comes, since the scenario has no shelf."
-    if line.buffer.capacity:
-        restart = "at once" if line.restarts_at_once else "only when the buffer is empty"
-        yield f"After maintenance the machine restarts {restart}."
+    yield from (f"{rule.capitalize()}." for rule in rules_in_words(line))
     yield "The next machine never fails and draws at a steady rate. Demand that is not met is lost."
     yield "Lead times and work times are independent of each other, and prices do not change."
     year = f" A year has {figures.year:,.6g} periods." if figures.year else ""
@@ -220,7 +206,7 @@ def _records(records: RecordsAnswer, figures: Figures) -> Section:
 
 
 def _inputs(plan: Plan) -> Section:
-    rows = [each.to_dict() | {"input": INPUT_LABELS[each.name]} for each in plan.inputs]
+    rows = [each.to_dict() | {"input": input_label(each.name)} for each in plan.inputs]
     return Section(
         "What an error in each figure would do",
         [

@@ -7,34 +7,15 @@ from ....experiments.plan.records import RecordsAnswer
 from ....experiments.plan.result import Plan
 from ....experiments.plan.what_if import ERROR, Case, Input
 from ....experiments.resample.notes import LABELS
+from ....model.costs import cost_label
 from ....model.formats import percent
 from ....model.scenario import LAW_KEYS
 from .answers import Answer
 from .figures import Figures
 
-INPUT_LABELS = {
-    "wear": "the rate of wear",
-    "life": "the machine's mean life",
-    "preventive": "the time that planned work takes",
-    "corrective": "the time that a repair takes",
-    "general_order": "the lead time of a planned order",
-    "urgent_order": "the lead time of an urgent order",
-    "life_spread": "the spread of the machine's life",
-    "preventive_spread": "the spread of times for planned work",
-    "corrective_spread": "the spread of repair times",
-    "general_order_spread": "the spread of planned lead times",
-    "urgent_order_spread": "the spread of urgent lead times",
-    "shortage_cost": "the cost of a shortage",
-    "holding_cost": "the cost of stock in the buffer",
-    "production_cost": "the cost of production",
-    "preventive_cost": "the cost of planned work",
-    "corrective_cost": "the cost of a repair",
-    "general_order_cost": "the price of a planned order",
-    "urgent_order_cost": "the price of an urgent order",
-    "spare_holding_cost": "the cost of holding a spare",
-}
 _DURATIONS = {
-    "preventive": "times for planned work",
+    "life": "the machine's life",
+    "preventive": "planned stops",
     "corrective": "repair times",
     "general_order": "planned lead times",
     "urgent_order": "urgent lead times",
@@ -47,6 +28,16 @@ _VERDICTS = {
     "inconclusive": "Simulation could not yet confirm the figures.",
     "mismatch": "Simulation contradicts the figures.",
 }
+
+
+def input_label(name: str) -> str:
+    """Such as "the cost of repairs", for an `Input` of this name."""
+    if name == "wear":
+        return "the rate of wear"
+    if name.endswith("_cost"):
+        return f"the cost of {cost_label(name.removesuffix('_cost'))}"
+    law = name.removesuffix("_spread")
+    return f"the {'length' if law == name else 'spread'} of {_DURATIONS[law]}"
 
 
 def how_sure(plan: Plan, figures: Figures) -> Answer:
@@ -115,7 +106,7 @@ def what_to_measure(plan: Plan, figures: Figures) -> Answer:
         if not plan.inputs:
             return Answer(question, "No input could be varied.")
         first = plan.inputs[0]
-        return Answer(question, f"{INPUT_LABELS[first.name].capitalize()}.", _why(first, plan, figures))
+        return Answer(question, f"{input_label(first.name).capitalize()}.", _why(first, plan, figures))
 
     source = found.sources[0]
     label = _DURATIONS[source.records] if source.records in LAW_KEYS else LABELS[source.records]
@@ -128,8 +119,8 @@ def what_to_measure(plan: Plan, figures: Figures) -> Answer:
     if typed and not (records_matter and found.regret_bound >= at_stake):
         rest = gain if records_matter else "More records would hardly improve the rule."
         details = [_why(typed[0], plan, figures)[0], " ".join([rest, *causes])]
-        return Answer(question, f"{INPUT_LABELS[typed[0].name].capitalize()}.", details)
-    others = [f"Of the figures with no records, check {INPUT_LABELS[each.name]}." for each in typed[:1]]
+        return Answer(question, f"{input_label(typed[0].name).capitalize()}.", details)
+    others = [f"Of the figures with no records, check {input_label(each.name)}." for each in typed[:1]]
     return Answer(question, f"The records of {label}.", [" ".join([gain, *causes]), *others])
 
 

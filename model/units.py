@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from .checked import Checked, Number
 from .errors import InputError
+from .laws.law import TIME_KEYS
 
 _DAY = 86_400.0
 _YEAR = 365 * _DAY
@@ -23,8 +24,6 @@ _SECONDS = {
     "y|yrs?|years?": _YEAR,
 }
 _TIME = re.compile(r"(?P<count>(?:\d{1,15}\.?\d{0,20}|\.\d{1,20})(?:e[-+]?\d{1,2})?)?\s*(?P<unit>[a-z]+)")
-# The keys of a law that are times. The others are chances and shapes.
-_TIME_KEYS = ("periods", "mean", "sd", "scale", "loc")
 
 
 def seconds_in(time: str) -> float:
@@ -97,7 +96,7 @@ class Units(Checked):
     def law_in_periods(self, law: Mapping[str, Any], key: str) -> dict[str, Any]:
         """A law's keys, with each time that has a unit turned into periods. `key` is the law's own."""
         converted = dict(law)
-        for name in _TIME_KEYS:
+        for name in TIME_KEYS:
             if name not in law:
                 continue
             try:

@@ -84,7 +84,8 @@ def test_a_new_cost_and_a_new_law_reach_every_command(tmp_path):
     found = {name: json.loads((tmp_path / name / "result.json").read_text()) for name in COMMANDS}
 
     # The same line, in the keys that there were before.
-    twin = PAPER.replace({"corrective.cost": 6, "corrective.duration": dict(law="weibull", shape=1, scale=2)})
+    exponential = {"law": "weibull", "shape": 1, "scale": 2}
+    twin = PAPER.replace({"corrective.cost": 6, "corrective.duration": exponential})
     best = wearline.solve(twin)
     failures = best.measures["failure_probability"] / best.measures["cycle_length"]
     for name in ("solve", "validate", "plan"):

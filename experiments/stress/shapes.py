@@ -10,7 +10,7 @@ from collections.abc import Callable
 from scipy import optimize, special
 
 from ...model.errors import InputError, option
-from ...model.laws import Discrete, Fixed, Gamma, Geometric, Law, Lognormal, Weibull
+from ...model.laws import LAWS, Discrete, Fixed, Gamma, Geometric, Law, Lognormal, RoundedUp, Weibull
 
 FAMILIES = ("regular", "weibull", "gamma", "lognormal", "rare-delay")
 
@@ -69,12 +69,8 @@ def rescaled(law: Law, factor: float, shortest: int) -> Law:
                 return _in_whole_periods({mean: 1.0})
             case Discrete():
                 return _scaled_table(law, factor, shortest)
-            case Weibull():
-                return _with_rounded_mean(lambda size: _weibull(size, law.shape), mean)
-            case Gamma() | Lognormal():
-                return _with_rounded_mean(
-                    lambda size: type(law)(mean=size, sd=size * law.sd / law.mean), mean
-                )
+            case RoundedUp() if law.law in LAWS:
+                return _with_rounded_mean(law.stretched_to, mean)
     except InputError:
         raise NoSuchLaw(f"a mean of {mean:.6g} is past the limits of this law") from None
     raise NoSuchLaw(f"this kind of law cannot be scaled here; give the scaled one with {option('against')}")

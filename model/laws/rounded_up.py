@@ -12,7 +12,7 @@ from scipy import special
 from ..arrays import Floats, Ints
 from ..checked import Number
 from ..errors import InputError
-from .law import LONGEST_DRAW, Law, refuse_long_mean
+from .law import LONGEST_DRAW, TIME_KEYS, Law, refuse_long_mean
 
 _Positive = Annotated[Number, Field(ge=1e-9, le=1e12)]
 
@@ -56,6 +56,12 @@ class RoundedUp(Law):
                 f"the standard deviation is over {_MOST_SD_PER_MEAN:,} times the mean. Choose a narrower law."
             )
         return self
+
+    def stretched_to(self, unrounded_mean: float) -> Self:
+        """The same shape, with another mean before rounding."""
+        factor = unrounded_mean / self._unrounded_mean
+        keys = self.to_dict()
+        return type(self)(**keys | {key: factor * keys[key] for key in keys.keys() & TIME_KEYS})
 
     def _smooth_from(self, start: int) -> int:
         """A period by which a narrow law has ended, and a wide one changes little within a period."""

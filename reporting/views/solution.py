@@ -65,7 +65,8 @@ def _certificate(solution: Solution, words: Vocabulary) -> str:
 
 def _rules(scenario: Scenario) -> str:
     """What a claim to be the best holds under."""
-    rules = "; ".join(rules_in_words(scenario))
+    *others, last = rules_in_words(scenario)
+    rules = f"{', '.join(others)}, and {last}" if others else last
     advice = " To see whether keeping a spare pays, set shelf.holding_cost." if scenario.shelf is None else ""
     return f"That holds under this line's rules: {rules}.{advice}"
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Flags
+from ..model.arrays import Flags, Floats, Ints
 from ..model.costs import Amount, priced
+from ..model.errors import InputError
 from ..model.policy import Policy
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
@@ -17,6 +18,8 @@ from .restarts import LongRun, long_run_of
 
 # With a life law a table can have millions of entries. JSON leaves out a larger one that its limits give.
 _LARGEST_TABLE_BY_AGE = 10**6
+_AGES_ON_A_CURVE = 40
+_RARELY_OUTLIVED = 0.005  # The curve is flat beyond the age that so few machines outlive.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -108,3 +111,33 @@ def evaluation_of(policy: Policy, found: LongRun) -> Evaluation:
         reachable=reached[ORDER],
         reachable_with_part=reached[MAINTENANCE] if problem.decisions > 1 else None,
     )
+
+
+def cost_by_age(scenario: Scenario, policy: Policy) -> tuple[Ints, Floats]:
+    """For a life law: some ages, and g with each as the limit at every buffer level.
+
+    With a shelf this is the maintenance limit, and the orders stay as in `policy`. Otherwise it is the order
+    limit. The policy's own limit for a full buffer is among the ages. g is NaN where there is no one average.
+    """
+    problem = Problem(scenario)
+    grid = problem.grid
+    choices = problem.choices_of(policy)
+    life = scenario.machine.life
+    oldest = grid.states if life is None else int(life.inverse_survival(_RARELY_OUTLIVED))
+    own = int(grid.first_states(choices[-1])[-1])
+    youngest = int(problem.could_stop_the_clock.any())
+    ages = np.linspace(youngest, oldest, _AGES_ON_A_CURVE).round().astype(np.int64)
+    ages = np.unique(np.append(ages, own) if youngest <= own < grid.states else ages)
+
+    costs = np.full(len(ages), np.nan)
+    near = None
+    for index, age in enumerate(ages):
+        choices = choices.copy()
+        choices[-1] = grid.from_limits(np.full(grid.levels, age))
+        near = long_run_of(problem, choices, near)
+        try:
+            near.require_one_average()
+        except InputError:
+            continue
+        costs[index] = near.g
+    return ages, costs

@@ -11,8 +11,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ...analytic.ages import cost_by_age
-from ...analytic.evaluation import Evaluation
+from ...analytic.evaluation import Evaluation, cost_by_age
 from ...analytic.solver import Solution
 from ...model.arrays import Flags, Floats, Ints
 from ...model.scenario import Scenario

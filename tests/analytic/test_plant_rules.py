@@ -9,8 +9,7 @@ import wearline
 from support import PAPER, exactly, fixed, random_law, random_line, random_table
 from wearline.analytic import grid
 from wearline.analytic.after_order import periods
-from wearline.analytic.ages import cost_by_age
-from wearline.analytic.evaluation import g_of
+from wearline.analytic.evaluation import cost_by_age, g_of
 from wearline.analytic.problem import Problem
 from wearline.analytic.restarts import carried
 from wearline.analytic.solver import lives_to_settle

@@ -1,4 +1,4 @@
-"""What all the fits do with cells: lists in options, values for "not recorded", units, and placeholders."""
+"""What all the fits do with cells: lists in options, values for "not recorded", units, and odd values."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -9,7 +9,6 @@ from ..files.tables.numerals import is_number, label_key, split_unit, to_number
 from ..files.tables.records import Records
 from ..files.tables.sheet import Cell, as_cell, shown
 from ..model.arrays import Flags, Floats, Ints
-from ..model.errors import option
 
 Listed: TypeAlias = str | Sequence[float] | Sequence[str]
 Values: TypeAlias = float | Listed | None
@@ -71,7 +70,7 @@ def read_quantities(records: Records, names: Sequence[str]) -> Floats:
         number, unit = split_unit(cell)
         return number if unit == usual else cell
 
-    records.notes.append(f"Values were read in '{usual}'.")
+    records.note("unit of values", unit=usual)
     return records.numbers(*names, part=number_in)
 
 
@@ -98,16 +97,24 @@ def warn_of_placeholder(records: Records, values: Floats) -> None:
         spread = np.ptp(others) if others.size >= _FEWEST_TO_COMPARE_WITH else 0
         if 0 < spread < np.abs(others - suspect).min(initial=np.inf):
             rows = records.row_list(np.flatnonzero(in_use & (values == suspect)))
-            records.warnings.append(
-                f"The value {suspect:g} in {rows} is far from all others, which run from {others.min():g} to "
-                f"{others.max():g}. If it means 'not recorded', add {option('missing', f'{suspect:g}')}."
-            )
+            records.warn("placeholder", value=suspect, rows=rows, least=others.min(), most=others.max())
 
 
 def warn_of_dropped_rows(records: Records) -> None:
     total = records.dropped + int(records.used.sum())
     if records.dropped > _SLIP_SHARE * total:
-        records.warnings.append(
-            f"{records.dropped:,} of {total:,} records were invalid and left out. "
-            "If they are unlike the others, the fit is biased."
-        )
+        records.warn("many invalid", dropped=records.dropped, total=total)
+
+
+def distinct_pairs(first: Floats, second: Floats) -> tuple[Floats, Floats, Ints]:
+    """The two halves of each distinct pair, in order; and which of them each given pair is.
+
+    Equal records count once in a likelihood, so that a million rows cost no more than their kinds.
+    """
+    order = np.lexsort([second, first])
+    first = first[order]
+    second = second[order]
+    is_new = np.r_[True, (first[1:] != first[:-1]) | (second[1:] != second[:-1])]
+    kinds = np.empty(order.size, dtype=np.int64)
+    kinds[order] = np.cumsum(is_new) - 1
+    return first[is_new], second[is_new], kinds

@@ -14,6 +14,7 @@ from ..files.tables.records import Records, RecordsLike
 from ..files.tables.sheet import Cell, Reading, listing, shown
 from ..model.arrays import Flags, Floats, Ints
 from ..model.errors import InputError, option, suggest
+from ..model.result import finding
 from ..model.wear import checked_life
 from .cells import Values, but_zero, erase_missing, items, leave_out_missing, unit_codes, values_in
 from .durations.jobs import implausibly_old
@@ -150,11 +151,7 @@ def fit_life(
         watched_until[:] = times.moment(as_of)
     elif not only_seen.any():
         watched_until[:] = watched_until.max()
-        records.notes.append(
-            f"Each unit's last life was taken to be running at {times.show(watched_until[0])}, the latest "
-            f"time in these records. Name another with {option('as_of')}. If each unit has its own hour "
-            f"meter, add a row with its last reading, and name that event with {option('running')}."
-        )
+        records.note("running at latest time", time=times.show(watched_until[0]))
     lengths, censored = _lives(records, renewals, watched_until, times)
     return _warned_of_long_tail(fit_lengths(LifeFit, records, times, lengths, censored, _LIVES))
 
@@ -164,7 +161,7 @@ def _warned_of_long_tail(fit: LifeFit) -> LifeFit:
     try:
         checked_life(fit.best)
     except InputError as error:
-        warning = f"A scenario will refuse the {fit.best.law} law as it stands: {error.problem}"
+        warning = finding("too many ages", law=fit.best.law, problem=error.problem)
         return replace(fit, warnings=(*fit.warnings, warning), notes=(*fit.notes, warning))
     return fit
 
@@ -188,15 +185,10 @@ def _kinds_of_event(
     others = [key for key, _ in events.most_common() if key not in failures | sightings]
     planned = [f"{key!r:.40} ({events[key]:,})" for key in others]
     if len(planned) == 1:
-        records.notes.append(
-            f"The {listing('event', planned)} was taken to make a unit new, with no failure."
-        )
+        records.note("one renewal", events=listing("event", planned))
     elif planned:
-        remarks = records.notes if all(map(_PLAIN_RENEWAL.fullmatch, others)) else records.warnings
-        remarks.append(
-            f"The {listing('event', planned)} were all taken to make a unit new, with no failure. Add any "
-            f"that is a failure to {option('failure')}, and any that replaces nothing to {option('running')}."
-        )
+        remark = records.note if all(map(_PLAIN_RENEWAL.fullmatch, others)) else records.warn
+        remark("several renewals", events=listing("event", planned))
     failed = records.which(column, lambda cell: label_key(cell) in failures)
     return failed, records.which(column, lambda cell: label_key(cell) in sightings) & ~failed
 
@@ -208,9 +200,7 @@ def _renewals(records: Records, units: Ints, moments: Floats, failed: Flags, ren
     repeats = np.zeros(rows.size, dtype=bool)
     repeats[1:] = (np.diff(units[rows]) == 0) & (np.diff(moments[rows]) == 0)
     if repeats.any():
-        records.notes.append(
-            f"Counted as one with another event of that unit at that time: {records.row_list(rows[repeats])}."
-        )
+        records.note("events at one time", rows=records.row_list(rows[repeats]))
     rows = rows[~repeats]
     return _Renewals(rows, units[rows], moments[rows], failed[rows])
 
@@ -223,10 +213,7 @@ def _lives(
         raise InputError("no event is left that begins a life. Check the rows chosen.", source=records.source)
     is_last = np.append(np.diff(renewals.unit) != 0, True)
     is_first = np.roll(is_last, 1)
-    records.notes.append(
-        f"The time before each unit's first event ({records.row_list(renewals.row[is_first])}) was left out, "
-        "since the start of that life is not known."
-    )
+    records.note("time before first event", rows=records.row_list(renewals.row[is_first]))
     ends = np.where(is_last, watched_until[renewals.unit], np.roll(renewals.time, -1))
     lengths = ends - renewals.time
     ends_in_failure = np.roll(renewals.failed, -1) & ~is_last
@@ -234,9 +221,5 @@ def _lives(
     old = implausibly_old(lengths[is_last], lengths[~is_last])
     if old.any():
         longest = lengths[is_last].max() / times.period.length
-        records.warnings.append(
-            f"The lives that begin at {records.row_list(renewals.row[is_last][old])} would still be running "
-            f"after up to {longest:,.4g} periods, far longer than any other. If those units were retired, or "
-            f"have their own meters, add a row for when each was last seen, and use {option('running')}."
-        )
+        records.warn("silent units", rows=records.row_list(renewals.row[is_last][old]), longest=longest)
     return lengths[lengths > 0], ~ends_in_failure[lengths > 0]

@@ -115,7 +115,7 @@ def read_lengths(records: Records, names: list[str], period: PeriodLike) -> Time
     """Numbers in any unit, lengths with a unit such as '3 hours', or hours and minutes such as 7:30."""
     if records.mostly(names[0], is_clock):
         model_period = _period_with_unit(period, records, "hours and minutes")
-        records.notes.append("Times such as 7:30 were read as hours and minutes.")
+        records.note("clock times")
         values = np.array([records.each(name, clock_seconds) for name in names])
         return Timeline(values, Written.CLOCK, model_period, (HOUR,))
     if records.mostly(names[0], lambda cell: not math.isnan(_unit_of(cell))):

@@ -44,6 +44,23 @@ class Frozen(Mapping[str, Value]):
         return repr(self._items)
 
 
+class Finding(str):
+    """Something that a fit found in its records. It is a sentence to people, and data to a program."""
+
+    name: str
+    facts: Mapping[str, Any]
+
+
+def finding(name: str, /, **facts: Any) -> Finding:
+    """It is worded at once, while it is known whether the caller types flags, keys or Python."""
+    from ..reporting.views.findings import sentence
+
+    found = Finding(sentence(name, facts))
+    found.name = name
+    found.facts = facts
+    return found
+
+
 class Result(ABC):
     """What a command's function gives back."""
 
@@ -118,6 +135,8 @@ def _giving_finite_numbers(to_dict: Callable[..., Any]) -> Callable[..., Any]:
 def _finite(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else None
+    if isinstance(value, Finding):
+        return str(value)
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

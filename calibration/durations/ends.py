@@ -68,12 +68,9 @@ def _carry_past_midnight(records: Records, began: Floats, ended: Floats) -> None
         return
     ended[overnight] += DAY
     lengths = ended - began
-    records.notes.append(f"The job ran past midnight in {records.row_list(np.flatnonzero(overnight))}.")
+    records.note("past midnight", rows=records.row_list(np.flatnonzero(overnight)))
     longest_by_day = np.nanmax(lengths[records.used & ~overnight], initial=0)
     doubtful = overnight & (lengths > max(_LONG_NIGHT, longest_by_day))
     if doubtful.any():
-        records.warnings.append(
-            f"In {records.row_list(np.flatnonzero(doubtful))}, the end is before the start, and was taken to "
-            f"be on the next day. That makes up to {lengths[doubtful].max() / HOUR:.3g} hours. Check that "
-            "the two times are not swapped or mistyped."
-        )
+        rows = records.row_list(np.flatnonzero(doubtful))
+        records.warn("swapped times", rows=rows, hours=lengths[doubtful].max() / HOUR)

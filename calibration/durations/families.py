@@ -21,7 +21,7 @@ from scipy import optimize, special
 from ...model.arrays import Floats
 from ...model.errors import InputError
 from ...model.laws import Law, law_from_keys
-from .spans import Spans
+from .spans import Spans, survival_steps
 
 # The search keeps to these, which are far wider than any real law needs.
 _LOG_SPREADS = (math.log(1e-3), math.log(20))
@@ -157,6 +157,18 @@ class FittedLaw:
         """Before rounding up."""
         with np.errstate(divide="ignore", over="ignore"):
             return np.asarray(FAMILIES[self.family].above(np.log(periods / self.scale), self.spread))
+
+
+def largest_gap(fit: FittedLaw, spans: Spans) -> float:
+    """Between the law's survival curve and the records', as in Kolmogorov's test."""
+    times, longer = survival_steps(spans)
+    # Each step of the records' curve falls somewhere between the earliest of its spans and its time.
+    earliest = np.full(times.size, np.inf)
+    steps = np.searchsorted(times, spans.high[spans.finished])
+    np.minimum.at(earliest, steps, spans.low[spans.finished])
+    gaps_before = np.append(1, longer[:-1]) - fit.survival(earliest)
+    gaps_after = longer - fit.survival(times)
+    return float(np.abs([gaps_before, gaps_after]).max())
 
 
 def fit_family(name: str, spans: Spans) -> FittedLaw:

@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from ...files.tables.conditions import Where
 from ...files.tables.header import ONLY_COLUMN
 from ...files.tables.records import Records, RecordsLike
-from ...files.tables.sheet import Reading
+from ...files.tables.sheet import Reading, folded, shown
 from ...model.errors import InputError, option
+from ...model.result import Finding, finding
 from ..cells import Values, values_in
 from ..timeline import PeriodLike
 from .ends import possible_columns
-from .jobs import jobs_from_column, jobs_from_ends
+from .jobs import jobs_from_column, jobs_from_ends, read_status
 from .ranking import Nouns, fit_lengths
 from .result import LawFit
-from .status import read_status
-from .urgency import mixed_urgency_note
 
 _JOBS = Nouns("jobs", "finished jobs", "open jobs")
+_URGENT = {"urgent", "urgent order", "emergency", "emergency order", "rush", "express", "expedited"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +38,7 @@ class DurationFit(LawFit):
         notes: How the records were read, and then those warnings.
     """
 
-    urgency_note: str | None = None  # one of the notes, and a warning once the fit is used as a lead time
+    urgency_note: Finding | None = None  # one of the notes, and a warning once the fit is used as a lead time
 
 
 def fit_durations(
@@ -103,7 +103,7 @@ def fit_durations(
         records = Records(file, status_columns, reading, where, drop_invalid, optional)
         status = read_status(records, censored)
         jobs = jobs_from_ends(records, start, end, status, period, values_in(missing), as_of, blank_end)
-    if urgency_note := mixed_urgency_note(records):
+    if urgency_note := _mixed_urgency(records):
         records.notes.append(urgency_note)
     used = records.used
     fit = fit_lengths(DurationFit, records, jobs.times, jobs.lengths[used], jobs.still_open[used], _JOBS)
@@ -125,3 +125,14 @@ def _check_choices(column: object, start: object, end: object, as_of: object, bl
             f"this applies only to jobs with no end. Use it with {both_ends}.",
             option("blank_end" if as_of is None else "as_of"),
         )
+
+
+def _mixed_urgency(records: Records) -> Finding | None:
+    """Only the first rows are looked at, since the other columns are not read in full."""
+    used = set(records.rows[records.used].tolist())
+    rows = [cells for number, cells in records.header.sheet.head if number in used]
+    for place, title in enumerate(records.header.titles):
+        urgent = [row[place] for row in rows if place < len(row) and folded(row[place]) in _URGENT]
+        if 0 < len(urgent) < len(rows):
+            return finding("mixed urgency", column=shown(title), word=shown(urgent[0]))
+    return None

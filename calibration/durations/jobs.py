@@ -3,17 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
+from ...files.tables.numerals import label_key
 from ...files.tables.records import Records
-from ...files.tables.sheet import Cell
+from ...files.tables.sheet import Cell, words
 from ...model.arrays import Flags, Floats
 from ...model.errors import InputError, option
 from ..cells import but_zero, erase_missing, leave_out_missing, warn_of_placeholder
 from ..timeline import PeriodLike, Timeline, Written, holds_dates, read_lengths
 from .ends import are_times_of_day, columns_in, read_ends
-from .status import Status
 
 # Jobs that are older than every finished one decide the fit if they add this share to all the time spent,
 # since they raise an exponential law's mean by as much.
@@ -23,6 +24,31 @@ _NOTICEABLE_SHARE = 0.1
 _RARE = 0.01
 _FEWEST_TO_SUM = 6
 
+_YES = {"1", "yes", "y", "true", "t", "x"}
+_NO = {"0", "no", "n", "false", "f"}
+# CRTD, REL, TECO and CLSD are SAP's; WAPPR, APPR, WMATL, INPRG and COMP are Maximo's.
+_OPEN_WORDS = {"open", "censored", "pending", "waiting", "ongoing", "progress", "hold", "outstanding"}
+_OPEN_WORDS |= {"crtd", "rel", "wappr", "appr", "wmatl", "inprg"}
+_CLOSED_WORDS = {"closed", "close", "done", "complete", "completed", "finished", "delivered", "received"}
+_CLOSED_WORDS |= {"teco", "clsd", "comp"}
+# With one of these, "closed" does not mean that the job was done.
+_QUALIFIERS = {"not", "no", "partly", "partial", "partially", "incomplete", "cancelled", "canceled"}
+
+
+class _Says(IntEnum):
+    NOTHING = 0
+    OPEN = 1
+    CLOSED = 2
+    UNCLEAR = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Status:
+    """The rows that are said to be open, and those said to be closed. A row may be neither."""
+
+    open: Flags
+    closed: Flags
+
 
 @dataclass(frozen=True, eq=False)
 class Jobs:
@@ -31,6 +57,26 @@ class Jobs:
     times: Timeline
     lengths: Floats
     still_open: Flags
+
+
+def read_status(records: Records, column: str | None) -> Status:
+    if not column:
+        return Status(np.zeros_like(records.used), np.zeros_like(records.used))
+    says = records.each(column, _meaning)
+    says[records.blank(column)] = _Says.NOTHING
+    fix = "Write yes or open for a job that is still open, and no or closed for a finished one"
+    records.reject(says == _Says.UNCLEAR, column, "is neither yes nor no", fix)
+    return Status(says == _Says.OPEN, says == _Says.CLOSED)
+
+
+def _meaning(cell: Cell) -> _Says:
+    found = set(words(cell))
+    is_open = label_key(cell) in _YES or bool(found & _OPEN_WORDS)
+    is_closed = label_key(cell) in _NO or bool(found & _CLOSED_WORDS)
+    is_qualified = len(found) > 1 and bool(found & _QUALIFIERS)
+    if is_open == is_closed or is_qualified:
+        return _Says.UNCLEAR
+    return _Says.OPEN if is_open else _Says.CLOSED
 
 
 def jobs_from_column(
@@ -53,9 +99,7 @@ def jobs_from_column(
     kept = lengths[records.used]
     last_is_sum = kept[-1] > 0 and np.isclose(kept[-1], kept[:-1].sum(), rtol=1e-9, atol=0)
     if last_is_sum and kept.size >= _FEWEST_TO_SUM:
-        records.warnings.append(
-            "The last duration is the sum of the others. If it is a total, delete its row."
-        )
+        records.warn("total row")
     return Jobs(times, lengths, status.open)
 
 
@@ -93,10 +137,7 @@ def jobs_from_ends(
         # The end of a job that is still open is only a plan.
         known = np.r_[began[records.used], ended[records.used & ~status.open]]
         now = float(np.nanmax(known))
-        records.notes.append(
-            f"Jobs with no end were taken to be open at {times.show(now)}, the latest time in these records. "
-            f"Name another with {option('as_of')}."
-        )
+        records.note("open at latest time", time=times.show(now))
     else:
         now = times.moment(as_of)
         records.reject(no_end & (began > now), start_columns[0], f"is after the time of {option('as_of')}")
@@ -148,7 +189,4 @@ def _ask_about_old_jobs(records: Records, jobs: Jobs, in_doubt: Flags) -> None:
         )
     old = suspects[implausibly_old(periods[suspects], finished, _NOTICEABLE_SHARE)]
     if old.size:
-        records.warnings.append(
-            f"There is no end in {records.row_list(old)}. Such jobs were taken to be open, though far older "
-            "than every finished one. If they are in fact done, fill in their ends."
-        )
+        records.warn("old open jobs", rows=records.row_list(old))

@@ -12,12 +12,11 @@ from ...model.arrays import Flags, Floats
 from ...model.errors import InputError, option
 from ...model.laws import Discrete, Fixed, Law
 from ..cells import warn_of_dropped_rows
-from ..seen import FAR_APART, Seen
+from ..result import FAR_APART, Seen
 from ..timeline import Timeline, Written
-from .empirical import empirical_law, largest_gap, survival_steps
-from .families import FAMILIES, FittedLaw, fit_family
+from .families import FAMILIES, FittedLaw, fit_family, largest_gap
 from .result import CLEAR_LEAD, LawFit
-from .spans import Spans, as_spans
+from .spans import Spans, as_spans, empirical_law, survival_steps
 
 _Fit = TypeVar("_Fit", bound=LawFit)
 
@@ -106,9 +105,9 @@ def _own_table(spans: Spans, fits: list[FittedLaw], times: Timeline, source: str
 
 def _one_length(records: Records, empirical: Discrete, all_zero: bool, nouns: Nouns) -> Law:
     if all_zero:
-        records.notes.append(f"All the {nouns.ended} took under a day, which is at most one period.")
+        records.note("all within a day", nouns=nouns)
         return Fixed(periods=1) if empirical.periods == (1,) else empirical
-    records.notes.append(f"All the {nouns.ended} took the same time, which says nothing of a law's shape.")
+    records.note("one length", nouns=nouns)
     return empirical
 
 
@@ -118,23 +117,13 @@ def _best_usable(
     leader = fits[0]
     best = next(fit for fit in fits if fit.usable)
     if best is not leader:
-        too_long = (
-            f"The {leader.family} law fits best, but is too long or too wide for a scenario: its mean is "
-            f"{leader.mean_periods:,.3g} periods."
-        )
         if best.aic - leader.aic > CLEAR_LEAD:
-            records.warnings.append(
-                f"{too_long} No other comes close, so these records cannot tell the mean. Their own table "
-                f"stands in, and is too short. Check the {nouns.unended}, or wait until more have ended."
-            )
+            records.warn("mean unknown", leader=leader, nouns=nouns)
             return empirical
-        records.warnings.append(f"{too_long} The {best.family} law fits about as well, and was taken.")
+        records.warn("second best law", leader=leader, taken=best.family)
     gap = largest_gap(best, spans)
     if gap > _KOLMOGOROV_LIMIT / math.sqrt(spans.count[spans.finished].sum()):
-        records.notes.append(
-            f"Even the best law misses the records by up to {gap:.0%} of the {nouns.every}, which is more "
-            f"than chance explains. They may be a mixture (see {option('where')}); or use their own table."
-        )
+        records.note("poor fit", gap=gap, nouns=nouns)
     return best.law
 
 
@@ -145,29 +134,16 @@ def _warn_if_far_apart(records: Records, best: Law, spans: Spans, seen: Seen, no
     most = np.average(np.ceil(spans.high[spans.finished]), weights=weights)
     if least / FAR_APART <= best.mean_periods <= most * FAR_APART:
         return
-    if best.mean_periods > most and not spans.finished.all():
-        cause = f"It rests on the {nouns.unended}: check that they are what they seem."
-    else:
-        cause = "The law suits them badly: look at the plot, and consider their own table."
-    records.warnings.append(
-        f"The fitted mean, {best.mean_periods:,.4g} periods, is far from the {seen.mean_periods:,.4g} of the "
-        f"{nouns.ended}. {cause}"
-    )
+    rests_on_unended = best.mean_periods > most and not spans.finished.all()
+    name = "rests on unended" if rests_on_unended else "far from records"
+    records.warn(name, mean=best.mean_periods, seen=seen.mean_periods, nouns=nouns)
 
 
 def _note_thin_records(records: Records, spans: Spans, ended: Floats, nouns: Nouns) -> None:
     if ended.size >= _ENOUGH_TO_SHARE and ended.max() > ended.sum() / 2 and np.median(ended) > 0:
-        records.warnings.append(
-            f"One of the {nouns.ended} took {ended.max():,.4g} periods, longer than all the others together. "
-            "Check that it is no slip."
-        )
+        records.warn("one far record", longest=ended.max(), nouns=nouns)
     if ended.size < _FEW:
-        records.notes.append(
-            f"{ended.size} {nouns.ended} are too few to tell the laws apart with confidence."
-        )
+        records.note("few records", count=ended.size, nouns=nouns)
     _, longer = survival_steps(spans)
     if longer[-1] > 0:
-        records.notes.append(
-            f"An estimated {100 * longer[-1]:.2g}% of {nouns.every} outlast all the {nouns.ended}, so the "
-            "records' own table is too short."
-        )
+        records.note("own table short", percent=100 * longer[-1], nouns=nouns)

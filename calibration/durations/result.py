@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...model.laws import Discrete, Law
-from ...model.result import PlottedResult
-from ..seen import Seen
-from .empirical import empirical_law, largest_gap
-from .families import FAMILIES, FittedLaw, fit_family
-from .spans import Spans
+from ..result import RecordsFit
+from .families import FAMILIES, FittedLaw, fit_family, largest_gap
+from .spans import Spans, empirical_law
 
 # A law whose AIC is this far above the least has "considerably less support"
 # (Burnham and Anderson, Model Selection and Multimodel Inference, 2002).
@@ -18,17 +16,12 @@ CLEAR_LEAD = 4.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LawFit(PlottedResult):
+class LawFit(RecordsFit):
     """What `DurationFit` and `LifeFit` share."""
 
     best: Law
     empirical: Discrete
     fits: tuple[FittedLaw, ...]
-    seen: Seen
-    period: str
-    period_seconds: float | None
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
     spans: Spans = field(repr=False)
 
     @property
@@ -93,8 +86,5 @@ class LawFit(PlottedResult):
             "empirical": self.empirical.to_dict(),
             "geometric_tenable": self.geometric_tenable,
             "conclusive": self.conclusive,
-            "seen": self.seen.to_dict(),
-            "period_seconds": self.period_seconds,
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
+            **super().to_dict(),
         }

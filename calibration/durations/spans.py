@@ -1,4 +1,7 @@
-"""What records say of each duration: its value, an interval that holds it, or only a lower bound."""
+"""What records say of each duration: its value, an interval that holds it, or only a lower bound.
+
+With no law assumed, they give Kaplan and Meier's estimate of the share that last longer than each time.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +9,8 @@ import numpy as np
 
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats
-from ..distinct import distinct_pairs
+from ...model.laws import Discrete
+from ..cells import distinct_pairs
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +43,35 @@ def as_spans(records: Records, periods: Floats, still_open: Flags, resolution: f
     else:
         width = resolution or 0.0
     if width:
-        records.notes.append(
-            f"The times are rounded, so each length was fitted as an interval: k periods means more than "
-            f"k - {width:.4g} and at most k."
-        )
+        records.note("rounded", width=width)
     shortest = width or finished[finished > 0].min()
     if zeros := (finished == 0).sum():
-        records.notes.append(
-            f"{zeros:,} of the durations are 0. They were fitted as shorter than the records can show: "
-            f"at most {shortest:.4g} periods."
-        )
+        records.note("zeros", count=zeros, shortest=shortest)
     high = np.maximum(periods, shortest)
     low = np.where(periods == 0, 0, np.maximum(high - width, 0))
     low, high, kinds = distinct_pairs(np.where(still_open, periods, low), np.where(still_open, np.inf, high))
     return Spans(low, high, np.bincount(kinds).astype(float))
+
+
+def survival_steps(spans: Spans) -> tuple[Floats, Floats]:
+    """Each time at which jobs ended, and the share of jobs that last longer."""
+    return _product_limit(spans.last_seen, spans)
+
+
+def empirical_law(spans: Spans) -> Discrete:
+    """Rounded up to whole periods. Jobs that outlast every finished one are given the least they can take."""
+    survived = np.where(spans.finished, np.ceil(spans.high), np.floor(spans.low))
+    periods, longer = _product_limit(survived, spans)
+    if longer[-1] > 0:
+        periods = np.append(periods, survived.max() + 1)
+        longer = np.append(longer, 0)
+    chances = -np.diff(longer, prepend=1)
+    return Discrete(periods=periods.astype(int).tolist(), probabilities=chances.tolist())
+
+
+def _product_limit(times: Floats, spans: Spans) -> tuple[Floats, Floats]:
+    distinct, index = np.unique(times, return_inverse=True)
+    at_risk = np.cumsum(np.bincount(index, spans.count)[::-1])[::-1]
+    ended = np.bincount(index, spans.count * spans.finished)
+    longer = np.cumprod(1 - ended / at_risk, dtype=float)
+    return distinct[ended > 0], longer[ended > 0]

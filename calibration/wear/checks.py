@@ -8,7 +8,8 @@ from ...files.tables.records import Records
 from ...files.tables.sheet import listing
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError, option
-from ..seen import FAR_APART, Seen
+from ...model.result import Finding, finding
+from ..result import FAR_APART, Seen
 from ..timeline import Timeline
 from .chain import Chain
 from .repairs import Lives
@@ -28,15 +29,8 @@ def named_states(states: Sequence[int], names: Sequence[str]) -> str:
     return listing("state", labels, most=10)
 
 
-def how_to_merge() -> str:
-    return f"Merge it with a neighbour (with fewer {option('edges')}, or as in {option('states', 'A,B=C,D')})"
-
-
-def thin_states_note(thin: Sequence[int], names: Sequence[str]) -> str:
-    return (
-        f"Too little data for {named_states(thin, names)}: seen to be left fewer than {FEW_EXITS} times. "
-        f"{how_to_merge()}, or collect more."
-    )
+def thin_states_note(thin: Sequence[int], names: Sequence[str]) -> Finding:
+    return finding("thin states", states=named_states(thin, names), fewest=FEW_EXITS)
 
 
 def refuse_what_cannot_be_fitted(chain: Chain, names: Sequence[str], source: str) -> None:
@@ -45,7 +39,8 @@ def refuse_what_cannot_be_fitted(chain: Chain, names: Sequence[str], source: str
     if never_left:
         raise InputError(
             f"no unit was seen to leave {named_states(never_left, names)}, so the records cannot say how "
-            f"wear goes on from there. {how_to_merge()}, or collect more inspections.",
+            f"wear goes on from there. Merge it with a neighbour (with fewer {option('edges')}, or as in "
+            f"{option('states', 'A,B=C,D')}), or collect more inspections.",
             source=source,
         )
     unknowns = int(chain.jumps.sum())
@@ -77,13 +72,5 @@ def compare_with_lives_seen(
     too_short = mean_life < age[ends - 1].mean() / FAR_APART
     too_long = mean_life > max(age[ends].mean() * FAR_APART, age[~is_failed].max())
     if too_short or too_long:
-        cause = (
-            "Check how improvements were read, and whether a value means 'not recorded'."
-            if too_short
-            else "No unit was watched for so long, so the fit reaches beyond the records."
-        )
-        records.warnings.append(
-            f"The fitted life, {mean_life:,.4g} periods, is far from the {seen.mean:,.4g} of the "
-            f"{seen.count:,} lives that were seen from new to failed. {cause}"
-        )
+        records.warn("life too short" if too_short else "life too long", mean=mean_life, seen=seen)
     return seen

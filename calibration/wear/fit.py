@@ -13,10 +13,9 @@ from ...files.tables.records import Records, RecordsLike
 from ...files.tables.sheet import Reading, shown
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError, option
-from ...model.result import PlottedResult
 from ...model.wear import as_state_names
 from ..cells import Listed, Values, items, values_in, warn_of_dropped_rows
-from ..seen import Seen
+from ..result import RecordsFit, Seen
 from ..timeline import PeriodLike
 from .chain import Chain
 from .chain_intervals import entry_intervals
@@ -27,7 +26,7 @@ from .repairs import cut_into_lives
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WearFit(PlottedResult):
+class WearFit(RecordsFit):
     """A wear matrix fitted to inspections. States count from 0 for new, and the last is failure.
 
     Attributes:
@@ -52,11 +51,6 @@ class WearFit(PlottedResult):
     log_likelihood: float
     confidence: float
     states: tuple[str, ...]
-    seen: Seen
-    period: str
-    period_seconds: float | None
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
     chain: Chain = field(repr=False)
 
     def __post_init__(self) -> None:
@@ -96,10 +90,7 @@ class WearFit(PlottedResult):
             "states": list(self.states),
             "thin_states": self.thin_states,
             "mean_life": self.mean_life,
-            "seen": self.seen.to_dict(),
-            "period_seconds": self.period_seconds,
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
+            **super().to_dict(),
         }
 
 
@@ -172,7 +163,7 @@ def fit_wear(
     chain = Chain(as_moves(records, lives, times, len(grades.names), adjacent), adjacent, timed_failures)
     refuse_what_cannot_be_fitted(chain, grades.names, records.source)
     if chain.continuous:
-        records.notes.append("Not all gaps are whole periods, so wear was fitted in continuous time.")
+        records.note("continuous time")
     step = chain.best_step()
     transitions = chain.over_a_period(step)
     seen = Seen(0)

@@ -110,10 +110,7 @@ def _by_number(records: Records, columns: list[str], values: Floats) -> Grades:
             f"column '{columns[-1].strip()}'",
             records.source,
         )
-    records.notes.append(
-        f"The lowest state seen, {lowest}, was taken as new, and the highest, {highest}, as failed. "
-        f"If that is not so, list them with {option('states')}."
-    )
+    records.note("numbered states", lowest=lowest, highest=highest)
     return _as_grades(records, values - lowest, [str(state) for state in range(lowest, highest + 1)])
 
 

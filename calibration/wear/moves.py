@@ -7,7 +7,7 @@ import numpy as np
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats, Ints
 from ...model.errors import InputError, option
-from ..distinct import distinct_pairs
+from ..cells import distinct_pairs
 from ..timeline import Timeline
 from .repairs import Lives
 
@@ -64,7 +64,7 @@ def as_moves(records: Records, lives: Lives, times: Timeline, states: int, adjac
 
     def leave_out(unwanted: Flags, reason: str) -> None:
         if unwanted.any():
-            records.notes.append(f"Left out {records.row_list(history.row[later[unwanted]])}: {reason}.")
+            records.note(reason, rows=records.row_list(history.row[later[unwanted]]))
 
     refuse(
         (gap == 0) & (start != end),
@@ -78,8 +78,8 @@ def as_moves(records: Records, lives: Lives, times: Timeline, states: int, adjac
     )
     repeated = gap == 0
     failed_already = (start == states - 1) & ~repeated
-    leave_out(repeated, "the same inspection again")
-    leave_out(failed_already, "the unit had already failed")
+    leave_out(repeated, "repeated inspection")
+    leave_out(failed_already, "already failed")
     kept = ~repeated & ~failed_already
     if not kept.any():
         problem = f"no working unit was inspected twice in one life. Check {option('unit')}."
@@ -100,7 +100,7 @@ def _distinct_moves(records: Records, states: int, start: Ints, end: Ints, gap: 
     entry = (start * states + end).astype(float)  # The place in a flattened matrix.
     entries, gaps, kind = distinct_pairs(entry, gap)
     if entries.size > _MOST_DISTINCT_MOVES and (_three_digits(gap) != gap).any():
-        records.notes.append("There are thousands of different gaps, so they were rounded to three digits.")
+        records.note("gaps rounded")
         entries, gaps, kind = distinct_pairs(entry, _three_digits(gap))
     starts, ends = np.divmod(entries.astype(np.int64), states)
     _, owner = np.unique(owner, return_inverse=True)

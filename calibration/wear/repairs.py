@@ -40,10 +40,7 @@ def cut_into_lives(
     repaired = _looks_repaired(history, grades)
     if worst_so_far:
         if not new_life and (repaired & improves).any():
-            records.warnings.append(
-                f"What looks like a repair at {records.row_list(history.row[repaired & improves])} was taken "
-                f"for noise, so later wear is lost. If units were repaired, add {option('new_life', True)}."
-            )
+            records.warn("repair as noise", rows=records.row_list(history.row[repaired & improves]))
         renewed = repaired & new_life
         lives = _worst_so_far(records, history, ~history.follows | renewed)
     else:
@@ -51,15 +48,12 @@ def cut_into_lives(
         if not new_life and improves.any():
             raise _improvement_error(records, history, improves, noisy)
         if noisy.any():
-            records.warnings.append(
-                f"{noisy.sum():,} of the {improves.sum():,} improvements look like noise, not repair "
-                f"({records.row_list(history.row[noisy])}). Each was taken for a new life, which can make "
-                f"the machine's life far too short. If readings wobble, add {option('worst_so_far', True)}."
-            )
+            rows = records.row_list(history.row[noisy])
+            records.warn("noise as repair", noisy=noisy.sum(), improvements=improves.sum(), rows=rows)
         renewed = improves
         lives = Lives(history, ~history.follows | renewed)
     if renewed.any():
-        records.notes.append(f"A new life starts at {records.row_list(history.row[renewed])}.")
+        records.note("new lives", rows=records.row_list(history.row[renewed]))
     return lives
 
 
@@ -100,11 +94,7 @@ def _worst_so_far(records: Records, history: UnitHistory, begins: Flags) -> Live
     # Lifting each life above the one before lets one running maximum serve them all.
     lift = np.cumsum(begins) * (history.state.max() + 1)
     worst = np.maximum.accumulate(history.state + lift) - lift
-    records.notes.append(
-        f"Each unit's state is the worst that it has shown in its life, which raised "
-        f"{(worst > history.state).sum():,} of {worst.size:,} inspections. One reading that is too bad ends "
-        "a state early, so strong noise makes lives somewhat short."
-    )
+    records.note("worst so far", raised=(worst > history.state).sum(), total=worst.size)
     # Of several readings at one time, the last holds the worst.
     repeated = (history.later(history.time, np.nan) == history.time) & ~history.later(begins, True)
     life = np.cumsum(begins)[~repeated]

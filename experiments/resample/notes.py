@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 from ...calibration.durations.fit import DurationFit
-from ...calibration.seen import Seen
+from ...calibration.result import Seen
 from ...calibration.wear.checks import thin_states_note
 from ...calibration.wear.fit import WearFit
+from ...model.result import finding
 from ...model.scenario import LAW_LABELS, Scenario
 from .fitted_scenario import kind_of_law
 from .records_file import Fit
@@ -27,10 +28,11 @@ def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
     notes = list(_gathered({name: list(_remarks(name, fit, fitted)) for name, fit in fits.items()}))
     if len({fit.period_seconds or fit.period for fit in fits.values()}) > 1:
         periods = "; ".join(f"{name}, {fit.period}" for name, fit in fits.items())
-        notes.append(f"Check that these periods are all one length: {periods}.")
+        notes.append(finding("periods differ", periods=periods))
     other_kind_of_wear = "life" if fitted.machine.life is None else "wear"
     unfitted = [label for name, label in LABELS.items() if name not in (*fits, other_kind_of_wear)]
-    notes.append(f"Taken as certain: {', '.join([*unfitted, 'prices', 'the kind of each law'])}.")
+    certain = ", ".join([*unfitted, "prices", "the kind of each law"])
+    notes.append(finding("taken as certain", parts=certain))
     return tuple(notes)
 
 
@@ -39,21 +41,14 @@ def _warnings(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     if isinstance(fit, DurationFit):
         yield from _duration_warnings(name, fit)
     if _unit_is_a_guess(fit) and fitted.units.period:
-        yield (
-            f"The records show no unit, so 1 in them was taken to be {fitted.units.period}. Put the unit in "
-            f"the column's name, as in 'Repair hours', and give a `period` of {fitted.units.period}."
-        )
+        yield finding("unit guessed", period=fitted.units.period)
 
 
 def _duration_warnings(name: str, fit: DurationFit) -> Iterator[str]:
     if name in _LEAD_TIMES and fit.urgency_note:
         yield fit.urgency_note
     if _is_mostly_rounding(fit.seen):
-        yield (
-            f"As recorded, these jobs took {fit.seen.mean:.2g} of a period on average, but count as "
-            f"{fit.seen.mean_periods:.2g}, since a scenario rounds each one up. A shorter period would "
-            "price them better. If you shorten it, restate every rate for the new period."
-        )
+        yield finding("mostly rounding", seen=fit.seen)
 
 
 def _is_mostly_rounding(seen: Seen) -> bool:
@@ -71,17 +66,17 @@ def _remarks(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     warnings = list(_warnings(name, fit, fitted))
     yield from (note for note in fit.notes if note not in warnings)
     if fit.period_seconds is None and fitted.units.period and not _unit_is_a_guess(fit):
-        yield f"The records show no unit. Check that {fit.period} is the scenario's {fitted.units.period}."
+        yield finding("unit unknown", own=fit.period, period=fitted.units.period)
     if isinstance(fit, WearFit):
         if fitted.machine.states not in (None, fit.states):
             pairs = zip(fit.states, fitted.machine.states or (), strict=True)
-            yield f"States were paired in order: {', '.join(f'{old} is {new}' for old, new in pairs)}."
+            yield finding("states paired", pairs=", ".join(f"{old} is {new}" for old, new in pairs))
         if fit.thin_states:
             yield thin_states_note(fit.thin_states, fit.states)
         if (units := fit.chain.moves.owners) < _FEW_UNITS:
-            yield f"With only {units} units or lives, the interval tends to be too narrow."
+            yield finding("few units", count=units)
     elif fit.rules_out(kind := kind_of_law(name, fitted)):
-        yield f"The records speak against the scenario's {kind} law; {fit.best.law} fits better."
+        yield finding("law ruled out", kind=kind, best=fit.best.law)
 
 
 def _gathered(remarks: Mapping[str, list[str]]) -> tuple[str, ...]:

@@ -14,14 +14,14 @@ import numpy as np
 
 from ...model.arrays import Flags, Floats, Ints
 from ...model.errors import InputError, option, suggest
+from ...model.result import Finding, finding
 from ..opening import open_sheet
 from .columns import take_columns
 from .conditions import Condition, Where, as_conditions
 from .dates import read_dates
-from .frame import frame_sheet
 from .header import ONLY_COLUMN, find_header, is_uncut
 from .numerals import is_number, label_key, read_numbers
-from .sheet import HEAD_ROWS, UNCALCULATED, Cell, Reading, Sheet, folded, listing, shown, words
+from .sheet import HEAD_ROWS, UNCALCULATED, Cell, Reading, Sheet, folded, frame_sheet, listing, shown, words
 from .wide import TITLE, stack_columns
 
 if TYPE_CHECKING:
@@ -71,9 +71,15 @@ class Records:
         self.rows: Ints = np.array(columns.rows)
         self.used: Flags = np.ones(len(columns.rows), dtype=bool)
         self.notes = [*self._sheet.notes, *columns.notes]
-        self.warnings: list[str] = []
+        self.warnings: list[Finding] = []
         for condition in conditions:
             self._select(condition)
+
+    def note(self, name: str, /, **facts: object) -> None:
+        self.notes.append(finding(name, **facts))
+
+    def warn(self, name: str, /, **facts: object) -> None:
+        self.warnings.append(finding(name, **facts))
 
     def title(self, name: str) -> str:
         """As the file has it, also for a column that was given by number or not at all."""
@@ -221,18 +227,13 @@ class Records:
         name = condition.column
         empty = np.flatnonzero(left_out & self.which(name, lambda cell: cell == ""))
         if empty.size:
-            self.warnings.append(
-                f"There is no {name} in {self.row_list(empty)}, which the fit leaves out. If an empty cell "
-                "means 'as above', fill it in."
-            )
+            self.warn("empty condition", column=name, rows=self.row_list(empty))
         wanted = [words(value) for value in condition.values if not is_number(value)]
         alike = np.flatnonzero(left_out & self.which(name, lambda cell: cell != "" and words(cell) in wanted))
         if alike.size:
             value = shown(self._columns[name][alike[0]])
-            self.warnings.append(
-                f"The {name} is spelt a little differently in {self.row_list(alike)}, as {value!r:.60}, "
-                f"which the fit leaves out. To keep them, write {name}~{shown(condition.values[0])}."
-            )
+            wanted_value = shown(condition.values[0])
+            self.warn("near miss", column=name, rows=self.row_list(alike), value=value, wanted=wanted_value)
 
 
 def _columns_found(names: Sequence[str], sheet: Sheet) -> int:

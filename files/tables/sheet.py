@@ -23,6 +23,7 @@ Row = tuple[int, Sequence[Cell]]
 ERROR = "#ERROR"
 UNCALCULATED = "#FORMULA never calculated"
 
+_FRAME = "the data frame"
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 _TOTAL = re.compile(r"(grand |sub-?|row )?(totals?|totale|totaal|sum|summe|suma|somme|gesamt) ?:?")
@@ -75,6 +76,24 @@ class Sheet:
     @cached_property
     def head(self) -> list[Row]:
         return list(islice(self.rows(), HEAD_ROWS))
+
+
+def frame_sheet(frame: object) -> Sheet:
+    """A pandas DataFrame. Its rows count from 0, as they do for `iloc`."""
+    import pandas as pd  # Slow to load, and not needed for a file.
+
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"a {type(frame).__name__} is no table of records. Give a path or a DataFrame.")
+    refuse_many_rows(len(frame), _FRAME)
+    table = frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
+    values = table.astype(object).where(table.notna(), None)
+
+    def rows() -> Iterator[Row]:
+        yield -1, [str(name) for name in table.columns]
+        for position, row in enumerate(values.itertuples(index=False, name=None)):
+            yield position, [as_cell(value) for value in row]
+
+    return Sheet(_FRAME, rows)
 
 
 def as_cell(value: object) -> Cell:

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...calibration.durations.empirical import survival_steps
 from ...calibration.durations.families import FAMILIES
 from ...calibration.durations.result import LawFit
+from ...calibration.durations.spans import survival_steps
 from ..summary import Plot
 from ..views.fits import words_of
 from .drawing import COLOURS, DASHES, INK, legend_below

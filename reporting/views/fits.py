@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import tomli_w
 
 from ...calibration.durations.result import LawFit
-from ...calibration.wear.fit import WearFit
+from ...calibration.result import RecordsFit
 from ...files.tables.clocks import MONTH, as_length
 from ...model.laws import Discrete, Law, law_from_keys
 from ..summary import Table, numbered
@@ -22,14 +22,14 @@ def warning_notes(warnings: Sequence[str]) -> dict[str, str]:
     return numbered("warning", (f"Warning: {warning}" for warning in warnings))
 
 
-def notes_of(fit: LawFit | WearFit, leading: dict[str, str]) -> dict[str, str]:
+def notes_of(fit: RecordsFit, leading: dict[str, str]) -> dict[str, str]:
     """The warnings, the `leading` notes, and then how the records were read."""
     reading = [note for note in fit.notes if note not in fit.warnings]
     period = {"period": f"One period is {fit.period}."}
     return warning_notes(fit.warnings) | leading | period | numbered("note", reading)
 
 
-def words_of(fit: LawFit | WearFit) -> Vocabulary:
+def words_of(fit: RecordsFit) -> Vocabulary:
     # A number of periods is clearer than months or years in days.
     if fit.period_seconds is None or fit.period_seconds >= MONTH:
         return Vocabulary()
@@ -40,7 +40,7 @@ def toml_value(value: str) -> str:
     return tomli_w.dumps({"key": value}).removeprefix("key = ").rstrip("\n")
 
 
-def units_lines(fit: LawFit | WearFit) -> dict[str, str]:
+def units_lines(fit: RecordsFit) -> dict[str, str]:
     """The period in which the figures count, for a scenario."""
     if fit.period_seconds is None:
         return {}
@@ -51,7 +51,7 @@ def units_lines(fit: LawFit | WearFit) -> dict[str, str]:
     }
 
 
-def lasting(fit: LawFit | WearFit, periods: float | None) -> str:
+def lasting(fit: RecordsFit, periods: float | None) -> str:
     """A fitted or a recorded length of time, in the records' unit if that is known."""
     return words_of(fit).time(periods or 0)
 

@@ -1,4 +1,4 @@
-"""The records' own figures, to hold a fit against."""
+"""What every fit gives: the records' own figures to hold it against, its period, and what it found."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.result import Finding, PlottedResult
 
 # Chance alone seldom parts a fitted mean from that of its own records by this factor. Censoring, or a
 # misreading, does.
@@ -34,3 +35,22 @@ class Seen:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RecordsFit(PlottedResult):
+    """`notes` say how the records were read, and end with the `warnings`."""
+
+    seen: Seen
+    period: str
+    period_seconds: float | None
+    warnings: tuple[Finding, ...]
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "seen": self.seen.to_dict(),
+            "period_seconds": self.period_seconds,
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+        }

@@ -1,0 +1,130 @@
+"""The sentence for each thing that a fit may find in its records.
+
+Braces take a finding's facts. Backticks hold an option, with or without a value, which is spelt as the
+caller would type it.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...model.errors import option
+
+_READING = {
+    "unit of values": "Values were read in '{unit}'.",
+    "clock times": "Times such as 7:30 were read as hours and minutes.",
+    "empty condition": "There is no {column} in {rows}, which the fit leaves out. If an empty cell means 'as "
+    "above', fill it in.",
+    "near miss": "The {column} is spelt a little differently in {rows}, as {value!r:.60}, which the fit "
+    "leaves out. To keep them, write {column}~{wanted}.",
+    "placeholder": "The value {value:g} in {rows} is far from all others, which run from {least:g} to "
+    "{most:g}. If it means 'not recorded', add `missing {value:g}`.",
+    "many invalid": "{dropped:,} of {total:,} records were invalid and left out. If they are unlike the "
+    "others, the fit is biased.",
+}
+_JOBS = {
+    "past midnight": "The job ran past midnight in {rows}.",
+    "swapped times": "In {rows}, the end is before the start, and was taken to be on the next day. That "
+    "makes up to {hours:.3g} hours. Check that the two times are not swapped or mistyped.",
+    "total row": "The last duration is the sum of the others. If it is a total, delete its row.",
+    "open at latest time": "Jobs with no end were taken to be open at {time}, the latest time in these "
+    "records. Name another with `as_of`.",
+    "old open jobs": "There is no end in {rows}. Such jobs were taken to be open, though far older than "
+    "every finished one. If they are in fact done, fill in their ends.",
+    "mixed urgency": "Column {column!r:.40} calls some of these rows {word!r}, and they were fitted with the "
+    "others. If they are orders, fit each kind apart, with `where`: a scenario has one lead time for general "
+    "orders, and one for urgent ones.",
+}
+_LIVES = {
+    "running at latest time": "Each unit's last life was taken to be running at {time}, the latest time in "
+    "these records. Name another with `as_of`. If each unit has its own hour meter, add a row with its last "
+    "reading, and name that event with `running`.",
+    "one renewal": "The {events} was taken to make a unit new, with no failure.",
+    "several renewals": "The {events} were all taken to make a unit new, with no failure. Add any that is a "
+    "failure to `failure`, and any that replaces nothing to `running`.",
+    "events at one time": "Counted as one with another event of that unit at that time: {rows}.",
+    "time before first event": "The time before each unit's first event ({rows}) was left out, since the "
+    "start of that life is not known.",
+    "silent units": "The lives that begin at {rows} would still be running after up to {longest:,.4g} "
+    "periods, far longer than any other. If those units were retired, or have their own meters, add a row "
+    "for when each was last seen, and use `running`.",
+    "too many ages": "A scenario will refuse the {law} law as it stands: {problem}",
+}
+_TOO_LONG = (
+    "The {leader.family} law fits best, but is too long or too wide for a scenario: its mean is "
+    "{leader.mean_periods:,.3g} periods."
+)
+_FAR_APART = "The fitted mean, {mean:,.4g} periods, is far from the {seen:,.4g} of the {nouns.ended}."
+_LAWS = {
+    "rounded": "The times are rounded, so each length was fitted as an interval: k periods means more than "
+    "k - {width:.4g} and at most k.",
+    "zeros": "{count:,} of the durations are 0. They were fitted as shorter than the records can show: at "
+    "most {shortest:.4g} periods.",
+    "all within a day": "All the {nouns.ended} took under a day, which is at most one period.",
+    "one length": "All the {nouns.ended} took the same time, which says nothing of a law's shape.",
+    "mean unknown": _TOO_LONG + " No other comes close, so these records cannot tell the mean. Their own "
+    "table stands in, and is too short. Check the {nouns.unended}, or wait until more have ended.",
+    "second best law": _TOO_LONG + " The {taken} law fits about as well, and was taken.",
+    "poor fit": "Even the best law misses the records by up to {gap:.0%} of the {nouns.every}, which is more "
+    "than chance explains. They may be a mixture (see `where`); or use their own table.",
+    "rests on unended": _FAR_APART + " It rests on the {nouns.unended}: check that they are what they seem.",
+    "far from records": _FAR_APART + " The law suits them badly: look at the plot, and consider their own "
+    "table.",
+    "one far record": "One of the {nouns.ended} took {longest:,.4g} periods, longer than all the others "
+    "together. Check that it is no slip.",
+    "few records": "{count} {nouns.ended} are too few to tell the laws apart with confidence.",
+    "own table short": "An estimated {percent:.2g}% of {nouns.every} outlast all the {nouns.ended}, so the "
+    "records' own table is too short.",
+}
+_FAR_FROM_LIVES = (
+    "The fitted life, {mean:,.4g} periods, is far from the {seen.mean:,.4g} of the {seen.count:,} lives that "
+    "were seen from new to failed."
+)
+_WEAR = {
+    "numbered states": "The lowest state seen, {lowest}, was taken as new, and the highest, {highest}, as "
+    "failed. If that is not so, list them with `states`.",
+    "repair as noise": "What looks like a repair at {rows} was taken for noise, so later wear is lost. If "
+    "units were repaired, add `new_life true`.",
+    "noise as repair": "{noisy:,} of the {improvements:,} improvements look like noise, not repair ({rows}). "
+    "Each was taken for a new life, which can make the machine's life far too short. If readings wobble, add "
+    "`worst_so_far true`.",
+    "new lives": "A new life starts at {rows}.",
+    "worst so far": "Each unit's state is the worst that it has shown in its life, which raised {raised:,} "
+    "of {total:,} inspections. One reading that is too bad ends a state early, so strong noise makes lives "
+    "somewhat short.",
+    "repeated inspection": "Left out {rows}: the same inspection again.",
+    "already failed": "Left out {rows}: the unit had already failed.",
+    "gaps rounded": "There are thousands of different gaps, so they were rounded to three digits.",
+    "continuous time": "Not all gaps are whole periods, so wear was fitted in continuous time.",
+    "life too short": _FAR_FROM_LIVES + " Check how improvements were read, and whether a value means 'not "
+    "recorded'.",
+    "life too long": _FAR_FROM_LIVES + " No unit was watched for so long, so the fit reaches beyond the "
+    "records.",
+    "thin states": "Too little data for {states}: seen to be left fewer than {fewest} times. Merge it with a "
+    "neighbour (with fewer `edges`, or as in `states A,B=C,D`), or collect more.",
+}
+_IN_A_SCENARIO = {
+    "unit guessed": "The records show no unit, so 1 in them was taken to be {period}. Put the unit in the "
+    "column's name, as in 'Repair hours', and give `period {period}`.",
+    "unit unknown": "The records show no unit. Check that {own} is the scenario's {period}.",
+    "mostly rounding": "As recorded, these jobs took {seen.mean:.2g} of a period on average, but count as "
+    "{seen.mean_periods:.2g}, since a scenario rounds each one up. A shorter period would price them better. "
+    "If you shorten it, restate every rate for the new period.",
+    "states paired": "States were paired in order: {pairs}.",
+    "few units": "With only {count} units or lives, the interval tends to be too narrow.",
+    "law ruled out": "The records speak against the scenario's {kind} law; {best} fits better.",
+    "periods differ": "Check that these periods are all one length: {periods}.",
+    "taken as certain": "Taken as certain: {parts}.",
+}
+SENTENCES = _READING | _JOBS | _LIVES | _LAWS | _WEAR | _IN_A_SCENARIO
+
+
+def sentence(name: str, facts: Mapping[str, Any]) -> str:
+    # The backticks are found before the facts go in, so that a user's text stays text.
+    pieces = [piece.format_map(facts) for piece in SENTENCES[name].split("`")]
+    pieces[1::2] = map(_spelt, pieces[1::2])
+    return "".join(pieces)
+
+
+def _spelt(setting: str) -> str:
+    name, _, value = setting.partition(" ")
+    return option(name, True if value == "true" else value or None)

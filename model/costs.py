@@ -31,6 +31,8 @@ class Amount(StrEnum):
     general_orders = "general_orders"
     urgent_orders = "urgent_orders"
     shelf_periods = "shelf_periods"  # with a part on hand, and its maintenance not begun
+    inspections = "inspections"
+    expedited_orders = "expedited_orders"  # general orders that were hurried after a failure
 
 
 BY_STATE = (Amount.producing, Amount.producing_full, Amount.preventive_periods, Amount.preventive_jobs)
@@ -69,6 +71,8 @@ CHARGES = (
     Charge("general_order", Amount.general_orders, "general_order.cost", "planned orders"),
     Charge("urgent_order", Amount.urgent_orders, "urgent_order.cost", "urgent orders"),
     Charge("spare_holding", Amount.shelf_periods, "shelf.holding_cost", "holding a spare"),
+    Charge("inspection", Amount.inspections, "inspection.cost", "inspections"),
+    Charge("expediting", Amount.expedited_orders, "general_order.expedite_cost", "hurrying an order"),
 )
 
 COSTS = tuple(dict.fromkeys(charge.cost for charge in CHARGES))

@@ -13,7 +13,7 @@ from .errors import InputError
 from .laws import Law
 from .limits import MAX_LEVELS_TIMES_AGES
 from .overrides import with_overrides
-from .sections import Buffer, Corrective, Machine, Order, Preventive, Shelf
+from .sections import Buffer, Corrective, GeneralOrder, Inspection, Machine, Order, Preventive, Shelf
 from .units import Units
 from .wear import count_ages, hazards
 
@@ -47,9 +47,11 @@ class Scenario(Checked):
         buffer: `capacity`, `fill_rate`, `drain_rate`, `holding_cost` and `shortage_cost`.
         preventive: Work on a working machine: `cost_rate`, `duration`, and maybe a `cost` for each job.
         corrective: The same for a failed machine.
-        general_order: The `cost` and `lead_time` of the order that the policy places.
-        urgent_order: The same for the order at a failure with no order out.
+        general_order: The `cost` and `lead_time` of the order that the policy places. With an
+            `expedite_cost`, it is hurried if the machine fails while it is out.
+        urgent_order: The `cost` and `lead_time` of the order at a failure with no order out.
         shelf: `holding_cost`, if a part may wait on a shelf. Without one it is fitted when it comes.
+        inspection: `every` and maybe `cost`, if wear is seen only now and then.
 
     >>> import wearline
     >>> keys = wearline.load("paper").to_dict()
@@ -64,9 +66,10 @@ class Scenario(Checked):
     buffer: Buffer
     preventive: Preventive
     corrective: Corrective
-    general_order: Order
+    general_order: GeneralOrder
     urgent_order: Order
     shelf: Shelf | None = None
+    inspection: Inspection | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -114,6 +117,16 @@ class Scenario(Checked):
                 f"there are {self.wear_states:,} ages at each of {levels:,} buffer levels, and the limit is "
                 f"{MAX_LEVELS_TIMES_AGES:,} in all. Lengthen the period, or count stock in larger units.",
                 "machine.life",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _something_to_inspect(self) -> Self:
+        if self.inspection is not None and self.machine.life is not None:
+            raise InputError(
+                "with machine.life the wear is the age, which is always known, so there is nothing to "
+                "inspect. Take this section out, or describe the wear by grades.",
+                "inspection",
             )
         return self
 
@@ -225,6 +238,14 @@ def rules_in_words(line: Scenario) -> Iterator[str]:
     if line.buffer.capacity:
         restart = "restarts at once" if line.restarts_at_once else "waits until the buffer is empty"
         yield f"a mended machine {restart}"
+    if line.inspection is not None:
+        yield "wear is seen only at inspections, which take no time and make no mistake"
+    elif line.machine.life is None:
+        yield "wear is known at all times"
+    if line.general_order.expedite_cost is None:
+        yield "a machine that fails while its part is on order waits for that order"
+    else:
+        yield "an order is hurried if the machine fails while it is out"
 
 
 def require_scenario(given: object) -> None:

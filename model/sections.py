@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, Typ
 from .checked import Checked, Number, Whole
 from .errors import InputError
 from .laws import Law, as_law
-from .limits import MAX_CAPACITY, MAX_PRICE, MAX_RATE
+from .limits import MAX_CAPACITY, MAX_INSPECTION_INTERVAL, MAX_PRICE, MAX_RATE
 from .wear import as_state_names, as_wear_matrix, checked_life
 
 
@@ -119,6 +119,19 @@ class Order(Checked):
 
     cost: _Price
     lead_time: _Duration
+
+
+class GeneralOrder(Order):
+    """The order that the policy places. With an `expedite_cost`, it is hurried if the machine fails first."""
+
+    expedite_cost: _Price | None = None
+
+
+class Inspection(Checked):
+    """Wear is seen only at an inspection. `every` so many periods there is one, at this `cost`."""
+
+    every: Annotated[Whole, Field(ge=1, le=MAX_INSPECTION_INTERVAL)]
+    cost: _Price = 0.0
 
 
 class Shelf(Checked):

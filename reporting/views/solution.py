@@ -65,8 +65,7 @@ def _certificate(solution: Solution, words: Vocabulary) -> str:
 
 def _rules(scenario: Scenario) -> str:
     """What a claim to be the best holds under."""
-    *others, last = rules_in_words(scenario)
-    rules = f"{', '.join(others)}, and {last}" if others else last
+    rules = "; ".join(rules_in_words(scenario))
     advice = " To see whether keeping a spare pays, set shelf.holding_cost." if scenario.shelf is None else ""
     return f"That holds under this line's rules: {rules}.{advice}"
 

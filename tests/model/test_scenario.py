@@ -10,6 +10,7 @@ from scipy import stats
 import wearline
 from support import DATA, PAPER, exactly, fixed
 from wearline.files.scenario_file import FOLDER, as_toml, bundled_names
+from wearline.model.costs import costs_of
 from wearline.model.overrides import parse_settings
 from wearline.model.quantities import wear_bin_labels, wear_bins
 
@@ -55,6 +56,14 @@ PAPER_TEXT = (FOLDER / "paper.toml").read_text()
         ({"machine.restart": "now"}, "machine.restart: 'now' is not known. Choose 'when-empty' or 'at-once'"),
         ({"preventive.cost": [1, 2]}, "preventive.cost: there are 2 values"),
         ({"shelf.holding_cost": -1}, "shelf.holding_cost: -1 is too small"),
+        ({"inspection.every": 0}, "inspection.every: 0 is too small"),
+        ({"inspection.every": 2.5}, "inspection.every: 2.5 is not a whole number"),
+        ({"inspection.every": 10**6}, "inspection.every: 1000000 is too large. The limit is 100,000"),
+        ({"inspection.cost": 1}, "inspection.every: this key is missing"),
+        ({"inspection": {"every": 2, "cost": -1}}, "inspection.cost: -1 is too small"),
+        ({**AGED, "inspection.every": 2}, "inspection: with machine.life the wear is the age"),
+        ({"general_order.expedite_cost": -1}, "general_order.expedite_cost: -1 is too small"),
+        ({"urgent_order.expedite_cost": 1}, "urgent_order.expedite_cost: unknown key"),
         ({"shelf.holding": 1}, "shelf.holding: unknown key. Did you mean 'holding_cost'?"),
         ({"corrective.duration.law": "weibul"}, "Did you mean 'weibull'?"),
         ({"corrective.duration.law": "gamma"}, "corrective.duration.mean: this key is missing"),
@@ -155,6 +164,12 @@ def test_any_note_comes_back_from_the_text(tmp_path):
 def test_plant_rules_at_their_defaults_leave_the_keys_as_they_were():
     spelt_out = PAPER.replace({"machine.restart": "when-empty", "preventive.cost": 0, "corrective.cost": 0})
     assert spelt_out.to_dict() == tomllib.loads(PAPER_TEXT)
+
+
+def test_a_rule_that_costs_nothing_is_still_a_rule():
+    line = PAPER.replace({"inspection.every": 3, "general_order.expedite_cost": 0})
+    assert costs_of(line) == (*costs_of(PAPER), "inspection", "expediting")
+    assert wearline.Scenario(**line.to_dict()) == line != PAPER
 
 
 def test_a_life_law_and_a_matrix_replace_each_other():

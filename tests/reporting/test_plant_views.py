@@ -38,10 +38,10 @@ def test_a_limit_that_comes_back_at_many_levels_is_said_once():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({}, "fitted as soon as it comes, and a mended machine waits until the buffer is empty"),
+        ({}, "fitted as soon as it comes; a mended machine waits until the buffer is empty"),
         (
             {"shelf.holding_cost": 1, "machine.restart": "at-once"},
-            "shelf, and a mended machine restarts at once",
+            "shelf; a mended machine restarts at once",
         ),
     ],
 )

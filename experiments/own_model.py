@@ -1,8 +1,8 @@
-"""A user's own SimPy model on many lines. It has no exact figures, so each g is a simulated one."""
+"""The simulation of a study's lines: on the built-in model for a verdict, or on a user's own for a figure."""
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 from ..analytic.solver import asks_for_optimal
 from ..model.errors import InputError, warn
@@ -10,9 +10,19 @@ from ..model.policy import Policy, PolicyLike
 from ..model.scenario import Scenario
 from ..simulation.engines import engine_name, load_if_named, make_engine
 from ..simulation.run import Run
-from ..simulation.running.options import RunOptions
+from ..simulation.running.options import Length, RunOptions
 from ..simulation.running.runner import runner_for
 from ..simulation.simulate import DEFAULT_LENGTH, run_engine
+from ..validation.confirmation import confirm_cases
+from ..validation.verdict import Verdict
+
+
+class Outcome(NamedTuple):
+    """A line's run, and whether it agrees with the exact figures. A user's own model has none."""
+
+    run: Run
+    verdict: Verdict | None = None
+    reason: str = ""
 
 
 def own_model(engine: str | type | None) -> type | None:
@@ -35,6 +45,20 @@ def asks_the_solver(policy: PolicyLike | None) -> bool:
 
 
 def simulate_lines(
+    model: type | None,
+    lines: Iterable[tuple[Scenario, Policy]],
+    count: int,
+    options: RunOptions,
+    length: Length,
+) -> list[Outcome]:
+    """`length` is the default for the built-in model."""
+    if model:
+        return [Outcome(run) for run in _runs_of_own_model(model, lines, count, options)]
+    confirmations = confirm_cases(lines, count, options, length)
+    return [Outcome(each.run, each.verdict, each.reason) for each in confirmations]
+
+
+def _runs_of_own_model(
     model: type, lines: Iterable[tuple[Scenario, Policy]], count: int, options: RunOptions
 ) -> list[Run]:
     """All intervals hold together with the confidence asked for (Bonferroni).
@@ -59,10 +83,5 @@ def simulate_lines(
     return runs
 
 
-def clearly_differ(one: Run, other: Run) -> bool:
-    """Whether their intervals for g lie apart."""
-    return one.interval[1] < other.interval[0] or other.interval[1] < one.interval[0]
-
-
-def simulated_keys(run: Run) -> dict[str, Any]:
-    return {"g": run.mean, "interval": list(run.interval), "run": run.to_dict()}
+def lie_apart(one: tuple[float, float], other: tuple[float, float]) -> bool:
+    return one[1] < other[0] or other[1] < one[0]

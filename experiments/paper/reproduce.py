@@ -16,7 +16,7 @@ from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
 from ..sweep.grid import axes_of, points_of
 from ..sweep.point import Point, steps
-from ..sweep.points import confirm_points, solve_points
+from ..sweep.points import simulate_points, solve_points
 from .claims import PaperClaim, check_claims
 from .examples import EXAMPLES, Example, PrintedRow, printed_rows
 
@@ -124,7 +124,7 @@ def reproduce(
     grids = [_grid_of(example) for example in EXAMPLES]
     with Workers(options.workers, options.scheduler) as pool:
         solved = solve_points(pool, base, list(itertools.chain(*grids)), None, options.progress)
-    points = iter(confirm_points(base, solved, options))
+    points = iter(simulate_points(base, solved, options))
     examples = [
         SolvedExample(**vars(example), rows=tuple(itertools.islice(points, len(grid))))
         for example, grid in zip(EXAMPLES, grids, strict=True)

@@ -12,18 +12,18 @@ from ...model.costs import SAME_COST
 from ...model.errors import InputError
 from ...model.policy import Policy, PolicyLike, as_policy
 from ...model.result import Frozen, Progress
-from .case import ExactCase
+from .case import Case
 from .suite import Suite, Variation, no_case_is_possible
 
 
 @dataclass(frozen=True, eq=False)
-class ExactStress:
-    base: ExactCase
-    cases: tuple[ExactCase, ...]
+class Cases:
+    base: Case
+    cases: tuple[Case, ...]
     skipped: Mapping[str, str]  # the reason, by name
 
     @property
-    def worst_case(self) -> ExactCase:
+    def worst_case(self) -> Case:
         return max(self.cases, key=lambda case: case.g)
 
 
@@ -47,9 +47,17 @@ class HeldPolicy:
             raise InputError(error.problem, error.key, variation.name) from None
 
 
-def exact_stress(
-    suite: Suite, policy: PolicyLike | None = None, progress: Progress | None = None
-) -> ExactStress:
+def held_cases(suite: Suite, policy: PolicyLike | None) -> Cases:
+    """The held policy in each case, with its figures left to a simulation."""
+    held = HeldPolicy(suite.base, policy)
+    base, *cases = (
+        Case(**vars(variation), policy=held.on(variation), g=math.nan, cycle_length=math.nan)
+        for variation in (suite.base, *suite.variations)
+    )
+    return Cases(base, tuple(cases), Frozen(suite.skipped))
+
+
+def exact_stress(suite: Suite, policy: PolicyLike | None = None, progress: Progress | None = None) -> Cases:
     """The held policy's cost, and the best policy, in each case of a suite from `build_suite`."""
     held = HeldPolicy(suite.base, policy)
     base = _solve_case(suite.base, held)
@@ -66,10 +74,10 @@ def exact_stress(
             skipped[variation.name] = refusal.problem
     if not cases:
         raise no_case_is_possible(skipped)
-    return ExactStress(base, tuple(cases), Frozen(skipped))
+    return Cases(base, tuple(cases), Frozen(skipped))
 
 
-def _solve_case(variation: Variation, held: HeldPolicy) -> ExactCase:
+def _solve_case(variation: Variation, held: HeldPolicy) -> Case:
     policy = held.on(variation)
     problem = Problem(variation.scenario)
     evaluation = assess(problem, policy)
@@ -84,7 +92,7 @@ def _solve_case(variation: Variation, held: HeldPolicy) -> ExactCase:
         best_g = g
     if not _is_dearer(g, best_g) and not _is_dearer(best_g, g):
         best_g = g
-    return ExactCase(
+    return Case(
         **vars(variation),
         policy=policy,
         g=g,
@@ -99,12 +107,12 @@ def _is_dearer(cost: float, other: float) -> bool:
     return cost - other > SAME_COST * abs(other)
 
 
-def least_worst_regret(cases: Sequence[ExactCase]) -> tuple[Policy, float]:
+def least_worst_regret(cases: Sequence[Case]) -> tuple[Policy, float]:
     """Among the policy held in the first case and each case's best. The held one wins a tie."""
     held = cases[0].policy
     held_regret = max(case.regret for case in cases)
     # Each rival's worst regret so far. It drops out once that is as bad as the held policy's.
-    rivals = {case.best_policy: 0.0 for case in cases if case.best_policy != held}
+    rivals = {case.best_policy: 0.0 for case in cases if case.best_policy and case.best_policy != held}
     for case in cases:
         if not rivals:
             break
@@ -118,7 +126,7 @@ def least_worst_regret(cases: Sequence[ExactCase]) -> tuple[Policy, float]:
     return as_policy(cases[0].scenario, safest), rivals[safest]
 
 
-def _regret(problem: Problem, case: ExactCase, policy: Policy) -> float:
+def _regret(problem: Problem, case: Case, policy: Policy) -> float:
     try:
         g = g_of(problem, as_policy(case.scenario, policy))
     except InputError:  # It needs a shelf that this line lacks, or has no one average cost here.

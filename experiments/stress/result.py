@@ -1,5 +1,6 @@
 """A stress test's findings."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from ...model.policy import Policy
 from ...model.result import PlottedResult
 from ...validation.verdict import Verdict, worst
+from ..own_model import lie_apart
 from .case import StressCase
 from .risk import Risk
 from .suite import DURATION_LABELS
@@ -17,9 +19,9 @@ class StressTest(PlottedResult):
     """What one policy costs as planned, and in each other case.
 
     Attributes:
-        policy: The policy that was held.
+        policy: The policy that was held. Unless `policy_was_given`, it is the best for the built-in model.
         seed: Gives the same simulations again.
-        confidence: Of all the verdicts together, and of each figure of risk.
+        confidence: Of all the verdicts or intervals together, and of each figure of risk.
         base: The line as planned. A case has `name`, `scenario`, `laws`, the held policy's exact `g`,
             `best_policy`, `best_g`, `regret`, and a simulated `run` with its `verdict` and `reason`.
         cases: The others.
@@ -28,6 +30,8 @@ class StressTest(PlottedResult):
         safest_regret: That regret.
         risks: Total cost and lost output over `horizon` periods, in the base and in the worst case.
         long_risks: The same over a year, or ten lives. Empty if `horizon` is that long already.
+        model: The name of your own class, if any. Each `g` is then simulated and has an `interval`. There
+            is no verdict, best policy, regret or risk.
 
     >>> import wearline
     >>> test = wearline.stress(wearline.load("paper"), families=["regular"], precision="1%", seed=0)
@@ -41,15 +45,23 @@ class StressTest(PlottedResult):
     base: StressCase
     cases: tuple[StressCase, ...]
     skipped: Mapping[str, str]
-    safest_policy: Policy
-    safest_regret: float
-    risks: tuple[Risk, ...]
-    long_risks: tuple[Risk, ...]
+    policy_was_given: bool
+    model: str | None = None
+    safest_policy: Policy | None = None
+    safest_regret: float = math.nan
+    risks: tuple[Risk, ...] = ()
+    long_risks: tuple[Risk, ...] = ()
 
     @property
-    def verdict(self) -> Verdict:
+    def verdict(self) -> Verdict | None:
         """The worst of the cases' verdicts."""
-        return worst(case.verdict for case in (self.base, *self.cases))
+        verdicts = [case.verdict for case in (self.base, *self.cases) if case.verdict]
+        return worst(verdicts) if verdicts else None
+
+    @property
+    def clearly_changed(self) -> list[StressCase]:
+        """The cases whose interval lies apart from the base's."""
+        return [case for case in self.cases if lie_apart(case.interval, self.base.interval)]
 
     @property
     def worst_case(self) -> StressCase:
@@ -58,8 +70,8 @@ class StressTest(PlottedResult):
 
     @property
     def horizon(self) -> int:
-        """The periods that `risks` look ahead."""
-        return self.risks[0].horizon
+        """The periods that `risks` look ahead, or 0 if there are none."""
+        return self.risks[0].horizon if self.risks else 0
 
     @property
     def matters_most(self) -> str | None:
@@ -69,12 +81,16 @@ class StressTest(PlottedResult):
 
     @property
     def furthest_alone(self) -> StressCase | None:
-        """Of the cases that change one duration, the one furthest from the planned g."""
-        alone = [case for case in self.cases if case.duration in DURATION_LABELS]
+        """Of the cases that change one duration, the one furthest from the planned g.
+
+        A simulated g counts only if it has clearly changed.
+        """
+        cases = self.clearly_changed if self.model else self.cases
+        alone = [case for case in cases if case.duration in DURATION_LABELS]
         return max(alone, key=lambda case: abs(case.g - self.base.g), default=None)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        keys = {
             "verdict": self.verdict,
             "g": self.base.g,
             **self.policy.to_dict(),
@@ -84,6 +100,11 @@ class StressTest(PlottedResult):
             "skipped": [{"name": name, "reason": reason} for name, reason in self.skipped.items()],
             "worst_case": self.worst_case.name,
             "matters_most": self.matters_most,
+        }
+        if self.safest_policy is None:
+            interval = list(self.base.interval)
+            return keys | {"model": self.model, "interval": interval, "confidence": self.confidence}
+        return keys | {
             "safest_policy": {**self.safest_policy.to_dict(), "worst_regret": self.safest_regret},
             "risk": _risk_keys(self.risks),
             "long_risk": _risk_keys(self.long_risks) if self.long_risks else None,

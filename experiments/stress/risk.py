@@ -12,7 +12,7 @@ from ...model.arrays import Floats
 from ...model.result import Frozen
 from ...model.scenario import Scenario
 from ...simulation.horizon import histories
-from .case import ExactCase
+from .case import Case
 
 MAX_HORIZON = 100_000
 _PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
@@ -69,7 +69,7 @@ def long_horizon(scenario: Scenario, life: float, horizon: int) -> int | None:
     return to_two_digits if to_two_digits > horizon else None
 
 
-def risk_over(case: ExactCase, horizon: int, seed: int, confidence: float) -> Risk:
+def risk_over(case: Case, horizon: int, seed: int, confidence: float) -> Risk:
     lives_in_a_history = horizon / case.cycle_length
     count = int(np.clip(_LIVES_IN_ALL_HISTORIES / lives_in_a_history, _FEWEST_HISTORIES, _MOST_HISTORIES))
     costs, lost = histories(case.scenario, case.policy, horizon, count, np.random.default_rng(seed))

@@ -1,11 +1,11 @@
 """`stress`: what one policy really costs when durations, wear or prices are not as assumed."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
-from ...model.result import Frozen
 from ...model.scenario import Scenario
 from ...simulation.running.options import (
     VERDICT_CONFIDENCE,
@@ -17,14 +17,12 @@ from ...simulation.running.options import (
     case_seed,
     with_run_keywords,
 )
-from ...validation.confirmation import confirm_cases
-from ..own_model import asks_the_solver, own_model, simulate_lines
-from .case import StressCase
-from .exact import ExactStress, HeldPolicy, exact_stress, least_worst_regret
+from ..own_model import Outcome, asks_the_solver, own_model, simulate_lines
+from .case import Case, StressCase
+from .exact import exact_stress, held_cases, least_worst_regret
 from .result import StressTest
 from .risk import MAX_HORIZON, Risk, long_horizon, risk_over
-from .simulated import SimulatedCase, SimulatedStressTest
-from .suite import Suite, build_suite
+from .suite import build_suite
 
 _DEFAULT_LENGTH = Length(5 * 10**9, Precision(0.001, relative=True), may_give_up=True, budget=4 * 10**10)
 _DEFAULT_HORIZON = 250
@@ -44,7 +42,7 @@ def stress(
     engine: type | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
     **run: Unpack[RunKeywords],
-) -> StressTest | SimulatedStressTest:
+) -> StressTest:
     """Hold a policy fixed while the durations change shape and keep their means.
 
     Args:
@@ -65,7 +63,7 @@ def stress(
 
     Returns:
         A `StressTest`: each case's exact g, regret and verdict, the worst case, and the risk.
-        With an `engine`, a `SimulatedStressTest`: each case's simulated g and its interval.
+        With an `engine`, each g is simulated and has an `interval`.
 
     >>> import wearline
     >>> line = wearline.load("paper")
@@ -74,65 +72,53 @@ def stress(
     ('general_order: mean x 1.5', True)
     """
     options = RunOptions.checked(confidence, **run)
-    seed = options.seed
     horizon = as_count(horizon, "horizon", MAX_HORIZON)
     suite = build_suite(scenario, families, durations, spreads, scales, against)
-    if model := own_model(engine):
-        if horizon != _DEFAULT_HORIZON:
-            raise InputError(f"a model of your own gets no risk table. Leave out {option('horizon')}.")
-        return _stress_own_model(model, suite, policy, options)
+    model = own_model(engine)
+    if model and horizon != _DEFAULT_HORIZON:
+        raise InputError(f"a model of your own gets no risk table. Leave out {option('horizon')}.")
 
-    exact = exact_stress(suite, policy, options.progress)
-    solved = (exact.base, *exact.cases)
-    lines = [(case.scenario, case.policy) for case in solved]
-    confirmations = confirm_cases(lines, len(lines), options, _DEFAULT_LENGTH)
-    base, *cases = (
-        StressCase(**vars(case), run=found.run, verdict=found.verdict, reason=found.reason)
-        for case, found in zip(solved, confirmations, strict=True)
-    )
-
-    safest_policy, safest_regret = least_worst_regret(solved)
-    longer = long_horizon(scenario, base.cycle_length, horizon)
-    return StressTest(
+    held = held_cases(suite, policy) if model else exact_stress(suite, policy, options.progress)
+    every_case = (held.base, *held.cases)
+    lines = [(case.scenario, case.policy) for case in every_case]
+    outcomes = simulate_lines(model, lines, len(lines), options, _DEFAULT_LENGTH)
+    base, *cases = map(_with_outcome, every_case, outcomes)
+    test = StressTest(
         policy=base.policy,
-        seed=seed,
+        seed=options.seed,
         confidence=confidence,
         base=base,
         cases=tuple(cases),
-        skipped=exact.skipped,
+        skipped=held.skipped,
+        policy_was_given=not asks_the_solver(policy),
+        model=model.__name__ if model else None,
+    )
+    return test if model else _with_regret_and_risk(test, horizon)
+
+
+def _with_outcome(case: Case, outcome: Outcome) -> StressCase:
+    run, verdict, reason = outcome
+    if verdict is None:
+        case = replace(case, g=run.mean, cycle_length=run.measures["cycle_length"].mean)
+    return StressCase(**vars(case), run=run, verdict=verdict, reason=reason)
+
+
+def _with_regret_and_risk(test: StressTest, horizon: int) -> StressTest:
+    safest_policy, safest_regret = least_worst_regret((test.base, *test.cases))
+    longer = long_horizon(test.base.scenario, test.base.cycle_length, horizon)
+    return replace(
+        test,
         safest_policy=safest_policy,
         safest_regret=safest_regret,
-        risks=_risks(exact, horizon, seed, confidence),
-        long_risks=_risks(exact, longer, seed, confidence) if longer else (),
+        risks=_risks(test, horizon),
+        long_risks=_risks(test, longer) if longer else (),
     )
 
 
-def _stress_own_model(
-    model: type, suite: Suite, policy: PolicyLike | None, options: RunOptions
-) -> SimulatedStressTest:
-    held = HeldPolicy(suite.base, policy)
-    variations = [suite.base, *suite.variations]
-    lines = [(variation.scenario, held.on(variation)) for variation in variations]
-    runs = simulate_lines(model, lines, len(lines), options)
-    base, *cases = (
-        SimulatedCase(**vars(variation), run=run) for variation, run in zip(variations, runs, strict=True)
-    )
-    return SimulatedStressTest(
-        model=model.__name__,
-        policy=held.planned,
-        policy_was_given=not asks_the_solver(policy),
-        seed=options.seed,
-        confidence=options.confidence,
-        base=base,
-        cases=tuple(cases),
-        skipped=Frozen(suite.skipped),
-    )
-
-
-def _risks(exact: ExactStress, horizon: int, seed: int, confidence: float) -> tuple[Risk, ...]:
+def _risks(test: StressTest, horizon: int) -> tuple[Risk, ...]:
     """For the base and the worst case, with seeds that no confirmation has used."""
-    first_free = len(exact.cases) + 1
+    first_free = len(test.cases) + 1
     return tuple(
-        risk_over(case, horizon, case_seed(seed, number), confidence)
-        for number, case in enumerate((exact.base, exact.worst_case), first_free)
+        risk_over(case, horizon, case_seed(test.seed, number), test.confidence)
+        for number, case in enumerate((test.base, test.worst_case), first_free)
     )

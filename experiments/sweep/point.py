@@ -40,7 +40,10 @@ class Choices:
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """The line with some `values` changed, its policy, and that policy's exact `g`."""
+    """The line with some `values` changed, its policy, and that policy's `g`.
+
+    That is exact, unless it `is_simulated` with a model of your own.
+    """
 
     values: Mapping[str, float]
     g: float
@@ -54,6 +57,12 @@ class Point:
     run: Run | None = None
     verdict: Verdict | None = None
     reason: str = ""
+    is_simulated: bool = False
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Of the simulated g. With no run, the exact g is both ends."""
+        return self.run.interval if self.run else (self.g, self.g)
 
     @property
     def name(self) -> str:
@@ -73,17 +82,14 @@ class Point:
         """Whether the two policies agree wherever both lines can get to, whatever their sizes."""
         return self.choices.agree_with(other.choices)
 
-    def limits_to_dict(self) -> dict[str, Any]:
-        return {
+    def to_dict(self) -> dict[str, Any]:
+        keys: dict[str, Any] = {**self.values, "g": self.g}
+        if self.run and self.is_simulated:
+            simulated = {"interval": list(self.interval), "run": self.run.to_dict()}
+            return keys | self.run.policy.to_dict() | simulated
+        keys |= {
             "control_limits": self.control_limits and list(self.control_limits),
             "maintenance_limits": self.maintenance_limits and list(self.maintenance_limits),
-        }
-
-    def to_dict(self) -> dict[str, Any]:
-        keys = {
-            **self.values,
-            "g": self.g,
-            **self.limits_to_dict(),
             "optimal_g": self.optimal_g,
             "proven_best": self.proven_best,
         }

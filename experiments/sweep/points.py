@@ -1,4 +1,4 @@
-"""Solving a line at many points, and confirming each by simulation."""
+"""Solving a line at many points, and simulating each."""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ from ...model.result import Frozen, Progress
 from ...model.scenario import Scenario, require_scenario
 from ...simulation.running.options import Length, Precision, RunOptions
 from ...simulation.running.workers import Workers
-from ...validation.confirmation import confirm_cases
+from ..own_model import simulate_lines
 from .grid import Values, axes_of, points_of
 from .point import Choices, Point, name_of
 
@@ -67,15 +67,20 @@ def solve_points(
     return solved
 
 
-def confirm_points(scenario: Scenario, points: list[Point], options: RunOptions) -> list[Point]:
-    found = confirm_cases(lines_at(scenario, points), len(points), options, DEFAULT_LENGTH)
-    return [
-        replace(point, run=each.run, verdict=each.verdict, reason=each.reason)
-        for point, each in zip(points, found, strict=True)
-    ]
+def simulate_points(
+    scenario: Scenario, points: Sequence[Point], options: RunOptions, model: type | None = None
+) -> list[Point]:
+    """With a user's own `model`, each run's g takes the place of the exact figures."""
+    outcomes = simulate_lines(model, _lines_at(scenario, points), len(points), options, DEFAULT_LENGTH)
+    simulated = []
+    for point, (run, verdict, reason) in zip(points, outcomes, strict=True):
+        if model:
+            point = replace(point, g=run.mean, is_simulated=True, optimal_g=None, proven_best=None)
+        simulated.append(replace(point, run=run, verdict=verdict, reason=reason))
+    return simulated
 
 
-def lines_at(scenario: Scenario, points: Sequence[Point]) -> Iterator[tuple[Scenario, Policy]]:
+def _lines_at(scenario: Scenario, points: Sequence[Point]) -> Iterator[tuple[Scenario, Policy]]:
     """Each point's line and policy, one at a time, since a line can take megabytes."""
     for point in points:
         line = _quietly_changed(scenario, point.values)

@@ -11,26 +11,28 @@ from ...model.scenario import Scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
-from ..own_model import asks_the_solver, own_model, simulate_lines
+from ..own_model import asks_the_solver, lie_apart, own_model
 from .grid import Values, axes_of, points_of
 from .point import Point, steps
-from .points import cheapest, confirm_points, lines_at, solve_points
+from .points import cheapest, simulate_points, solve_points
 from .sensitivity import sensitivity
-from .simulated import SimulatedPoint, SimulatedSweep
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Sweep(PlottedResult):
-    """A line's exact g and policy at each point of a grid.
+    """A line's g and policy at each point of a grid.
 
     Attributes:
         axes: The values of each key that was varied.
         rows: A point for each combination; the last key changes fastest. A point has `values`, `g`,
-            `control_limits` and `maintenance_limits`, and if it was validated, `run`, `verdict` and `reason`.
+            `control_limits` and `maintenance_limits`, and if it was simulated, `run` and `interval`.
+            If it was validated, it has a `verdict` and its `reason`.
         sensitivity: What one more unit of each price adds to g, for the scenario as it was given.
         seed: Of the simulations. None if there were none.
-        confidence: Of all the verdicts together.
+        confidence: Of all the verdicts together, or of all the intervals.
         scenario: The line before any key was varied.
+        model: The name of your own class, if any. Each g is then simulated, and `sensitivity` is empty.
+        policy_was_given: If not, each point has the best policy for the built-in model.
 
     >>> import wearline
     >>> found = wearline.sweep(wearline.load("paper"), {"buffer.shortage_cost": [3, 27]})
@@ -44,6 +46,8 @@ class Sweep(PlottedResult):
     seed: int | None
     confidence: float
     scenario: Scenario
+    model: str | None = None
+    policy_was_given: bool = False
 
     @property
     def best(self) -> Point:
@@ -51,9 +55,18 @@ class Sweep(PlottedResult):
         return cheapest(self.rows)
 
     @property
+    def contenders(self) -> list[Point]:
+        """The points that may truly be the cheapest: `best`, and those whose interval meets its own."""
+        best = self.best
+        if not self.model:
+            return [best]
+        return [point for point in self.rows if not lie_apart(point.interval, best.interval)]
+
+    @property
     def verdict(self) -> Verdict | None:
         """The worst of the points' verdicts, or None if they were not validated."""
-        return None if self.seed is None else worst(point.verdict for point in self.rows if point.verdict)
+        verdicts = [point.verdict for point in self.rows if point.verdict]
+        return worst(verdicts) if verdicts else None
 
     @property
     def steps(self) -> list[dict[str, Any]]:
@@ -62,14 +75,16 @@ class Sweep(PlottedResult):
         return steps(self.rows, len(last_axis))
 
     def to_dict(self) -> dict[str, Any]:
-        rows = [point.to_dict() | step for point, step in zip(self.rows, self.steps, strict=True)]
-        return {
-            "rows": rows,
-            "best": rows[self.rows.index(self.best)],
-            "sensitivity": dict(self.sensitivity),
-            "verdict": self.verdict,
-            "seed": self.seed,
-        }
+        keys: dict[str, Any]
+        if self.model:
+            contenders = set(self.contenders)
+            rows = [point.to_dict() | {"may_be_cheapest": point in contenders} for point in self.rows]
+            keys = {"model": self.model, "confidence": self.confidence}
+        else:
+            rows = [point.to_dict() | step for point, step in zip(self.rows, self.steps, strict=True)]
+            keys = {"sensitivity": dict(self.sensitivity)}
+        best = rows[self.rows.index(self.best)]
+        return {"rows": rows, "best": best, **keys, "verdict": self.verdict, "seed": self.seed}
 
 
 @with_run_keywords
@@ -82,7 +97,7 @@ def sweep(
     engine: type | str | None = None,
     confidence: float = VERDICT_CONFIDENCE,
     **run: Unpack[RunKeywords],
-) -> Sweep | SimulatedSweep:
+) -> Sweep:
     """Vary numeric keys of a scenario, and find the cheapest point.
 
     Args:
@@ -97,7 +112,7 @@ def sweep(
 
     Returns:
         A `Sweep`: each point's exact g and limits, the `best` point, and g's `sensitivity` to each price.
-        With an `engine`, a `SimulatedSweep`: each point's simulated g and its interval.
+        With an `engine`, each g is simulated and has an `interval`.
 
     >>> import wearline
     >>> found = wearline.sweep(wearline.load("paper"), {"buffer.capacity": "0:8:1"})
@@ -111,31 +126,23 @@ def sweep(
         raise InputError(
             f"a model of your own has no exact figure to confirm. Leave out {option('validate', True)}."
         )
-    if not (validate or model) and (options.periods, options.precision) != (None, None):
+    simulates = validate or model is not None
+    if not simulates and (options.periods, options.precision) != (None, None):
         raise InputError(
             f"nothing is simulated without {option('validate', True)}. "
             f"Add it, or leave out {option('periods')} and {option('precision')}."
         )
     with Workers(options.workers, options.scheduler) as pool:
         rows = solve_points(pool, scenario, points_of(axes), policy, options.progress)
-    if model:
-        runs = simulate_lines(model, lines_at(scenario, rows), len(rows), options)
-        return SimulatedSweep(
-            model=model.__name__,
-            axes=Frozen(axes),
-            rows=tuple(SimulatedPoint(point.values, run) for point, run in zip(rows, runs, strict=True)),
-            policy_was_given=not asks_the_solver(policy),
-            seed=options.seed,
-            confidence=confidence,
-            scenario=scenario,
-        )
-    if validate:
-        rows = confirm_points(scenario, rows, options)
+    if simulates:
+        rows = simulate_points(scenario, rows, options, model)
     return Sweep(
         axes=Frozen(axes),
         rows=tuple(rows),
-        sensitivity=sensitivity(scenario, policy, axes),
-        seed=options.seed if validate else None,
+        sensitivity=Frozen({}) if model else sensitivity(scenario, policy, axes),
+        seed=options.seed if simulates else None,
         confidence=confidence,
         scenario=scenario,
+        model=model.__name__ if model else None,
+        policy_was_given=not asks_the_solver(policy),
     )

@@ -38,15 +38,17 @@ _PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 def plots(test: StressTest) -> Iterator[Plot]:
     words = Vocabulary(test.base.scenario)
     yield Plot(
-        "regret",
-        "How far each case moves g, and what re-optimising for it would save.",
+        "cases" if test.model else "regret",
+        "How far each case moves the simulated g, with the case's own interval."
+        if test.model
+        else "How far each case moves g, and what re-optimising for it would save.",
         partial(_draw_cases, test, words),
         (7.0, 1.6 + 0.22 * min(len(test.cases) + 1, _MOST_BARS)),
     )
     if any(case.family for case in test.cases):
         yield Plot(
             "spread",
-            "g against each duration's spread: exact lines, and simulated points with intervals.",
+            "g against each duration's spread. The points with intervals are simulated.",
             partial(_draw_spreads, test, words),
             (7.0, 7.0),
         )
@@ -56,12 +58,12 @@ def plots(test: StressTest) -> Iterator[Plot]:
         partial(_draw_laws, test, words),
         (7.0, 6.0),
     )
-    risks = test.long_risks or test.risks
-    yield Plot(
-        "cost_distribution",
-        f"The distribution of total cost over {words.time(risks[0].horizon)}, in the base and worst case.",
-        partial(_draw_cost_distribution, risks, words),
-    )
+    if risks := test.long_risks or test.risks:
+        yield Plot(
+            "cost_distribution",
+            f"The distribution of total cost over {words.time(risks[0].horizon)}, as planned and at worst.",
+            partial(_draw_cost_distribution, risks, words),
+        )
 
 
 def _look(index: int) -> dict[str, Any]:
@@ -80,23 +82,29 @@ def _notable_cases(test: StressTest) -> list[StressCase]:
 def _draw_cases(test: StressTest, words: Vocabulary, ax: Axes) -> None:
     cases = _notable_cases(test)
     places = range(len(cases))
-    changes, regrets = panels(ax, columns=(1, 1))
-    changes.barh(places, [case.g - test.base.g for case in cases], color=BLUE)
+    shown = [ax] if test.model else panels(ax, columns=(1, 1))
+    changes = shown[0]
+    widths = np.nan_to_num([case.run.half_width for case in cases], posinf=np.nan) if test.model else None
+    changes.barh(places, [case.g - test.base.g for case in cases], xerr=widths, color=BLUE)
     changes.axvline(0, color=INK, linewidth=0.8)
     changes.set_yticks(places, [plain(case.name) for case in cases], fontsize=9)
     count = len(test.cases) + 1
     left_out = f"\n({len(cases)} of {count} cases)" if count > len(cases) else ""
-    changes.set_title(f"Change in g{left_out}")
-
-    regrets.barh(places, [case.regret for case in cases], color=ORANGE)
-    regrets.set(title="Regret", yticks=[])
-    if not any(case.regret for case in cases):
-        note = "None: the policy held\nis best in every case"
-        regrets.text(0.5, 0.5, note, ha="center", va="center", transform=regrets.transAxes)
-        regrets.set_xticks([])
-    for panel in (changes, regrets):
+    changes.set_title(f"Change in {'simulated g' if test.model else 'g'}{left_out}")
+    if not test.model:
+        _draw_regrets(cases, shown[1])
+    for panel in shown:
         panel.set(xlabel=plain(words.rate_unit), ylim=(len(cases) - 0.4, -0.6))
         panel.grid(axis="y", visible=False)
+
+
+def _draw_regrets(cases: Sequence[StressCase], ax: Axes) -> None:
+    ax.barh(range(len(cases)), [case.regret for case in cases], color=ORANGE)
+    ax.set(title="Regret", yticks=[])
+    if not any(case.regret for case in cases):
+        note = "None: the policy held\nis best in every case"
+        ax.text(0.5, 0.5, note, ha="center", va="center", transform=ax.transAxes)
+        ax.set_xticks([])
 
 
 def _draw_spreads(test: StressTest, words: Vocabulary, ax: Axes) -> None:

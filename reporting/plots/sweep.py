@@ -49,13 +49,12 @@ def draw_line(key: str, points: Sequence[Point], title: str, words: Vocabulary, 
     bottom.sharex(top)
 
     is_marked = len(ranked) <= _MOST_POINTS_MARKED
-    sns.lineplot(
-        x=x, y=g, color=BLUE, marker="o" if is_marked else None, label="exact g", legend=False, ax=top
-    )
+    name = "simulated g" if points[0].is_simulated else "exact g"
+    sns.lineplot(x=x, y=g, color=BLUE, marker="o" if is_marked else None, label=name, legend=False, ax=top)
     runs = [(point.values[key], point.run.mean, point.run.half_width) for point in ranked if point.run]
     if finite := [run for run in runs if np.isfinite(run).all()]:
         where, means, widths = np.transpose(finite)
-        top.errorbar(where, means, widths, fmt="_", color=INK, capsize=3, label="simulated")
+        top.errorbar(where, means, widths, fmt="_", color=INK, capsize=3, label="simulated interval")
     top.plot(x[g.argmin()], g.min(), "*", color=RED, markersize=13, label="cheapest")
     bottom.plot(x[1:], increments, color=ORANGE, marker="s" if is_marked else None, ms=4, label="increment")
 
@@ -115,5 +114,7 @@ def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axe
     ax.invert_yaxis()
     ax.tick_params(axis="y", rotation=0)
     title = "g, and where the policy changes" if len(keys) == 2 else "The least g over the other keys"
+    if sweep.model:
+        title += plain(f"\n(simulated with {sweep.model}; the table has the intervals)")
     ax.set(title=title, xlabel=plain(across), ylabel=plain(up))
     legend_below(ax, 2)

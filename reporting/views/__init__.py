@@ -35,8 +35,6 @@ VIEWS = {
     "Reproduction": "reproduction",
     "Resampling": "resampling",
     "Run": "run",
-    "SimulatedStressTest": "simulated_stress",
-    "SimulatedSweep": "simulated_sweep",
     "Solution": "solution",
     "StressTest": "stress",
     "Sweep": "sweep",

@@ -13,7 +13,7 @@ from ...model.formats import percent
 from ..policy_words import limits_in_full, policy_label
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
-from .cases import tally_of_verdicts, unproven_note
+from .cases import own_model_notes, simulated_cells, tally_of_verdicts, unproven_note
 
 _FIGURES = {"mean": "mean", "p05": "5th percentile", "p50": "median", "p95": "95th percentile"}
 _RISK_DIGITS = 4
@@ -21,30 +21,14 @@ _RISK_DIGITS = 4
 
 def summarise(test: StressTest) -> Summary:
     words = Vocabulary(test.base.scenario)
-    cases = (test.base, *test.cases)
-    costs = [case.g for case in cases]
-    verdicts = {case.name: (case.verdict, case.reason) for case in cases}
+    skipped = [{"case": name, "reason": why} for name, why in test.skipped.items()]
     return Summary(
-        "Stress test",
-        f"With {words.policy(test.policy)}, g is {words.rate_and_yearly(test.base.g)} as planned, and from "
-        f"{words.cost(min(costs))} to {words.short_rate(max(costs))} when stressed.",
-        {
-            "verdicts": tally_of_verdicts(verdicts, test.confidence, test.seed),
-            "regret": "A case's regret is what re-optimising for it would save.",
-            **unproven_note(sum(not case.proven_best for case in cases), "cases"),
-        },
+        f"Stress test of {test.model}" if test.model else "Stress test",
+        _finding(test, words),
+        _notes(test),
         [
-            Table(
-                "cases",
-                f"Cases ({words.rate_unit}; a number after a family is its spread: sd / mean)",
-                [_case_row(case) for case in cases],
-                shown=("case", "g", "low", "high", "verdict", "best_policy", "best_g", "regret"),
-                too_wide=("low", "high", "best_g"),
-                labels={"best_policy": "best limits"},
-            ),
-            Table(
-                "skipped", "Skipped", [{"case": name, "reason": why} for name, why in test.skipped.items()]
-            ),
+            _case_table(test, words),
+            Table("skipped", "Skipped", skipped),
             *_risk_tables(test, words),
             Table("laws", "The laws that were changed, in periods", list(_law_rows(test)), in_terminal=False),
         ],
@@ -52,17 +36,59 @@ def summarise(test: StressTest) -> Summary:
     )
 
 
-def _case_row(case: StressCase) -> dict[str, Any]:
+def _finding(test: StressTest, words: Vocabulary) -> str:
+    costs = [case.g for case in (test.base, *test.cases)]
+    span = f"{words.cost(min(costs))} to {words.short_rate(max(costs))} when stressed"
+    held = words.policy(test.policy)
+    if test.model:
+        planned = words.estimate(test.base.g, test.base.run.half_width)
+        return f"With {held}, {test.model} costs {planned} as planned, and from about {span}."
+    return f"With {held}, g is {words.rate_and_yearly(test.base.g)} as planned, and from {span}."
+
+
+def _notes(test: StressTest) -> dict[str, str]:
+    cases = (test.base, *test.cases)
+    if test.model:
+        runs = [case.run for case in cases]
+        return own_model_notes(test.model, runs, test.confidence, test.policy_was_given) | {
+            "left out": "Regret and the risk tables are left out: they come from the built-in model."
+        }
+    verdicts = {case.name: (case.verdict, case.reason) for case in cases if case.verdict}
+    return {
+        "verdicts": tally_of_verdicts(verdicts, test.confidence, test.seed),
+        "regret": "A case's regret is what re-optimising for it would save.",
+        **unproven_note(sum(not case.proven_best for case in cases), "cases"),
+    }
+
+
+def _case_table(test: StressTest, words: Vocabulary) -> Table:
+    title = f"Cases ({words.rate_unit}; a number after a family is its spread: sd / mean)"
+    changed = set(test.clearly_changed)
+    rows = [_case_row(case, case in changed) for case in (test.base, *test.cases)]
+    if test.model:
+        return Table("cases", title, rows, too_wide=("warned",))
+    return Table(
+        "cases",
+        title,
+        rows,
+        shown=("case", "g", "low", "high", "verdict", "best_policy", "best_g", "regret"),
+        too_wide=("low", "high", "best_g"),
+        labels={"best_policy": "best limits"},
+    )
+
+
+def _case_row(case: StressCase, has_changed: bool) -> dict[str, Any]:
     best = case.best_policy
+    simulated = simulated_cells(case.run, case.verdict)
+    if best is None:
+        return {"case": case.name, "simulated_g": case.g, **simulated, "differs_from_base": has_changed}
     return {
         "case": case.name,
         "g": case.g,
-        "low": case.run.interval[0],
-        "high": case.run.interval[1],
+        **simulated,
         "best_g": case.best_g,
         "best_limits": limits_in_full(best.control_limits, best.maintenance_limits),
         "regret": case.regret,
-        "verdict": case.verdict,
         **{f"spread_{name}": spread for name, spread in case.spreads.items()},
         "best_policy": policy_label(best, Vocabulary(case.scenario)),
     }
@@ -96,15 +122,7 @@ def _risk_rows(risks: tuple[Risk, ...]) -> Iterator[dict[str, Any]]:
 
 
 def _closing(test: StressTest, words: Vocabulary) -> dict[str, str]:
-    worst = test.worst_case
-    saving = (words.amount(worst.regret)) if worst.regret else "nothing"
-    opening = (
-        "The worst case is" if worst.g > test.base.g else "No case costs more than planned. The dearest is"
-    )
-    lines = {
-        "worst case": f"{opening} '{worst.name}': g = {words.rate(worst.g)}{_change(test, worst)}. "
-        f"Re-optimising would save {saving} there."
-    }
+    lines = {"worst case": _worst_case(test, words)}
     alone = test.furthest_alone
     if alone and math.isclose(alone.g, test.base.g, rel_tol=SAME_COST):
         lines["matters most"] = "No duration moves g when it is changed alone."
@@ -113,15 +131,37 @@ def _closing(test: StressTest, words: Vocabulary) -> dict[str, str]:
             f"The duration that matters most is the {DURATION_LABELS[alone.duration]}: alone, it moves g "
             f"as far as {words.short_rate(alone.g)}{_change(test, alone)}. Measure that one first."
         )
-    held = "That is the policy held."
-    if test.safest_policy != test.policy:
-        own_regret = max(case.regret for case in (test.base, *test.cases))
-        held = f"The policy held has {words.amount(own_regret)}."
-    lines["safest"] = (
-        f"The least worst regret, {words.amount(test.safest_regret)}, "
-        f"comes with {words.policy(test.safest_policy)}. {held}"
-    )
+    if test.safest_policy:
+        held = "That is the policy held."
+        if test.safest_policy != test.policy:
+            own_regret = max(case.regret for case in (test.base, *test.cases))
+            held = f"The policy held has {words.amount(own_regret)}."
+        lines["safest"] = (
+            f"The least worst regret, {words.amount(test.safest_regret)}, "
+            f"comes with {words.policy(test.safest_policy)}. {held}"
+        )
     return lines
+
+
+def _worst_case(test: StressTest, words: Vocabulary) -> str:
+    worst = test.worst_case
+    is_dearer = worst.g > test.base.g
+    if not test.model:
+        opening = "The worst case is" if is_dearer else "No case costs more than planned. The dearest is"
+        saving = words.amount(worst.regret) if worst.regret else "nothing"
+        return (
+            f"{opening} '{worst.name}': g = {words.rate(worst.g)}{_change(test, worst)}. "
+            f"Re-optimising would save {saving} there."
+        )
+    if all(case.g == test.base.g for case in test.cases):
+        return (
+            f"Every case gave the very same figure. Does {test.model} draw its own durations, "
+            "in place of the scenario's? Then it was not stressed."
+        )
+    opening = "No case is shown to cost more than planned. The dearest is"
+    if is_dearer and worst in test.clearly_changed:
+        opening = "The worst case seen is"
+    return f"{opening} '{worst.name}', at {words.estimate(worst.g, worst.run.half_width)}."
 
 
 def _change(test: StressTest, case: StressCase) -> str:

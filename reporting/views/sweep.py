@@ -11,29 +11,31 @@ from ...model.scenario import Scenario
 from ..policy_words import limits_in_full, parts_label
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
-from .cases import tally_of_verdicts, unproven_note
+from .cases import own_model_notes, simulated_cells, tally_of_verdicts, unproven_note
 
 
 def summarise(sweep: Sweep) -> Summary:
     words = Vocabulary(sweep.scenario)
     best = sweep.best
     rows = point_rows(sweep.rows, sweep.steps, sweep.scenario)
-    shown = [
-        *sweep.axes,
-        "g",
-        "policy",
-        *(["verdict"] if sweep.verdict else []),
-        "increment",
-        "policy_changed",
-    ]
-    which = f"cheapest of {len(rows):,} points" if len(rows) > 1 else "only point"
     policy = Vocabulary(sweep.scenario, best.wear_states).policy(_policy_of(best))
+    if sweep.model and best.run:
+        estimate = words.estimate(best.g, best.run.half_width)
+        finding = f"The lowest simulated g of {sweep.model} is {estimate}, at {best.name}, with {policy}."
+        contenders = set(sweep.contenders)
+        for row, point in zip(rows, sweep.rows, strict=True):
+            row["may_be_cheapest"] = point in contenders
+        shown = ["simulated_g", "low", "high", "policy", "may_be_cheapest"]
+    else:
+        which = f"cheapest of {len(rows):,} points" if len(rows) > 1 else "only point"
+        finding = f"The {which} is {best.name}, at {words.g(best.g)}, with {policy}."
+        shown = ["g", "policy", *(["verdict"] if sweep.verdict else []), "increment", "policy_changed"]
     title = f"Points (g in {words.rate_unit})" if words.has_units else "Points"
     return Summary(
-        "Sweep",
-        f"The {which} is {best.name}, at {words.g(best.g)}, with {policy}.",
+        f"Sweep of {sweep.model}" if sweep.model else "Sweep",
+        finding,
         _notes(sweep),
-        [Table("sweep", title, rows, shown, labels={"policy": "limits"})],
+        [Table("sweep", title, rows, [*sweep.axes, *shown], labels={"policy": "limits"})],
     )
 
 
@@ -46,9 +48,13 @@ def point_rows(
         parts = [limits for limits in (point.control_limits, point.maintenance_limits) if limits]
         in_full = "(a table)" if point.table else limits_in_full(*parts)
         label = "(a table)" if point.table else parts_label(parts, words)
-        row = {**point.values, "g": point.g, "control_limits": in_full}
+        row = {
+            **point.values,
+            "simulated_g" if point.is_simulated else "g": point.g,
+            "control_limits": in_full,
+        }
         if point.run:
-            row |= {"low": point.run.interval[0], "high": point.run.interval[1], "verdict": point.verdict}
+            row |= simulated_cells(point.run, point.verdict)
         rows.append({**row, **step, "policy": label})
     return rows
 
@@ -64,6 +70,11 @@ def _notes(sweep: Sweep) -> dict[str, str]:
     for key, values in sweep.axes.items():
         if len(values) > 2 and best.values[key] in (min(values), max(values)):
             notes.setdefault("edge", f"That is at an end of the range of {key}.")
+    if sweep.model:
+        if ties := len(sweep.contenders) - 1:
+            notes["ties"] = f"The runs cannot tell it from {ties:,} of the other points."
+        runs = [point.run for point in sweep.rows if point.run]
+        return notes | own_model_notes(sweep.model, runs, sweep.confidence, sweep.policy_was_given)
     slopes = ", ".join(f"{key} {number(slope)}" for key, slope in sweep.sensitivity.items())
     notes["sensitivity"] = f"At the base point, one more unit of each price adds this to g: {slopes}."
     notes |= unproven_note(sum(point.proven_best is False for point in sweep.rows), "points")

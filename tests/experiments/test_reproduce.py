@@ -64,7 +64,7 @@ def test_six_tables_and_six_figures(found):
 
 
 def test_another_matrix_gets_the_same_comparison_and_other_answers(monkeypatch):
-    monkeypatch.setattr(module, "confirm_points", lambda scenario, points, options: points)
+    monkeypatch.setattr(module, "simulate_points", lambda scenario, points, options: points)
     other = PAPER.replace({"machine.transitions.0": [0.7, 0.1, 0.1, 0.05, 0.02, 0.02, 0.01]})
     found = wearline.reproduce(other, workers=1)
     assert not found.reconstructed and not any(row.matches for row in found.published)

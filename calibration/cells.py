@@ -1,17 +1,14 @@
 """What all the fits do with cells: lists in options, values for "not recorded", units, and odd values."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
 
 import numpy as np
 
 from ..files.tables.numerals import is_number, label_key, split_unit, to_number
 from ..files.tables.records import Records
-from ..files.tables.sheet import Cell, as_cell, shown
+from ..files.tables.sheet import Cell, Reading, as_cell, shown
 from ..model.arrays import Flags, Floats, Ints
-
-Listed: TypeAlias = str | Sequence[float] | Sequence[str]
-Values: TypeAlias = float | Listed | None
+from .options import Columns, FitOptions, Listed, Values
 
 # What people and databases write where they have no value.
 _PLACEHOLDERS = (0, -1, -9, -99, -999, -9_999, 99, 999, 9_999, 99_999, 999_999)
@@ -20,9 +17,21 @@ _FEWEST_TO_COMPARE_WITH = 5
 _SLIP_SHARE = 0.1
 
 
-def items(given: Listed) -> list[Cell]:
+def open_records(
+    options: FitOptions, names: Sequence[str], optional: Sequence[str] = (), stack: str | None = None
+) -> Records:
+    sheet = None if options.sheet is None else str(options.sheet)
+    reading = Reading(sheet, options.decimal, options.encoding, options.dates, options.separator)
+    return Records(options.file, names, reading, options.where, options.drop_invalid, optional, stack)
+
+
+def column_names(given: Columns) -> list[str]:
+    return [shown(name) for name in items(given)]
+
+
+def items(given: Listed | Columns) -> list[Cell]:
     """A list, or text with commas between its items."""
-    listed = given.split(",") if isinstance(given, str) else np.ravel(given).tolist()
+    listed = given.split(",") if isinstance(given, str) else np.ravel(np.array(given)).tolist()
     return [as_cell(item) for item in listed]
 
 

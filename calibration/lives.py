@@ -1,26 +1,33 @@
 """The law of a machine's life, from a log of failures and planned replacements."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from ..files.tables.conditions import Where
 from ..files.tables.numerals import label_key
-from ..files.tables.records import Records, RecordsLike
-from ..files.tables.sheet import Cell, Reading, listing, shown
+from ..files.tables.records import Records
+from ..files.tables.sheet import Cell, listing
 from ..model.arrays import Flags, Floats, Ints
 from ..model.errors import InputError, option, suggest
 from ..model.result import finding
 from ..model.wear import checked_life
-from .cells import Values, but_zero, erase_missing, items, leave_out_missing, unit_codes, values_in
+from .cells import (
+    but_zero,
+    column_names,
+    erase_missing,
+    leave_out_missing,
+    open_records,
+    unit_codes,
+    values_in,
+)
 from .durations.jobs import implausibly_old
 from .durations.ranking import Nouns, fit_lengths
 from .durations.result import LawFit
-from .timeline import PeriodLike, Timeline, read_moments
+from .options import LifeOptions, taking
+from .timeline import Timeline, read_moments
 
 _LIVES = Nouns("lives", "failed lives", "lives that were replaced or still run")
 # Twice the gain in log-likelihood that a machine which does not age shows once in 20, half of it each way.
@@ -78,44 +85,12 @@ class _Renewals:
     failed: Flags
 
 
-def fit_life(
-    file: RecordsLike,
-    *,
-    unit: str | Sequence[str] = "unit",
-    time: str = "time",
-    event: str = "event",
-    failure: Values = "failure",
-    running: Values = None,
-    as_of: float | str | None = None,
-    where: Where = None,
-    period: PeriodLike = None,
-    missing: Values = None,
-    drop_invalid: bool = False,
-    sheet: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    encoding: str | None = None,
-) -> LifeFit:
+@taking(LifeOptions)
+def fit_life(options: LifeOptions) -> LifeFit:
     """Fit laws to the lives in a log of failures and planned replacements.
 
     A life runs from one event of a unit to its next. One that ends in a planned replacement, or that still
     runs, is censored: the machine would have lasted longer. The time before a unit's first event is left out.
-
-    Args:
-        file: A CSV, TSV or XLSX file, or a pandas DataFrame. Its columns go by name, or by number from 1.
-        unit: The column that names the machine or part, or several that do so together.
-        time: The column of dates, or of running times.
-        event: The column that says what happened.
-        failure: The event, or a list of them, that means a failure. Any other is a planned replacement.
-        running: An event that only says that the unit still ran, such as an inspection or a meter reading.
-            With it, and no `as_of`, each unit is followed up to its own last row.
-        as_of: When the last lives still ran. By default, the latest time in the rows that are used.
-        where: The rows to use, as {"part": "seal"} or as texts: "part=seal", "event!=test", "text~seal".
-        period: The length of a model period: a number in the records' unit, or with dates one such as "8h".
-        missing: A value, or a list of them, that means "not recorded".
-        drop_invalid: Leave out invalid rows and name them, in place of stopping.
-        sheet, separator, decimal, dates, encoding: How the file is read, as for `fit_durations`.
 
     Returns:
         A `LifeFit`, whose `best` is a law for `machine.life`.
@@ -127,19 +102,21 @@ def fit_life(
     >>> fit.n, fit.censored, fit.wears_out
     (5, 1, True)
     """
-    unit_columns = [shown(name) for name in items(unit)]
-    time = str(time)
-    event = str(event)
-    reading = Reading(sheet, decimal, encoding, dates, separator)
-    records = Records(file, [*unit_columns, time, event], reading, where, drop_invalid)
-    leave_out_missing(records, time, but_zero(values_in(missing)))
-    erase_missing(records, event, values_in(missing))
+    unit_columns = column_names(options.unit)
+    time = str(options.time)
+    event = str(options.event)
+    as_of = options.as_of
+    records = open_records(options, [*unit_columns, time, event])
+    leave_out_missing(records, time, but_zero(values_in(options.missing)))
+    erase_missing(records, event, values_in(options.missing))
     records.reject(records.blank(event), event, "names no event", "Say whether it was a failure")
     units = unit_codes(records, unit_columns)
-    times = read_moments(records, [time], period)
+    times = read_moments(records, [time], options.period)
     moments = times.values[0]
     records.reject(np.isnan(moments), time, times.complaint)
-    failed, only_seen = _kinds_of_event(records, event, values_in(failure), values_in(running))
+    failed, only_seen = _kinds_of_event(
+        records, event, values_in(options.failure), values_in(options.running)
+    )
 
     if as_of is not None:
         too_late = moments > times.moment(as_of)

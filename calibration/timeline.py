@@ -16,8 +16,7 @@ from ..files.tables.sheet import Cell, words
 from ..model.arrays import Flags, Floats
 from ..model.errors import InputError, option
 from .cells import read_quantities
-
-PeriodLike = float | str | None
+from .options import Moment, PeriodLike
 
 # In a column's name, these words say what its plain numbers count.
 _TITLE_UNITS = {"seconds", "minutes", "mins", "hour", "hours", "hrs", "day", "days", "week", "weeks"}
@@ -69,14 +68,14 @@ class Timeline:
         nearly_whole = np.isclose(periods, periods.round(), rtol=1e-9, atol=1e-7)
         return np.where(nearly_whole, periods.round(), periods)
 
-    def moment(self, as_of: float | str) -> float:
+    def moment(self, as_of: Moment) -> float:
         """A time that the user gave, in the unit of `values`."""
         dated = self.written is Written.DATE
         try:
             if dated:
                 moment = datetime.datetime.fromisoformat(str(as_of))
                 return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
-            value = float(as_of) if self.written is Written.NUMBER else _seconds_in(str(as_of))
+            value = float(str(as_of)) if self.written is Written.NUMBER else _seconds_in(str(as_of))
         except (TypeError, ValueError):
             value = math.nan
         if math.isfinite(value):

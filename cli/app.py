@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Abort, Exit, Option, Typer
 from typer.core import TyperGroup
 
-from . import exact, fit, library, resample, simulated, studies
+from . import exact, fit, library, simulated, studies
 from .options import examples, with_groups
 from .output import say
 
@@ -28,7 +28,7 @@ _EXAMPLES: dict[Callable[..., None], list[str]] = {
         "sweep --vary buffer.holding_cost=0.1:1.7:0.2 --validate",
     ],
     studies.reproduce: ["reproduce", "reproduce authors-matrix.toml"],
-    resample.resample: ["fit example plant", "resample workshop --records plant/records.toml"],
+    fit.resample: ["fit example plant", "resample workshop --records plant/records.toml"],
 }
 
 

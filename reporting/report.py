@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 
 from ..files.scenario_file import as_toml
-from ..files.tables.spreadsheet import csv_bytes
+from ..files.tables.delimited import csv_bytes
 from ..model.result import Result, as_json
 from ..model.scenario import Scenario
 from .output_folder import replace_contents

@@ -6,7 +6,8 @@ from ...files.tables.clocks import DAY, HOUR, clock_column_seconds
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats
 from ...model.errors import InputError, option
-from ..timeline import PeriodLike, Timeline, Written, dated_timeline, holds_dates, is_clock, read_moments
+from ..options import PeriodLike
+from ..timeline import Timeline, Written, dated_timeline, holds_dates, is_clock, read_moments
 
 # A job from 09:40 to 09:30 may be a slip. Past this length, swapping its ends would give a shorter job.
 _LONG_NIGHT = 12 * HOUR

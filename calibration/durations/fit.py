@@ -1,16 +1,14 @@
 """The law of a duration, from work orders or delivery records."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ...files.tables.conditions import Where
 from ...files.tables.header import ONLY_COLUMN
-from ...files.tables.records import Records, RecordsLike
-from ...files.tables.sheet import Reading, folded, shown
+from ...files.tables.records import Records
+from ...files.tables.sheet import folded, shown
 from ...model.errors import InputError, option
 from ...model.result import Finding, finding
-from ..cells import Values, values_in
-from ..timeline import PeriodLike
+from ..cells import open_records
+from ..options import Columns, DurationOptions, taking
 from .ends import possible_columns
 from .jobs import jobs_from_column, jobs_from_ends, read_status
 from .ranking import Nouns, fit_lengths
@@ -41,44 +39,9 @@ class DurationFit(LawFit):
     urgency_note: Finding | None = None  # one of the notes, and a warning once the fit is used as a lead time
 
 
-def fit_durations(
-    file: RecordsLike,
-    *,
-    column: str | None = None,
-    start: str | Sequence[str] | None = None,
-    end: str | Sequence[str] | None = None,
-    censored: str | None = None,
-    as_of: float | str | None = None,
-    blank_end: str | None = None,
-    where: Where = None,
-    period: PeriodLike = None,
-    missing: Values = None,
-    drop_invalid: bool = False,
-    sheet: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    encoding: str | None = None,
-) -> DurationFit:
+@taking(DurationOptions)
+def fit_durations(options: DurationOptions) -> DurationFit:
     """Fit the geometric, Weibull, gamma and lognormal laws to repair times or lead times.
-
-    Args:
-        file: A CSV, TSV or XLSX file, or a pandas DataFrame. Its columns go by name, or by number from 1.
-        column: The durations. Not needed if there is only one column, or with `start` and `end`.
-        start: When each job began. "Date,From" joins a column of dates and one of times of day.
-        end: When it ended, in the same way. A job with no end is still open, unless it is said to be closed.
-        censored: A column that says whether a job is still open: yes or no, open or closed.
-        as_of: When the jobs with no end were open. By default, the latest time in the rows that are used.
-        blank_end: What an empty end means where no status says: "open", or "missing" to leave the job out.
-        where: The rows to use, as {"kind": "repair"} or as texts: "kind=repair", "kind!=test", "status~done".
-        period: The length of a model period: a number in the records' unit, or with dates one such as "8h".
-        missing: A value, or a list of them, that means "not recorded".
-        drop_invalid: Leave out invalid rows and name them, in place of stopping.
-        sheet: The sheet of a workbook, if several could be meant.
-        separator: "comma", "semicolon", "tab", "space" or one sign, if the file leaves it in doubt.
-        decimal: "point" or "comma", if 1,234 is ambiguous.
-        dates: "dmy", "mdy" or "ymd", if 03/04/2026 is ambiguous.
-        encoding: Such as "cp1250", if letters come out wrong.
 
     Returns:
         A `DurationFit`, whose `best` is a law for a scenario.
@@ -88,21 +51,18 @@ def fit_durations(
     >>> fit.n, fit.best.law, round(fit.best.mean_periods, 2)
     (7, 'geometric', 2.38)
     """
-    _check_choices(column, start, end, as_of, blank_end)
-    reading = Reading(sheet, decimal, encoding, dates, separator)
-    censored = None if censored is None else str(censored)
+    _check_choices(options)
+    censored = None if options.censored is None else str(options.censored)
     status_columns = [censored] if censored else []
-    if start is None or end is None:
-        column = str(column or ONLY_COLUMN)
-        records = Records(file, [column, *status_columns], reading, where, drop_invalid)
-        jobs = jobs_from_column(records, column, read_status(records, censored), period, values_in(missing))
+    if options.start is None:
+        column = str(options.column or ONLY_COLUMN)
+        records = open_records(options, [column, *status_columns])
+        jobs = jobs_from_column(records, column, read_status(records, censored), options)
     else:
-        start = _joined(start)
-        end = _joined(end)
-        optional = [*possible_columns(start), *possible_columns(end)]
-        records = Records(file, status_columns, reading, where, drop_invalid, optional)
-        status = read_status(records, censored)
-        jobs = jobs_from_ends(records, start, end, status, period, values_in(missing), as_of, blank_end)
+        start = _joined(options.start)
+        end = _joined(options.end)
+        records = open_records(options, status_columns, [*possible_columns(start), *possible_columns(end)])
+        jobs = jobs_from_ends(records, start, end, read_status(records, censored), options)
     if urgency_note := _mixed_urgency(records):
         records.notes.append(urgency_note)
     used = records.used
@@ -110,20 +70,24 @@ def fit_durations(
     return replace(fit, urgency_note=urgency_note)
 
 
-def _joined(columns: str | Sequence[str]) -> str:
+def _joined(columns: Columns) -> str:
     return ",".join(map(str, columns)) if isinstance(columns, list | tuple) else str(columns)
 
 
-def _check_choices(column: object, start: object, end: object, as_of: object, blank_end: object) -> None:
+def _check_choices(options: DurationOptions) -> None:
     both_ends = f"{option('start')} and {option('end')}"
-    if (start is None) != (end is None) or (start is not None and column is not None):
+    if (options.start is None) != (options.end is None) or (
+        options.start is not None and options.column is not None
+    ):
         raise InputError(f"name either one column of durations with {option('column')}, or both {both_ends}.")
-    if blank_end not in (None, "open", "missing"):
-        raise InputError(f"{blank_end!r:.60} will not do. Write open or missing.", option("blank_end"))
-    if start is None and (as_of is not None or blank_end is not None):
+    if options.blank_end not in (None, "open", "missing"):
+        raise InputError(
+            f"{options.blank_end!r:.60} will not do. Write open or missing.", option("blank_end")
+        )
+    if options.start is None and (options.as_of is not None or options.blank_end is not None):
         raise InputError(
             f"this applies only to jobs with no end. Use it with {both_ends}.",
-            option("blank_end" if as_of is None else "as_of"),
+            option("blank_end" if options.as_of is None else "as_of"),
         )
 
 

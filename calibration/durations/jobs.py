@@ -1,7 +1,6 @@
 """From work orders to jobs: how long each took, or how long it has been open."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -12,8 +11,9 @@ from ...files.tables.records import Records
 from ...files.tables.sheet import Cell, words
 from ...model.arrays import Flags, Floats
 from ...model.errors import InputError, option
-from ..cells import but_zero, erase_missing, leave_out_missing, warn_of_placeholder
-from ..timeline import PeriodLike, Timeline, Written, holds_dates, read_lengths
+from ..cells import but_zero, erase_missing, leave_out_missing, values_in, warn_of_placeholder
+from ..options import DurationOptions
+from ..timeline import Timeline, Written, holds_dates, read_lengths
 from .ends import are_times_of_day, columns_in, read_ends
 
 # Jobs that are older than every finished one decide the fit if they add this share to all the time spent,
@@ -79,10 +79,8 @@ def _meaning(cell: Cell) -> _Says:
     return _Says.OPEN if is_open else _Says.CLOSED
 
 
-def jobs_from_column(
-    records: Records, column: str, status: Status, period: PeriodLike, missing: Sequence[Cell]
-) -> Jobs:
-    leave_out_missing(records, column, missing)
+def jobs_from_column(records: Records, column: str, status: Status, options: DurationOptions) -> Jobs:
+    leave_out_missing(records, column, values_in(options.missing))
     if holds_dates(records, column):
         raise InputError(
             f"these are dates, not durations. Name two columns of dates, with {option('start')} and "
@@ -90,7 +88,7 @@ def jobs_from_column(
             f"column '{column}'",
             records.source,
         )
-    times = read_lengths(records, [column], period)
+    times = read_lengths(records, [column], options.period)
     lengths = times.values[0]
     fix = f"Correct the row, or name the value with {option('missing')} if it means 'not recorded'"
     records.reject(np.isnan(lengths), column, times.complaint, fix)
@@ -103,16 +101,8 @@ def jobs_from_column(
     return Jobs(times, lengths, status.open)
 
 
-def jobs_from_ends(
-    records: Records,
-    start: str,
-    end: str,
-    status: Status,
-    period: PeriodLike,
-    missing: Sequence[Cell],
-    as_of: float | str | None,
-    blank_end: str | None,
-) -> Jobs:
+def jobs_from_ends(records: Records, start: str, end: str, status: Status, options: DurationOptions) -> Jobs:
+    missing = values_in(options.missing)
     start_columns = columns_in(records, start)
     end_columns = columns_in(records, end)
     for name in start_columns:
@@ -122,10 +112,10 @@ def jobs_from_ends(
         erase_missing(records, name, missing)
     end_column = own_end_columns[0]
     no_end = records.blank(end_column)
-    if blank_end == "missing":
+    if options.blank_end == "missing":
         records.leave_out(no_end & ~status.open, "no end was recorded")
 
-    times = read_ends(records, start_columns, end_columns, no_end, period)
+    times = read_ends(records, start_columns, end_columns, no_end, options.period)
     began, ended = times.values
     records.reject(ended < began, end_column, "is before the start, so the duration is negative")
     _reject_ends_that_are_needed(records, end_column, no_end, status, times)
@@ -133,16 +123,16 @@ def jobs_from_ends(
     if not no_end.any():
         return Jobs(times, ended - began, status.open)
 
-    if as_of is None:
+    if options.as_of is None:
         # The end of a job that is still open is only a plan.
         known = np.r_[began[records.used], ended[records.used & ~status.open]]
         now = float(np.nanmax(known))
         records.note("open at latest time", time=times.show(now))
     else:
-        now = times.moment(as_of)
+        now = times.moment(options.as_of)
         records.reject(no_end & (began > now), start_columns[0], f"is after the time of {option('as_of')}")
     jobs = Jobs(times, np.where(no_end, now, ended) - began, status.open | no_end)
-    if blank_end is None:
+    if options.blank_end is None:
         _ask_about_old_jobs(records, jobs, in_doubt=no_end & ~status.open)
     return jobs
 

@@ -1,22 +1,19 @@
 """The wear matrix, from inspections."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ...files.tables import wide as stacked
-from ...files.tables.conditions import Where
 from ...files.tables.numerals import is_number
-from ...files.tables.records import Records, RecordsLike
-from ...files.tables.sheet import Reading, shown
+from ...files.tables.records import Records
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError, option
 from ...model.wear import as_state_names
-from ..cells import Listed, Values, items, values_in, warn_of_dropped_rows
+from ..cells import column_names, open_records, warn_of_dropped_rows
+from ..options import WearOptions, taking
 from ..result import RecordsFit, Seen
-from ..timeline import PeriodLike
 from .chain import Chain
 from .chain_intervals import entry_intervals
 from .checks import FEW_EXITS, compare_with_lives_seen, exits, refuse_what_cannot_be_fitted
@@ -94,53 +91,9 @@ class WearFit(RecordsFit):
         }
 
 
-def fit_wear(
-    file: RecordsLike,
-    *,
-    unit: str | Sequence[str] = "unit",
-    time: str = "time",
-    state: str = "state",
-    wide: bool = False,
-    before: str | None = None,
-    edges: Listed | None = None,
-    states: Listed | None = None,
-    period: PeriodLike = None,
-    adjacent: bool = False,
-    new_life: bool = False,
-    worst_so_far: bool = False,
-    timed_failures: bool = False,
-    confidence: float = 0.95,
-    where: Where = None,
-    missing: Values = None,
-    drop_invalid: bool = False,
-    sheet: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    dates: str | None = None,
-    encoding: str | None = None,
-) -> WearFit:
+@taking(WearOptions)
+def fit_wear(options: WearOptions) -> WearFit:
     """Fit a wear matrix to inspections, by maximum likelihood.
-
-    Args:
-        file: A CSV, TSV or XLSX file, or a pandas DataFrame. Its columns go by name, or by number from 1.
-        unit: The column that names the machine or part, or several that do so together.
-        time: The column of dates, or of running times.
-        state: The column of grades or readings.
-        wide: There is one row a unit, and one column a time, with that time as its name.
-        before: The column of earlier states, if each row is a pair of inspections. `time` is then the gap.
-        edges: The readings at which each worse state begins. The last is failure.
-        states: The grades from new to failed; "B=C" makes two of them one state.
-        period: The length of a model period: a number in the records' unit, or with dates one such as "8h".
-        adjacent: Allow steps to the next state only.
-        new_life: A state that improves is a repair, and starts a new life.
-        worst_so_far: Readings are noisy, so a unit's state is the worst that it has shown in this life.
-            With `new_life` too, only a large and lasting improvement is a repair.
-        timed_failures: Failures are recorded when they happen, not found at the next inspection.
-        confidence: That of the intervals.
-        where: The rows to use, as {"site": "north"} or as texts: "site=north", "site!=test", "text~pump".
-        missing: A value, or a list of them, that means "not recorded".
-        drop_invalid: Leave out invalid rows and name them, in place of stopping.
-        sheet, separator, decimal, dates, encoding: How the file is read, as for `fit_durations`.
 
     Returns:
         A `WearFit`, whose `transitions` is a matrix for a scenario.
@@ -151,23 +104,21 @@ def fit_wear(
     >>> wearline.fit_wear(rounds, states="good,worn,failed").transitions.tolist()
     [[0.5, 0.5, 0.0], [0.0, 0.5, 0.5], [0.0, 0.0, 1.0]]
     """
+    confidence = options.confidence
     if not 0 < confidence < 1:
         raise InputError(f"{confidence:g} is no probability. Use a value such as 0.95.", option("confidence"))
-    given = InspectionColumns(
-        [shown(name) for name in items(unit)], str(time), str(state), None if before is None else str(before)
-    )
-    reading = Reading(sheet, decimal, encoding, dates, separator)
-    records, columns = _open(file, given, wide, reading, where, drop_invalid)
-    history, times, grades = read_history(records, columns, period, values_in(missing), edges, states)
-    lives = cut_into_lives(records, history, grades, new_life, worst_so_far)
-    chain = Chain(as_moves(records, lives, times, len(grades.names), adjacent), adjacent, timed_failures)
+    records, columns = _open(options)
+    history, times, grades = read_history(records, columns, options)
+    lives = cut_into_lives(records, history, grades, options.new_life, options.worst_so_far)
+    moves = as_moves(records, lives, times, len(grades.names), options.adjacent)
+    chain = Chain(moves, options.adjacent, options.timed_failures)
     refuse_what_cannot_be_fitted(chain, grades.names, records.source)
     if chain.continuous:
         records.note("continuous time")
     step = chain.best_step()
     transitions = chain.over_a_period(step)
     seen = Seen(0)
-    if before is None:  # Pairs show only the lives that are shorter than a gap.
+    if options.before is None:  # Pairs show only the lives that are shorter than a gap.
         seen = compare_with_lives_seen(records, lives, times, len(transitions) - 1, _mean_life(transitions))
     warn_of_dropped_rows(records)
     return WearFit(
@@ -187,25 +138,20 @@ def fit_wear(
     )
 
 
-def _open(
-    file: RecordsLike,
-    given: InspectionColumns,
-    wide: bool,
-    reading: Reading,
-    where: Where,
-    drop_invalid: bool,
-) -> tuple[Records, InspectionColumns]:
+def _open(options: WearOptions) -> tuple[Records, InspectionColumns]:
     """The records, and the columns that they turn out to have."""
-    if wide and given.before is not None:
+    before = None if options.before is None else str(options.before)
+    given = InspectionColumns(column_names(options.unit), str(options.time), str(options.state), before)
+    if options.wide and given.before is not None:
         raise InputError(f"{option('wide', True)} and {option('before')} are two layouts. Give one of them.")
-    if wide:
-        records = Records(file, given.units, reading, where, drop_invalid, stack=given.state)
+    if options.wide:
+        records = open_records(options, given.units, stack=given.state)
         return records, InspectionColumns(given.units, stacked.TIME, stacked.VALUE)
     names = [given.time, given.state] + ([] if given.before is None else [given.before])
     if given.before is not None and given.units == ["unit"]:  # Pairs need no unit.
-        records = Records(file, names, reading, where, drop_invalid, optional=given.units)
+        records = open_records(options, names, optional=given.units)
         return records, given if records.header.has("unit") else replace(given, units=[])
-    return Records(file, [*given.units, *names], reading, where, drop_invalid), given
+    return open_records(options, [*given.units, *names]), given
 
 
 def _mean_life(transitions: Floats) -> float:

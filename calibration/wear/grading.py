@@ -12,7 +12,8 @@ from ...files.tables.sheet import Cell, as_cell, shown
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError, option
 from ...model.limits import MAX_WEAR_STATES
-from ..cells import Listed, items, read_quantities, warn_of_placeholder
+from ..cells import items, read_quantities, warn_of_placeholder
+from ..options import Listed
 
 # A grade that stands in this many rows is no slip of the pen.
 _NO_SLIP = 5
@@ -32,9 +33,7 @@ class Grades:
     failure_level: float | None = None
 
 
-def grade(
-    records: Records, columns: list[str], times: Floats, edges: Listed | None, states: Listed | None
-) -> Grades:
+def grade(records: Records, columns: list[str], times: Floats, edges: Listed, states: Listed) -> Grades:
     if edges is not None and states is not None:
         raise InputError(f"give {option('edges')} for readings or {option('states')} for grades, not both.")
     if states is not None:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...files.tables.records import Records
-from ...files.tables.sheet import Cell
 from ...model.arrays import Flags, Floats, Ints
-from ..cells import Listed, but_zero, erase_missing, leave_out_missing, unit_codes
-from ..timeline import PeriodLike, Timeline, read_lengths, read_moments
+from ..cells import but_zero, erase_missing, leave_out_missing, unit_codes, values_in
+from ..options import WearOptions
+from ..timeline import Timeline, read_lengths, read_moments
 from .grading import Grades, grade
 
 
@@ -59,13 +59,9 @@ class InspectionColumns:
 
 
 def read_history(
-    records: Records,
-    columns: InspectionColumns,
-    period: PeriodLike,
-    missing: Sequence[Cell],
-    edges: Listed | None,
-    states: Listed | None,
+    records: Records, columns: InspectionColumns, options: WearOptions
 ) -> tuple[UnitHistory, Timeline, Grades]:
+    missing = values_in(options.missing)
     graded = [columns.state] if columns.before is None else [columns.before, columns.state]
     for name in graded:
         erase_missing(records, name, missing)
@@ -73,12 +69,12 @@ def read_history(
     leave_out_missing(records, columns.time, but_zero(missing))
     units = unit_codes(records, columns.units) if columns.units else np.arange(records.rows.size)
     read_times = read_moments if columns.before is None else read_lengths
-    times = read_times(records, [columns.time], period)
+    times = read_times(records, [columns.time], options.period)
     values = times.values[0]
     records.reject(np.isnan(values), columns.time, times.complaint)
     if columns.before is not None:
         records.reject(values < 0, columns.time, "is negative, which no gap can be")
-    grades = grade(records, graded, values, edges, states)
+    grades = grade(records, graded, values, options.edges, options.states)
     in_order = _by_unit_and_time if columns.before is None else _by_pair
     return in_order(np.flatnonzero(records.used), units, values, grades), times, grades
 

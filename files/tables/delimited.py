@@ -1,10 +1,13 @@
-"""Text files whose cells are separated by commas, semicolons, tabs, bars or spaces."""
+"""Text files whose cells are separated by commas, semicolons, tabs, bars or spaces: reading and writing."""
 
 import csv
+import io
+import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import count, islice
+from typing import Any
 
 from ...model.errors import InputError
 from ..text import decode
@@ -14,6 +17,8 @@ from .sheet import HEAD_ROWS, MAX_FILE_BYTES, Reading, Row, Sheet, refuse_many_r
 _SEPARATORS = "\t;|,"
 _MARKUP = re.compile(r"\s*(<[?!a-zA-Z][^,;\t\n]*>|[\[{]\s*[\[{\"])")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_LIMITS = re.compile(r"\d+(,\d+)+")
 
 
 def delimited_sheet(content: bytes, source: str, reading: Reading, suits: Callable[[Sheet], int]) -> Sheet:
@@ -92,3 +97,23 @@ def _rows(text: str, separator: str, source: str) -> Iterator[Row]:
         cells = [field.strip() for field in fields]
         if any(cells):
             yield number, cells
+
+
+def csv_bytes(rows: Sequence[Mapping[str, Any]]) -> bytes:
+    """A table that a spreadsheet opens without running or retyping anything."""
+    headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_inert, headings))
+    writer.writerows([_inert(row.get(heading)) for heading in headings] for row in rows)
+    content = text.getvalue()
+    # Excel takes a file without the mark for a Windows code page.
+    return content.encode("ascii" if content.isascii() else "utf-8-sig", errors="replace")
+
+
+def _inert(value: Any) -> Any:
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    if isinstance(value, str) and _LIMITS.fullmatch(value):
+        return value.replace(",", " ")  # 2,1 would be read as one number.
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

@@ -1,4 +1,3 @@
-import inspect
 import json
 import subprocess
 import sys
@@ -9,9 +8,6 @@ from typer.testing import CliRunner
 
 from wearline.analytic.solver import solve
 from wearline.calibration.durations.fit import fit_durations
-from wearline.calibration.lives import fit_life
-from wearline.calibration.wear.fit import fit_wear
-from wearline.cli import fit
 from wearline.cli.app import app
 from wearline.files.scenario_file import load
 
@@ -60,17 +56,6 @@ def test_resample_saves_the_fitted_scenario():
 
 
 @pytest.mark.parametrize(
-    ("command", "function"), [(fit.durations, fit_durations), (fit.wear, fit_wear), (fit.life, fit_life)]
-)
-def test_a_command_has_the_options_of_its_function(command, function):
-    assert set(inspect.signature(command).parameters) == {
-        *inspect.signature(function).parameters,
-        "json",
-        "out",
-    }
-
-
-@pytest.mark.parametrize(
     "command", ["fit", "fit durations", "fit wear", "fit life", "fit example", "resample"]
 )
 def test_help_has_an_example(command):
@@ -78,6 +63,6 @@ def test_help_has_an_example(command):
 
 
 def test_the_commands_import_no_heavy_library():
-    code = "import sys, wearline.cli.fit, wearline.cli.resample; print(*sys.modules)"
+    code = "import sys, wearline.cli.fit; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"numpy", "scipy", "pandas", "matplotlib"} & set(modules.split())

@@ -10,7 +10,7 @@ from support import DATA
 from wearline import InputError, fit_durations, fit_life, fit_wear, load, resample, solve
 from wearline.experiments.resample.example_records import copy_example
 from wearline.experiments.resample.fitted_scenario import load_with_fits, with_fits
-from wearline.experiments.resample.records_file import SECTIONS, fit_records
+from wearline.experiments.resample.records_file import fit_records
 
 FEW = {"resamples": 4, "confidence": 0.5, "seed": 0}
 FLAT = {"machine.production_cost": 2, "machine.production_cost_full": [1] * 4, "preventive.cost_rate": 3}
@@ -43,12 +43,6 @@ def test_a_records_file_of_release_1_0_opens(folder):
     assert (fits["corrective"].best.mean, fits["corrective"].best.sd) == pytest.approx(
         (3.76025, 3.97543), 1e-5
     )
-
-
-@pytest.mark.parametrize("name", ["wear", "life", "corrective"])
-def test_a_section_takes_the_options_of_its_function(name):
-    section = SECTIONS[name]
-    assert set(section.keys.model_fields) == {"file", *section.fit.__kwdefaults__}
 
 
 def test_a_records_file_takes_the_new_options(tmp_path):

@@ -1,0 +1,179 @@
+"""The options of each fit, for its function, its command and its section of a records file.
+
+`wearline --help` imports this file, so it imports nothing that is slow.
+"""
+
+# ruff: noqa: RUF009 (`_option` gives a field)
+
+import datetime
+import inspect
+import os
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, Field, dataclass, field, fields
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TypeAlias, TypeVar, get_args
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Arguments = ParamSpec("_Arguments")
+_Options = TypeVar("_Options")
+_Fit = TypeVar("_Fit")
+
+_HELP_WIDTH = 100
+_FILE_HELP = "    file: A CSV, TSV or XLSX file, or a DataFrame. Columns go by name, or by number from 1."
+
+
+@dataclass(frozen=True)
+class Form:
+    """How a kind of value is written: its `metavar` after a flag, and `advice` for a records file."""
+
+    metavar: str
+    advice: str
+    on_command_line: Any = str | None
+
+
+_Value: TypeAlias = str | float | datetime.datetime | datetime.date
+_NAME = "a name in quotes, or a number"
+_TEXT = "text in quotes"
+
+Flag = Annotated[bool, Form("", "true or false", bool)]
+Column = Annotated[str | int | None, Form("COL", _NAME)]
+Columns = Annotated[
+    str | int | Sequence[str | int] | None, Form("COL[,COL]", "a name in quotes, or a list of them")
+]
+Listed = Annotated[str | Sequence[str | float] | None, Form("A,B,...", "a list, or text in quotes")]
+Values = Annotated[
+    _Value | Sequence[_Value] | None, Form("VALUE", "a value, or a list of them", list[str] | None)
+]
+Moment = Annotated[_Value | None, Form("TIME", "a date or a number")]
+PeriodLike = Annotated[str | float | None, Form("LENGTH", 'a number, or text such as "8h"')]
+Where = Annotated[
+    str | Sequence[str] | Mapping[str, object] | None,
+    Form(
+        "COL=VALUE",
+        'a table such as { kind = "corrective" }, or a list such as ["kind!=test"]',
+        list[str] | None,
+    ),
+]
+
+
+def _option(explanation: str, default: Any = None) -> Any:
+    return field(default=default, metadata={"help": explanation})
+
+
+def form_of(option: Field[Any]) -> Form:
+    form: Form = get_args(option.type)[1]
+    return form
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """What every fit takes."""
+
+    file: "str | os.PathLike[str] | pd.DataFrame"
+    _: KW_ONLY
+    period: PeriodLike = _option(
+        "One model period: a number in the records' unit (default 1), or such as 8h (with dates, 1d)."
+    )
+    where: Where = _option(
+        "The rows to use, as kind=repair. kind!=test leaves rows out, and status~done matches one word."
+    )
+    missing: Values = _option("A value that means 'not recorded'.")
+    drop_invalid: Flag = _option("Leave out invalid rows, and name them. This can bias the fit.", False)
+    sheet: Annotated[str | int | None, Form("NAME", _NAME)] = _option(
+        "The sheet of a workbook, if several could be meant."
+    )
+    separator: Annotated[str | None, Form("SIGN", _TEXT)] = _option(
+        "comma, semicolon, tab, space or one sign, if the file leaves it in doubt."
+    )
+    decimal: Annotated[str | None, Form("point|comma", _TEXT)] = _option(
+        "The decimal mark, point or comma, if 1,234 is ambiguous."
+    )
+    dates: Annotated[str | None, Form("dmy|mdy|ymd", _TEXT)] = _option(
+        "The order, dmy, mdy or ymd, if 03/04/2026 is ambiguous."
+    )
+    encoding: Annotated[str | None, Form("NAME", _TEXT)] = _option(
+        "Such as cp1250, if letters come out wrong."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DurationOptions(FitOptions):
+    column: Column = _option("The durations. Not needed if there is only one column, or with start and end.")
+    start: Columns = _option(
+        "When each job began. Date,From joins a column of dates and one of times of day."
+    )
+    end: Columns = _option("When it ended. A job with no end is still open, unless it is said to be closed.")
+    censored: Column = _option("Says yes or open for a job that is still open.")
+    as_of: Moment = _option("When the jobs with no end were open. Default: the latest time in the rows used.")
+    blank_end: Annotated[str | None, Form("open|missing", _TEXT)] = _option(
+        "What an empty end means where no status says: open, or missing to leave the job out."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _LogOptions(FitOptions):
+    unit: Columns = _option("The column that names the machine or part, or several that do so.", "unit")
+    time: Column = _option("The column of dates, or of running times.", "time")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WearOptions(_LogOptions):
+    state: Column = _option("The column of grades or readings.", "state")
+    wide: Flag = _option("There is one row a unit, and one column a time, with that time as its name.", False)
+    before: Column = _option(
+        "The earlier state, if a row is a pair of inspections. The time is then the gap."
+    )
+    edges: Listed = _option("The readings at which each worse state begins. The last is failure.")
+    states: Listed = _option("The grades from new to failed. B=C makes two of them one state.")
+    adjacent: Flag = _option("Allow steps to the next state only.", False)
+    new_life: Flag = _option("A state that improves is a repair, and starts a new life.", False)
+    worst_so_far: Flag = _option("Readings are noisy: take the worst that a life has shown.", False)
+    timed_failures: Flag = _option("Failures are recorded when they happen, not when found.", False)
+    confidence: Annotated[float, Form("P", "a number such as 0.95", float)] = _option(
+        "The confidence of the intervals.", 0.95
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LifeOptions(_LogOptions):
+    event: Column = _option("The column that says what happened.", "event")
+    failure: Values = _option("The event that is a failure. Any other is a planned replacement.", "failure")
+    running: Values = _option(
+        "An event that only says that the unit still ran. Each unit is then followed to its own last row."
+    )
+    as_of: Moment = _option("When the last lives still ran. Default: the latest time in the rows used.")
+
+
+def options_of(kind: Any) -> dict[str, Field[Any]]:
+    """All but the file, by name. A fit's own come before those that all fits take."""
+    common = [option.name for option in fields(FitOptions)]
+    in_order = sorted(fields(kind), key=lambda option: option.name in common)
+    return {option.name: option for option in in_order if option.name != "file"}
+
+
+def taking(
+    kind: Callable[_Arguments, _Options],
+) -> Callable[[Callable[[_Options], _Fit]], Callable[_Arguments, _Fit]]:
+    """Let a function of one set of options be called with them as keywords, and list them in its help."""
+
+    def with_keywords(fit: Callable[[_Options], _Fit]) -> Callable[_Arguments, _Fit]:
+        @wraps(fit)
+        def call(*file: _Arguments.args, **options: _Arguments.kwargs) -> _Fit:
+            return fit(kind(*file, **options))
+
+        parameters = inspect.signature(kind).parameters
+        listed = [parameters["file"]]
+        lines = []
+        for name, option in options_of(kind).items():
+            listed.append(parameters[name].replace(annotation=inspect.Parameter.empty))
+            entry = f"{name}: {option.metadata['help']}"
+            lines += textwrap.wrap(entry, _HELP_WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8)
+        call.__signature__ = inspect.signature(fit).replace(parameters=listed)  # type: ignore[attr-defined]
+        arguments = "\n".join(["Args:", _FILE_HELP, *lines, "", "Returns:"])
+        call.__doc__ = (inspect.getdoc(fit) or "").replace("Returns:", arguments)
+        return call
+
+    return with_keywords

@@ -53,7 +53,7 @@ class Finding(str):
 
 def finding(name: str, /, **facts: Any) -> Finding:
     """It is worded at once, while it is known whether the caller types flags, keys or Python."""
-    from ..reporting.views.findings import sentence
+    from ..reporting.findings import sentence
 
     found = Finding(sentence(name, facts))
     found.name = name

@@ -114,3 +114,8 @@ def start(*arguments, **options):
     """The command in a process of its own."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen([sys.executable, "-m", "wearline", *map(str, arguments)], **pipes | options)
+
+
+def found(remarks):
+    """The facts of each finding among a fit's notes or warnings, by its name."""
+    return {remark.name: remark.facts for remark in remarks if hasattr(remark, "name")}

@@ -6,7 +6,7 @@ from ...calibration.durations.fit import DurationFit
 from ...calibration.result import Seen
 from ...calibration.wear.checks import thin_states_note
 from ...calibration.wear.fit import WearFit
-from ...model.result import finding
+from ...model.result import Finding, finding
 from ...model.scenario import LAW_LABELS, Scenario
 from .fitted_scenario import kind_of_law
 from .records_file import Fit
@@ -20,7 +20,7 @@ _FEW_UNITS = 20
 _MOSTLY_ROUNDING = 2
 
 
-def warnings_of(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
+def warnings_of(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[Finding, ...]:
     return _gathered({name: list(_warnings(name, fit, fitted)) for name, fit in fits.items()})
 
 
@@ -79,9 +79,16 @@ def _remarks(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
         yield finding("law ruled out", kind=kind, best=fit.best.law)
 
 
-def _gathered(remarks: Mapping[str, list[str]]) -> tuple[str, ...]:
+def _gathered(remarks: Mapping[str, list[str]]) -> tuple[Finding, ...]:
+    """Each keeps its name and its facts, and gains the `parts` of the scenario that it is about."""
     subjects: dict[str, list[str]] = {}
-    for name, own in remarks.items():
+    for part, own in remarks.items():
         for remark in own:
-            subjects.setdefault(remark, []).append(name)
-    return tuple(f"{remark} ({', '.join(names)})" for remark, names in subjects.items())
+            subjects.setdefault(remark, []).append(part)
+    gathered = []
+    for remark, parts in subjects.items():
+        found = Finding(f"{remark} ({', '.join(parts)})")
+        found.name = getattr(remark, "name", "reading")
+        found.facts = {**getattr(remark, "facts", {}), "parts": tuple(parts)}
+        gathered.append(found)
+    return tuple(gathered)

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import Field, dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -88,7 +88,9 @@ def _fault_in(value: Any, option: Field[Any]) -> str:
     form = form_of(option)
     try:
         # Unless it is strict, pydantic takes "no" for false, and then the fit would take it for true.
-        TypeAdapter(option.type).validate_python(value, strict=form.on_command_line in (bool, float))
+        TypeAdapter(cast(Any, option.type)).validate_python(
+            value, strict=form.on_command_line in (bool, float)
+        )
     except ValidationError:
         return f"{value!r:.60} will not do. Write {form.advice}."
     return ""

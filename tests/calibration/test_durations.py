@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from support import found
 from wearline.calibration.durations.fit import fit_durations
 from wearline.files.scenario_file import load
 from wearline.model.errors import InputError
@@ -37,8 +38,8 @@ def test_the_transceiver_gives_the_reference_fits(public_data):
 def test_verizons_zeros_are_kept(public_data):
     result = fit_durations(public_data / "repair_verizon.csv", column="time")
     assert result.n == 1687
-    assert result.notes[0].startswith("236 of the durations are 0")
-    assert "Even the best law misses" in result.notes[1]
+    assert found(result.notes)["zeros"]["count"] == 236
+    assert "poor fit" in found(result.notes)
     assert fit_durations(public_data / "repair_verizon.csv", column="Time", where="Group=CLEC").n == 23
 
 
@@ -104,7 +105,7 @@ def test_a_job_with_no_end_is_open_until_the_latest_or_the_given_time():
     frame = pd.DataFrame({"a": ["2026-01-01"] * 3, "b": ["2026-01-02", "2026-01-04", None]})
     result = fit_durations(frame, start="a", end="b")
     assert (result.n, result.censored) == (3, 1)
-    assert "open at 2026-01-04" in result.notes[0]
+    assert found(result.notes)["open at latest time"] == {"time": "2026-01-04"}
     assert by_family(result)["geometric"].law.mean == pytest.approx((1 + 3 + 3) / 2)
     later = fit_durations(frame, start="a", end="b", as_of="2026-01-11")
     assert by_family(later)["geometric"].law.mean == pytest.approx((1 + 3 + 10) / 2)
@@ -133,7 +134,7 @@ def test_negative_durations_are_named_and_left_out_only_if_asked():
     result = fit(values, drop_invalid=True)
     assert result.n == 3
     assert any(note.startswith("Left out rows 1 and 3") for note in result.notes)
-    assert result.warnings[0].startswith("2 of 5 records were invalid")
+    assert found(result.warnings) == {"many invalid": {"dropped": 2, "total": 5}}
 
 
 @pytest.mark.parametrize(
@@ -179,7 +180,7 @@ def test_a_law_that_is_too_long_for_a_scenario_still_competes():
     assert not by_family(result)["weibull"].usable
     assert result.lag("geometric") > 50
     assert not result.geometric_tenable and not result.conclusive
-    assert "cannot tell the mean" in result.warnings[0]
+    assert result.warnings[0].name == "mean unknown"
     assert result.summary().closing == {}
     assert len(json.loads(json.dumps(result.to_dict(), allow_nan=False))["fits"]) == 4
 
@@ -233,14 +234,15 @@ def test_a_date_and_a_time_of_day_are_joined():
 
 def test_times_of_day_that_may_be_swapped_or_have_no_end_are_named():
     rows = [("08:00", "09:30"), ("10:00", "12:15")]
-    assert "swapped" in jobs([*rows, ("09:40", "09:30")], start="a", end="b", period="1h").warnings[0]
+    swapped = jobs([*rows, ("09:40", "09:30")], start="a", end="b", period="1h")
+    assert found(swapped.warnings)["swapped times"] == {"rows": "row 2", "hours": pytest.approx(24 - 1 / 6)}
     with pytest.raises(InputError, match="nothing says how long it has been open"):
         jobs([*rows, ("09:40", None)], start="a", end="b", period="1h")
 
 
 def test_placeholders_are_named_or_left_out():
     hours = [3, 5, 2, 8, 4, 999, 6, 999]
-    assert "add missing=999" in fit(hours).warnings[0]
+    assert found(fit(hours).warnings)["placeholder"]["value"] == 999
     assert fit(hours, missing=[999, "n.k."]).fits == fit([3, 5, 2, 8, 4, 6]).fits
     rows = [("2025-01-01", "2025-01-03"), ("2025-01-02", "2025-01-05"), ("2025-01-04", "9999-12-31")]
     with pytest.raises(InputError, match=r"'9999-12-31' is not a date.*missing="):
@@ -256,4 +258,5 @@ def test_rows_that_are_left_out_do_not_decide_how_the_others_are_read():
 
 def test_an_old_job_that_moves_the_fit_without_deciding_it_is_named():
     rows = [(day, day + 1 + day % 3) for day in range(100)]
-    assert "no end in row 100" in jobs([*rows, (50, None)], start="a", end="b").warnings[0]
+    result = jobs([*rows, (50, None)], start="a", end="b")
+    assert found(result.warnings) == {"old open jobs": {"rows": "row 100"}}

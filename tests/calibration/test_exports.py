@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import wearline
+from support import found
 from wearline.experiments.resample.records_file import fit_records
 
 ENDS = {"start": "Ordered", "end": "Delivered"}
@@ -28,16 +29,16 @@ def test_with_no_column_named_the_columns_are_offered(orders):
 @pytest.mark.parametrize("where", [None, "Priority=Urgent", "Priority=Normal"])
 def test_urgent_and_normal_orders_in_one_fit_are_pointed_out(orders, where):
     notes = wearline.fit_durations(orders, where=where, **ENDS).notes
-    assert any("fit each kind apart" in note for note in notes) == (where is None)
+    assert ("mixed urgency" in found(notes)) == (where is None)
 
 
 @pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
 @pytest.mark.parametrize(("used_as", "warns"), [("general_order", True), ("corrective", False)])
 def test_mixed_urgency_is_a_warning_for_a_lead_time_and_a_note_for_a_repair(orders, used_as, warns):
     fits = {used_as: wearline.fit_durations(orders, **ENDS)}
-    found = wearline.resample(wearline.load("paper"), fits, resamples=40, seed=0)
-    assert any("fit each kind apart" in each for each in found.warnings) == warns
-    assert sum("fit each kind apart" in each for each in found.notes) == 1
+    doubt = wearline.resample(wearline.load("paper"), fits, resamples=40, seed=0)
+    assert ("mixed urgency" in found(doubt.warnings)) == warns
+    assert doubt.notes.count(f"{fits[used_as].urgency_note} ({used_as})") == 1
 
 
 def test_a_missing_default_column_names_the_option_that_gives_another():
@@ -63,7 +64,7 @@ def test_the_end_of_the_records_is_not_forced_on_a_column_of_durations(orders):
 def test_an_installation_beside_planned_replacements_is_no_cause_for_a_warning(first, warns):
     events = [first, "failure", "failure", "Planned replacement", "failure", "failure"]
     log = pd.DataFrame({"unit": "P1", "time": [0, 52, 99, 139, 200, 243], "event": events})
-    assert any("make a unit new" in each for each in wearline.fit_life(log).warnings) == warns
+    assert ("several renewals" in found(wearline.fit_life(log).warnings)) == warns
 
 
 @pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
@@ -73,8 +74,8 @@ def test_an_installation_beside_planned_replacements_is_no_cause_for_a_warning(f
 def test_hours_that_may_be_taken_for_days_are_warned_of(column, period, warns):
     repairs = wearline.fit_durations(pd.DataFrame({column: [36, 50, 20, 70, 44, 30]}), period=period)
     line = wearline.load("paper", {"units.period": "1d"})
-    found = wearline.resample(line, {"corrective": repairs}, resamples=40, seed=0)
-    assert any("show no unit" in each for each in found.warnings) == warns
+    doubt = wearline.resample(line, {"corrective": repairs}, resamples=40, seed=0)
+    assert ("unit guessed" in found(doubt.warnings)) == warns
 
 
 def test_a_bare_age_is_answered_with_how_to_write_it():
@@ -95,8 +96,6 @@ def test_a_period_with_a_unit_needs_a_column_whose_name_gives_one():
 @pytest.mark.parametrize(("period", "warns"), [("1d", True), ("1h", False)])
 def test_jobs_far_shorter_than_a_period_are_warned_of(period, warns):
     jobs = wearline.fit_durations(pd.DataFrame({"Work hours": [3.5, 4.2, 6.1, 2.8, 5.0, 4.4]}), period=period)
-    found = wearline.resample(wearline.load("paper"), {"preventive": jobs}, resamples=40, seed=0)
-    assert (
-        any("took 0.18 of a period on average, but count as 1," in each for each in found.warnings) == warns
-    )
-    assert bool(found.warnings) == warns
+    doubt = wearline.resample(wearline.load("paper"), {"preventive": jobs}, resamples=40, seed=0)
+    assert (jobs.seen.mean_periods == 1) == warns
+    assert list(found(doubt.warnings)) == ["mostly rounding"] * warns

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from support import FALSE_ALARM
+from support import FALSE_ALARM, found
 from wearline import InputError, fit_life, load
 
 
@@ -45,14 +45,14 @@ def test_lives_run_from_event_to_event():
     )
     assert spans_of(fit) == [(25, False, 1), (30, True, 1), (35, False, 1), (95, True, 1)]
     assert (fit.n, fit.censored, fit.seen.mean, fit.seen.longest) == (4, 2, 62.5, 95)
-    assert any("before each unit's first event (rows 0 and 4)" in note for note in fit.notes)
+    assert found(fit.notes)["time before first event"] == {"rows": "rows 0 and 4"}
 
 
 def test_the_last_lives_run_until_the_given_time_or_each_units_last_row():
     rows = [("A", 0, "new"), ("A", 30, "failure"), ("B", 500, "new"), ("B", 540, "failure")]
     assert spans_of(fit_life(log(*rows), as_of=550))[::3] == [(10, False, 1), (520, False, 1)]
-    assert (
-        "own meters" in fit_life(log(*rows, *[("B", 540 + 35 * k, "failure") for k in (1, 2, 3)])).warnings[0]
+    assert "silent units" in found(
+        fit_life(log(*rows, *[("B", 540 + 35 * k, "failure") for k in (1, 2, 3)])).warnings
     )
     metered = fit_life(log(*rows, ("A", 20, "reading"), ("A", 42, "reading")), running="reading")
     assert spans_of(metered) == [(12, False, 1), (30, True, 1), (40, True, 1)]
@@ -82,7 +82,7 @@ def test_a_machine_that_does_not_age_is_seldom_said_to_wear_out():
 
 def test_events_that_may_replace_nothing_are_warned_of():
     rows = [("A", 0, "new"), ("A", 9, "oiled"), ("A", 30, "failure"), ("A", 70, "failure")]
-    assert "'oiled' (1)" in fit_life(log(*rows)).warnings[0]
+    assert "'oiled' (1)" in found(fit_life(log(*rows)).warnings)["several renewals"]["events"]
     assert fit_life(log(*rows), where="event!=oiled").seen.mean == 35
 
 
@@ -110,4 +110,4 @@ def test_the_command_gives_the_same_fit_and_a_plot(cli, tmp_path):
 
 def test_a_life_with_too_many_ages_for_a_scenario_is_warned_of():
     frame = simulated_log(np.random.default_rng(0), 1, 100, 10_000, units=5, days=1500)
-    assert "Lengthen the period" in fit_life(frame, period=1 / 500).warnings[-1]
+    assert "too many ages" in found(fit_life(frame, period=1 / 500).warnings)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from support import found
 from wearline import fit_wear
 
 EDGES = [2.5, 5, 7.5, 10]
@@ -33,7 +34,7 @@ def test_the_life_is_recovered_from_noisy_readings(lives_of_a_unit):
     assert fit.mean_life == pytest.approx(true_life, rel=0.045)
     assert 1 - np.diag(fit.transitions) == pytest.approx(1 - np.diag(clean.transitions), rel=0.45 / 2.5)
     assert (fit.seen.count, fit.warnings) == (40, ())
-    assert "look like noise" in fit_wear(noisy, edges=EDGES, new_life=True).warnings[0]
+    assert "noise as repair" in found(fit_wear(noisy, edges=EDGES, new_life=True).warnings)
 
 
 def test_real_repairs_are_not_called_noise(simulated):
@@ -58,7 +59,7 @@ def test_a_repair_starts_a_new_life_and_a_wobble_does_not(grades, lives):
 
 def test_a_repair_that_is_taken_for_noise_is_named():
     fit = fit_wear(history([0, 1, 2, 0, 0, 1, 2]), worst_so_far=True)
-    assert "repair at row 3" in fit.warnings[0]
+    assert found(fit.warnings) == {"repair as noise": {"rows": "row 3"}}
 
 
 def test_the_worst_of_several_readings_at_one_time_counts():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import linalg, stats
 
+from support import found
 from wearline.calibration.wear.fit import fit_wear
 from wearline.experiments.resample.example_records import GRADES
 from wearline.files.scenario_file import load
@@ -176,7 +177,7 @@ def test_thousands_of_gaps_are_rounded_aloud():
         {"unit": np.tile(range(6000), 2), "time": np.r_[0 * gaps, gaps], "state": np.r_[0 * failed, failed]}
     )
     result = fit_wear(frame, confidence=1 - FALSE_ALARM)
-    assert any("rounded to three digits" in note for note in result.notes)
+    assert "gaps rounded" in found(result.notes)
     assert result.intervals[0, 0, 0] < np.exp(-1 / 5) < result.intervals[0, 0, 1]
 
 
@@ -258,4 +259,4 @@ def test_a_fitted_life_far_from_those_seen_is_warned_of():
     brief_stays = [[0, 1]] * 30 + [[1, 2]] * 30
     result = fit_wear(history(*[[0] * 6 + [1] * 6 + [2]] * 2, *brief_stays))
     assert (result.seen.count, result.seen.mean) == (2, 12)
-    assert "far from the 12 of the 2 lives" in result.warnings[0]
+    assert list(found(result.warnings)) == ["life too short"]

@@ -7,7 +7,7 @@ caller would type it.
 from collections.abc import Mapping
 from typing import Any
 
-from ...model.errors import option
+from ..model.errors import option
 
 _READING = {
     "unit of values": "Values were read in '{unit}'.",

@@ -47,10 +47,19 @@ class LifeFit(LawFit):
             As in a `DurationFit`.
         n, censored: The number of lives, and how many of them were replaced as planned or still run.
         seen: The `count`, `mean`, `mean_periods` and `longest` of the lives that ended in failure.
+        failures, periods_watched: The failures in the records, and the time for which lives were watched.
         shape: That of the fitted Weibull law. Above 1, the chance of failing rises with age.
         wears_out: Whether it clearly does. If it does not rise at all, planned replacement cannot pay.
         fails_early: Whether it clearly falls with age.
     """
+
+    @property
+    def failures(self) -> int:
+        return self.n - self.censored
+
+    @property
+    def periods_watched(self) -> float:
+        return float(self.spans.last_seen @ self.spans.count)
 
     @property
     def shape(self) -> float:

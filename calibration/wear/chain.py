@@ -107,10 +107,10 @@ class Chain:
         reached = spread_out(moves.start, powers, self._bits, trail)
         # A move ends in the state that was seen. A timed failure ends with one more step, into failure.
         endings = np.eye(moves.states)[moves.end]
-        endings[self._timed] = np.append(step[:failed, failed], 0)
+        endings[self.timed] = np.append(step[:failed, failed], 0)
         chances = np.maximum((reached * endings).sum(axis=1), 1e-200)
         # In continuous time a timed failure has a density: its chance in a tick, times the ticks in a period.
-        log_density = moves.count[self._timed].sum() * math.log(self.ticks_a_period)
+        log_density = moves.count[self.timed].sum() * math.log(self.ticks_a_period)
         value = float(moves.count @ np.log(chances) + log_density)
 
         slope_in_chances = (moves.count / chances)[:, None]
@@ -121,17 +121,17 @@ class Chain:
             if rows.size:
                 slope += before.T @ slope_in_reached[rows]
                 slope_in_reached[rows] = slope_in_reached[rows] @ power.T
-        slope[:failed, failed] += (slope_in_chances * reached)[self._timed, :failed].sum(axis=0)
+        slope[:failed, failed] += (slope_in_chances * reached)[self.timed, :failed].sum(axis=0)
         return value, slope
 
     @cached_property
-    def _timed(self) -> Flags:
+    def timed(self) -> Flags:
         """The moves that end in a failure at a known time."""
         return np.asarray((self.moves.end == self.moves.states - 1) & self.timed_failures)
 
     @cached_property
     def _bits(self) -> list[Ints]:
-        return rows_by_bit(self.ticks - self._timed)
+        return rows_by_bit(self.ticks - self.timed)
 
     def _first_guess(self) -> Floats:
         """Counts of steps, as if each move went through every state between its ends, at an even pace."""

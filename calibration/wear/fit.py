@@ -35,6 +35,8 @@ class WearFit(RecordsFit):
         states: What the records call each state.
         mean_life: The periods of production from new to failed.
         seen: The `count`, `mean` and `longest` of the lives that the records show from new to failed.
+        usual_gap: The median time between two inspections, in periods.
+        failures, periods_watched: The failures in the records, and the time for which units were watched.
         thin_states: The working states that were seen to be left too seldom for their rows to be trusted.
         period, period_seconds: The length of a period, in words and (if the records show it) in seconds.
         warnings: Reasons to doubt the fit.
@@ -58,6 +60,21 @@ class WearFit(RecordsFit):
     @property
     def mean_life(self) -> float:
         return _mean_life(self.transitions)
+
+    @property
+    def usual_gap(self) -> float:
+        moves = self.chain.moves
+        # A failure that is written down when it happens is no round of inspection.
+        rounds = ~self.chain.timed | self.chain.timed.all()
+        return float(np.quantile(moves.gap[rounds], 0.5, weights=moves.count[rounds], method="inverted_cdf"))
+
+    @property
+    def failures(self) -> int:
+        return int(self.counts[:, -1].sum())
+
+    @property
+    def periods_watched(self) -> float:
+        return float(self.chain.moves.gap @ self.chain.moves.count)
 
     @property
     def thin_states(self) -> list[int]:
@@ -87,6 +104,7 @@ class WearFit(RecordsFit):
             "states": list(self.states),
             "thin_states": self.thin_states,
             "mean_life": self.mean_life,
+            "usual_gap": self.usual_gap,
             **super().to_dict(),
         }
 

@@ -19,6 +19,7 @@ def summarise(fit: WearFit) -> Summary:
         f"failed on average. {_lives_seen(fit)}"
     )
     leading = {"ends": f"New is '{fit.states[0]}', and failed is '{fit.states[-1]}'."}
+    leading["gap"] = f"The usual gap between inspections is {lasting(fit, fit.usual_gap)}."
     if fit.thin_states:
         leading["thin states"] = thin_states_note(fit.thin_states, fit.states)
     return Summary(

@@ -260,3 +260,13 @@ def test_a_fitted_life_far_from_those_seen_is_warned_of():
     result = fit_wear(history(*[[0] * 6 + [1] * 6 + [2]] * 2, *brief_stays))
     assert (result.seen.count, result.seen.mean) == (2, 12)
     assert list(found(result.warnings)) == ["life too short"]
+
+
+@pytest.mark.parametrize(("timed_failures", "gap"), [(False, 2), (True, 15)])
+def test_the_usual_gap_and_the_records_own_failures(timed_failures, gap):
+    times = {"A": [0, 30, 34], "B": [0, 30, 32], "C": [0, 3, 4]}
+    rows = [(unit, time, state) for unit in times for state, time in enumerate(times[unit])]
+    frame = pd.DataFrame([*rows, ("D", 0, 1), ("D", 4, 2)], columns=["unit", "time", "state"])
+    fit = fit_wear(frame, period=2, timed_failures=timed_failures)
+    assert (fit.usual_gap, fit.to_dict()["usual_gap"]) == (gap, gap)
+    assert (fit.failures, fit.periods_watched) == (4, 37)

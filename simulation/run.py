@@ -12,10 +12,9 @@ from ..model.quantities import MEASURES
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
 from .engines import engine_name
-from .estimation.appraisal import Appraisal
+from .estimation.appraisal import Appraisal, RunningEstimate, running_estimate
 from .estimation.intervals import Estimate
 from .estimation.quantities import job_names, level_names, order_names, rows_of
-from .estimation.running_estimate import RunningEstimate, running_estimate
 from .running.runner import Finished, Stop
 from .tally import Column
 

@@ -14,10 +14,9 @@ from .engine import Engine
 from .engines import engine_name, make_engine, open_checkpoint, run_to_length
 from .estimation.appraisal import SAFETY, Appraisal
 from .run import Run, as_run
-from .running.length import Length
+from .running.length import Length, need_for_precision
 from .running.options import RunOptions
 from .running.runner import Need, Runner, raise_if_stopped, runner_for
-from .stopping_rule import need_for_precision
 from .tally import Tally
 
 # Each takes a second or a few.

@@ -12,9 +12,9 @@ from ..simulation.engine import Engine
 from ..simulation.engines import make_engine, run_to_length
 from ..simulation.estimation.appraisal import Appraisal
 from ..simulation.run import Run, as_run
+from ..simulation.running.length import need_for_precision
 from ..simulation.running.options import Length, RunOptions, case_seed
 from ..simulation.running.runner import Need, Runner, runner_for
-from ..simulation.stopping_rule import need_for_precision
 from ..simulation.tally import Doubt, Tally
 from .claim import Claim, exact_claim
 from .reasons import reason_for

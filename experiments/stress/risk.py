@@ -11,7 +11,7 @@ from scipy import stats
 from ...model.arrays import Floats
 from ...model.result import Frozen
 from ...model.scenario import Scenario
-from ...simulation.horizon import histories
+from ...simulation.fast.engine import histories
 from .case import Case
 
 MAX_HORIZON = 100_000

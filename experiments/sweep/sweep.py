@@ -1,11 +1,13 @@
 """`sweep`: g and the policy over a range or a grid of any numeric keys."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
+from ...analytic.solver import choose_policy, evaluate
+from ...model.costs import CHARGES
 from ...model.errors import InputError, option
-from ...model.policy import PolicyLike
+from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, PlottedResult
 from ...model.scenario import Scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
@@ -15,7 +17,10 @@ from ..own_model import asks_the_solver, lie_apart, own_model
 from .grid import Values, axes_of, points_of
 from .point import Point, steps
 from .points import cheapest, simulate_points, solve_points
-from .sensitivity import sensitivity
+
+# These share a cost with another price. The first goes with that price, and the others stand alone.
+_WHEN_FULL = "machine.production_cost_full"
+_JOB_PRICES = {"preventive": "preventive.cost", "corrective": "corrective.cost"}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -139,10 +144,39 @@ def sweep(
     return Sweep(
         axes=Frozen(axes),
         rows=tuple(rows),
-        sensitivity=Frozen({}) if model else sensitivity(scenario, policy, axes),
+        sensitivity=Frozen({}) if model else _sensitivity(scenario, policy, axes),
         seed=options.seed if simulates else None,
         confidence=confidence,
         scenario=scenario,
         model=model.__name__ if model else None,
         policy_was_given=not asks_the_solver(policy),
     )
+
+
+def _sensitivity(scenario: Scenario, policy: PolicyLike | None, varied: Collection[str]) -> Frozen[float]:
+    """What one more unit of each price adds to g. Those for a job count if the line has or varies one."""
+    try:
+        held = choose_policy(scenario, policy)
+    except InputError:  # It is for a capacity, or a shelf, that only the points have.
+        held = choose_policy(scenario, None)
+
+    slopes = _slopes(scenario, held, _main_prices(scenario))
+    has_job_prices = scenario.preventive_prices.any() or scenario.corrective.cost
+    if has_job_prices or any(key in varied for key in _JOB_PRICES.values()):
+        slopes |= _slopes(scenario, held, _JOB_PRICES)
+    return Frozen(slopes)
+
+
+def _main_prices(scenario: Scenario) -> dict[str, str]:
+    """The key of each cost's price."""
+    apart = (_WHEN_FULL, *_JOB_PRICES.values())
+    return {each.cost: each.key for each in CHARGES if each.applies_to(scenario) and each.key not in apart}
+
+
+def _slopes(scenario: Scenario, held: Policy, keys: dict[str, str]) -> dict[str, float]:
+    """Under a fixed policy g is linear in the prices, so each slope is that cost at a price of 1."""
+    others = dict.fromkeys([*_main_prices(scenario).values(), *_JOB_PRICES.values()], 0.0)
+    # The cost of production rises alike whether the buffer is full or not.
+    ones = dict.fromkeys([*keys.values(), _WHEN_FULL], 1.0)
+    costs = evaluate(scenario.replace(others | ones), held).costs
+    return {key: costs[cost] for cost, key in keys.items()}

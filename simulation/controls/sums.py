@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.scenario import LAW_KEYS
 from .basis import FEATURES, Basis
 
 
@@ -24,8 +25,13 @@ class Phase(IntEnum):
 
 
 PLAIN, WEIGHTED = range(2)
-PREVENTIVE, CORRECTIVE, GENERAL_ORDER, URGENT_ORDER = range(4)  # the order of `Scenario.laws`
 COUNT, TOTAL, OVERRUN = range(3)
+
+LAW_PLACES = {name: place for place, name in enumerate(LAW_KEYS)}  # as in `Scenario.laws`
+PREVENTIVE = LAW_PLACES["preventive"]
+CORRECTIVE = LAW_PLACES["corrective"]
+GENERAL_ORDER = LAW_PLACES["general_order"]
+URGENT_ORDER = LAW_PLACES["urgent_order"]
 
 
 class Stay(NamedTuple):
@@ -68,8 +74,8 @@ def empty_sums(basis: Basis, failed: int, batches: int) -> Sums:
         periods=np.zeros((batches, stages, states, 2), np.int64),
         arrivals=np.zeros((batches, stages, states, 2), np.int64),
         surprises=np.zeros((batches, stages, FEATURES, 2)),
-        durations=np.zeros((batches, 4, 3), np.int64),
-        expected_overrun=np.zeros((batches, 4)),
+        durations=np.zeros((batches, len(LAW_KEYS), 3), np.int64),
+        expected_overrun=np.zeros((batches, len(LAW_KEYS))),
         leads=np.zeros((batches, bands, 2), np.int64),
     )
 

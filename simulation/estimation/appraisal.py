@@ -3,20 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ...model.arrays import Floats
 from ...model.policy import Policy
 from ...model.scenario import Scenario
-from ..tally import Control, Tally
-from .control_check import biased_controls
+from ..tally import Column, Control, Tally
 from .exposure import Exposure
 from .intervals import FEWEST_CYCLES, Estimate
 from .plain import PlainEstimates
 from .quantities import Quantities, rows_of
 from .rare_events import HARDLY_SEEN, SURELY_SEEN, RareEvent
 from .regression import TEACHING_SHARE, jumps_of, subtract_luck
-from .sharp import SharpEstimates
+from .sharp import SharpEstimates, biased_controls
 
 # Advice is worked out from a short run, so it asks for twice what that run suggests.
 SAFETY = 2
@@ -26,6 +27,9 @@ _CYCLES_TO_ADVISE = 50 * FEWEST_CYCLES
 _MOST_SKEW_TO_ADVISE_ON = 30
 # With no verdict to share it, the chance of wrongly blaming a sampler for one of its controls.
 _ALPHA_OF_A_LONE_CONTROL = 1e-8
+# A running estimate begins after this many batches. Fewer say nothing of the spread.
+_FIRST_BATCH = 10
+_MOST_POINTS = 300
 
 
 class Appraisal:
@@ -111,3 +115,33 @@ def horizon_to_reach(width: float, half_width: float, periods: int) -> float:
     """A half-width falls with the square root of the horizon, or faster."""
     times_too_wide = half_width / width if width else math.inf
     return periods * times_too_wide * times_too_wide
+
+
+class RunningEstimate(NamedTuple):
+    """How a run's estimate of g closed in."""
+
+    periods: Floats
+    mean: Floats
+    half_width: Floats
+
+
+def running_estimate(appraisal: Appraisal) -> RunningEstimate:
+    """The estimate after each batch. Its band is scaled to end as the final interval."""
+    rows = rows_of(appraisal.tally)
+    elapsed = np.cumsum(rows[:, Column.PERIODS])
+    if appraisal.sharp is not None:
+        rows = appraisal.sharp.corrected.rows
+        elapsed = elapsed[appraisal.sharp.corrected.first_batch :]
+    costs = appraisal.quantities.numerators(rows)[:, 0]
+    periods = rows[:, Column.PERIODS]
+
+    final = appraisal.g
+    means = np.cumsum(costs) / np.cumsum(periods)
+    spreads = np.sqrt(np.cumsum((costs - final.mean * periods) ** 2)) / np.cumsum(periods)
+    has_a_band = spreads[-1] > 0 and math.isfinite(final.half_width)
+    half_widths = spreads * (final.half_width / spreads[-1] if has_a_band else 0.0)
+
+    first = elapsed[min(_FIRST_BATCH, len(elapsed) // 2)]
+    marks = np.geomspace(first, elapsed[-1], _MOST_POINTS).clip(max=elapsed[-1])
+    shown = np.unique(np.searchsorted(elapsed, marks))
+    return RunningEstimate(elapsed[shown], means[shown], half_widths[shown])

@@ -21,6 +21,8 @@ _COUNTED_IN = {
     Amount.corrective_jobs: Column.FAILURES,
     Amount.urgent_orders: Column.URGENT_ORDERS,
 }
+# What a period of a duration is charged on. A law that is not here is a wait, which has no price of its own.
+_WORK = {"preventive": Amount.preventive_periods, "corrective": Amount.corrective_periods}
 
 
 class Effects:
@@ -57,10 +59,8 @@ class Effects:
         return self.period_at(self._scenario.buffer.capacity) + self.of(Amount.producing_full, states)
 
     def work(self, kind: str) -> Floats:
-        """The price of a period of "preventive" or "corrective" maintenance. Waiting has none."""
-        if kind == "preventive":
-            return self.of(Amount.preventive_periods)
-        return self.of(Amount.corrective_periods) * (kind == "corrective")
+        """The price of a period of a duration."""
+        return self.of(_WORK[kind]) if kind in _WORK else np.zeros((2, WIDTH))
 
     def producing_periods(self) -> Floats:
         """Any producing period."""

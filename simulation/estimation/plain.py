@@ -9,8 +9,7 @@ from .allowance import allowance
 from .exposure import Exposure
 from .intervals import FEWEST_CYCLES, Estimate, most_skew, quotient
 from .quantities import Quantities
-from .rare_events import RareEvent, events_of
-from .tails import tails_of
+from .rare_events import RareEvent, events_of, tails_of
 
 # Whether to warn of g must hardly hinge on luck, or the unwarned intervals would be a biased sample. So its
 # skew is foreseen from the laws. The run's own spread and skew overrule them only by these factors, which

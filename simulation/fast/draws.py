@@ -51,7 +51,7 @@ class WearMoves(NamedTuple):
 
 
 class Durations(NamedTuple):
-    """The four laws. A table's last outcome stands for all that are as long or longer: its tail."""
+    """The scenario's laws. A table's last outcome stands for all that are as long or longer: its tail."""
 
     tables: AliasTables
     tail_from: Ints  # [law]

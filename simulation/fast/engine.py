@@ -1,4 +1,4 @@
-"""The fast engine: runs the compiled kernel, and turns its counts into a tally."""
+"""The fast engine: runs the compiled kernel, and turns its counts into a tally, or into histories."""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.arrays import Ints
+from ...model.arrays import Floats, Ints
 from ...model.errors import InputError
 from ...model.limits import MAX_PERIODS
 from ...model.policy import Policy
@@ -141,6 +141,36 @@ class FastEngine(Engine):
             _require_done(run_batches(self._line, plan, tails, counts, sums, some, self._halt), batches)
             now += int(counts.totals[:, counting.PERIODS].sum())
             yield counts, sums
+
+
+def histories(
+    scenario: Scenario, policy: Policy, periods: int, count: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The total cost, and the units of downstream output lost, in each of `count` histories.
+
+    Each begins with a new machine and an empty buffer, and lasts `periods`. Unlike a run, it ends mid-life.
+    """
+    controls = Controls(scenario)
+    line = line_tables(scenario, controls.basis, scenario)
+    plan = plan_tables(scenario, policy)
+    pricing = Pricing(scenario, line)
+    run_histories = kernel.history_loop(line.way)
+
+    seeds = rng.integers(2**64, size=count, dtype=np.uint64)
+    tail_seed = np.random.SeedSequence(int(rng.integers(2**63)))
+    at_a_time = batches_at_a_time(line)
+    cost = np.zeros(count)
+    lost = np.zeros(count)
+    for tails in ever_more_tails(list(scenario.laws.values()), line.durations.tail_from, tail_seed, count):
+        for first in range(0, count, at_a_time):
+            part = slice(first, first + at_a_time)
+            last_levels = np.zeros(len(seeds[part]), np.int64)
+            counts = empty_counts(line, len(last_levels))
+            run_histories(
+                line, plan, tails, counts, controls.empty_sums(1), seeds[part], periods, last_levels
+            )
+            cost[part], lost[part] = pricing.cost_and_loss(counts, last_levels)
+    return cost, lost
 
 
 def _require_done(outcome: int, batches: kernel.Batches) -> None:

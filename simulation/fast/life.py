@@ -28,6 +28,7 @@ from .draws import Index, Tails, Word, draw, draw_duration, draw_geometric, draw
 from .tables import AGEING, NEVER, SKIPPING, STEPPING, Line, PolicyTables
 
 # The places of the draws in a life's stream of random words. The changes of wear take all the later ones.
+# Any further draw goes with one of these, and takes its word from the stream that this one's word seeds.
 LEAD_TIME_DRAW, WORK_DRAW, FIRST_STAY_DRAW, FIRST_CHANGE_DRAW = 1, 2, 3, 4
 
 

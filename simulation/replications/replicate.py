@@ -7,9 +7,8 @@ from contextlib import closing
 from functools import partial
 
 from ...model.errors import ClusterLost
-from ..running.blocks import BRIEF_STEPS
 from ..running.length import Length
-from ..running.runner import Finished, Need, Runner, Stop
+from ..running.runner import BRIEF_STEPS, Finished, Need, Runner, Stop
 from ..tally import Tally
 from .engine import ReplicatingEngine
 from .plan import ReplicationPlan

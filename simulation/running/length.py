@@ -1,9 +1,12 @@
-"""How long a run goes on."""
+"""How long a run goes on. To end at a precision, a narrow interval is not enough: it must be trusted too."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ...model.limits import MAX_PERIODS
 from ..engine import Engine
+from ..estimation.appraisal import Appraisal
 
 # A run that cannot reach its precision still spends this share of its horizon, or at most these steps (a
 # second or two), so that it ends with a useful interval.
@@ -66,3 +69,30 @@ class Length:
         shares = _SHARES_FOR_A_HARD_CASE + cases_left - 1
         steps = (self.budget - steps_spent) * _SHARES_FOR_A_HARD_CASE / shares
         return replace(self, horizon=min(self.horizon, max(1, int(steps))))
+
+
+class Need(NamedTuple):
+    """The horizon that a run seems to need, or 0 once it has enough."""
+
+    horizon: float
+    sure: bool = False  # enough to give up on
+
+
+def need_for_precision(
+    appraisal: Appraisal, length: Length, g: float | None, shortfall: Callable[[Appraisal, float], float]
+) -> Need:
+    """`g` is the figure that a relative precision refers to, if one is known beforehand.
+
+    `shortfall` is asked once the interval is narrow enough. It gives the horizon that would remove every
+    doubt about it, or 0 if there is none.
+    """
+    assert length.precision is not None
+    estimate = appraisal.g
+    width = length.precision.width(estimate.mean if g is None else g)
+    settled = not appraisal.plain.too_few_cycles and not appraisal.may_still_sharpen(length.horizon)
+    if estimate.half_width <= width:
+        return Need(shortfall(appraisal, width), settled)
+    if g is None:
+        # A share of a g that is known only roughly may yet turn out wider.
+        width = length.precision.width(abs(estimate.mean) + estimate.half_width)
+    return Need(max(appraisal.periods, appraisal.horizon_to_reach(width)), settled and estimate.reliable)

@@ -1,18 +1,22 @@
-"""Runs an engine for as long as asked, with progress, checkpoints and Ctrl-C."""
+"""Runs an engine for as long as asked, with progress, checkpoints and Ctrl-C.
 
+A run is a series of blocks. They are merged in order, so the workers never change the numbers.
+"""
+
+import itertools
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
 
 from ...model.errors import ClusterLost, warn
 from ...model.result import Interrupted, Progress, Result
 from ..engine import Engine
 from ..tally import Tally
-from .blocks import run_blocks
 from .checkpoint import Checkpoint
 from .length import Length
+from .length import Need as Need
 from .options import RunOptions
 from .workers import Workers
 
@@ -20,14 +24,10 @@ _SECONDS_BETWEEN_SAVES = 1.0
 # A run passes its horizon to finish a cycle, which is not worth a warning.
 _NOTABLY_MORE = 1.1
 
+# Less SimPy than this takes no longer than starting a process.
+BRIEF_STEPS = 150_000
+
 Stop = KeyboardInterrupt | ClusterLost
-
-
-class Need(NamedTuple):
-    """The horizon that a run seems to need, or 0 once it has enough."""
-
-    horizon: float
-    sure: bool = False  # enough to give up on
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Runner:
             return Finished(tally, 0.0, None)
         stopped_by: Stop | None = None
         try:
-            with closing(run_blocks(engine, seed, length.horizon, self.workers, tally)) as blocks:
+            with closing(_run_blocks(engine, seed, length.horizon, self.workers, tally)) as blocks:
                 for tally, resumable in blocks:
                     if self.checkpoint and resumable:
                         self.checkpoint.hold(engine, tally)
@@ -114,6 +114,55 @@ class _Watch:
         if self._progress:
             self._progress(f"{self._engine.name} engine", tally.periods / max(self._goal, tally.periods))
         return enough
+
+
+def _run_blocks(
+    engine: Engine, seed: int, horizon: int, workers: Workers, saved: Tally | None = None
+) -> Generator[tuple[Tally, bool], None, None]:
+    """The tally after each block, up to the first cycle that ends at or after `horizon`.
+
+    With it comes whether a longer run would have had this same tally, which is not so once a block has
+    been cut short to fit.
+    """
+    tally = saved
+    passed = saved.periods if saved else 0
+    run = partial(
+        workers.map,
+        partial(_block, engine, seed),
+        releases_gil=engine.releases_gil,
+        brief=horizon <= BRIEF_STEPS * engine.stride,
+    )
+    try:
+        while passed < horizon:
+            number = tally.blocks if tally else 0
+            plan = _plan(engine, number, horizon - passed)
+            with closing(run(plan)) as blocks:
+                for block in blocks:
+                    whole = passed + engine.block_periods(number) <= horizon
+                    tally = tally.followed_by(block) if tally else block
+                    passed = tally.periods
+                    number += 1
+                    yield tally, whole
+                    # Blocks run over to finish their cycles, so the last one is sized when the rest are in.
+                    if passed + engine.block_periods(number) > horizon:
+                        break
+    finally:
+        engine.halt()
+
+
+def _plan(engine: Engine, first: int, periods: int) -> Iterator[tuple[int, int]]:
+    """The numbers and sizes of the whole blocks that fit, or else one block that is cut short."""
+    if engine.block_periods(first) > periods:
+        yield first, periods
+    for number in itertools.count(first):
+        periods -= engine.block_periods(number)
+        if periods < 0:
+            return
+        yield number, engine.block_periods(number)
+
+
+def _block(engine: Engine, seed: int, task: tuple[int, int]) -> Tally:
+    return engine.block(seed, *task)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from wearline.experiments.stress.shapes import FAMILIES, NoSuchLaw, rescaled, re
 from wearline.experiments.stress.suite import build_suite
 from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Weibull
 from wearline.model.scenario import LAW_KEYS
-from wearline.simulation.horizon import histories
+from wearline.simulation.fast.engine import histories
 
 HELD = "5,2,1,0,0"
 QUICK = {"precision": "1%", "horizon": 50, "seed": 0, "confidence": SURE}

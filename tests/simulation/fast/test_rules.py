@@ -13,7 +13,7 @@ from wearline.model.quantities import bins, wear_bins
 from wearline.simulation.controls import Controls, Draw, Phase, Stay
 from wearline.simulation.fast import engine as fast
 from wearline.simulation.fast import life, tables
-from wearline.simulation.horizon import histories
+from wearline.simulation.fast.engine import histories
 from wearline.simulation.tally import JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, cost_column
 
 

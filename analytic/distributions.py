@@ -29,27 +29,33 @@ def count_one_life(policy: LongRun) -> Distributions:
     policy.require_one_average()
     problem = policy.problem
     grid, scenario, wait = problem.grid, problem.scenario, problem.consequences.wait
+    step = problem.consequences.step
     visits = problem.visits(policy.choices, policy.starts)
     flow = problem.consequences.forward(visits)
     orders = visits[ORDER].acts
 
     in_wait = wait.by_state(orders)
-    producing = in_wait.producing + sum(grid.sum_while_filling(each.periods) for each in visits)
-    producing_full = in_wait.producing_full + sum(grid.full(each.periods) for each in visits)
+    steps = np.sum([each.steps for each in visits], axis=0)
+    producing, producing_full = step.by_state(steps)
+    inspections = step.inspections(steps)
 
     if scenario.shelf is None:
         preventive_jobs = in_wait.deliveries
         shelf_periods = 0.0
     else:
         preventive_jobs = grid.sum_by_state(visits[MAINTENANCE].acts)
-        shelf_periods = float(visits[MAINTENANCE].periods.sum())
+        shelf_periods = float(np.sum(visits[MAINTENANCE].steps * step.length))
+        if scenario.inspection is not None:
+            inspections += max(
+                0.0, in_wait.deliveries.sum() - orders.sum() * problem.consequences.comes_at_once
+            )
 
     periods = flow.producing + flow.standing
     repairs = float(flow.repairs.sum())
     urgent_orders = float(flow.urgent_orders.sum())
     amounts: dict[Amount, float | Floats] = {
-        Amount.producing: producing,
-        Amount.producing_full: producing_full,
+        Amount.producing: producing + in_wait.producing,
+        Amount.producing_full: producing_full + in_wait.producing_full,
         Amount.stock: float(periods @ np.arange(grid.levels)),
         Amount.unmet: float(flow.standing @ problem.consequences.drain.unmet),
         Amount.preventive_periods: preventive_jobs * scenario.preventive.duration.mean_periods,
@@ -59,6 +65,8 @@ def count_one_life(policy: LongRun) -> Distributions:
         Amount.general_orders: float(orders.sum()),
         Amount.urgent_orders: urgent_orders,
         Amount.shelf_periods: shelf_periods,
+        Amount.inspections: inspections,
+        Amount.expedited_orders: 0.0 if scenario.general_order.expedite_cost is None else flow.not_due,
     }
     orders_by_state = np.append(grid.sum_by_state(orders), urgent_orders)
     return Distributions(periods, orders_by_state, np.append(preventive_jobs, repairs), amounts)

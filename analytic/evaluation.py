@@ -33,7 +33,7 @@ class Evaluation(PlottedResult):
         costs: g, split by what it is spent on.
         measures: `cycle_length` and `failure_probability` of a life, `availability`, `service_level`
             and `mean_buffer`.
-        reachable: `[b, i]` says whether the line can get there with no order placed.
+        reachable: `[b, i]` says whether the policy can be asked there, with no order placed.
         reachable_with_part: The same with a part on the shelf. None without a shelf.
 
     >>> import wearline

@@ -177,7 +177,10 @@ def _nodes_allowed(problem: Problem) -> float:
     """Counted in work and not in seconds, so that every machine gives the same answer."""
     grid = problem.grid
     # Under the paper's rule, a life finds the buffer at only so many levels after its first.
-    levels_that_matter = grid.levels if problem.carries_level else max(1, grid.periods_to_fill)
+    steps_to_fill = grid.periods_to_fill
+    if problem.decisions == 1:  # A delivery to the shelf can fall between two inspections.
+        steps_to_fill = math.ceil(steps_to_fill / problem.consequences.step.periods)
+    levels_that_matter = grid.levels if problem.carries_level else max(1, steps_to_fill)
     if problem.decisions * levels_that_matter * math.log(grid.states + 1) <= math.log(ALWAYS_PROVEN):
         return math.inf
     steps = grid.levels * (1 + grid.width**2 / 40_000) + grid.states + 20

@@ -26,6 +26,8 @@ class Prices:
     general_order: float = 0.0
     urgent_order: float = 0.0
     shelf_period: float = 0.0
+    inspection: float = 0.0
+    expediting: float = 0.0
 
     def of_producing(self, grid: Grid) -> Floats:
         """For a producing period in each cell."""
@@ -61,4 +63,6 @@ def prices_of_line(scenario: Scenario, unmet: Floats) -> Prices:
         general_order=float(price[Amount.general_orders]),
         urgent_order=float(price[Amount.urgent_orders]),
         shelf_period=float(price[Amount.shelf_periods]),
+        inspection=float(price[Amount.inspections]),
+        expediting=float(price[Amount.expedited_orders]),
     )

@@ -58,7 +58,7 @@ class Problem:
         self.cost = self.consequences.back(prices_of_line(scenario, self.consequences.drain.unmet))
         self.time = self.consequences.back(prices_of_time(scenario))
         self.could_stop_the_clock = levels_that_could_stop_the_clock(scenario)
-        self._stopping = Stopping(self.grid, self.wear)
+        self._stopping = Stopping(self.grid, self.wear, self.consequences.step.periods)
         self._wait = self.consequences.wait
         self._no_prices = no_prices(scenario)
         self._last_visited: tuple[bytes, list[Visits]] | None = None
@@ -92,7 +92,7 @@ class Problem:
         ordering = stakes[ORDER]
         if self.decisions > 1:
             on_shelf = self._stopping.follow(stakes[MAINTENANCE], choices[MAINTENANCE])
-            ordering = Stakes(ordering.acting + self._wait.back_from_shelf(on_shelf), ordering.period)
+            ordering = Stakes(ordering.acting + self._wait.back_from_shelf(on_shelf), ordering.step)
         return self.grid.new_machine(self._stopping.follow(ordering, choices[ORDER])).copy()
 
     def visits(self, choices: Choices, starts: Floats | None = None) -> list[Visits]:
@@ -154,18 +154,18 @@ class Problem:
         for decision in reversed(range(self.decisions)):
             cost, time = self.cost[decision], self.time[decision]
             acting = cost.acting - g * time.acting
-            period = cost.period - g * time.period
+            step = cost.step - g * time.step
             magnitude = np.abs(cost.acting) + abs(g) * time.acting
             if future is not None:
                 acting += future[decision].acting
-                period += future[decision].period
+                step += future[decision].step
                 magnitude += np.abs(future[decision].acting)
             if values is not None:
                 delivery = self._wait.back_from_shelf(values)
                 acting += delivery
                 magnitude += np.abs(delivery)
             values, waiting = self._stopping.best(
-                Stakes(acting, period),
+                Stakes(acting, step),
                 None if must_act is None else must_act[decision],
                 None if must_wait is None else must_wait[decision],
             )

@@ -105,6 +105,8 @@ def _require_the_papers_line(scenario: Scenario) -> None:
         "shelf": scenario.shelf is not None,
         "machine.restart": scenario.restarts_at_once,
         "machine.life": scenario.machine.life is not None,
+        "inspection": scenario.inspection is not None,
+        "general_order.expedite_cost": scenario.general_order.expedite_cost is not None,
         "preventive.cost": scenario.preventive_prices.any(),
         "corrective.cost": scenario.corrective.cost > 0,
         "preventive.duration": scenario.preventive.duration.survival(0) < 1,

@@ -1,12 +1,13 @@
-"""A stopping problem on (buffer level b, wear state i): act now, or produce for one more period.
+"""A stopping problem on (buffer level b, wear state i): act now, or produce until the next decision.
 
 Both decisions have this form: when to order, and when to fit a part from the shelf. While the machine
 produces, b only rises and i never falls. So the best choices come from one pass down the levels,
 
-    v(b, i) = min( acting(b, i),  period(b, i) + sum_j p_ij v(min(B, b + p1), j) )
+    v(b, i) = min( acting(b, i),  step(b, i) + sum_j (P^k)_ij v(min(B, b + k p1), j) )
 
-over the working states j. `period` holds the period's own value and that of a failure in it. At b = B the
-right side holds v(B, .) itself, a triangular system that is solved from the last state back.
+over the working states j. A step takes k periods: 1, or those between two inspections. `step` holds their own
+value and that of a failure in them. At b = B the right side holds v(B, .) itself, a triangular system that is
+solved from the last state back.
 """
 
 from dataclasses import dataclass
@@ -20,10 +21,10 @@ from .wear import Wear
 
 @dataclass(frozen=True)
 class Stakes:
-    """For each cell, the value of acting, and that of one period of waiting."""
+    """For each cell, the value of acting, and that of one step of waiting."""
 
     acting: Floats
-    period: Floats
+    step: Floats
 
 
 @dataclass(frozen=True)
@@ -31,26 +32,28 @@ class Visits:
     """What one life does in each cell, until it acts."""
 
     arrivals: Floats  # the chance of getting there
-    periods: Floats  # the expected periods of waiting there
+    steps: Floats  # the expected steps of waiting that begin there
     acts: Floats  # the chance of acting there
 
     def value(self, stakes: Stakes) -> float:
-        return float(self.acts @ stakes.acting + self.periods @ stakes.period)
+        return float(self.acts @ stakes.acting + self.steps @ stakes.step)
 
 
 class Stopping:
-    def __init__(self, grid: Grid, wear: Wear) -> None:
+    def __init__(self, grid: Grid, wear: Wear, periods: int = 1) -> None:
         self._grid = grid
-        self._wear = wear
-        self._step_back = wear.step_back(grid.width)
-        self._next_level: list[int] = grid.next_level.tolist()
+        self._wear = wear.over(periods)
+        self._step_back = self._wear.step_back(grid.width)
+        self._next_level: list[int] = np.minimum(
+            np.arange(grid.levels) + periods * grid.gain, grid.top
+        ).tolist()
 
     def best(self, stakes: Stakes, must_act: Flags | None, must_wait: Flags | None) -> tuple[Floats, Floats]:
         """Each cell's least value, and its value of waiting first."""
         grid = self._grid
         # Each value starts as that of acting, and falls to that of waiting where that is less and allowed.
         values = stakes.acting.copy() if must_wait is None else np.where(must_wait, np.inf, stakes.acting)
-        waiting = stakes.period.copy()
+        waiting = stakes.step.copy()
         may_wait = np.ones(grid.size, dtype=bool) if must_act is None else ~must_act
 
         full = grid.full(values)
@@ -72,7 +75,7 @@ class Stopping:
         """Each cell's value under these choices."""
         grid = self._grid
         waits = ~acts
-        values = np.where(acts, stakes.acting, stakes.period)
+        values = np.where(acts, stakes.acting, stakes.step)
         if grid.full(waits).any():
             only_where_chosen = np.where(grid.full(acts), grid.full(values), np.inf)
             waiting = self._wear.waiting_when_full(only_where_chosen, grid.full(values), grid.full(waits))
@@ -107,6 +110,6 @@ class Stopping:
                 later += self._wear.step_forward(staying, grid.width)
                 is_reached[self._next_level[level]] = True
 
-        periods = arrivals * waits
-        grid.full(periods)[:] = self._wear.visits_when_full(grid.full(arrivals), grid.full(waits))
-        return Visits(arrivals, periods, arrivals * acts)
+        steps = arrivals * waits
+        grid.full(steps)[:] = self._wear.visits_when_full(grid.full(arrivals), grid.full(waits))
+        return Visits(arrivals, steps, arrivals * acts)

@@ -17,7 +17,9 @@ class Endings:
 
     standing: Floats  # one period of standing failed
     repair: Floats  # beginning corrective maintenance
-    service: Floats | None  # beginning preventive maintenance, but for its price; None with a shelf
+    hurrying: float  # finding the part not yet due at a failure
+    delivery: Floats  # the part's coming to a working machine
+    delivery_by_state: Floats  # added to that, for each wear state
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class WaitByLevel:
     standing: Floats  # expected periods of standing failed
     deliveries: Floats  # the chance that the part comes to a working machine
     repairs: Floats  # the chance that it comes to a failed one
+    not_due: float  # the chance that the machine fails before the period in which the part is due
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Wait(ABC):
 
     @abstractmethod
     def back(self, prices: Prices, endings: Endings) -> Floats:
-        """The value of the wait from each cell. With a shelf, it leaves out what `back_from_shelf` gives."""
+        """The value of the wait from each cell. With a shelf, `back_from_shelf` gives what follows."""
 
     @abstractmethod
     def back_from_shelf(self, on_shelf: Floats) -> Floats:

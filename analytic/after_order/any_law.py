@@ -15,7 +15,7 @@ from ..grid import Grid
 from ..prices import Prices
 from ..wear import Wear, padded
 from . import Endings, Wait, WaitByLevel, WaitByState
-from .failure import FailureInWait
+from .failure import FailedValue, FailureInWait, HurriedFailure
 from .periods import AtLevel, Periods
 from .stoppage import Drain
 
@@ -24,36 +24,29 @@ _MOST_ENTRIES = 2**23
 
 
 class WaitUnderAnyLaw(Wait):
-    def __init__(self, grid: Grid, wear: Wear, lead_time: Law, drain: Drain) -> None:
+    def __init__(self, grid: Grid, wear: Wear, lead_time: Law, hurried: Law | None, drain: Drain) -> None:
         self._grid = grid
         self._wear = wear
-        self._periods = Periods(grid, wear, lead_time, drain)
-        self._failure = FailureInWait(self._periods, drain)
-        self._comes = self._periods.chance("part comes", range(self._periods.early_periods))
-        self._is_full = 1.0 * (np.arange(grid.levels) == grid.top)
+        self._periods = periods = Periods(grid, wear, lead_time, drain)
+        self.failure = (
+            FailureInWait(periods, drain) if hurried is None else HurriedFailure(periods, drain, hurried)
+        )
+        self._comes = periods.chance("ends", range(periods.early_periods))
 
     def back(self, prices: Prices, endings: Endings) -> Floats:
         periods = self._periods
-        total = self._failure.back(endings.standing, endings.repair)
-        if prices.any_period.any():
-            total += periods.back(AtLevel(periods, "part is out", prices.any_period), periods.working)
-        for where, price in ((1 - self._is_full, prices.producing), (self._is_full, prices.producing_full)):
-            if price.any():
-                total += periods.back(AtLevel(periods, "part is out", where), periods.follow(price))
-        if endings.service is not None:
-            total += periods.back(AtLevel(periods, "part comes", endings.service), periods.working)
-            if prices.preventive_job.any():
-                total += periods.back(
-                    AtLevel(periods, "part comes", np.ones(self._grid.levels)),
-                    periods.follow(prices.preventive_job),
-                )
+        total = periods.back(FailedValue(self.failure, endings), periods.failing)
+        total += periods.back_producing(prices)
+        if endings.delivery.any():
+            total += periods.back(AtLevel(periods, "ends", endings.delivery), periods.working)
+        if endings.delivery_by_state.any():
+            at_any_level = AtLevel(periods, "ends", np.ones(self._grid.levels))
+            total += periods.back(at_any_level, periods.follow(endings.delivery_by_state))
         return total
 
     def back_from_shelf(self, on_shelf: Floats) -> Floats:
         grid, periods = self._grid, self._periods
-        total = periods.back(
-            AtLevel(periods, "part comes", self._is_full), periods.follow(grid.full(on_shelf))
-        )
+        total = periods.back(AtLevel(periods, "ends", periods.is_full), periods.follow(grid.full(on_shelf)))
         if grid.top:
             grid.filling(total)[:] += _polynomial(self._comes, self._move_back, grid.filling(on_shelf))
         return total
@@ -61,19 +54,22 @@ class WaitUnderAnyLaw(Wait):
     def to_shelf(self, orders: Floats) -> Floats:
         grid = self._grid
         arrivals = np.zeros(grid.size)
-        _, grid.full(arrivals)[:] = self._periods.by_state("part comes", orders)
+        _, grid.full(arrivals)[:] = self._periods.by_state("ends", orders)
         if grid.top:
             grid.filling(arrivals)[:] = _polynomial(self._comes, self._move_forward, grid.filling(orders))
         return arrivals
 
     def by_level(self, orders: Floats) -> WaitByLevel:
-        producing, deliveries = self._periods.by_level(orders)
-        standing, repairs = self._failure.forward(orders)
-        return WaitByLevel(producing, standing, deliveries, repairs)
+        periods = self._periods
+        producing, deliveries = periods.by_level(orders, periods.working)
+        standing, repairs, not_due = self.failure.forward(
+            periods.early_forward(orders, periods.failing), periods.late_forward(orders, periods.failing)
+        )
+        return WaitByLevel(producing, standing, deliveries, repairs, not_due)
 
     def by_state(self, orders: Floats) -> WaitByState:
-        producing, producing_full = self._periods.by_state("part is out", orders)
-        comes, comes_when_full = self._periods.by_state("part comes", orders)
+        producing, producing_full = self._periods.by_state("goes on", orders)
+        comes, comes_when_full = self._periods.by_state("ends", orders)
         return WaitByState(producing, producing_full, comes + comes_when_full)
 
     def _move_back(self, values: Floats, periods: int) -> Floats:

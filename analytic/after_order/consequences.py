@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from ...model.arrays import Floats
-from ...model.laws import Geometric, Law
+from ...model.laws import Geometric
 from ...model.scenario import Scenario
 from ..grid import Grid
 from ..prices import Prices
+from ..steps import Step, StepToInspection
 from ..stopping import Stakes, Visits
 from ..wear import Wear
 from . import Endings, Wait
@@ -25,6 +29,17 @@ class LevelFlow:
     urgent_orders: Floats  # the chance of one there
     repairs: Floats  # the chance that corrective maintenance begins there
     restarts: Floats  # the chance that the next life begins there
+    not_due: float  # the chance of a failure before the general order is due
+
+
+@dataclass(frozen=True)
+class Stops:
+    """For each level, the value from the machine's stopping there to the end of the life."""
+
+    standing: Floats  # of one period alone
+    service: Floats  # beginning preventive maintenance, but for its price
+    repair: Floats  # beginning corrective maintenance
+    urgent: Floats  # being found failed with no order out
 
 
 class Consequences:
@@ -33,66 +48,75 @@ class Consequences:
     def __init__(self, scenario: Scenario, grid: Grid, wear: Wear) -> None:
         self._grid = grid
         self._has_shelf = scenario.shelf is not None
-        self.drain = Drain(scenario.buffer)
-        self.wait = _wait_for(grid, wear, scenario.general_order.lead_time, self.drain)
-        self._urgent_wait = Stoppage.lasting(scenario.urgent_order.lead_time, self.drain)
-        self._preventive = Stoppage.lasting(scenario.preventive.duration, self.drain)
-        self._corrective = Stoppage.lasting(scenario.corrective.duration, self.drain)
-        self._idling = None if scenario.restarts_at_once else idling(self.drain)
-        self._failing = grid.by_state(wear.failing)
+        self.drain = drain = Drain(scenario.buffer)
+        inspection = scenario.inspection
+        self.step = (
+            Step(grid, wear) if inspection is None else StepToInspection(grid, wear, drain, inspection.every)
+        )
+        lead_time = scenario.general_order.lead_time
+        hurried = None if scenario.general_order.expedite_cost is None else scenario.urgent_order.lead_time
+        self.wait: Wait
+        if isinstance(lead_time, Geometric):
+            self.wait = MemorylessWait(grid, wear, lead_time, hurried, drain)
+        else:
+            self.wait = WaitUnderAnyLaw(grid, wear, lead_time, hurried, drain)
+        # A part that comes in the period of its order finds the wear known, and needs no inspection.
+        self.comes_at_once = 1 - float(lead_time.survival(0))
+        self._urgent_wait = Stoppage.lasting(scenario.urgent_order.lead_time, drain)
+        self._preventive = Stoppage.lasting(scenario.preventive.duration, drain)
+        self._corrective = Stoppage.lasting(scenario.corrective.duration, drain)
+        self._idling = None if scenario.restarts_at_once else idling(drain)
 
-    def back(self, prices: Prices) -> list[Stakes]:
-        """The stakes of each decision. With a shelf, an order's leave out what follows the delivery."""
-        grid = self._grid
+    def stops(self, prices: Prices) -> Stops:
+        """From the end of the life back."""
         standing = prices.any_period + prices.standing
-
-        # By level, from the end of the life back.
         mended = prices.restart if self._idling is None else self._idling.back(standing)
         service = self._preventive.back(standing, mended)
         repair = prices.corrective_job + self._corrective.back(standing, mended)
         urgent = prices.urgent_order + self._urgent_wait.back(standing, repair)
+        return Stops(standing, service, repair, urgent)
 
-        order = self.wait.back(prices, Endings(standing, repair, None if self._has_shelf else service))
-        order += prices.general_order
-        producing = prices.of_producing(grid)
-        with_no_order = producing + self._failing * grid.by_level(urgent[grid.next_level])
+    def back(self, prices: Prices) -> list[Stakes]:
+        """The stakes of each decision. With a shelf, an order's leave out what follows the delivery."""
+        grid, step = self._grid, self.step
+        stops = self.stops(prices)
+        producing = step.back(prices)
+        with_no_order = producing + step.back_from_failure(stops.urgent)
+        endings = partial(Endings, stops.standing, stops.repair, prices.expediting)
         if not self._has_shelf:
-            return [Stakes(order, with_no_order)]
+            order = self.wait.back(prices, endings(stops.service, prices.preventive_job))
+            return [Stakes(order + prices.general_order, with_no_order)]
 
-        fitting = grid.by_level(service) + grid.by_state(prices.preventive_job)
-        with_part = producing + prices.shelf_period + self._failing * grid.by_level(repair[grid.next_level])
+        order = self.wait.back(
+            prices, endings(np.full(grid.levels, prices.inspection), np.zeros(grid.states))
+        )
+        order += prices.general_order - prices.inspection * self.comes_at_once
+        fitting = grid.by_level(stops.service) + grid.by_state(prices.preventive_job)
+        with_part = producing + prices.shelf_period * step.length + step.back_from_failure(stops.repair)
         return [Stakes(order, with_no_order), Stakes(fitting, with_part)]
 
     def forward(self, visits: Sequence[Visits]) -> LevelFlow:
         """Where a life that makes these visits spends its time, and where it ends."""
-        grid = self._grid
         wait = self.wait.by_level(visits[0].acts)
-        producing = grid.sum_by_level(visits[0].periods) + wait.producing
-        services = wait.deliveries
-
-        urgent_orders = self._failures(visits[0])
-        awaiting_urgent, repairs_after_urgent = self._urgent_wait.forward(urgent_orders)
-        repairs = repairs_after_urgent + wait.repairs
+        producing = wait.producing + self.step.by_level(np.sum([each.steps for each in visits], axis=0))
+        services, repairs = wait.deliveries, wait.repairs
         if self._has_shelf:
-            producing += grid.sum_by_level(visits[1].periods)
-            services = grid.sum_by_level(visits[1].acts)
-            repairs += self._failures(visits[1])
+            services = self._grid.sum_by_level(visits[1].acts)
+            repairs = repairs + self.step.failures(visits[1].steps)
+        urgent_orders = self.step.failures(visits[0].steps)
+        standing, repairs, restarts = self.after_stops(services, repairs, urgent_orders)
+        return LevelFlow(producing, wait.standing + standing, urgent_orders, repairs, restarts, wait.not_due)
 
+    def after_stops(
+        self, services: Floats, repairs: Floats, urgent_orders: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """From the chance of each stop at each level: the standing periods, repairs and restarts."""
+        awaiting_urgent, repairs_after_urgent = self._urgent_wait.forward(urgent_orders)
+        repairs = repairs + repairs_after_urgent
         in_service, mended_by_service = self._preventive.forward(services)
         in_repair, mended_by_repair = self._corrective.forward(repairs)
-        standing = awaiting_urgent + wait.standing + in_service + in_repair
+        standing = awaiting_urgent + in_service + in_repair
         restarts = mended_by_service + mended_by_repair
-        if self._idling is not None:
-            standing += self._idling.forward(restarts)
-            restarts = grid.from_empty
-        return LevelFlow(producing, standing, urgent_orders, repairs, restarts)
-
-    def _failures(self, visits: Visits) -> Floats:
-        """The chance of being found failed at each level, after a period of waiting to act."""
-        return self._grid.a_period_later(self._grid.sum_by_level(visits.periods * self._failing))
-
-
-def _wait_for(grid: Grid, wear: Wear, lead_time: Law, drain: Drain) -> Wait:
-    if isinstance(lead_time, Geometric):
-        return MemorylessWait(grid, wear, lead_time, drain)
-    return WaitUnderAnyLaw(grid, wear, lead_time, drain)
+        if self._idling is None:
+            return standing, repairs, restarts
+        return standing + self._idling.forward(restarts), repairs, self._grid.from_empty

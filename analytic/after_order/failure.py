@@ -4,15 +4,33 @@ Let F(k, b) be the value of standing failed at level b in period k of the wait, 
 part has not come before. With c the value of a period of standing, and R that of beginning the repair,
 
     F(k, b) = P(L = k) R(b) + P(L > k) c(b) + F(k + 1, max(0, b - p2)).
+
+If the part is hurried at the price e, it comes after an urgent lead time U at the latest. With b_t the level
+after t periods of standing, and so with no recursion, since U counts from the failure,
+
+    F(k, b) = P(L > k) e + sum over t of  P(L = k + t) P(U >= t) R(b_t)
+                                        + P(L > k + t) [ P(U > t) c(b_t) + P(U = t) R(b_t) ].
+
+The first is the second with a U that never ends.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...model.arrays import Floats, Ints
-from .periods import Periods
+from ...model.errors import InputError
+from ...model.laws import Law
+from . import Endings
+from .periods import LONGEST_WAIT, TABLE_SIZE, Periods, stretches
 from .stoppage import Drain, LawTable, Stoppage
+
+# Periods of a hurried wait that may be left out. The Fourier transform that sums it rounds by as much.
+_NEGLIGIBLE_HURRIED = 1e-15
+
+Failures = Iterable[tuple[range, Floats]]  # Stretches of the wait, with the chance of failing in each period.
 
 
 class FailureInWait:
@@ -20,48 +38,98 @@ class FailureInWait:
 
     def __init__(self, wait: Periods, drain: Drain) -> None:
         self.wait = wait
-        self.drain = drain
-        self._failing = wait.follow(wait.wear.failing)
-        self.way_down: Ints = wait.grid.top - drain.rate * np.arange(drain.longest)  # from a full buffer
+        self._drain = drain
+        self._way_down: Ints = wait.grid.top - drain.rate * np.arange(drain.longest)  # from a full buffer
+        for_ever = np.ones(drain.longest + 1)
+        self._urgent = LawTable(0 * for_ever, for_ever, for_ever, np.inf * for_ever)
         self._places: dict[range, Ints] = {}
-        # What is left of the lead time after each early stretch.
-        self.rest = {
-            periods: Stoppage(drain, wait.lead_time(periods.stop + 1, periods.stop + 2 + drain.longest))
-            for periods in wait.early
-        }
+        self._rests: dict[range, Stoppage] = {}
 
-    def back(self, standing: Floats, repair: Floats) -> Floats:
-        """The value of these failures, for an order in each cell."""
-        return self.wait.back(_FailedValue(self, standing, repair), self._failing)
-
-    def forward(self, orders: Floats) -> tuple[Floats, Floats]:
-        """At each level: the expected periods of standing failed, and the chance that the repair begins."""
-        levels, longest = self.wait.grid.levels, self.drain.longest
+    def forward(self, early: Failures, late: Failures) -> tuple[Floats, Floats, float]:
+        """At each level, the expected periods of standing failed and the chance that the repair begins.
+        Then the chance that the part is not yet due at a failure."""
+        levels, longest, urgent = self.wait.grid.levels, self._drain.longest, self._urgent
         standing = np.zeros(levels)
         repairs = np.zeros(levels)
-        for periods, failures in self.wait.early_forward(orders, self._failing):
-            # [period, level]: first the new failures, and then those that are carried down from before.
-            failed = np.bincount(self.places(periods).ravel(), failures.ravel(), (len(periods) + 1) * levels)
-            failed = failed.reshape(-1, levels)
-            for row in range(len(periods)):
-                failed[row + 1] += np.bincount(self.drain.next_level, failed[row], levels)
-            law = self.law_after(periods)
-            standing_later, repairs_later = self.rest[periods].forward(failed[-1])
-            standing += law.survival @ failed[:-1] + standing_later
-            repairs += law.mass @ failed[:-1] + repairs_later
-        for periods, failures in self.wait.late_forward(orders, self._failing):
-            law = self.law_after(periods, longest)
-            standing[self.way_down] += np.correlate(law.survival, failures, "valid")[:longest]
-            repairs[self.way_down] += np.correlate(law.mass, failures, "valid")[:longest]
-            standing[0] += failures @ law.excess[longest:]
-            repairs[0] += failures @ law.at_least[longest:]
-        return standing, repairs
+        not_due = 0.0
+        for periods, failures in early:
+            failed = np.bincount(self._place(periods).ravel(), failures.ravel(), len(periods) * levels)
+            more_standing, more_repairs = self._early_forward(periods, failed.reshape(-1, levels))
+            standing += more_standing
+            repairs += more_repairs
+            not_due += float(failures.sum(axis=1) @ self._law_after(periods).survival)
+        for periods, failures in late:
+            law = self._law_after(periods, longest)
+            still_out = np.correlate(law.survival, failures, "valid")
+            comes = np.correlate(law.mass, failures, "valid")
+            standing[self._way_down] += (still_out * urgent.survival)[:-1]
+            repairs[self._way_down] += (comes * urgent.at_least + still_out * urgent.mass)[:-1]
+            periods_empty, ends_empty = self._once_empty(periods)
+            standing[0] += failures @ periods_empty
+            repairs[0] += failures @ ends_empty
+            not_due += float(still_out[0])
+        return standing, repairs, not_due
 
-    def law_after(self, periods: range, more: int = 0) -> LawTable:
+    def early_value(self, periods: range, endings: Endings) -> Floats:
+        """F, as [period, level at ordering]."""
+        return np.asarray(self._early_back(periods, endings).take(self._place(periods)))
+
+    def late_value(self, periods: range, endings: Endings) -> Floats:
+        """F, for each period, with a full buffer."""
+        longest, urgent = self._drain.longest, self._urgent.part(0, self._drain.longest)
+        law = self._law_after(periods, longest)
+        periods_empty, ends_empty = self._once_empty(periods)
+        value: Floats = periods_empty * endings.standing[0] + ends_empty * endings.repair[0]
+        value += endings.hurrying * law.survival[: len(periods)]
+        if longest:
+            standing, repair = endings.standing[self._way_down], endings.repair[self._way_down]
+            value += np.correlate(law.mass[:-1], urgent.at_least * repair, "valid")
+            value += np.correlate(
+                law.survival[:-1], urgent.survival * standing + urgent.mass * repair, "valid"
+            )
+        return value
+
+    def _once_empty(self, periods: range) -> tuple[Floats, Floats]:
+        """For a failure in each period: the expected periods of standing after a full buffer would have
+        drained, and the chance that the part comes only then."""
+        longest = self._drain.longest
+        law = self._law_after(periods, longest)
+        return law.excess[longest:], law.at_least[longest:]
+
+    def _early_back(self, periods: range, endings: Endings) -> Floats:
+        """F, as [period, level at the failure]."""
+        law = self._law_after(periods)
+        table: Floats = np.column_stack([law.mass, law.survival]) @ np.array(
+            [endings.repair, endings.standing]
+        )
+        later = self._rest(periods).back(endings.standing, endings.repair)
+        for row in table[::-1]:
+            row += later[self._drain.next_level]
+            later = row
+        return table
+
+    def _early_forward(self, periods: range, failed: Floats) -> tuple[Floats, Floats]:
+        """From the new failures, as [period, level]: the standing periods and repairs at each level."""
+        carried = np.zeros(failed.shape[1])
+        for row in failed:
+            row += carried
+            carried = np.asarray(np.bincount(self._drain.next_level, row, len(row)), dtype=float)
+        law = self._law_after(periods)
+        standing_later, repairs_later = self._rest(periods).forward(carried)
+        return law.survival @ failed + standing_later, law.mass @ failed + repairs_later
+
+    def _rest(self, periods: range) -> Stoppage:
+        """What is left of the lead time after this stretch."""
+        if periods not in self._rests:
+            law = self.wait.lead_time(periods.stop + 1, periods.stop + 2 + self._drain.longest)
+            self._rests[periods] = Stoppage(self._drain, law)
+        return self._rests[periods]
+
+    def _law_after(self, periods: range, more: int = 0) -> LawTable:
         """The lead time's law in the period after each of these, and in `more` periods beyond."""
         return self.wait.lead_time(periods.start + 1, periods.stop + 1 + more)
 
-    def places(self, periods: range) -> Ints:
+    def _place(self, periods: range) -> Ints:
         """[period, level at ordering]: where such a failure stands in a flat table of [period, level]."""
         if periods not in self._places:
             level = self.wait.grid.next_level[self.wait.levels(periods)]
@@ -69,30 +137,96 @@ class FailureInWait:
         return self._places[periods]
 
 
+class HurriedFailure(FailureInWait):
+    def __init__(self, wait: Periods, drain: Drain, urgent: Law) -> None:
+        super().__init__(wait, drain)
+        self._urgent = LawTable.of(urgent, range(drain.longest + 1))
+        self._periods_empty = {
+            periods: hurried_excess(
+                wait.law, urgent, range(periods.start + 1, periods.stop + 1), drain.longest
+            )
+            for periods in wait.early + wait.late
+        }
+
+    def _once_empty(self, periods: range) -> tuple[Floats, Floats]:
+        longest = self._drain.longest
+        ends_empty = self._law_after(periods, longest).at_least[longest:] * self._urgent.at_least[longest]
+        return self._periods_empty[periods], ends_empty
+
+    def _terms(self, periods: range) -> Iterator[tuple[Ints, Floats, Floats]]:
+        """The sum over t, in stretches: b_t as [t, level], and as [period, t] the chances that the machine
+        then still stands, and that its repair then begins."""
+        drain, levels = self._drain, self.wait.grid.levels
+        law = self._law_after(periods, drain.longest)
+        longest = min(np.count_nonzero(law.at_least), np.count_nonzero(self._urgent.at_least), drain.longest)
+        for times in stretches(0, int(longest), TABLE_SIZE // levels):
+            urgent = self._urgent.part(times.start, times.stop)
+            still_out, comes = (
+                sliding_window_view(chances[times.start :], len(times))[: len(periods)]
+                for chances in (law.survival, law.mass)
+            )
+            level = np.maximum(np.arange(levels) - drain.rate * np.array(times)[:, None], 0)
+            yield level, still_out * urgent.survival, comes * urgent.at_least + still_out * urgent.mass
+
+    def _early_back(self, periods: range, endings: Endings) -> Floats:
+        periods_empty, ends_empty = self._once_empty(periods)
+        at_any_level = periods_empty * endings.standing[0] + ends_empty * endings.repair[0]
+        at_any_level += endings.hurrying * self._law_after(periods).survival
+        table = np.repeat(at_any_level[:, None], self.wait.grid.levels, axis=1)
+        for level, stands, ends in self._terms(periods):
+            table += stands @ endings.standing[level] + ends @ endings.repair[level]
+        return table
+
+    def _early_forward(self, periods: range, failed: Floats) -> tuple[Floats, Floats]:
+        standing, repairs = np.zeros((2, failed.shape[1]))
+        standing[0], repairs[0] = np.array(self._once_empty(periods)) @ failed.sum(axis=1)
+        for level, stands, ends in self._terms(periods):
+            standing += np.bincount(level.ravel(), (stands.T @ failed).ravel(), len(standing))
+            repairs += np.bincount(level.ravel(), (ends.T @ failed).ravel(), len(repairs))
+        return standing, repairs
+
+
 @dataclass(frozen=True)
-class _FailedValue:
+class FailedValue:
     """F, as a weight of the wait."""
 
     failure: FailureInWait
-    standing: Floats
-    repair: Floats
+    endings: Endings
 
     def early(self, periods: range) -> Floats:
-        law = self.failure.law_after(periods)
-        table = np.column_stack([law.mass, law.survival]) @ np.array([self.repair, self.standing])
-        later = self.failure.rest[periods].back(self.standing, self.repair)
-        next_level = self.failure.drain.next_level
-        for row in table[::-1]:
-            row += later[next_level]
-            later = row
-        return np.asarray(table.take(self.failure.places(periods)))
+        return self.failure.early_value(periods, self.endings)
 
     def late(self, periods: range) -> Floats:
-        way_down = self.failure.way_down
-        longest = len(way_down)
-        law = self.failure.law_after(periods, longest)
-        value: Floats = law.at_least[longest:] * self.repair[0] + law.excess[longest:] * self.standing[0]
-        if longest:
-            value += np.correlate(law.mass[:-1], self.repair[way_down], "valid")
-            value += np.correlate(law.survival[:-1], self.standing[way_down], "valid")
-        return value
+        return self.failure.late_value(periods, self.endings)
+
+
+def hurried_excess(general: Law, urgent: Law, waited: range, first: int) -> Floats:
+    """For each j of `waited`, the sum of P(L > j + t) P(U > t) from t = `first` on."""
+    total = np.zeros(len(waited))
+    for times in stretches(first, _longest_hurried_wait(general, urgent, waited.start), TABLE_SIZE):
+        still_out = general.survival(np.arange(waited.start + times.start, waited.stop + times.stop - 1))
+        not_hurried_in = urgent.survival(np.arange(times.start, times.stop))
+        size = 2 ** len(still_out).bit_length()
+        sums = np.fft.irfft(np.fft.rfft(still_out, size) * np.fft.rfft(not_hurried_in, size).conj(), size)
+        # Rounding must not make a wait of what cannot happen.
+        total += np.maximum(sums[: len(waited)], 0) * (still_out[: len(waited)] > 0)
+    return total
+
+
+def _longest_hurried_wait(general: Law, urgent: Law, waited: int) -> int:
+    lengths = 2 ** np.arange(LONGEST_WAIT.bit_length())
+    still_out, not_hurried_in = general.survival(waited + lengths), urgent.survival(lengths)
+    for at in np.flatnonzero(still_out * not_hurried_in < _NEGLIGIBLE_HURRIED):
+        length = int(lengths[at])
+        if not still_out[at] * not_hurried_in[at]:
+            return length
+        left_out = min(
+            still_out[at] * urgent.excess(length), not_hurried_in[at] * general.excess(waited + length)
+        )
+        if left_out < _NEGLIGIBLE_HURRIED:
+            return length
+    raise InputError(
+        f"both lead times can last over {LONGEST_WAIT:,} periods, which is too long to sum a hurried wait "
+        "exactly. Choose a lighter tail for one of them, or a longer period.",
+        "general_order.expedite_cost",
+    )

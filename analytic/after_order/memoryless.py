@@ -9,17 +9,20 @@ where u is the value of the part's coming, and `period` holds a failure's too.
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.laws import Geometric
+from ...model.laws import Geometric, Law
 from ..grid import Grid
 from ..prices import Prices
 from ..stopping import Stakes, Stopping
 from ..wear import Wear
 from . import Endings, Wait, WaitByLevel, WaitByState
-from .stoppage import Drain, Stoppage
+from .failure import hurried_excess
+from .stoppage import Drain, LawTable, Stoppage
 
 
 class MemorylessWait(Wait):
-    def __init__(self, grid: Grid, wear: Wear, lead_time: Geometric, drain: Drain) -> None:
+    def __init__(
+        self, grid: Grid, wear: Wear, lead_time: Geometric, hurried: Law | None, drain: Drain
+    ) -> None:
         self._grid = grid
         self._wear = wear
         self._comes = 1 / lead_time.mean_periods
@@ -27,18 +30,18 @@ class MemorylessWait(Wait):
         self._waiting = Stopping(grid, wear.also_ending(self._comes))
         self._never = np.zeros(grid.size, dtype=bool)
         self._failing = grid.by_state(wear.failing)
-        self._further_wait = Stoppage.lasting(lead_time, drain)
+        self._further_wait = Stoppage(drain, _further_wait(lead_time, hurried, drain.longest))
         self._last_periods: tuple[Floats, Floats] | None = None
 
     def back(self, prices: Prices, endings: Endings) -> Floats:
         grid = self._grid
-        after_further_wait = self._further_wait.back(endings.standing, endings.repair)
+        after_further_wait = endings.hurrying + self._further_wait.back(endings.standing, endings.repair)
         failed = self._comes * endings.repair + (1 - self._comes) * after_further_wait
         period = self._failing * grid.by_level(failed[grid.next_level])
         period += prices.of_producing(grid)
-        if endings.service is not None:
-            fitting = grid.by_level(endings.service) + grid.by_state(prices.preventive_job)
-            period += self._comes * self._a_period_before(fitting)
+        if endings.delivery.any() or endings.delivery_by_state.any():
+            delivery = grid.by_level(endings.delivery) + grid.by_state(endings.delivery_by_state)
+            period += self._comes * self._a_period_before(delivery)
         return self._until_it_ends(period)
 
     def back_from_shelf(self, on_shelf: Floats) -> Floats:
@@ -58,7 +61,7 @@ class MemorylessWait(Wait):
     def _periods(self, orders: Floats) -> Floats:
         """The expected producing periods of the wait in each cell. The last answer is kept."""
         if self._last_periods is None or self._last_periods[0] is not orders:
-            self._last_periods = orders, self._waiting.visits(orders, self._never).periods
+            self._last_periods = orders, self._waiting.visits(orders, self._never).steps
         return self._last_periods[1]
 
     def to_shelf(self, orders: Floats) -> Floats:
@@ -77,11 +80,24 @@ class MemorylessWait(Wait):
         periods = self._periods(orders)
         failed = grid.a_period_later(grid.sum_by_level(periods * self._failing))
         working = grid.a_period_later(grid.sum_by_level(periods * (1 - self._failing)))
-        standing, later_repairs = self._further_wait.forward((1 - self._comes) * failed)
+        not_due = (1 - self._comes) * failed
+        standing, later_repairs = self._further_wait.forward(not_due)
         repairs = self._comes * failed + later_repairs
-        return WaitByLevel(grid.sum_by_level(periods), standing, self._comes * working, repairs)
+        return WaitByLevel(
+            grid.sum_by_level(periods), standing, self._comes * working, repairs, float(not_due.sum())
+        )
 
     def by_state(self, orders: Floats) -> WaitByState:
         periods = self._periods(orders)
         filling, full = self._grid.sum_while_filling(periods), self._grid.full(periods)
         return WaitByState(filling, full, self._comes * self._wear.forward(filling + full))
+
+
+def _further_wait(lead_time: Geometric, hurried: Law | None, longest: int) -> LawTable:
+    """The wait from a failure at which the part is not yet due: a new lead time, or the shorter of two."""
+    periods = range(longest + 1)
+    if hurried is None:
+        return LawTable.of(lead_time, periods)
+    times = np.arange(longest + 2)
+    beyond = hurried_excess(lead_time, hurried, range(1), periods.stop)
+    return LawTable.from_chances(lead_time.at_least(times) * hurried.at_least(times), float(beyond[0]))

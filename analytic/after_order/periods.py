@@ -19,17 +19,18 @@ from ...model.arrays import Floats, Ints
 from ...model.errors import InputError
 from ...model.laws import Law
 from ..grid import Grid
+from ..prices import Prices
 from ..wear import Wear
 from .stoppage import Drain, LawTable
 
 # Periods of a life that may be left out: too few to move g by 1e-9 even at prices of 1e9.
 NEGLIGIBLE_PERIODS = 1e-19
-_LONGEST_WAIT = 2**27
+LONGEST_WAIT = 2**27
 # A long wait is taken in stretches, so that no table has many more entries than this.
-_TABLE_SIZE = 2**20
+TABLE_SIZE = 2**20
 
-# Of a period k of the wait: that the part is still out, P(L > k); or that it comes, P(L = k).
-Event = Literal["part is out", "part comes"]
+# Of a period k of the wait: that it goes on, P(L > k); or that it ends as the part comes, P(L = k).
+Event = Literal["goes on", "ends"]
 
 
 class Weight(Protocol):
@@ -54,15 +55,17 @@ class Periods:
         self.wear = wear
         self.law = lead_time
         length = _length_to_follow(wear, lead_time)
-        self._table = LawTable.of(lead_time, range(min(length, _TABLE_SIZE) + drain.longest + 2))
-        if length <= _TABLE_SIZE:
+        self._table = LawTable.of(lead_time, range(min(length, TABLE_SIZE) + drain.longest + 2))
+        if length <= TABLE_SIZE:
             length = 1 + int(np.count_nonzero(self._table.excess[: length - 1] >= NEGLIGIBLE_PERIODS))
 
         self.early_periods = min(length, grid.periods_to_fill)
-        self.early = _stretches(0, self.early_periods, _TABLE_SIZE // grid.levels)
-        self.late = _stretches(self.early_periods, length, _TABLE_SIZE)
+        self.early = stretches(0, self.early_periods, TABLE_SIZE // grid.levels)
+        self.late = stretches(self.early_periods, length, TABLE_SIZE)
         self._levels: dict[range, Ints] = {}
         self.working = self.follow(np.ones(grid.states))
+        self.failing = self.follow(wear.failing)
+        self.is_full: Floats = 1.0 * (np.arange(grid.levels) == grid.top)
 
     def lead_time(self, start: int, stop: int) -> LawTable:
         """The lead time's law for the periods from `start` up to `stop`."""
@@ -72,7 +75,7 @@ class Periods:
 
     def chance(self, event: Event, periods: range) -> Floats:
         table = self.lead_time(periods.start, periods.stop)
-        return table.survival if event == "part is out" else table.mass
+        return table.survival if event == "goes on" else table.mass
 
     def levels(self, periods: range) -> Ints:
         """[period, level at ordering]: the level by then. The last answer is kept."""
@@ -98,6 +101,16 @@ class Periods:
                 self.grid.full(total)[self.grid.width :] += when_full[self.grid.width :]
         return total
 
+    def back_producing(self, prices: Prices) -> Floats:
+        """The value of the producing periods, for an order in each cell."""
+        total = np.zeros(self.grid.size)
+        if prices.any_period.any():
+            total += self.back(AtLevel(self, "goes on", prices.any_period), self.working)
+        for where, price in ((1 - self.is_full, prices.producing), (self.is_full, prices.producing_full)):
+            if price.any():
+                total += self.back(AtLevel(self, "goes on", where), self.follow(price))
+        return total
+
     def early_forward(self, orders: Floats, of_wear: OfWear) -> Iterator[tuple[range, Floats]]:
         """Each early stretch, with the expected v as [period, level at ordering]."""
         for periods in self.early:
@@ -112,21 +125,20 @@ class Periods:
         for periods in self.late:
             yield periods, self.wear.expected(by_state, of_wear.values, periods)
 
-    def by_level(self, orders: Floats) -> tuple[Floats, Floats]:
-        """At each level: the expected producing periods of the wait, and the chance that the part comes
-        to a working machine."""
-        producing = np.zeros(self.grid.levels)
-        served = np.zeros(self.grid.levels)
-        for periods, working in self.early_forward(orders, self.working):
+    def by_level(self, orders: Floats, of_wear: OfWear) -> tuple[Floats, Floats]:
+        """At each level, the expected v: summed over the periods that go on, and where the wait ends."""
+        going_on = np.zeros(self.grid.levels)
+        ending = np.zeros(self.grid.levels)
+        for periods, expected in self.early_forward(orders, of_wear):
             law = self.lead_time(periods.start, periods.stop)
             level = self.levels(periods).ravel()
-            producing += np.bincount(level, (working * law.survival[:, None]).ravel(), self.grid.levels)
-            served += np.bincount(level, (working * law.mass[:, None]).ravel(), self.grid.levels)
-        for periods, working in self.late_forward(orders, self.working):
+            going_on += np.bincount(level, (expected * law.survival[:, None]).ravel(), self.grid.levels)
+            ending += np.bincount(level, (expected * law.mass[:, None]).ravel(), self.grid.levels)
+        for periods, expected in self.late_forward(orders, of_wear):
             law = self.lead_time(periods.start, periods.stop)
-            producing[-1] += working @ law.survival
-            served[-1] += working @ law.mass
-        return producing, served
+            going_on[-1] += expected @ law.survival
+            ending[-1] += expected @ law.mass
+        return going_on, ending
 
     def by_state(self, event: Event, orders: Floats) -> tuple[Floats, Floats]:
         """How often the event finds the machine in each state: with the buffer filling, and with it full."""
@@ -167,13 +179,13 @@ class AtLevel:
         return self.wait.chance(self.event, periods) * float(self.by_level[-1])
 
 
-def _stretches(start: int, stop: int, longest: int) -> list[range]:
+def stretches(start: int, stop: int, longest: int) -> list[range]:
     return [range(first, min(stop, first + longest)) for first in range(start, stop, longest)]
 
 
 def _length_to_follow(wear: Wear, lead_time: Law) -> int:
     """A number of periods that the wait and the machine hardly ever both outlast."""
-    lengths = 2 ** np.arange(_LONGEST_WAIT.bit_length())
+    lengths = 2 ** np.arange(LONGEST_WAIT.bit_length())
     still_out = lead_time.survival(lengths - 1)
     for length, out in zip(lengths.tolist(), still_out.tolist(), strict=True):
         if not out:
@@ -183,7 +195,7 @@ def _length_to_follow(wear: Wear, lead_time: Law) -> int:
         if working * out < NEGLIGIBLE_PERIODS and working * lead_time.excess(length - 1) < NEGLIGIBLE_PERIODS:
             return int(length)
     raise InputError(
-        f"both the machine and this lead time can last over {_LONGEST_WAIT:,} periods, which is "
+        f"both the machine and this lead time can last over {LONGEST_WAIT:,} periods, which is "
         "too long to sum exactly. Choose a lighter tail or a longer period.",
         "general_order.lead_time",
     )

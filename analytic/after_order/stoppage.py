@@ -26,9 +26,13 @@ class LawTable:
     @classmethod
     def of(cls, law: Law, periods: range) -> "LawTable":
         at_least = flushed(np.array(law.at_least(np.arange(periods.start, periods.stop + 1))))
+        return cls.from_chances(at_least, law.excess(periods.stop) if at_least[-1] else 0.0)
+
+    @classmethod
+    def from_chances(cls, at_least: Floats, beyond: float) -> "LawTable":
+        """From P(T >= k) up to one k past the table, and the excess at that k."""
         survival = at_least[1:]
         # The excess is the sum of all survival from k on. Summed from the far end, it keeps its digits.
-        beyond = law.excess(periods.stop) if survival[-1] else 0.0
         excess = np.cumsum(survival[::-1])[::-1] + beyond
         return cls(np.maximum(at_least[:-1] - survival, 0), survival, at_least[:-1], excess)
 

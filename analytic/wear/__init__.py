@@ -23,6 +23,11 @@ class Wear(ABC):
     def also_ending(self, chance: float) -> "Wear":
         """The same wear, where each period also has this chance of being the last: (1 - chance) P."""
 
+    def over(self, periods: int) -> "Wear":
+        """The same wear, where so many periods count as one: P^periods. An age is never inspected."""
+        assert periods == 1
+        return self
+
     @abstractmethod
     def back(self, values: Floats, periods: int = 1) -> Floats:
         """P^periods v, along the last axis."""

@@ -88,6 +88,9 @@ class WearByMatrix(Wear):
         transitions[:, -1] += chance
         return WearByMatrix(transitions)
 
+    def over(self, periods: int) -> Wear:
+        return self if periods == 1 else WearByMatrix(np.linalg.matrix_power(self._transitions, periods))
+
     def back(self, values: Floats, periods: int = 1) -> Floats:
         return self._back.after(values, periods)
 

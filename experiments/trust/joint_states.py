@@ -27,6 +27,8 @@ class State(NamedTuple):
     order: str | None = None  # the kind that this life has placed
     due: int | None = None  # periods until the part is on hand
     work: int | None = None  # periods of maintenance left, once it has begun
+    unseen: int = 0  # periods since the wear was last known
+    hurried: bool = False  # whether the general order has been expedited
 
 
 Amounts = dict[object, float]
@@ -50,6 +52,10 @@ class JointStates:
     def step(self, state: State) -> Step:
         if self.restarts(state):
             return self.renew(state)
+        if self.is_inspected(state):
+            return self.inspect(state)
+        if self.is_hurried(state):
+            return self.expedite(state)
         if kind := self.order_to_place(state):
             return self.order(state, kind)
         if self.has_part(state) and self.fits_part(state):
@@ -64,6 +70,28 @@ class JointStates:
     def renew(self, state: State) -> Step:
         return {"lives": 1, "failures": state.wear == self.failed}, [(1, State(level=state.level))]
 
+    # Inspect
+
+    def is_inspected(self, state: State) -> bool:
+        if self.scenario.inspection is None or not self.producing(state) or state.due:
+            return False
+        if state.order and self.scenario.shelf is None:
+            return False
+        return state.unseen >= self.scenario.inspection.every
+
+    def inspect(self, state: State) -> Step:
+        assert self.scenario.inspection is not None
+        return {"inspection": self.scenario.inspection.cost}, [(1, state._replace(unseen=0))]
+
+    def next_unseen(self, state: State) -> int:
+        if self.scenario.inspection is None or not self.producing(state):
+            return 0
+        # While a part is on its way nothing is inspected, and an inspection is due when it comes.
+        return self.scenario.inspection.every if state.due else state.unseen + 1
+
+    def knows_wear(self, state: State) -> bool:
+        return state.unseen == 0
+
     # Order
 
     def order_to_place(self, state: State) -> str | None:
@@ -71,12 +99,28 @@ class JointStates:
             return None
         if state.wear == self.failed:
             return "urgent_order"
-        return "general_order" if self.policy.order_table[state.level, state.wear] else None
+        orders = self.knows_wear(state) and self.policy.order_table[state.level, state.wear]
+        return "general_order" if orders else None
 
     def order(self, state: State, kind: str) -> Step:
         amounts: Amounts = {kind: getattr(self.scenario, kind).cost, ("ordered in", state.wear): 1}
         lead_times = self.tables[kind].items()
         return amounts, [(chance, state._replace(order=kind, due=due)) for due, chance in lead_times]
+
+    def is_hurried(self, state: State) -> bool:
+        is_late = state.wear == self.failed and state.order == "general_order" and bool(state.due)
+        return is_late and not state.hurried and self.scenario.general_order.expedite_cost is not None
+
+    def expedite(self, state: State) -> Step:
+        amounts: Amounts = {"expediting": self.scenario.general_order.expedite_cost or 0.0}
+        lead_times = self.tables["urgent_order"].items()
+        return amounts, [
+            (chance, state._replace(due=self.hurried_due(state, due), hurried=True))
+            for due, chance in lead_times
+        ]
+
+    def hurried_due(self, state: State, urgent_lead_time: int) -> int:
+        return min(state.due or 0, urgent_lead_time)
 
     # Begin maintenance
 
@@ -85,7 +129,9 @@ class JointStates:
 
     def fits_part(self, state: State) -> bool:
         table = self.policy.maintenance_table
-        return state.wear == self.failed or table is None or bool(table[state.level, state.wear])
+        if state.wear == self.failed or table is None:
+            return True
+        return self.knows_wear(state) and bool(table[state.level, state.wear])
 
     def maintenance_kind(self, state: State) -> str:
         return "corrective" if state.wear == self.failed else "preventive"
@@ -116,7 +162,10 @@ class JointStates:
         if self.scenario.shelf is not None and self.pays_for_shelf(state):
             amounts["spare_holding"] = self.scenario.shelf.holding_cost
         later = state._replace(
-            level=self.next_level(state), due=_less_one(state.due), work=_less_one(state.work)
+            level=self.next_level(state),
+            due=_less_one(state.due),
+            work=_less_one(state.work),
+            unseen=self.next_unseen(state),
         )
         return amounts, [(chance, later._replace(wear=wear)) for chance, wear in self.next_wear(state)]
 

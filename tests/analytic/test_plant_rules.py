@@ -8,7 +8,7 @@ from plant_cases import PLANT_CASES, plant_case
 import wearline
 from support import PAPER, exactly, fixed, random_law, random_line, random_table
 from wearline.analytic import grid
-from wearline.analytic.after_order import periods
+from wearline.analytic.after_order import failure, periods
 from wearline.analytic.evaluation import cost_by_age, g_of
 from wearline.analytic.problem import Problem
 from wearline.analytic.restarts import carried
@@ -40,6 +40,11 @@ def plant_line(seed, states=None, capacity=None, shelf=None):
     if states is None and rng.random() < 0.3:
         life = {"law": "weibull", "shape": rng.uniform(2, 4), "scale": rng.uniform(2, 5)}
         changes |= {"machine.life": life, "preventive.cost": 1, **ONE_PRICE}
+    watching = np.random.default_rng([seed, 2])
+    if watching.random() < 0.5:
+        changes["general_order.expedite_cost"] = watching.uniform(0, 6)
+    if watching.random() < 0.5 and "machine.life" not in changes:
+        changes["inspection"] = {"every": int(watching.integers(1, 6)), "cost": watching.uniform(0, 2)}
     return line.replace(changes)
 
 
@@ -141,23 +146,30 @@ def test_the_search_finds_both_best_limits_where_the_optimum_has_none():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_shelf_is_never_dearer(seed):
-    line = plant_line(seed, shelf=True)
+    line = plant_line(seed, shelf=True).replace({"inspection": None})  # A shelf brings more inspections.
     without = wearline.solve(line.replace({"shelf": None}))
     best = wearline.solve(line)
     assert best.g <= without.g + 1e-9 and best.optimal_g <= without.optimal_g + 1e-9
     assert wearline.evaluate(line, without.policy).g == exactly(without.g)  # It fits the part when it comes.
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_short_cuts_for_large_lines_change_no_figure(seed, monkeypatch):
     life = {"law": "weibull", "shape": 3, "scale": 9}
-    changes = {"machine.life": life, "preventive.cost": 1, "corrective.cost": 40, **ONE_PRICE}
+    changes = {
+        "machine.life": life,
+        "preventive.cost": 1,
+        "corrective.cost": 40,
+        "inspection": None,
+        **ONE_PRICE,
+    }
     line = plant_line(seed, capacity=7).replace(changes if seed % 3 else {})
     policy = random_policy(line, seed)
     plain = figures(line, policy), wearline.solve(line)
 
     monkeypatch.setattr(grid, "_SMALL_GRID", 0)  # a cut grid
-    monkeypatch.setattr(periods, "_TABLE_SIZE", 24)  # a wait in stretches
+    monkeypatch.setattr(periods, "TABLE_SIZE", 24)  # a wait in stretches
+    monkeypatch.setattr(failure, "TABLE_SIZE", 24)
     monkeypatch.setattr(carried, "_NARROW_BAND", 0)  # GMRES
     best = wearline.solve(line)
     assert figures(line, policy) == exactly(plain[0])
@@ -261,6 +273,8 @@ def test_a_file_from_solve_holds_both_parts(tmp_path):
         ("shelf", {"holding_cost": 1}),
         *AT_ONCE.items(),
         ("corrective.cost", 1),
+        ("inspection", {"every": 2}),
+        ("general_order.expedite_cost", 0),
         ("preventive.duration", fixed(0)),
     ],
 )

@@ -31,6 +31,8 @@ class Column(IntEnum):
     FAILURES = 6
     URGENT_ORDERS = 7
     SHORT_LIVES = 8  # lives with any demand unmet
+    HURRIED_ORDERS = 9  # general orders; each draws an urgent lead time too
+    INSPECTIONS = 10
 
 
 def _after(last: int, count: int) -> slice:

@@ -149,6 +149,8 @@ def _refuse_plant_rules(line: Scenario) -> None:
         ("shelf", "a shelf", line.shelf is not None),
         ("machine.life", "a life law", line.machine.life is not None),
         ("machine.restart", "a restart at once", line.restarts_at_once),
+        ("inspection", "inspections", line.inspection is not None),
+        ("general_order.expedite_cost", "expediting", line.general_order.expedite_cost is not None),
         ("preventive.cost", "a price for each job", line.preventive_prices.any()),
         ("corrective.cost", "a price for each job", line.corrective.cost != 0),
         ("preventive.duration", "work of no time", line.preventive.duration.survival(0) < 1),

@@ -57,12 +57,17 @@ def _longest_before_acting(exposure: Exposure, count: float) -> float:
 
     The buffer fills, and the machine then stays in each state in which the policy lets it run on. A stay is
     geometric, and the longest of n of them last about log(n / count) times as long again as the mean.
+    With inspections, each decision may come an interval late, though never after the failure.
     """
     policy, buffer = exposure.policy, exposure.scenario.buffer
     runs_on = ~policy.order_table[-1]
     if policy.maintenance_table is not None:
         runs_on = runs_on | ~policy.maintenance_table[-1]
-    leaves = exposure.chances_of_leaving()[runs_on]
+    leaves = exposure.chances_of_leaving()
     rarity = np.log(max(1.0, exposure.lives / count))
     stays = (1 + rarity * (leaves < 1)) / leaves
-    return float(np.ceil(buffer.capacity / buffer.fill_rate) + stays.sum())
+    late = 0.0
+    if inspection := exposure.scenario.inspection:
+        decisions = 1 if policy.maintenance_table is None else 2
+        late = min(decisions * inspection.every, stays[~runs_on].sum())
+    return float(np.ceil(buffer.capacity / buffer.fill_rate) + stays[runs_on].sum() + late)

@@ -20,6 +20,8 @@ _COUNTED_IN = {
     Amount.unmet: Column.UNMET,
     Amount.corrective_jobs: Column.FAILURES,
     Amount.urgent_orders: Column.URGENT_ORDERS,
+    Amount.expedited_orders: Column.HURRIED_ORDERS,
+    Amount.inspections: Column.INSPECTIONS,
 }
 # What a period of a duration is charged on. A law that is not here is a wait, which has no price of its own.
 _WORK = {"preventive": Amount.preventive_periods, "corrective": Amount.corrective_periods}
@@ -67,8 +69,10 @@ class Effects:
         capacity = self._scenario.buffer.capacity
         filling = [self.period_at(level) + self.of(Amount.producing) for level in (0, capacity)]
         cases = np.concatenate([self.period_when_full(), *(filling if capacity else [])])
-        part_on_shelf = self.of(Amount.shelf_periods).max(axis=0)
-        return np.concatenate([cases, cases + part_on_shelf, self._at_any_level()])
+        at_most_on_top = self.of(Amount.shelf_periods).max(axis=0)
+        if inspection := self._scenario.inspection:
+            at_most_on_top += self.of(Amount.inspections).max(axis=0) / inspection.every
+        return np.concatenate([cases, cases + at_most_on_top, self._at_any_level()])
 
     def stopped_periods(self, kind: str) -> Floats:
         """Any period in which the machine stands, during a duration of this kind."""
@@ -76,10 +80,12 @@ class Effects:
         return np.concatenate([*(case + self.work(kind) for case in cases), self._at_any_level()])
 
     def orders_and_jobs(self) -> Floats:
-        """What a life has once: its order, and its job."""
+        """What a life has once: its order and its job, and perhaps a hurried order or one more inspection."""
         orders = np.concatenate([self.of(Amount.general_orders), self.of(Amount.urgent_orders)])
         jobs = np.concatenate([self.of(Amount.preventive_jobs), self.of(Amount.corrective_jobs)])
         cases = (orders[:, None] + jobs[None, :]).reshape(-1, WIDTH)
+        extras = self.of(Amount.expedited_orders) + self.of(Amount.inspections)
+        cases = np.concatenate([cases, cases + extras.max(axis=0)])
         wear_bins_used = np.arange(self._wear_bins[-1] + 1)
         in_any_state = np.eye(WIDTH)[np.r_[ORDER_COLUMNS][wear_bins_used]]
         in_any_state += np.eye(WIDTH)[np.r_[JOB_COLUMNS][wear_bins_used]]

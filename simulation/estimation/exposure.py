@@ -35,7 +35,7 @@ class Exposure:
             "preventive": self.lives - failures,
             "corrective": failures,
             "general_order": max(0.0, self.lives - urgent_orders),  # A subclass may order twice.
-            "urgent_order": urgent_orders,
+            "urgent_order": urgent_orders + float(self.totals[Column.HURRIED_ORDERS]),
         }
         self.nothing_random = not self._wear_was_random() and not self._a_duration_was_random()
 

@@ -49,16 +49,16 @@ def events_of(exposure: Exposure) -> list[RareEvent]:
     failures_before_order, failures_after_order = visits @ exposure.scenario.failure_chances
 
     # With an empty buffer the machine is new, unless the buffer is always empty.
-    orders = exposure.policy.order_table
-    may_order = orders[0, 0] or orders[min(1, len(orders) - 1) :].any()
+    table = exposure.policy.order_table
+    may_order = table[0, 0] or table[min(1, len(table) - 1) :].any()
     unseen_orders = _MORE_THAN_SEEN * may_order
 
-    def event(name: str, kind: str, due: float, once: Floats) -> RareEvent:
+    def event(name: str, kind: str, seen: float, due: float, once: Floats) -> RareEvent:
         """One more draw of a duration, which the stock may or may not outlast."""
         periods = laws[kind].mean_periods
         covered = once + periods * effects.work(kind)
         starved = covered + periods * effects.starved_period()
-        return RareEvent(name, draws[kind], due, np.concatenate([covered, starved]))
+        return RareEvent(name, seen, due, np.concatenate([covered, starved]))
 
     def in_place_of(column: Column, cases: Floats) -> Floats:
         cases[:, column] -= 1
@@ -66,15 +66,30 @@ def events_of(exposure: Exposure) -> list[RareEvent]:
 
     general_order = in_place_of(Column.URGENT_ORDERS, effects.of(Amount.general_orders))
     preventive_job = in_place_of(Column.FAILURES, effects.of(Amount.preventive_jobs))
-    failures = failures_before_order + failures_after_order
-    return [
-        event("failures", "corrective", failures, effects.of(Amount.corrective_jobs)),
-        event("urgent orders", "urgent_order", failures_before_order, effects.of(Amount.urgent_orders)),
-        event("general orders", "general_order", draws["general_order"] + unseen_orders, general_order),
-        event("preventive jobs", "preventive", draws["preventive"] + unseen_orders, preventive_job),
+    failures, urgent, hurried, inspections = exposure.totals[
+        [Column.FAILURES, Column.URGENT_ORDERS, Column.HURRIED_ORDERS, Column.INSPECTIONS]
+    ].tolist()
+    orders, jobs = draws["general_order"], draws["preventive"]
+    failures_due = failures_before_order + failures_after_order
+    events = [
+        event("failures", "corrective", failures, failures_due, effects.of(Amount.corrective_jobs)),
+        event(
+            "urgent orders", "urgent_order", urgent, failures_before_order, effects.of(Amount.urgent_orders)
+        ),
+        event("general orders", "general_order", orders, orders + unseen_orders, general_order),
+        event("preventive jobs", "preventive", jobs, jobs + unseen_orders, preventive_job),
         _shortages(exposure),
         *rare_states,
     ]
+    if exposure.scenario.general_order.expedite_cost is not None:
+        due = min(failures_after_order, hurried + _MORE_THAN_SEEN)  # Some fail with the part on hand.
+        events.append(
+            event("hurried orders", "urgent_order", hurried, due, effects.of(Amount.expedited_orders))
+        )
+    if exposure.scenario.inspection:
+        due = inspections + _MORE_THAN_SEEN
+        events.append(RareEvent("inspections", inspections, due, effects.of(Amount.inspections)))
+    return events
 
 
 def _shortages(exposure: Exposure) -> RareEvent:
@@ -119,6 +134,8 @@ def _mean_stays(exposure: Exposure) -> Floats:
         acts = acts & policy.maintenance_table
     until_worn = 1 / exposure.chances_of_leaving()
     until_stopped = (~acts).sum(axis=0) + exposure.scenario.general_order.lead_time.mean_periods
+    if inspection := exposure.scenario.inspection:
+        until_stopped = until_stopped + inspection.every
     return np.where(acts[-1], np.minimum(until_worn, until_stopped), until_worn)
 
 

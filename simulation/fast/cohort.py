@@ -5,7 +5,8 @@ ends. Here a cohort of lives goes through each phase together, a period a round,
 being kept for the next round. No branch depends on chance, and the loops that look nothing up are kept
 apart, so that they compile to vector instructions.
 
-The rules are those of `life`. From the same seeds the two give the same counts, and a test holds them to it.
+The rules are those of `life`, but for inspections and expediting, which it does not have.
+From the same seeds the two give the same counts, and a test holds them to it.
 """
 
 import math
@@ -65,7 +66,8 @@ class Running(NamedTuple):
 def suits_cohorts(line: Line) -> bool:
     kinds_of_move = math.prod(moves_shape.py_func(line))  # type: ignore[attr-defined]
     is_small = line.failed < LIKELY_MOVES and kinds_of_move <= _MOST_KINDS_OF_MOVE
-    return line.way == STEPPING and not line.restarts_at_once and is_small
+    has_other_rules = line.restarts_at_once or line.inspects_every > 0 or line.expedites
+    return line.way == STEPPING and is_small and not has_other_rules
 
 
 @compiled

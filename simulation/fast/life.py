@@ -12,6 +12,8 @@ from .compiling import inlined
 from .counting import (
     BEFORE_ORDER,
     EMPTY_PERIODS,
+    HURRIED_ORDERS,
+    INSPECTIONS,
     ON_SHELF,
     SHORT_LIVES,
     WAITING,
@@ -57,12 +59,26 @@ class MachineState(NamedTuple):
 @inlined
 def live(setting: Setting, seed: Word, level: int, horizon: int) -> tuple[int, int]:
     """One life from `level`, counted up to `horizon` if it is cut. Gives its periods and its last level."""
+    line = setting.line
     machine = MachineState(0, 0, level, _first_change(setting, random_word(seed, FIRST_STAY_DRAW)), 0)
     machine = _produce(setting, seed, machine, BEFORE_ORDER, 0, horizon)
-    part_comes = _place_order(setting, machine, random_word(seed, LEAD_TIME_DRAW), horizon)
+    if line.inspects_every:
+        _count_inspections(setting, machine, line.inspects_every, horizon)
+
+    ordered_at = machine.age
+    order_word = random_word(seed, LEAD_TIME_DRAW)
+    part_comes = _place_order(setting, machine, order_word, horizon)
     machine = _produce(setting, seed, machine, WAITING, part_comes, horizon)
-    if setting.line.has_shelf:
+    fails_while_waiting = machine.wear == line.failed and ordered_at < machine.age < part_comes
+    if line.expedites and fails_while_waiting:
+        part_comes = _hurry(setting, machine, part_comes, random_word(order_word, 1), horizon)
+
+    if line.has_shelf:
         machine = _produce(setting, seed, machine, ON_SHELF, part_comes, horizon)
+        if line.inspects_every:
+            # The machine is inspected as the part comes, unless it was seen in that period for the order.
+            first = part_comes if part_comes > ordered_at else part_comes + line.inspects_every
+            _count_inspections(setting, machine, first, horizon)
     work_ends = _maintain(setting, machine, part_comes, random_word(seed, WORK_DRAW), horizon)
     return _stand_still(setting, machine, work_ends, horizon)
 
@@ -85,11 +101,17 @@ def _goes_on(setting: Setting, machine: MachineState, phase: int, part_comes: in
 
 @inlined
 def _periods_left(setting: Setting, machine: MachineState, phase: int, part_comes: int) -> int:
-    """Until the part comes or the policy acts, if no wear is drawn meanwhile."""
+    """Until the part comes or the policy may act, if no wear is drawn meanwhile.
+
+    Before the order, `part_comes` is 0. So in both phases that the policy ends, inspections count from it.
+    """
     if phase == WAITING:
         return part_comes - machine.age
     until_act = setting.plan.until_order if phase == BEFORE_ORDER else setting.plan.until_maintenance
     periods: int = until_act[Index(machine.level), Index(machine.wear)]
+    if setting.line.inspects_every and periods != NEVER:
+        # The policy is asked at the first inspection from then on. Those before it change nothing.
+        periods += (part_comes - machine.age - periods) % setting.line.inspects_every
     return periods
 
 
@@ -147,6 +169,27 @@ def _place_order(setting: Setting, machine: MachineState, word: Word, horizon: i
         lead_time = draw_duration(line.durations, tails, GENERAL_ORDER, word)
         sum_general_lead_time(line, sums, lead_time)
     return machine.age + lead_time
+
+
+@inlined
+def _hurry(setting: Setting, machine: MachineState, part_comes: int, word: Word, horizon: int) -> int:
+    """For a machine that has failed before its general order is due. Gives the part's new time of arrival."""
+    line, _, tails, counts, sums, _, is_cut = setting
+    if not is_cut or machine.age < horizon:
+        counts.totals[HURRIED_ORDERS] += 1
+    lead_time = draw_duration(line.durations, tails, URGENT_ORDER, word)
+    sum_duration(line, sums, URGENT_ORDER, lead_time, machine.level)
+    return min(part_comes, machine.age + lead_time)
+
+
+@inlined
+def _count_inspections(setting: Setting, machine: MachineState, first: int, horizon: int) -> None:
+    """Those of a phase that has just ended: from the time `first`, for as long as the machine worked."""
+    last = machine.age - 1 if machine.wear == setting.line.failed else machine.age
+    if setting.is_cut:
+        last = min(last, horizon - 1)
+    if last >= first:
+        setting.counts.totals[INSPECTIONS] += 1 + (last - first) // setting.line.inspects_every
 
 
 @inlined

@@ -51,6 +51,8 @@ class Pricing:
         rows[:, Column.UNMET] = amounts[Amount.unmet]
         rows[:, Column.FAILURES] = amounts[Amount.corrective_jobs]
         rows[:, Column.URGENT_ORDERS] = amounts[Amount.urgent_orders]
+        rows[:, Column.HURRIED_ORDERS] = amounts[Amount.expedited_orders]
+        rows[:, Column.INSPECTIONS] = amounts[Amount.inspections]
         rows[:, LEVEL_COLUMNS] = buffer_sums[:, _BINS]
         rows[:, ORDER_COLUMNS] = self._by_bin(counts.orders[:, :-1])
         rows[:, JOB_COLUMNS] = self._by_bin(counts.jobs[:, :-1, COUNT])
@@ -98,6 +100,8 @@ class Pricing:
             Amount.general_orders: counts.orders[:, :-1].sum(axis=1),
             Amount.urgent_orders: counts.orders[:, -1],
             Amount.shelf_periods: counts.produced[:, counting.ON_SHELF].sum(axis=(1, 2)),
+            Amount.inspections: counts.totals[:, counting.INSPECTIONS],
+            Amount.expedited_orders: counts.totals[:, counting.HURRIED_ORDERS],
         }
 
     def _costs(self, amounts: dict[Amount, Floats | Ints]) -> dict[str, Floats]:

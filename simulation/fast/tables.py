@@ -31,6 +31,8 @@ class Line(NamedTuple):
     drain_rate: int
     has_shelf: bool
     restarts_at_once: bool
+    inspects_every: int  # periods, or 0 where wear is always known
+    expedites: bool
     group: NDArray[np.uint16]  # [wear]: where it is counted. Each state has its own group; ages share them
     wear: WearMoves  # the next state from each working state; or the life
     log_of_staying: Floats  # [wear], for SKIPPING
@@ -72,6 +74,8 @@ def line_tables(scenario: Scenario, basis: Basis, draws_from: Scenario) -> Line:
         drain_rate=scenario.buffer.drain_rate,
         has_shelf=scenario.shelf is not None,
         restarts_at_once=scenario.restarts_at_once,
+        inspects_every=scenario.inspection.every if scenario.inspection else 0,
+        expedites=scenario.general_order.expedite_cost is not None,
         group=np.append(group, group[-1] + 1).astype(np.uint16),
         wear=wear,
         log_of_staying=log_of_staying,

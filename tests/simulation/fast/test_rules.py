@@ -67,19 +67,34 @@ class Literal:
         scenario, policy, row, buffer = self.scenario, self.policy, self.row, self.scenario.buffer
         wears, wear = wear_path(self.line, seed), 0
         part_comes = work_ends = math.inf
+        known_at, may_hurry = 0, False
         unmet_before = row[Column.UNMET]
         for now in range(10**9):
             if row[Column.PERIODS] >= horizon:
                 return
             failed = wear == scenario.wear_states
-            if part_comes == math.inf and (failed or policy.order_table[self.level, wear]):
+            if scenario.inspection and not failed and work_ends == math.inf:
+                is_due = now == known_at + scenario.inspection.every and not now <= part_comes < math.inf
+                if is_due or (scenario.shelf and now == part_comes):
+                    self.pay("inspection", scenario.inspection.cost)
+                    row[Column.INSPECTIONS] += 1
+                    known_at = now
+            is_known = not scenario.inspection or known_at == now
+            if may_hurry and failed and part_comes > now:
+                self.pay("expediting", scenario.general_order.expedite_cost)
+                row[Column.HURRIED_ORDERS] += 1
+                hurried = self.draw("urgent_order", word(word(seed, life.LEAD_TIME_DRAW), 1))
+                part_comes, may_hurry = min(part_comes, now + hurried), False
+            if part_comes == math.inf and (failed or (is_known and policy.order_table[self.level, wear])):
+                may_hurry = not failed and scenario.general_order.expedite_cost is not None
                 name = "urgent_order" if failed else "general_order"
                 self.pay(name, getattr(scenario, name).cost)
                 row[Column.URGENT_ORDERS if failed else ORDER_COLUMNS.start + wear_bins(scenario)[wear]] += 1
                 part_comes = now + self.draw(name, word(seed, life.LEAD_TIME_DRAW))
             work = "corrective" if failed else "preventive"
             on_hand = part_comes <= now and work_ends == math.inf
-            if on_hand and (failed or not scenario.shelf or policy.maintenance_table[self.level, wear]):
+            fits = failed or not scenario.shelf or (is_known and policy.maintenance_table[self.level, wear])
+            if on_hand and fits:
                 self.pay(work, scenario.corrective.cost if failed else scenario.preventive_prices[wear])
                 row[Column.FAILURES if failed else JOB_COLUMNS.start + wear_bins(scenario)[wear]] += 1
                 work_ends = now + self.draw(work, word(seed, life.WORK_DRAW))
@@ -140,6 +155,10 @@ def with_plant_rules(seed):
         changes["shelf.holding_cost"] = 0.3
     if at_once:
         changes["machine.restart"] = "at-once"
+    if seed >= 24 and way != tables.AGEING and seed % 7:
+        changes["inspection"] = {"every": (1, 2, 3, 8)[seed // 2 % 4], "cost": 0.4}
+    if seed >= 24 and seed % 5:
+        changes["general_order.expedite_cost"] = 1.7
     line = line.replace(changes)
     orders, maintains = (random_table(line, seed + part) & random_table(line, seed + 50) for part in (0, 100))
     return line, as_policy(line, Policy(orders, maintains if shelf else None))
@@ -176,7 +195,7 @@ def assert_as_literal(scenario, policy, periods):
     return Counter(stay.phase for stay in stays)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(60))
 def test_every_count_and_control_is_that_of_a_literal_simulation(seed):
     assert_as_literal(*with_plant_rules(seed), periods=600)
 
@@ -194,7 +213,7 @@ def test_a_stay_of_thousands_of_periods_is_counted_as_they_would_be_one_by_one()
     assert_as_literal(*plant_case("press, shelf and restart at once"), periods=1)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 4, 9, 10, 11, 21])
+@pytest.mark.parametrize("seed", [0, 1, 2, 4, 9, 10, 11, 21, *range(24, 48)])
 def test_a_history_is_cut_at_its_horizon(seed):
     scenario, policy = with_plant_rules(seed)
     cost, lost = histories(scenario, policy, 37, 12, np.random.default_rng(seed))

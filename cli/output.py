@@ -13,7 +13,9 @@ from typer import Exit, Option
 
 from ..model.errors import ClusterLost
 from ..model.result import Interrupted, Progress, Result, as_json
+from ..reporting.output_folder import FOR_PRINT, refuse_unwritable
 from ..reporting.progress import showing_progress
+from ..reporting.summary import inches
 from ..reporting.terminal import as_text, terminal_width
 from .options import Json
 
@@ -31,6 +33,14 @@ class Output:
     out: Annotated[Path | None, Option(metavar="DIR", help="Also write a report, plots and tables here.")] = (
         None
     )
+    publish: Annotated[
+        str | None,
+        Option(
+            metavar="WIDTH",
+            help="Also write each plot as PDF and SVG, and each table as LaTeX, laid out for a paper at this "
+            "width: 3in to 7.5in, such as 3.4in or 85mm.",
+        ),
+    ] = None
 
     def present(
         self,
@@ -38,15 +48,19 @@ class Output:
         scenario: "Scenario | None" = None,
         default_folder: str | None = None,
     ) -> None:
-        """Files go to `out`; with neither it nor `json`, to wearline-out/`default_folder` if there is one."""
+        """Files go to `out`; with neither it nor `json`, to wearline-out/`default_folder` if there is one.
+
+        `publish` always writes files, and by default to the folder of the command's name.
+        """
         # A command draws only into files. A notebook that starts it hands down a backend that may be missing.
         os.environ["MPLBACKEND"] = "agg"
         out = self.out
-        if out is None and default_folder and not self.json:
+        if self.publish is not None:
+            inches(self.publish, "publish")  # A bad width is found out before a long run.
+            out = out or Path("wearline-out", default_folder or sys.argv[1])
+        elif out is None and default_folder and not self.json:
             out = Path("wearline-out", default_folder)
         if out is not None:
-            from ..reporting.output_folder import refuse_unwritable
-
             refuse_unwritable(out)
         try:
             with showing_progress() as progress:
@@ -58,9 +72,11 @@ class Output:
 
         self._show(result, scenario)
         if out is not None:
-            page = _write_report(result, out, scenario)
+            page = _write_report(result, out, scenario, self.publish)
             if not self.json:
                 say(f"\nReport, plots and tables: {page}")
+                if self.publish:
+                    say(f"Figures, tables and captions for a paper: {out / FOR_PRINT}")
         raise Exit(VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"])
 
     def _show(self, result: Result, scenario: "Scenario | None") -> None:
@@ -81,13 +97,13 @@ class Report(Output):
     ] = None
 
 
-def _write_report(result: Result, folder: Path, scenario: "Scenario | None") -> Path:
+def _write_report(result: Result, folder: Path, scenario: "Scenario | None", publish: str | None) -> Path:
     # Drawing makes many objects and little garbage, and each collection would walk all of numba's too.
     gc.disable()
     try:
         from ..reporting.report import write_report
 
-        return write_report(result, folder, scenario=scenario, command=_command(result))
+        return write_report(result, folder, scenario=scenario, command=_command(result), publish=publish)
     finally:
         gc.enable()
 

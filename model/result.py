@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
     from ..reporting.summary import Summary
 
@@ -84,6 +85,34 @@ class Result(ABC):
         from ..reporting import views
 
         return views.main_table(self)
+
+    @property
+    def plot_names(self) -> tuple[str, ...]:
+        """The plots that `figure` can draw, the main one first."""
+        return tuple(plot.name for plot in self.summary().plots)
+
+    def figure(self, name: str | None = None, width: str | None = None) -> Figure:
+        """A plot as a matplotlib figure, in your own typeface and sizes if you have set any.
+
+        Args:
+            name: One of `plot_names`. By default, the main plot.
+            width: Such as "3.4in" or "85mm", to lay it out for print. It then has no title, and the
+                figure's `get_label()` gives its caption.
+        """
+        from ..reporting import views
+
+        return views.figure_of(self, name, width)
+
+    def to_latex(self, name: str | None = None, width: str = "3.4in") -> str:
+        """A table as a LaTeX tabular, which needs the package booktabs.
+
+        Args:
+            name: That of its CSV file in a report. By default, the main table.
+            width: What it must fit in.
+        """
+        from ..reporting import views
+
+        return views.latex_of(self, name, width)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.summary().finding}>"

@@ -4,11 +4,13 @@ import hashlib
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from ..files.atomic import write_atomically
 from ..model.errors import InputError, warn
 
+FOR_PRINT = "publish"  # the one folder within
 _MANIFEST = ".wearline-files.json"
 
 
@@ -25,11 +27,13 @@ def replace_contents(folder: Path, files: Mapping[str, bytes]) -> dict[str, Path
     """Remove what an earlier run wrote, then write `files` in order. Gives the path that each name got."""
     ours = _written_earlier(folder)
     paths = {name: _free_path(folder, name, ours) for name in files}
-    new = [[paths[name].name, _digest(content)] for name, content in files.items()]
+    new = [[paths[name].relative_to(folder).as_posix(), _digest(content)] for name, content in files.items()]
     # Until the end both sets are listed, so that a crash leaves no file without an owner.
     write_atomically(folder / _MANIFEST, json.dumps([*ours.items(), *new]).encode())
     for name in reversed(ours):
         (folder / name).unlink(missing_ok=True)
+    with suppress(OSError):  # It goes only if it is empty.
+        (folder / FOR_PRINT).rmdir()
     for name, content in files.items():
         write_atomically(paths[name], content)
     write_atomically(folder / _MANIFEST, json.dumps(new).encode())
@@ -40,7 +44,10 @@ def _written_earlier(folder: Path) -> dict[str, str]:
     """Listed files that are still as they were written. One that was edited since is its editor's."""
     try:
         listed = json.loads((folder / _MANIFEST).read_bytes())
-        present = {path.name for path in folder.iterdir() if path.is_file() and not path.is_symlink()}
+        paths = [*folder.iterdir(), *folder.glob(f"{FOR_PRINT}/*")]
+        present = {
+            path.relative_to(folder).as_posix() for path in paths if path.is_file() and not path.is_symlink()
+        }
         return {
             name: digest
             for name, digest in listed
@@ -55,7 +62,7 @@ def _free_path(folder: Path, name: str, ours: Mapping[str, str]) -> Path:
     wanted = folder / name
     path = wanted
     number = 1
-    while path.name not in ours and os.path.lexists(path):
+    while path.relative_to(folder).as_posix() not in ours and os.path.lexists(path):
         number += 1
         path = wanted.with_stem(f"{wanted.stem}-{number}")
     if path != wanted:

@@ -3,31 +3,48 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+from ..model.errors import InputError, option, suggest
 from ..model.formats import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ROWS_TO_JUDGE_BY = 100
+_DIGITS_IN_PRINT = 5
+_ROUNDING = 1e-10  # A half-width below this share of its estimate is only the computer's rounding.
+_NARROWEST, _WIDEST = 3.0, 7.5  # inches
+_IN_AN_INCH = {"in": 1, "mm": 25.4, "cm": 2.54, "pt": 72.27}  # The point is TeX's.
+
+SOLVED = (
+    "Exact long-run average costs were computed from the line's semi-Markov decision model, without "
+    "simulation."
+)
+
+Row = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Table:
-    """Saved whole as `name`.csv. People see the `shown` columns, or all of them if none are named."""
+    """Saved whole as `name`.csv. People see the `shown` columns, or all of them if none are named.
+
+    `printed` gives a row as a paper has it, by heading. The last columns go first where room is short.
+    """
 
     name: str
     title: str
-    rows: Sequence[Mapping[str, Any]]
+    rows: Sequence[Row]
     shown: Sequence[str] = ()
     in_terminal: bool = True
     too_wide: Sequence[str] = ()  # columns that a terminal or a phone leaves out
     labels: Mapping[str, str] = field(default_factory=dict)  # headings for people, where the key will not do
     digits: int | None = None  # significant ones, for figures that are only known roughly
+    printed: Callable[[Row], Row] | None = None
 
     @property
     def headings(self) -> Sequence[str]:
@@ -37,9 +54,14 @@ class Table:
         """A dotted key of the scenario stays as it is typed."""
         return self.labels.get(heading, heading if "." in heading else heading.replace("_", " "))
 
-    def text(self, row: Mapping[str, Any], heading: str) -> str:
+    def text(self, row: Row, heading: str) -> str:
         value = row.get(heading)
         return significant(value, self.digits) if self.digits and isinstance(value, float) else cell(value)
+
+    def printed_row(self, row: Row) -> dict[str, str]:
+        as_shown = {capitalised(self.label(heading)): row.get(heading) for heading in self.headings}
+        values = self.printed(row) if self.printed else as_shown
+        return {heading: cell(value, self.digits or _DIGITS_IN_PRINT) for heading, value in values.items()}
 
     def is_numeric(self, heading: str) -> bool:
         return not any(isinstance(row.get(heading), str | bool) for row in self.rows[:_ROWS_TO_JUDGE_BY])
@@ -47,12 +69,11 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
-    """Saved as `name`.png and `name`.svg. The `description` is its caption and its alternative text."""
+    """Saved under its `name`. The `description` is its caption and its alternative text."""
 
     name: str
     description: str
     draw: Callable[[Axes], object]
-    inches: tuple[float, float] = (7.0, 4.2)
 
 
 @dataclass(frozen=True)
@@ -60,7 +81,7 @@ class Summary:
     """A result for people. `notes` follow the finding, and `closing` lines end the terminal's output.
 
     Each sentence is kept under a name. A line that starts with two spaces is something to copy.
-    The main table comes first, and so does the main plot.
+    The main table comes first, and so does the main plot. `method` opens the report's paragraph of method.
     """
 
     template: ClassVar[str] = "report.html"  # of its page
@@ -70,6 +91,7 @@ class Summary:
     notes: Mapping[str, str] = field(default_factory=dict)
     tables: Sequence[Table] = ()
     closing: Mapping[str, str] = field(default_factory=dict)
+    method: str = SOLVED
     list_plots: Callable[[], Iterable[Plot]] = tuple
 
     @cached_property
@@ -77,11 +99,41 @@ class Summary:
         """Listed only when asked for, since the plotting libraries take a second to import."""
         return tuple(self.list_plots())
 
-    def table(self, name: str) -> Table:
-        return {table.name: table for table in self.tables}[name]
+    def table(self, name: str | None = None) -> Table:
+        return _named(self.tables, name, "table")
 
-    def plot(self, name: str) -> Plot:
-        return {plot.name: plot for plot in self.plots}[name]
+    def plot(self, name: str | None = None) -> Plot:
+        return _named(self.plots, name, "plot")
+
+
+Named = TypeVar("Named", Table, Plot)
+
+
+def _named(parts: Sequence[Named], name: str | None, kind: str) -> Named:
+    """By default, the main one."""
+    if not parts:
+        raise InputError(f"this result has no {kind}.")
+    by_name = {part.name: part for part in parts}
+    if name is not None and name not in by_name:
+        raise InputError(f"this result has no {kind} '{name}'. {suggest(str(name), by_name)}")
+    return parts[0] if name is None else by_name[name]
+
+
+def inches(width: object, name: str) -> float:
+    """A width for print, such as "3.4in" or "85mm", that was given as the option `name`."""
+    found = re.fullmatch(rf"\s*(\d+\.?\d*)\s*({'|'.join(_IN_AN_INCH)})\s*", str(width).lower())
+    if not found:
+        raise InputError(
+            f"'{width}' is not a width with a unit (in, mm, cm or pt). "
+            f"Write it like {option(name, '3.4in')} or {option(name, '85mm')}."
+        )
+    length = float(found[1]) / _IN_AN_INCH[found[2]]
+    if not _NARROWEST <= round(length, 6) <= _WIDEST:
+        raise InputError(
+            f"a width of {width} is outside the range that plots are laid out for. Give {option(name)} "
+            f"from {_NARROWEST:g}in to {_WIDEST:g}in, which is 76.2mm to 190.5mm."
+        )
+    return length
 
 
 def numbered(name: str, lines: Iterable[str]) -> dict[str, str]:
@@ -89,16 +141,18 @@ def numbered(name: str, lines: Iterable[str]) -> dict[str, str]:
     return {f"{name} {count}": line for count, line in enumerate(lines, 1)}
 
 
-def cell(value: Any) -> str:
+def cell(value: Any, digits: int | None = None) -> str:
     """A table's value as text."""
-    if value is None:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
         # A value that a person typed, such as 0.7, needs no trailing zeros.
         is_short = float(f"{value:.3g}") == value
-        return f"{value + 0.0:,g}" if is_short else number(value)
+        if is_short:
+            return f"{value + 0.0:,g}"
+        return significant(value, digits) if digits else number(value)
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
@@ -108,3 +162,29 @@ def significant(value: float, digits: int) -> str:
         return f"{value + 0.0:.{digits}g}"
     whole_digits = 1 + math.floor(math.log10(abs(value)))
     return f"{value:,.{max(0, digits - whole_digits)}f}"
+
+
+def to_match(value: float, half_width: float) -> str:
+    """To the decimal place of the half-width's second digit."""
+    if not _ROUNDING * abs(value) < half_width < math.inf:
+        return cell(value, _DIGITS_IN_PRINT)
+    decimals = 1 - math.floor(math.log10(float(f"{half_width:.2g}")))
+    return f"{round(value, decimals) + 0.0:,.{max(0, decimals)}f}"
+
+
+def plus_minus(mean: float, half_width: float) -> str:
+    """An estimate for print, such as "4.7571 ± 0.0012"."""
+    if not math.isfinite(half_width):
+        return f"{to_match(mean, half_width)} ± ∞" if math.isfinite(mean) else ""
+    width = to_match(half_width, half_width) if half_width > _ROUNDING * abs(mean) else "0"
+    return f"{to_match(mean, half_width)} ± {width}"
+
+
+def capitalised(text: str) -> str:
+    """As a heading or a label. The symbol g stays small."""
+    return text if re.match(r"g\b", text) else text[:1].upper() + text[1:]
+
+
+def in_words(key: str) -> str:
+    """One of wearline's own names, such as `general_order.cost`, for people. Not for a user's text."""
+    return capitalised(re.sub("[._]", " ", key))

@@ -1,6 +1,5 @@
 """The plot of `compare`."""
 
-import textwrap
 from collections.abc import Iterator
 from functools import partial
 
@@ -12,9 +11,7 @@ from ...model.formats import percent
 from ..summary import Plot
 from ..views.comparison import name_of
 from ..vocabulary import Vocabulary
-from .drawing import BLUE, GREY, INK, PALE, legend_below, plain
-
-_LONGEST_LABEL = 32  # characters in a line
+from .drawing import BLUE, GREY, INK, PALE, label_rows, plain
 
 
 def plots(comparison: Comparison) -> Iterator[Plot]:
@@ -23,7 +20,6 @@ def plots(comparison: Comparison) -> Iterator[Plot]:
         "Each policy's difference in g from the first"
         + ("." if comparison.model else ", exact and simulated."),
         partial(_draw_differences, comparison),
-        (7.0, 2.4 + 0.4 * len(comparison.policies)),
     )
 
 
@@ -41,7 +37,5 @@ def _draw_differences(comparison: Comparison, ax: Axes) -> None:
     label = f"simulated, with {percent(comparison.confidence)} interval"
     ax.errorbar(simulated, places, xerr=widths, fmt="o", color=BLUE, capsize=4, label=label)
     ax.axvline(0, color=INK, linewidth=0.8)
-    ax.set_yticks(places, [plain(textwrap.fill(name_of(each, words), _LONGEST_LABEL)) for each in policies])
+    label_rows(ax, [name_of(each, words) for each in policies])
     ax.set(title="Difference from the first policy", xlabel=plain(f"Difference in {words.g_axis}"))
-    ax.invert_yaxis()
-    legend_below(ax, 2)

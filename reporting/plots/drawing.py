@@ -1,26 +1,18 @@
-"""The look that all plots share. Nothing here outlasts a drawing, or chooses matplotlib's backend."""
+"""What plots are drawn with: colours, panels and axes. `pictures.py` adds the legend and the layout."""
 
-import io
 import math
-import threading
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import matplotlib as mpl
-from matplotlib import style
-from matplotlib.artist import Artist
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.gridspec import GridSpec
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator
 
-from ..summary import Plot
 from ..vocabulary import Vocabulary
-from .fonts import USUAL_FONT, find_fonts_for_labels
+from .layout import LINE, Sheet, em, folded
 
 # Okabe and Ito's colours. A series also gets its own marker or dash, so that colour is never needed.
 BLUE = "#0072B2"
@@ -39,37 +31,12 @@ DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 WHOLE_FIGURES = "{x:,.10g}"  # for ticks: 1,500,000 and not 1.5 with a power of ten
 MOST_TICKS = 12
 
-_DOTS_PER_INCH = 200
-# matplotlib's copy of it, since seaborn takes a second to import and only some plots use it.
-_SEABORNS_LOOK = "seaborn-v0_8-whitegrid"
-# matplotlib's settings belong to the whole process, so one thread at a time may change them.
-_SETTINGS_IN_USE = threading.RLock()
-
-
-@contextmanager
-def house_style(over_defaults: bool = True) -> Iterator[None]:
-    """Our settings, over matplotlib's defaults or else over the user's own."""
-    settings = {
-        "font.size": 11,
-        "axes.titlesize": 11,
-        "axes.labelsize": 11,
-        "xtick.labelsize": 10,
-        "ytick.labelsize": 10,
-        "legend.fontsize": 10,
-        "lines.linewidth": 1.2,
-        "lines.markersize": 4.8,
-        "legend.frameon": True,
-        "font.family": USUAL_FONT,
-        "axes.titleweight": "bold",
-        "axes.titley": 1.0,  # Left to itself, each drawing measures every label to place the title.
-        "axes.formatter.useoffset": False,
-        "grid.color": "#E6E6E6",
-        "svg.hashsalt": "wearline",
-        "text.usetex": False,  # Our labels are not LaTeX, and LaTeX may not be installed.
-        "text.parse_math": True,  # `plain` counts on it.
-    }
-    with _SETTINGS_IN_USE, style.context([_SEABORNS_LOOK, settings], after_reset=over_defaults):
-        yield
+_PANEL_SHAPE = 0.48  # a panel's height over its width, within the bounds below
+# Heights, in ems.
+_LOWEST_PANEL, _HIGHEST_PANEL, _HIGHEST_OF_A_STACK = 10, 20, 13
+_AROUND_A_PANEL = 4.5  # for its title and its axis
+_BETWEEN_ROWS = 0.4
+_NAMES_SHARE = 0.45  # of the width, for the names along an upright axis
 
 
 def plain(text: str) -> str:
@@ -78,23 +45,8 @@ def plain(text: str) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
-def label_wear(axis: Axis, words: Vocabulary, states: int) -> None:
-    """For an axis that shows the first `states` wear states, divided by `words.ages_in_a_unit`."""
-    axis.set_label_text(words.wear_axis)
-    if words.by_age or (states > MOST_TICKS and not words.state_names):
-        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-        axis.set_major_formatter(WHOLE_FIGURES)
-        return
-    shown = range(0, states, math.ceil(states / MOST_TICKS))
-    names = [plain(words.state_label_or_failed(state)) for state in shown]
-    axis.set_ticks(shown, names)
-
-
-def label_rows(ax: Axes, labels: Sequence[str]) -> None:
-    """For bars or points at heights 0, 1, 2 and so on, which are then read from the top down."""
-    ax.set_yticks(range(len(labels)), [plain(label) for label in labels])
-    ax.set_ylim(len(labels) - 0.4, -0.6)
-    ax.grid(axis="y", visible=False)
+def mark_best(ax: Axes, x: float, y: float, label: str) -> None:
+    ax.plot(x, y, "*", color=RED, markeredgecolor="white", markeredgewidth=0.4, markersize=11, label=label)
 
 
 def as_percent(share: float, _: float) -> str:
@@ -102,21 +54,38 @@ def as_percent(share: float, _: float) -> str:
     return f"{100 * share:g}%"
 
 
-def legend_below(ax: Axes, columns: int = 3, handles: Sequence[Artist] | None = None) -> None:
-    """A legend under the axis label, where it hides no data."""
-    handles = handles or ax.get_legend_handles_labels()[0]
-    if ax.figure.figure.get_layout_engine() is None:  # Nothing would make room for it on the user's figure.
-        ax.legend(handles=handles, fontsize="small")
+def label_wear(axis: Axis, words: Vocabulary, states: int) -> None:
+    """For an upright axis that shows the first `states` wear states, divided by `words.ages_in_a_unit`."""
+    axis.set_label_text(words.wear_axis)
+    if words.by_age or (states > MOST_TICKS and not words.state_names):
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axis.set_major_formatter(WHOLE_FIGURES)
         return
-    shift = mpl.transforms.ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
-    ax.legend(
-        handles=handles,
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=ax.transAxes + shift,
-        ncols=columns,
-        frameon=False,
-    )
+    shown = range(0, states, math.ceil(states / MOST_TICKS))
+    _name_ticks(axis.axes, shown, [words.state_label_or_failed(state) for state in shown])
+
+
+def label_rows(ax: Axes, labels: Sequence[str], lines: int = 1) -> None:
+    """For bars or points at heights 0, 1, 2 and so on, from the top down. A row is at least `lines` high."""
+    _name_ticks(ax, range(len(labels)), labels, lines)
+    ax.set_ylim(len(labels) - 0.4, -0.6)
+    ax.grid(axis="y", visible=False)
+
+
+def _name_ticks(ax: Axes, places: Sequence[int], names: Sequence[str], lines: int = 1) -> None:
+    """Long names are folded, and the sheet grows until each has room."""
+    sheet = ax.figure.figure
+    font = FontProperties(size=mpl.rcParams["ytick.labelsize"])
+    labels = [folded(plain(name), font, _NAMES_SHARE * sheet.get_figwidth()) for name in names]
+    ax.set_yticks(places, labels)
+    place = ax.get_subplotspec()
+    if isinstance(sheet, Sheet) and place:
+        lines = max(lines, *(1 + label.count("\n") for label in labels))
+        needed = len(labels) * (lines * LINE + _BETWEEN_ROWS) * font.get_size_in_points() * em()
+        needed /= mpl.rcParams["font.size"]
+        heights = np.asarray(place.get_gridspec().get_height_ratios())
+        whole = needed * sum(heights) / heights[place.rowspan[0]] + len(heights) * _AROUND_A_PANEL * em()
+        sheet.set_figheight(max(sheet.get_figheight(), whole))
 
 
 def panels(ax: Axes, rows: Sequence[float] = (1,), columns: Sequence[float] = (1,)) -> list[Axes]:
@@ -124,76 +93,13 @@ def panels(ax: Axes, rows: Sequence[float] = (1,), columns: Sequence[float] = (1
     place = ax.get_subplotspec() or GridSpec(1, 1)[0]
     grid = place.subgridspec(len(rows), len(columns), height_ratios=rows, width_ratios=columns)
     ax.set_subplotspec(grid[0])
+    if isinstance(ax.figure, Sheet):
+        ax.figure.set_figheight(height_for(ax.figure.get_figwidth() / len(columns), rows))
     return [ax, *(ax.figure.add_subplot(grid[index]) for index in range(1, len(rows) * len(columns)))]
 
 
-@contextmanager
-def grid_with_legend(ax: Axes, count: int) -> Iterator[list[Axes]]:
-    """`count` panels, two abreast, with one legend for them all: in the spare place, or else below."""
-    columns = min(2, count)
-    rows = math.ceil(count / columns)
-    spare = count % columns
-    every = panels(ax, (4,) * rows + (() if spare else (1,)), (1,) * columns)
-    yield every[:count]
-    entries: dict[str, Artist] = {}
-    for panel in every[:count]:
-        handles, labels = panel.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
-    for unused in every[count + 1 :]:
-        unused.remove()
-    key = every[count]
-    key.axis("off")
-    if (place := key.get_subplotspec()) and not spare:
-        key.set_subplotspec(place.get_gridspec()[-1, :])
-    key.legend(
-        entries.values(), entries.keys(), loc="center", ncols=1 if spare else 3, frameon=False, handlelength=3
-    )
-
-
-def new_figure(plot: Plot) -> Figure:
-    """The plot on a figure that pyplot does not know of, so that no display is needed."""
-    with house_style():
-        figure = Figure(figsize=plot.inches, dpi=_DOTS_PER_INCH, layout="constrained")
-        FigureCanvasAgg(figure)
-        _draw(plot, figure.add_subplot())
-    return figure
-
-
-def pictures(plot: Plot) -> dict[str, bytes]:
-    """The plot as PNG and as SVG, by file name."""
-    png = io.BytesIO()
-    svg = io.BytesIO()
-    with house_style():
-        figure = new_figure(plot)
-        with _no_glyph_warnings():
-            # Laid out once, here. A figure that keeps any layout engine is drawn twice for each file.
-            ConstrainedLayoutEngine().execute(figure)
-            figure.set_layout_engine(None)
-            figure.savefig(png, format="png")
-            figure.savefig(svg, format="svg", metadata={"Date": None})
-    return {f"{plot.name}.png": png.getvalue(), f"{plot.name}.svg": svg.getvalue()}
-
-
-def draw_on(plot: Plot, ax: Axes | None) -> Axes:
-    """On the user's axes, or on a new figure that pyplot will show."""
-    with house_style(over_defaults=False):
-        if ax is None:
-            from matplotlib import pyplot  # It chooses a backend, which files do not need.
-
-            ax = pyplot.figure(figsize=plot.inches, layout="constrained").add_subplot()
-        _draw(plot, ax)
-    return ax
-
-
-def _draw(plot: Plot, ax: Axes) -> None:
-    with _no_glyph_warnings():
-        plot.draw(ax)
-    find_fonts_for_labels(ax.figure.figure)
-
-
-@contextmanager
-def _no_glyph_warnings() -> Iterator[None]:
-    """matplotlib warns of each missing character. `find_fonts_for_labels` says it once, with the fix."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+def height_for(width: float, rows: Sequence[float] = (1,)) -> float:
+    """Of a stack of panels with this width and these relative heights, in inches."""
+    highest = _HIGHEST_PANEL if len(rows) == 1 else _HIGHEST_OF_A_STACK
+    panel = min(max(_PANEL_SHAPE * width, _LOWEST_PANEL * em()), highest * em())
+    return panel * sum(rows) / max(rows) + len(rows) * _AROUND_A_PANEL * em()

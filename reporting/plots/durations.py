@@ -11,7 +11,7 @@ from ...calibration.durations.result import LawFit
 from ...calibration.durations.spans import survival_steps
 from ..summary import Plot
 from ..views.fits import words_of
-from .drawing import COLOURS, DASHES, INK, legend_below
+from .drawing import COLOURS, DASHES, INK, as_percent
 
 _MOST_DOTS = 100
 _MOST_STEPS = 2_000
@@ -41,18 +41,17 @@ def draw_survival(fit: LawFit, length: str, things: str, ax: Axes) -> None:
             label=f"{law.family} ({rank})",
         )
     ax.set_yscale("log", nonpositive="mask")
-    ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    ax.yaxis.set_major_formatter(as_percent)
     ax.yaxis.set_minor_formatter("")
     if fit.n < _FEW_RECORDS:
         ax.set_yticks([0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1])
     ax.set(
         title="Fitted laws against the records",
-        xlabel=f"{length} ({unit}, before rounding up)",
-        ylabel=f"{things} that last longer",
+        xlabel=f"{length.capitalize()} ({unit}, before rounding up)",
+        ylabel=f"{things.capitalize()} that last longer",
         xlim=(0, grid[-1] / periods_in_unit),
         ylim=(min(0.09, least_share / 2), 1.2),
     )
-    legend_below(ax)
 
 
 def _draw_records(fit: LawFit, periods_in_unit: float, ax: Axes) -> None:

@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ...analytic.evaluation import Evaluation, cost_by_age
@@ -19,7 +18,7 @@ from ..policy_words import stretches_of
 from ..summary import Plot
 from ..views.policy import words_for
 from ..vocabulary import Vocabulary
-from .drawing import BLUE, GREY, INK, MOST_TICKS, RED, WHOLE_FIGURES, label_wear, legend_below, panels, plain
+from .drawing import BLUE, GREY, INK, MOST_TICKS, RED, WHOLE_FIGURES, label_wear, mark_best, panels, plain
 
 # To wait and to act, and then the same where the line never gets to. Lightness alone tells them apart.
 _COLOURS = ("#F2C56B", "#004C77", "#FBF5E6", "#7FA6C0")
@@ -27,7 +26,7 @@ _MOST_CELLS_WITH_WORDS = 12  # along each axis
 _MOST_ROWS = 600  # about as many as a picture has pixels
 _RARELY_OUTLIVED = 0.01  # the share of machines that outlive the ages shown
 _FULL_BUFFERS_SHARE = 0.12  # of the axis
-_LAST_TICK = 0.95  # of the capacity; a later one would run into "full"
+_LAST_TICK = 0.9  # of the capacity; a later one would run into "full"
 _HEADROOM = 1.5  # Replacing a nearly new machine is ruinous, so the axis ends at this many times the dip.
 
 
@@ -47,9 +46,8 @@ def policy_map(evaluation: Evaluation) -> Plot:
     wear = "wear state" if evaluation.scenario.machine.life is None else "age"
     return Plot(
         "policy",
-        f"Map of the policy: when to {' and to '.join(decisions)} the part, by {wear} and buffer level.",
+        f"When to {' and to '.join(decisions)} the part, by {wear} and buffer level.",
         partial(_draw_policy, evaluation.scenario, decisions),
-        (7.0, 2.0 + 2.2 * len(decisions)),
     )
 
 
@@ -62,17 +60,16 @@ def _draw_policy(scenario: Scenario, decisions: Mapping[str, tuple[Flags, Flags]
         ax.set_title("Keep a spare in stock. When to fit it")
     act = " or ".join(decisions)
     names = ("wait", act, "wait, never reached", f"{act}, never reached")
-    key = [
-        Patch(facecolor=colour, edgecolor=GREY, label=name)
-        for name, colour in zip(names, _COLOURS, strict=True)
-    ]
-    legend_below(places[-1], 2, key)
+    for name, colour in zip(names, _COLOURS, strict=True):
+        ax.fill_between([], [], facecolor=colour, edgecolor=GREY, label=name)
 
 
 def _draw_decision(scenario: Scenario, verb: str, table: Flags, reachable: Flags, ax: Axes) -> None:
     words = Vocabulary(scenario)
     shown = _states_shown(scenario, table & reachable)
     states = np.arange(0, shown, math.ceil(shown / _MOST_ROWS))
+    if words.by_age:  # No machine is ever older than its limit, which does not make the limit idle.
+        reachable = reachable | (table & (table & reachable).any(axis=1, keepdims=True))
     kinds = (table[:, states] + 2 * ~reachable[:, states]).T
     ax.pcolormesh(
         _level_edges(ax.xaxis, scenario.buffer.capacity),
@@ -87,7 +84,7 @@ def _draw_decision(scenario: Scenario, verb: str, table: Flags, reachable: Flags
         for (state, level), kind in np.ndenumerate(kinds):
             word = ("wait", verb, "(wait)", f"({verb})")[kind]
             colour = "white" if word == verb else INK
-            ax.text(level, state / words.ages_in_a_unit, word, ha="center", va="center", color=colour, size=9)
+            ax.text(level, state / words.ages_in_a_unit, word, ha="center", va="center", color=colour)
     label_wear(ax.yaxis, words, shown)
     ax.grid(False)
     ax.set_title("When to order" if verb == "order" else "When to fit a part that is on hand")
@@ -147,7 +144,7 @@ def _draw_ages(
     if len(stretches) == 1 and stretches[0].limit != words.failed:
         age = stretches[0].limit
         label = f"this policy: {words.state(age)}"
-        ax.plot(age / words.ages_in_a_unit, evaluation.g, "*", color=RED, markersize=13, label=label)
+        mark_best(ax, age / words.ages_in_a_unit, evaluation.g, label)
     else:
         ax.axhline(evaluation.g, color=RED, linestyle=":", label="this policy")
 
@@ -159,4 +156,3 @@ def _draw_ages(
     ax.set_title(f"When to {'fit' if has_shelf else 'order'} the part")
     ax.set(xlabel=words.wear_axis, ylabel=plain(words.g_axis))
     ax.xaxis.set_major_formatter(WHOLE_FIGURES)
-    legend_below(ax, 3)

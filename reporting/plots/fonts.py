@@ -10,7 +10,7 @@ from matplotlib.text import Text
 
 from ...model.errors import warn
 
-USUAL_FONT = "DejaVu Sans"  # It comes with matplotlib.
+_USUAL_FONT = "DejaVu Sans"  # It comes with matplotlib.
 _MOST_CHARACTERS_NAMED = 12
 
 
@@ -26,7 +26,8 @@ def find_fonts_for_labels(figure: Figure) -> None:
         return
     families, missing = _fonts_with(characters)
     for label in labels:
-        label.set_fontfamily(families)
+        # A later font is used only for a character that the earlier ones lack, so the user's own holds.
+        label.set_fontfamily(list(dict.fromkeys([*label.get_fontfamily(), *families])))
     if missing:
         named = "".join(sorted(missing)[:_MOST_CHARACTERS_NAMED])
         warn(
@@ -54,10 +55,10 @@ def _fonts_with(characters: frozenset[str]) -> tuple[list[str], set[str]]:
         missing -= found
         if not missing:
             break
-    return list(dict.fromkeys([USUAL_FONT, *families])), missing
+    return families, missing
 
 
 def _font_files() -> Iterator[str]:
-    yield str(font_manager.findfont(USUAL_FONT))
+    yield str(font_manager.findfont(_USUAL_FONT))
     yield from sorted(entry.fname for entry in font_manager.fontManager.ttflist if entry.style == "normal")
     yield from sorted(font_manager.findSystemFonts())  # matplotlib's list lacks those installed after it.

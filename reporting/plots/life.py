@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -11,7 +10,19 @@ from ...model.scenario import Scenario
 from ...simulation.simpy.line import Event
 from ...validation.life import LifeStretch
 from ..vocabulary import Vocabulary
-from .drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, label_wear, legend_below, panels
+from .drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    label_rows,
+    label_wear,
+    panels,
+)
 
 _EVERY_PERIOD = ("produce", "drain", "shortage")
 _ORDERS = ("general order", "urgent order")
@@ -40,7 +51,7 @@ def draw_life(scenario: Scenario, life: LifeStretch, ax: Axes) -> None:
     if words.by_age:  # A failed machine is no older than it was.
         wear[wear == scenario.wear_states] = np.nan
     wear_ax.step(times, wear / words.ages_in_a_unit, where="post", color=INK, linewidth=1.3)
-    key = _mark_events(life.events, words, unit, wear_ax)
+    _mark_events(life.events, words, unit, wear_ax)
     buffer_ax.step(times, level, where="post", color=BLUE, linewidth=1.3)
     _draw_spells(scenario, life, unit, work_ax)
 
@@ -55,10 +66,9 @@ def draw_life(scenario: Scenario, life: LifeStretch, ax: Axes) -> None:
     for panel in (wear_ax, buffer_ax, work_ax):
         panel.set_xlim(0, life.periods / unit)
         panel.tick_params(labelbottom=panel is work_ax)
-    legend_below(work_ax, len(key), key)
 
 
-def _mark_events(events: Sequence[Event], words: Vocabulary, unit: float, ax: Axes) -> list[Artist]:
+def _mark_events(events: Sequence[Event], words: Vocabulary, unit: float, ax: Axes) -> None:
     places: dict[str, list[tuple[float, float]]] = {name: [] for name in _MARKS}
     wear = 0
     for event in events:
@@ -66,11 +76,10 @@ def _mark_events(events: Sequence[Event], words: Vocabulary, unit: float, ax: Ax
             wear = event.wear
         if event.event in places:
             places[event.event].append(((event.period + 0.5) / unit, wear / words.ages_in_a_unit))
-    marks: list[Artist] = []
     for name, (label, marker, colour) in _MARKS.items():
         times, heights = np.reshape(places[name], (-1, 2)).T
-        marks += ax.plot(times, heights, marker, color=colour, markersize=6, mew=1.6, label=label)
-    return marks
+        if times.size:
+            ax.plot(times, heights, marker, color=colour, mew=1.4, label=label)
 
 
 def _draw_spells(scenario: Scenario, life: LifeStretch, unit: float, ax: Axes) -> None:
@@ -87,7 +96,7 @@ def _draw_spells(scenario: Scenario, life: LifeStretch, unit: float, ax: Axes) -
         # The outline keeps a spell of hours in sight on an axis of years.
         scaled = [(start / unit, length / unit) for start, length in spans]
         ax.broken_barh(scaled, (row - 0.3, 0.6), color=colour, linewidth=1.2)
-    ax.set(yticks=range(len(spells)), yticklabels=list(spells), ylim=(len(spells) - 0.4, -0.6))
+    label_rows(ax, list(spells))
 
 
 def _on_the_shelf(life: LifeStretch) -> list[Span]:

@@ -12,11 +12,9 @@ from ...model.costs import cost_label
 from ..summary import Plot
 from ..views.plan.figures import Figures, rounded
 from ..views.plan.sureness import input_label
-from .drawing import BLUE, GREY, INK, ORANGE, RED, legend_below, plain
+from .drawing import BLUE, GREY, INK, ORANGE, PALE, RED, WHOLE_FIGURES, label_rows, mark_best, plain
 from .evaluation import policy_map
 
-_WHOLE_FIGURES = "{x:,.10g}"
-_LOW = (7.0, 3.2)  # inches, so that two plots fit on a page
 _BAR = 0.8  # of the space for one row
 _SHARES_SHOWN = np.linspace(0.005, 0.995, 199)
 _TICKS = 5
@@ -25,43 +23,40 @@ _FAR = 4
 
 def plots(plan: Plan) -> Iterator[Plot]:
     figures = Figures(plan)
-    yield Plot("costs", "Each cost, today and with the plan.", partial(_costs, plan, figures), (7.0, 4.0))
+    yield Plot("costs", "Each cost, today and with the plan.", partial(_costs, plan, figures))
     yield policy_map(plan.planned)
     if plan.shelf.break_even_holding_cost:
         caption = "What a shelf saves against its holding cost, with the best rule at each point."
-        yield Plot("shelf", caption, partial(_shelf, plan, figures), _LOW)
+        yield Plot("shelf", caption, partial(_shelf, plan, figures))
     if len(plan.buffer.costs) > 1:
         caption = "The least cost of the line against the size of the buffer, near the cheapest size."
-        yield Plot("buffer", caption, partial(_buffer, plan, figures), _LOW)
+        yield Plot("buffer", caption, partial(_buffer, plan, figures))
     horizon = figures.words.time(plan.bad_year.plan.horizon)
     caption = f"The chance that the cost of {horizon} is more than a given sum."
-    yield Plot("years", caption, partial(_years, plan, figures), _LOW)
+    yield Plot("years", caption, partial(_years, plan, figures))
     if plan.inputs:
         caption = f"What an error of {ERROR:.0%} in each figure would do."
-        yield Plot("inputs", caption, partial(_inputs, plan, figures), (7.0, 1.2 + 0.3 * len(plan.inputs)))
+        yield Plot("inputs", caption, partial(_inputs, plan, figures))
 
 
 def _bars(ax: Axes, rows: Sequence[str], series: Mapping[str, Sequence[float]], unit: str) -> None:
     """The last series is blue. Each bar carries its figure."""
     height = _BAR / len(series)
-    colours = (GREY, BLUE)[-len(series) :]
+    colours = (PALE, BLUE)[-len(series) :]
     for index, ((name, values), colour) in enumerate(zip(series.items(), colours, strict=True)):
         places = np.arange(len(rows)) - _BAR / 2 + (index + 0.5) * height
-        bars = ax.barh(places, values, height, color=colour, label=name)
+        bars = ax.barh(places, values, height, color=colour, edgecolor=GREY, label=name)
         least_shown = 1e-6 * max(map(abs, values))
         labels = [rounded(value) if abs(value) > least_shown else "0" for value in values]
-        ax.bar_label(bars, labels, padding=3, fontsize="small")
-    ax.set_yticks(range(len(rows)), rows)
-    ax.set_ylim(len(rows) - 0.5, -0.5)
+        ax.bar_label(bars, labels, padding=3)
+    label_rows(ax, rows, lines=len(series))
     ax.margins(x=0.15)
-    ax.grid(False, axis="y")
     ax.set_xlabel(plain(unit))
     _money_on_x(ax)
-    legend_below(ax, len(series))
 
 
 def _money_on_x(ax: Axes) -> None:
-    ax.xaxis.set_major_formatter(_WHOLE_FIGURES)
+    ax.xaxis.set_major_formatter(WHOLE_FIGURES)
     ax.locator_params("x", nbins=_TICKS)
 
 
@@ -94,11 +89,10 @@ def _shelf(plan: Plan, figures: Figures, ax: Axes) -> None:
     ax.axvline(shelf.worth_up_to * figures.scale, color=INK, linestyle="--", label="worth it up to here")
     if plan.scenario.shelf is not None:
         own = np.array([shelf.holding_cost, shelf.saving]) * figures.scale
-        ax.plot(*own, "D", color=ORANGE, markersize=8, label="the scenario's holding cost")
+        ax.plot(*own, "D", color=ORANGE, label="the scenario's holding cost")
     ax.set(xlabel=plain(f"Holding cost ({figures.unit})"), ylabel=plain(f"Saving ({figures.unit})"))
-    ax.yaxis.set_major_formatter(_WHOLE_FIGURES)
+    ax.yaxis.set_major_formatter(WHOLE_FIGURES)
     _money_on_x(ax)
-    legend_below(ax)
 
 
 def _buffer(plan: Plan, figures: Figures, ax: Axes) -> None:
@@ -108,14 +102,13 @@ def _buffer(plan: Plan, figures: Figures, ax: Axes) -> None:
     furthest = max(_FAR * max(own, found.best_capacity, _FAR), found.costs[1][0])
     capacities, costs = np.array([each for each in found.costs if each[0] <= furthest]).T
     ax.plot(capacities, costs * figures.scale, ".-", color=BLUE, linewidth=1, label="sizes tried")
-    ax.plot(own, plan.solution.g * figures.scale, "D", color=ORANGE, markersize=8, label=f"now: {own:,}")
+    ax.plot(own, plan.solution.g * figures.scale, "D", color=ORANGE, label=f"now: {own:,}")
     label = f"cheapest: {found.best_capacity:,}"
-    ax.plot(found.best_capacity, found.g * figures.scale, "*", color=RED, markersize=12, label=label)
+    mark_best(ax, found.best_capacity, found.g * figures.scale, label)
     ax.set(xlabel="Capacity (units)", ylabel=plain(figures.unit))
     ax.locator_params("x", integer=True)
-    ax.xaxis.set_major_formatter(_WHOLE_FIGURES)
-    ax.yaxis.set_major_formatter(_WHOLE_FIGURES)
-    legend_below(ax)
+    ax.xaxis.set_major_formatter(WHOLE_FIGURES)
+    ax.yaxis.set_major_formatter(WHOLE_FIGURES)
 
 
 def _years(plan: Plan, figures: Figures, ax: Axes) -> None:
@@ -132,4 +125,3 @@ def _years(plan: Plan, figures: Figures, ax: Axes) -> None:
     ax.set(xlabel=plain(f"Cost of {horizon}{currency}"), ylabel="Chance of more", ylim=(0, 1))
     ax.yaxis.set_major_formatter("{x:.0%}")
     _money_on_x(ax)
-    legend_below(ax)

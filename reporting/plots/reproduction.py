@@ -8,10 +8,10 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from ...experiments.paper.reproduce import Reproduction
-from ..summary import Plot
+from ..summary import Plot, in_words
 from ..views.reproduction import file_name
 from ..vocabulary import Vocabulary
-from .drawing import GREY, INK, PALE, legend_below
+from .drawing import GREY, INK, PALE
 from .sweep import draw_line
 
 
@@ -24,9 +24,8 @@ def plots(found: Reproduction) -> Iterator[Plot]:
             draw = partial(draw_line, example.key, example.rows, title, Vocabulary())
             yield Plot(
                 file_name(example),
-                f"{title}. g and its increments against {example.key}.",
+                f"{title}. g and its increments against {in_words(example.key).lower()}.",
                 draw,
-                (7.0, 5.0),
             )
 
 
@@ -53,4 +52,3 @@ def _draw_differences(found: Reproduction, ax: Axes) -> None:
         xlabel="Simulated minus exact g (standard errors)",
         ylabel="Density",
     )
-    legend_below(ax, 2)

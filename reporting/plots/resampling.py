@@ -10,7 +10,7 @@ from ...experiments.resample.resampling import Resampling
 from ...model.formats import percent
 from ..summary import Plot
 from ..vocabulary import Vocabulary
-from .drawing import BLUE, INK, ORANGE, legend_below, plain
+from .drawing import BLUE, INK, ORANGE, plain
 
 _MOST_BARS = 40
 
@@ -34,7 +34,6 @@ def _draw(result: Resampling, ax: Axes) -> None:
     ax.axvline(low, color=INK, linestyle="--", label=f"{percent(result.confidence)} interval")
     ax.axvline(high, color=INK, linestyle="--")
     g_axis = plain(Vocabulary(result.scenario).g_axis)
-    ax.set(title="What the records cannot tell", xlabel=g_axis, ylabel="resamples")
+    ax.set(title="What the records cannot tell", xlabel=g_axis, ylabel="Resamples")
     ax.set_ylim(0, 1.08 * (stays + beaten).max())
     ax.locator_params(axis="y", integer=True)
-    legend_below(ax, 2)

@@ -11,7 +11,7 @@ from ...model.costs import SAME_COST
 from ...simulation.run import Run
 from ..summary import Plot
 from ..vocabulary import Vocabulary
-from .drawing import BLUE, INK, RED, legend_below, plain
+from .drawing import BLUE, INK, RED, plain
 
 _FEW_POINTS = 10
 _WIDE_RANGE = 30  # The axis is logarithmic if its end is this many times its start.
@@ -55,7 +55,6 @@ def _draw_convergence(run: Run, exact: float | None, expected: Expected, ax: Axe
     else:
         ax.locator_params(axis="x", nbins=6)
     ax.xaxis.set_major_formatter(_in_words)
-    legend_below(ax, 4)
 
 
 def _hide_rounding(ax: Axes) -> None:

@@ -1,5 +1,6 @@
 """The plots of a stress test."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from statistics import fmean
@@ -15,7 +16,8 @@ from ...experiments.stress.result import StressTest
 from ...experiments.stress.risk import Risk
 from ...experiments.stress.shapes import FAMILIES
 from ...experiments.stress.suite import DURATION_LABELS
-from ..summary import Plot
+from ..summary import Plot, capitalised
+from ..views.stress import case_label, family_label
 from ..vocabulary import Vocabulary
 from .drawing import (
     BLUE,
@@ -24,45 +26,43 @@ from .drawing import (
     INK,
     MARKERS,
     ORANGE,
-    grid_with_legend,
-    legend_below,
+    WHOLE_FIGURES,
+    as_percent,
+    label_rows,
     panels,
     plain,
 )
 
-_MOST_BARS = 20
+_MOST_BARS = 16
 _SHORTEST_TAIL = 0.002  # A law is drawn until this share of its durations is left.
 _PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 
 def plots(test: StressTest) -> Iterator[Plot]:
     words = Vocabulary(test.base.scenario)
-    yield Plot(
-        "cases" if test.model else "regret",
-        "How far each case moves the simulated g, with the case's own interval."
-        if test.model
-        else "How far each case moves g, and what re-optimising for it would save.",
-        partial(_draw_cases, test, words),
-        (7.0, 1.6 + 0.22 * min(len(test.cases) + 1, _MOST_BARS)),
-    )
+    description = "How far each case moves g, and its regret: what re-optimising for it would save."
+    if test.model:
+        description = "How far each case moves the simulated g, with the case's own interval."
+    if (count := 1 + len(test.cases)) > _MOST_BARS:
+        description += f" Of {count} cases, the {_MOST_BARS} that matter most are shown."
+    yield Plot("cases" if test.model else "regret", description, partial(_draw_cases, test, words))
     if any(case.family for case in test.cases):
         yield Plot(
             "spread",
             "g against each duration's spread. The points with intervals are simulated.",
             partial(_draw_spreads, test, words),
-            (7.0, 7.0),
         )
     yield Plot(
         "laws",
-        "The laws of the durations side by side, as the chance of lasting longer than each time.",
+        "The laws of the durations, as the chance of lasting longer than each time. Each family is shown at "
+        "its widest spread.",
         partial(_draw_laws, test, words),
-        (7.0, 6.0),
     )
     if risks := test.long_risks or test.risks:
         yield Plot(
             "cost_distribution",
-            f"The distribution of total cost over {words.time(risks[0].horizon)}, as planned and at worst.",
-            partial(_draw_cost_distribution, risks, words),
+            f"Total cost over {words.time(risks[0].horizon)}: its distribution as planned and at worst.",
+            partial(_draw_cost_distribution, test, risks, words),
         )
 
 
@@ -82,46 +82,47 @@ def _notable_cases(test: StressTest) -> list[StressCase]:
 def _draw_cases(test: StressTest, words: Vocabulary, ax: Axes) -> None:
     cases = _notable_cases(test)
     places = range(len(cases))
-    shown = [ax] if test.model else panels(ax, columns=(1, 1))
-    changes = shown[0]
+    changes, *beside = [ax] if test.model else panels(ax, columns=(1, 1))
     widths = np.nan_to_num([case.run.half_width for case in cases], posinf=np.nan) if test.model else None
     changes.barh(places, [case.g - test.base.g for case in cases], xerr=widths, color=BLUE)
     changes.axvline(0, color=INK, linewidth=0.8)
-    changes.set_yticks(places, [plain(case.name) for case in cases], fontsize=9)
-    count = len(test.cases) + 1
-    left_out = f"\n({len(cases)} of {count} cases)" if count > len(cases) else ""
-    changes.set_title(f"Change in {'simulated g' if test.model else 'g'}{left_out}")
-    if not test.model:
-        _draw_regrets(cases, shown[1])
-    for panel in shown:
-        panel.set(xlabel=plain(words.rate_unit), ylim=(len(cases) - 0.4, -0.6))
-        panel.grid(axis="y", visible=False)
+    label_rows(changes, [case_label(case) for case in cases])
+    changes.set(title="Change in simulated g" if test.model else "Change in g")
+    changes.set_xlabel(plain(capitalised(words.rate_unit)))
+    for regrets in beside:
+        regrets.barh(places, [case.regret for case in cases], color=ORANGE)
+        regrets.set(title="Regret", xlabel=changes.get_xlabel(), ylim=changes.get_ylim(), yticks=[])
+        if not any(case.regret for case in cases):
+            regrets.text(0.5, 0.5, "None in\nany case", ha="center", va="center", transform=regrets.transAxes)
+            regrets.set_xticks([])
 
 
-def _draw_regrets(cases: Sequence[StressCase], ax: Axes) -> None:
-    ax.barh(range(len(cases)), [case.regret for case in cases], color=ORANGE)
-    ax.set(title="Regret", yticks=[])
-    if not any(case.regret for case in cases):
-        note = "None: the policy held\nis best in every case"
-        ax.text(0.5, 0.5, note, ha="center", va="center", transform=ax.transAxes)
-        ax.set_xticks([])
+def _two_abreast(ax: Axes, count: int, up: str) -> list[Axes]:
+    """Panels that share their upright axis, which is labelled `up`."""
+    columns = min(2, count)
+    every = panels(ax, (1,) * math.ceil(count / columns), (1,) * columns)
+    for unused in every[count:]:
+        unused.remove()
+    for panel in every[1:count]:
+        panel.sharey(ax)
+    for panel in every[:count:columns]:
+        panel.set_ylabel(up)
+    for panel in every[1:count:2]:
+        panel.tick_params(labelleft=False)
+    return every[:count]
 
 
 def _draw_spreads(test: StressTest, words: Vocabulary, ax: Axes) -> None:
-    titles = {name: f"{text.capitalize()} alone" for name, text in DURATION_LABELS.items()}
-    titles["all"] = "All together"
+    titles = {name: text.capitalize() for name, text in DURATION_LABELS.items()} | {"all": "All together"}
     varied = [name for name in titles if any(case.duration == name and case.family for case in test.cases)]
-    with grid_with_legend(ax, len(varied)) as places:
-        for duration, panel in zip(varied, places, strict=True):
-            if panel is not ax:
-                panel.sharey(ax)
-            panel.axhline(test.base.g, color=INK, linewidth=0.8, label="as planned")
-            for index, family in enumerate(FAMILIES):
-                members = [case for case in test.cases if (case.duration, case.family) == (duration, family)]
-                if members:
-                    _draw_family(members, test.base, index, panel)
-            spread = "Mean spread" if duration == "all" else "Spread"
-            panel.set(title=titles[duration], xlabel=f"{spread} (sd / mean)", ylabel=plain(words.g_axis))
+    for duration, panel in zip(varied, _two_abreast(ax, len(varied), plain(words.g_axis)), strict=True):
+        panel.axhline(test.base.g, color=INK, linewidth=0.8, label="as planned")
+        for index, family in enumerate(FAMILIES):
+            members = [case for case in test.cases if (case.duration, case.family) == (duration, family)]
+            if members:
+                _draw_family(members, test.base, index, panel)
+        spread = "Mean spread" if duration == "all" else "Spread"
+        panel.set(title=titles[duration], xlabel=f"{spread} (sd/mean)")
 
 
 def _mean_spreads(cases: Sequence[StressCase], base: StressCase) -> list[float]:
@@ -138,42 +139,40 @@ def _draw_family(cases: Sequence[StressCase], base: StressCase, index: int, ax: 
     widths = np.nan_to_num([case.run.half_width for case in cases], posinf=np.nan)
     ax.plot(spreads, [case.g for case in cases], **look)
     ax.errorbar(spreads, simulated, widths, fmt=MARKERS[index], color=look["color"], markersize=4, capsize=2)
-    ax.plot([], [], marker=MARKERS[index], markersize=4, label=cases[0].family, **look)
+    ax.plot([], [], marker=MARKERS[index], markersize=4, label=family_label(FAMILIES[index]), **look)
 
 
 def _draw_laws(test: StressTest, words: Vocabulary, ax: Axes) -> None:
-    with grid_with_legend(ax, len(test.base.laws)) as places:
-        for (duration, planned), panel in zip(test.base.laws.items(), places, strict=True):
-            # Cases come by rising spread, so each family's widest law is the one that is kept.
-            others = {
-                case.family or case.name.removeprefix(f"{case.duration}: "): case.laws[duration]
-                for case in test.cases
-                if case.duration in (duration, "all", None) and duration in case.laws
-            }
-            end = max(
-                3, *(int(law.inverse_survival(_SHORTEST_TAIL)) + 1 for law in (planned, *others.values()))
-            )
-            periods = np.unique(np.linspace(0, end, 400).astype(int))
-            unit, unit_name = words.time_axis(end)
-            times = periods / unit
-            panel.step(times, planned.survival(periods), where="post", color=INK, lw=2.2, label="as planned")
-            for index, (name, law) in enumerate(others.items()):
-                label = f"{name} (widest)" if name in FAMILIES[1:] else plain(name)
-                look = _look(FAMILIES.index(name) if name in FAMILIES else index + len(FAMILIES))
-                panel.step(times, law.survival(periods), where="post", label=label, **look)
-            panel.set(title=DURATION_LABELS[duration].capitalize(), xlabel=unit_name.capitalize())
-            # The limits come first: a duration of 0 has no chance above 0 to take a log scale from.
-            panel.set(xlim=(0, end / unit), ylim=(1e-3, 1.3), ylabel="Chance of lasting longer")
-            panel.set_yscale("log")
-            panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-            panel.yaxis.set_major_formatter(lambda chance, _: f"{100 * chance:g}%")
-            panel.yaxis.set_minor_locator(NullLocator())
+    places = _two_abreast(ax, len(test.base.laws), "Chance of lasting longer")
+    for (duration, planned), panel in zip(test.base.laws.items(), places, strict=True):
+        # Cases come by rising spread, so each family's widest law is the one that is kept.
+        others = {
+            case.family or case.name.removeprefix(f"{case.duration}: "): case.laws[duration]
+            for case in test.cases
+            if case.duration in (duration, "all", None) and duration in case.laws
+        }
+        end = max(3, *(int(law.inverse_survival(_SHORTEST_TAIL)) + 1 for law in (planned, *others.values())))
+        periods = np.unique(np.linspace(0, end, 400).astype(int))
+        unit, unit_name = words.time_axis(end)
+        times = periods / unit
+        panel.step(times, planned.survival(periods), where="post", color=INK, lw=2.2, label="as planned")
+        for index, (name, law) in enumerate(others.items()):
+            label = family_label(name) if name in FAMILIES else plain(name)
+            look = _look(FAMILIES.index(name) if name in FAMILIES else index + len(FAMILIES))
+            panel.step(times, law.survival(periods), where="post", label=label, **look)
+        panel.set(title=DURATION_LABELS[duration].capitalize(), xlabel=unit_name.capitalize())
+        # The limits come first: a duration of 0 has no chance above 0 to take a log scale from.
+        panel.set(xlim=(0, end / unit), ylim=(1e-3, 1.3))
+        panel.set_yscale("log")
+        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        panel.yaxis.set_major_formatter(as_percent)
+        panel.yaxis.set_minor_locator(NullLocator())
 
 
-def _draw_cost_distribution(risks: Sequence[Risk], words: Vocabulary, ax: Axes) -> None:
+def _draw_cost_distribution(test: StressTest, risks: Sequence[Risk], words: Vocabulary, ax: Axes) -> None:
     for index, risk in enumerate(risks):
         look = _look(index)
-        name = f"worst case ({risk.case})" if index else risk.case
+        name = f"worst case ({case_label(test.worst_case)})" if index else "as planned"
         sns.ecdfplot(x=risk.costs, label=plain(name), linewidth=1.8, ax=ax, **look)
         percentiles = [risk.total_cost[key].value for key in _PERCENTILES]
         ax.plot(percentiles, list(_PERCENTILES.values()), "o", color=look["color"])
@@ -188,5 +187,4 @@ def _draw_cost_distribution(risks: Sequence[Risk], words: Vocabulary, ax: Axes) 
     if high > low:
         ax.set_xlim(low, high)
     ax.xaxis.set_major_locator(MaxNLocator(6))
-    ax.xaxis.set_major_formatter("{x:,.10g}")
-    legend_below(ax, 2)
+    ax.xaxis.set_major_formatter(WHOLE_FIGURES)

@@ -1,7 +1,7 @@
 """The plots of a sweep."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,34 +10,49 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
 
 from ...experiments.sweep.point import Point
 from ...experiments.sweep.sweep import Sweep
-from ..summary import Plot
+from ..summary import Plot, in_words
 from ..vocabulary import Vocabulary
-from .drawing import BLUE, GREY, INK, ORANGE, RED, legend_below, panels, plain
-from .sweep_limits import draw_limits
+from .drawing import (
+    BLUE,
+    COLOURS,
+    GREY,
+    INK,
+    MARKERS,
+    ORANGE,
+    WHOLE_FIGURES,
+    label_wear,
+    mark_best,
+    panels,
+    plain,
+)
 
 _MOST_ANNOTATED = 12  # cells along each axis
 _MOST_POINTS_MARKED = 60
 _ROUNDING = 1e-9  # of g
+_MOST_LEVELS_MAPPED = 14
+_MOST_POINTS_WITH_FIGURES = 28
+
+Limits = Sequence[tuple[int, ...]]  # for each point
 
 
 def plots(sweep: Sweep) -> Iterator[Plot]:
     words = Vocabulary(sweep.scenario)
     keys = [key for key, values in sweep.axes.items() if len(values) > 1] or list(sweep.axes)[:1]
     key = keys[0]
+    varied = " and ".join(in_words(key).lower() for key in keys[:2])
     if len(keys) > 1:
-        description = f"Heat map of g over {key} and {keys[1]}, with lines where the policy changes."
-        yield Plot("heat_map", description, partial(_draw_heat_map, keys, sweep, words), (7.0, 5.2))
+        description = f"g against {varied}, with lines where the policy changes."
+        yield Plot("heat_map", description, partial(_draw_heat_map, keys, sweep, words))
         return
-    description = f"g against {key}, with its increments and the points where the policy changes."
-    yield Plot(
-        "sweep", description, partial(draw_line, key, sweep.rows, f"g against {key}", words), (7.0, 5.2)
-    )
+    description = f"g against {varied}, with its increments and the points where the policy changes."
+    yield Plot("sweep", description, partial(draw_line, key, sweep.rows, f"g against {varied}", words))
     if not any(point.table for point in sweep.rows):
-        description = f"The limits from which the policy acts, against {key}."
-        yield Plot("limits", description, partial(draw_limits, key, sweep.rows, words), (7.0, 4.8))
+        description = f"The limits from which the policy acts, against {varied}."
+        yield Plot("limits", description, partial(_draw_limits, key, sweep.rows, words))
 
 
 def draw_line(key: str, points: Sequence[Point], title: str, words: Vocabulary, ax: Axes) -> None:
@@ -55,7 +70,7 @@ def draw_line(key: str, points: Sequence[Point], title: str, words: Vocabulary, 
     if finite := [run for run in runs if np.isfinite(run).all()]:
         where, means, widths = np.transpose(finite)
         top.errorbar(where, means, widths, fmt="_", color=INK, capsize=3, label="simulated interval")
-    top.plot(x[g.argmin()], g.min(), "*", color=RED, markersize=13, label="cheapest")
+    mark_best(top, x[g.argmin()], g.min(), "cheapest")
     bottom.plot(x[1:], increments, color=ORANGE, marker="s" if is_marked else None, ms=4, label="increment")
 
     changes = [
@@ -73,8 +88,8 @@ def draw_line(key: str, points: Sequence[Point], title: str, words: Vocabulary, 
         bottom.set_ylim(increments[0] - margin, increments[0] + margin)
     top.set(title=plain(title), ylabel=plain(words.g_axis))
     top.tick_params(labelbottom=False)
-    bottom.set(xlabel=plain(key), ylabel="Increment of g")
-    legend_below(bottom, 3, top.get_legend_handles_labels()[0] + bottom.get_legend_handles_labels()[0])
+    bottom.xaxis.set_major_formatter(WHOLE_FIGURES)
+    bottom.set(xlabel=in_words(key), ylabel="Increment of g")
 
 
 def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axes) -> None:
@@ -91,7 +106,6 @@ def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axe
         labelled,
         annot=annotate,
         fmt="#.4g",
-        annot_kws={"size": 8},
         cmap="cividis",
         cbar_kws=key_bar,
         rasterized=True,
@@ -108,13 +122,97 @@ def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axe
     )
     x = (costs.columns == best.values[across]).argmax()
     y = (costs.index == best.values[up]).argmax()
-    ax.plot(
-        x + 0.5, y + (0.8 if annotate else 0.5), "*", color=RED, mec="white", markersize=12, label="cheapest"
-    )
+    across_cell, up_cell = (0.12, 0.85) if annotate else (0.5, 0.5)  # clear of the figure
+    mark_best(ax, x + across_cell, y + up_cell, "cheapest")
     ax.invert_yaxis()
-    ax.tick_params(axis="y", rotation=0)
-    title = "g, and where the policy changes" if len(keys) == 2 else "The least g over the other keys"
+    ax.tick_params(rotation=0)
+    title = (
+        "g, and where the policy changes"
+        if len(keys) == 2
+        else "The least g over the other values that were varied"
+    )
     if sweep.model:
-        title += plain(f"\n(simulated with {sweep.model}; the table has the intervals)")
-    ax.set(title=title, xlabel=plain(across), ylabel=plain(up))
-    legend_below(ax, 2)
+        title += plain(f" (simulated with {sweep.model}; the table has the intervals)")
+    ax.set(title=title, xlabel=in_words(across), ylabel=in_words(up))
+
+
+def _draw_limits(key: str, points: Sequence[Point], words: Vocabulary, ax: Axes) -> None:
+    """A map of every level where there are few, and otherwise a curve for each of two levels."""
+    ranked = sorted(points, key=lambda point: point.values[key])
+    values = [point.values[key] for point in ranked]
+    decisions = {"order": [point.control_limits or () for point in ranked]}
+    if all(point.maintenance_limits for point in ranked):
+        decisions["fit"] = [point.maintenance_limits or () for point in ranked]
+
+    levels = max(map(len, decisions["order"]))
+    if levels > _MOST_LEVELS_MAPPED or words.by_age or words.state_names:
+        _draw_curves(values, decisions, [point.wear_states for point in ranked], words, ax)
+        ax.set_xlabel(in_words(key))
+        return
+    for panel, (verb, limits) in zip(panels(ax, rows=[1] * len(decisions)), decisions.items(), strict=True):
+        _draw_map(values, verb, limits, panel)
+        panel.set_xlabel(in_words(key))
+
+
+def _draw_map(values: Sequence[float], verb: str, limits: Limits, ax: Axes) -> None:
+    frame = pd.DataFrame({f"{value:g}": pd.Series(own) for value, own in zip(values, limits, strict=True)})
+    sns.heatmap(
+        frame,
+        annot=len(values) <= _MOST_POINTS_WITH_FIGURES,
+        fmt=".0f",
+        cmap="cividis",
+        vmin=0,
+        cbar_kws={"label": f"{verb.capitalize()} from this wear state", "ticks": MaxNLocator(integer=True)},
+        rasterized=True,
+        ax=ax,
+    )
+    ax.grid(False)
+    ax.invert_yaxis()
+    ax.tick_params(rotation=0)
+    ax.set(title="Control limits" if verb == "order" else "Maintenance limits", ylabel="Buffer level (units)")
+
+
+def _draw_curves(
+    values: Sequence[float],
+    decisions: Mapping[str, Limits],
+    failed: Sequence[int],
+    words: Vocabulary,
+    ax: Axes,
+) -> None:
+    is_marked = len(values) <= _MOST_POINTS_MARKED
+    for index, (verb, limits) in enumerate(decisions.items()):
+        curves = {
+            "full": np.array([own[-1] for own in limits], dtype=float),
+            "half full": np.array([own[len(own) // 2] for own in limits], dtype=float),
+        }
+        # Ages pass at the pace that the buffer fills, so a half-full buffer seldom meets its limit.
+        if words.by_age or np.array_equal(curves["full"], curves["half full"]):
+            del curves["half full"]
+        for (level, curve), dashes in zip(curves.items(), ("-", "--"), strict=False):
+            if words.by_age:
+                never = curve >= failed
+                curve[never] = np.nan
+                if never.any():
+                    at_the_top = [np.compress(never, values), np.full(never.sum(), 0.97)]
+                    label = f"{verb} only at failure"
+                    ax.plot(
+                        *at_the_top,
+                        "x",
+                        color=COLOURS[index],
+                        transform=ax.get_xaxis_transform(),
+                        label=label,
+                    )
+            ax.plot(
+                values,
+                curve / words.ages_in_a_unit,
+                drawstyle="default" if words.by_age else "steps-mid",
+                linestyle=dashes,
+                color=COLOURS[index],
+                marker=MARKERS[index] if is_marked else None,
+                fillstyle="full" if level == "full" else "none",
+                label=f"{verb}, with the buffer {level}",
+            )
+    label_wear(ax.yaxis, words, max(failed) + 1)
+    if not words.by_age:
+        ax.set_ylim(-0.4, max(failed) + 0.4)
+    ax.set_title(f"The {'age' if words.by_age else 'wear'} from which to {' and to '.join(decisions)}")

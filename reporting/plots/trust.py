@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ...experiments.trust.coverage import CoverageCase
 from ...experiments.trust.findings import Findings
 from ..summary import Plot
-from .drawing import BLUE, COLOURS, INK, MARKERS, RED, legend_below, panels
+from .drawing import BLUE, COLOURS, INK, MARKERS, RED, WHOLE_FIGURES, panels
 
 _SHOWN_INTERVALS = 100
 
@@ -31,7 +31,6 @@ def _draw_intervals(findings: Findings, ax: Axes) -> None:
         panel.axhline(0, color=INK, linewidth=0.8)
         panel.set(title=f"95% intervals: {case.name} periods", ylabel="Minus exact g\n(cost per period)")
     panel.set(xlabel="Run")
-    legend_below(panel, 2)
 
 
 def _draw_widths(findings: Findings, ax: Axes) -> None:
@@ -42,5 +41,7 @@ def _draw_widths(findings: Findings, ax: Axes) -> None:
             if case.periods and case == CoverageCase(line, case.periods)
         ]
         ax.loglog(*np.transpose(points), color=colour, marker=marker, label=line)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(WHOLE_FIGURES)
+        axis.set_minor_formatter("")
     ax.set(title="Half-width against horizon", xlabel="Periods", ylabel="Half-width (cost per period)")
-    legend_below(ax, 2)

@@ -16,7 +16,7 @@ from ...validation.validate import Validation
 from ..summary import Plot, significant
 from ..views.policy import words_for
 from ..vocabulary import Vocabulary
-from .drawing import COLOURS, GREY, INK, MARKERS, PALE, as_percent, label_rows, legend_below, panels, plain
+from .drawing import COLOURS, GREY, INK, MARKERS, PALE, as_percent, label_rows, panels, plain
 from .evaluation import policy_map
 from .life import draw_life
 from .run import convergence
@@ -43,9 +43,11 @@ def plots(validation: Validation) -> Iterator[Plot]:
     words = Vocabulary(scenario)
 
     def checked(name: str, what: str, rows: _Rows) -> Plot:
-        description = f"{what}, exact and simulated, and their difference against its interval."
-        height = 2.2 + 0.22 * max(6, len(rows.names))
-        return Plot(name, description, partial(_draw_checks, validation.checks, rows), (7.0, height))
+        description = (
+            f"{what}, exact (in brackets) and simulated. On the right is the simulated less the exact "
+            "figure, which is in the shaded band if the interval holds it."
+        )
+        return Plot(name, description, partial(_draw_checks, validation.checks, rows))
 
     yield convergence(validation.runs[0], validation.g, validation.expected)
 
@@ -74,7 +76,6 @@ def plots(validation: Validation) -> Iterator[Plot]:
         "life",
         f"Wear, buffer, orders, work and shortages over {words.time(life.periods)} of the SimPy model.",
         partial(draw_life, scenario, life),
-        (7.0, 5.6),
     )
 
 
@@ -93,7 +94,7 @@ def _figures(checks: Sequence[Check], names: Sequence[str]) -> Floats:
 
 
 def _draw_checks(checks: Mapping[str, Sequence[Check]], rows: _Rows, ax: Axes) -> None:
-    sizes, gaps = panels(ax, columns=(2, 1))
+    sizes, gaps = panels(ax, columns=(3, 2))
     places = np.arange(len(rows.names))
     exact = _figures(next(iter(checks.values())), rows.names)[0]
     sizes.barh(places, exact, color=PALE, edgecolor=GREY, label="exact")
@@ -116,8 +117,7 @@ def _draw_checks(checks: Mapping[str, Sequence[Check]], rows: _Rows, ax: Axes) -
     sizes.set(title=rows.title, xlabel=plain(rows.across), ylabel=rows.down)
     if rows.are_shares:
         _scale_shares(exact, sizes)
-    gaps.set(title="Difference", xlabel="Half-widths", ylim=sizes.get_ylim(), yticks=[])
-    legend_below(sizes, 3)
+    gaps.set(xlabel="Difference (half-widths)", ylim=sizes.get_ylim(), yticks=[])
 
 
 def _share(share: float) -> str:

@@ -8,10 +8,9 @@ from matplotlib.axes import Axes
 
 from ...calibration.wear.fit import WearFit
 from ..summary import Plot
-from .drawing import BLUE, RED, legend_below, plain
+from .drawing import BLUE, RED, label_rows
 
-_MOST_NAMED_STATES = 6
-_LONGEST_NAME = 12
+_MOST_NAMED_STATES = 20
 
 
 def plots(fit: WearFit) -> Iterator[Plot]:
@@ -31,17 +30,16 @@ def _draw(fit: WearFit, ax: Axes) -> None:
     ):
         if chosen.any():
             ax.errorbar(
-                states[chosen], leaving[chosen], errors[:, chosen], fmt=marker, color=colour, label=label
+                leaving[chosen], states[chosen], xerr=errors[:, chosen], fmt=marker, color=colour, label=label
             )
     if states.size <= _MOST_NAMED_STATES:
-        ax.set_xticks(states, [_label(state, name) for state, name in enumerate(fit.states[:-1])])
+        label_rows(ax, [_label(state, name) for state, name in enumerate(fit.states[:-1])])
     else:
-        ax.locator_params(axis="x", integer=True)
-    ax.set(title="How fast the machine wears", xlabel="wear state", ylabel="chance of leaving it in a period")
-    ax.set_xlim(-0.6, states.size - 0.4)
-    ax.set_ylim(bottom=0)
-    legend_below(ax)
+        ax.locator_params(axis="y", integer=True)
+        ax.invert_yaxis()
+    ax.set(title="How fast the machine wears", xlabel="Chance of leaving it in a period", ylabel="Wear state")
+    ax.set_xlim(left=0)
 
 
 def _label(state: int, name: str) -> str:
-    return name if name == str(state) else f"{state}: {plain(name[:_LONGEST_NAME])}"
+    return name if name == str(state) else f"{state}: {name}"

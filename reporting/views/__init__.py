@@ -17,11 +17,13 @@ from typing import TYPE_CHECKING
 
 from ...model.formats import number
 from ...model.result import Result
-from ..summary import Plot, Summary
+from ..latex import as_latex
+from ..summary import Plot, Summary, inches
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # The view's name, by the name of the result's class.
 VIEWS = {
@@ -64,9 +66,19 @@ def main_table(result: Result) -> pd.DataFrame:
 
 
 def draw_main_plot(result: Result, ax: Axes | None) -> Axes:
-    from ..plots.drawing import draw_on
+    from ..plots.pictures import draw_on
 
-    return draw_on(result.summary().plots[0], ax)
+    return draw_on(result.summary().plot(), ax)
+
+
+def figure_of(result: Result, name: str | None, width: str | None) -> Figure:
+    from ..plots.pictures import new_figure
+
+    return new_figure(result.summary().plot(name), None if width is None else inches(width, "width"))
+
+
+def latex_of(result: Result, name: str | None, width: str) -> str:
+    return as_latex(result.summary().table(name), inches(width, "width"))
 
 
 def notebook_html(result: Result) -> str:

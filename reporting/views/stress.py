@@ -167,3 +167,18 @@ def _worst_case(test: StressTest, words: Vocabulary) -> str:
 def _change(test: StressTest, case: StressCase) -> str:
     planned = test.base.g
     return f" ({(case.g - planned) / abs(planned):+.1%})" if planned else ""
+
+
+def case_label(case: StressCase) -> str:
+    """For a plot or for print: "General lead time: rare delay, spread 2". A user's own name is kept."""
+    if case.duration is None:
+        return "As planned" if case.name == "base" else case.name
+    change = case.name.removeprefix(f"{case.duration}: ").replace(" x ", " times ")
+    if case.family:
+        spread = change.removeprefix(case.family)
+        change = family_label(case.family) + (spread and f", spread{spread}")
+    return f"{DURATION_LABELS.get(case.duration, 'all durations').capitalize()}: {change}"
+
+
+def family_label(family: str) -> str:
+    return family.replace("-", " ").replace("weibull", "Weibull")

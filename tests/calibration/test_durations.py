@@ -11,7 +11,7 @@ from wearline.calibration.durations.fit import fit_durations
 from wearline.files.scenario_file import load
 from wearline.model.errors import InputError
 from wearline.model.laws import law_from_keys
-from wearline.reporting.plots.drawing import new_figure
+from wearline.reporting.plots.pictures import new_figure
 
 FALSE_ALARM = 1e-4
 

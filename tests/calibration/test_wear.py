@@ -11,7 +11,7 @@ from wearline.experiments.resample.example_records import GRADES
 from wearline.files.scenario_file import load
 from wearline.model.errors import InputError
 from wearline.model.wear import as_wear_matrix
-from wearline.reporting.plots.drawing import new_figure
+from wearline.reporting.plots.pictures import new_figure
 
 FALSE_ALARM = 1e-4
 MATRIX = np.array([[0.8, 0.15, 0.05], [0, 0.7, 0.3], [0, 0, 1]])
@@ -211,7 +211,7 @@ def test_the_result_is_frozen_json_and_keeps_names_as_text():
         result.transitions[0, 0] = 1
     figure = new_figure(result.summary().plots[0])
     figure.draw_without_rendering()
-    assert figure.axes[0].get_xticklabels()[0].get_text() == r"0: \$a^\$"
+    assert figure.axes[0].get_yticklabels()[0].get_text() == r"0: \$a^\$"
 
 
 def test_grades_can_be_merged_and_may_hold_an_equals_sign():

@@ -13,7 +13,7 @@ from wearline.experiments.resample.records_file import fit_records
 from wearline.experiments.resample.resampling import resample
 from wearline.files.scenario_file import load
 from wearline.model.errors import InputError
-from wearline.reporting.plots.drawing import new_figure
+from wearline.reporting.plots.pictures import new_figure
 
 FALSE_ALARM = 1e-4
 FEW = {"resamples": 10, "confidence": 0.8}

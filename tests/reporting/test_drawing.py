@@ -14,12 +14,12 @@ from matplotlib import font_manager
 import wearline
 from support import start
 from wearline.reporting.plots import fonts
-from wearline.reporting.plots.drawing import house_style, new_figure, pictures
+from wearline.reporting.plots.pictures import house_style, new_figure, pictures
 from wearline.reporting.summary import Plot
 
 
 def labelled(text):
-    return Plot("plot", "A plot.", lambda ax: ax.set_xticks([0.5], [text]), (1, 1))
+    return Plot("plot", "A plot.", lambda ax: ax.set_xticks([0.5], [text]))
 
 
 def test_a_command_draws_under_a_notebooks_backend(tmp_path):

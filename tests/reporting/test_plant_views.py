@@ -5,7 +5,7 @@ import pytest
 import wearline
 from support import PAPER
 from wearline.model.formats import number
-from wearline.reporting.plots.drawing import new_figure
+from wearline.reporting.plots.pictures import new_figure
 
 PRESS = wearline.load("press", {"units": None, "machine.states": None})
 BY_AGE = PAPER.replace(

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.text import Text
 
 import wearline
-from wearline.reporting.plots.drawing import new_figure
+from wearline.reporting.plots.pictures import new_figure
 from wearline.reporting.terminal import as_text
 from wearline.reporting.vocabulary import Vocabulary
 

@@ -9,7 +9,7 @@ import wearline
 from support import DATA, PAPER, SURE, exactly, fixed, random_law, random_line
 from wearline import SimpyLine as Line
 from wearline.model.policy import as_policy
-from wearline.reporting.plots.drawing import new_figure
+from wearline.reporting.plots.pictures import new_figure
 from wearline.simulation.simpy.engine import SimpyEngine
 from wearline.simulation.simpy.history import History
 from wearline.simulation.simpy.stretch import first_lives

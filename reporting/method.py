@@ -1,0 +1,71 @@
+"""The paragraph of method that a report offers for quoting."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from importlib.metadata import version
+
+from ..model.formats import percent
+from ..model.result import Result
+from ..simulation.run import Run
+
+_ENGINES = {"fast": "the compiled engine", "simpy": "the SimPy model"}
+
+
+def method_of(result: Result, opening: str) -> str:
+    """After the view's own `opening`: each run that the result holds, the seed and the version."""
+    runs = list(_runs_in(result))
+    engines: dict[str, list[Run]] = {}
+    for run in runs:
+        name = f"the modified SimPy model {run.model}" if run.model else _ENGINES[run.engine]
+        engines.setdefault(name, []).append(run)
+    sentences = [opening, *(_horizon(name, own) for name, own in engines.items())]
+    if runs:
+        sentences += [_intervals(runs), _confidence(runs[0])]
+    seed = getattr(result, "seed", runs[0].seed if runs else None)
+    seeded = "" if seed is None else f", and the seed was {seed}"
+    sentences.append(f"The software was wearline {version('wearline')}{seeded}.")
+    return " ".join(filter(None, sentences))
+
+
+def _runs_in(part: object) -> Iterator[Run]:
+    """However deep they lie in a result's cases, points or rows."""
+    if isinstance(part, Run):
+        yield part
+    elif is_dataclass(part):
+        for field in fields(part):
+            yield from _runs_in(getattr(part, field.name))
+    elif isinstance(part, Mapping | tuple | list):
+        for each in part.values() if isinstance(part, Mapping) else part:
+            yield from _runs_in(each)
+
+
+def _horizon(engine: str, runs: Sequence[Run]) -> str:
+    shortest, longest = min(run.periods for run in runs), max(run.periods for run in runs)
+    periods = f"{shortest:,}" if shortest == longest else f"{shortest:,} to {longest:,}"
+    if len(runs) > 1:
+        return f"Each of {len(runs):,} cases was simulated with {engine} for {periods} periods."
+    return f"The line was simulated with {engine} for {periods} periods."
+
+
+def _intervals(runs: Sequence[Run]) -> str:
+    source = "batches of independent regenerative cycles, which need no warm-up"
+    if warm_ups := [run.warm_up or 0 for run in runs if run.replications]:
+        source = f"independent replications, each after a warm-up of at least {min(warm_ups):,} periods"
+        if len(warm_ups) < len(runs):
+            source += ", or where the model had no memory, batches of regenerative cycles"
+    sentence = f"Intervals are Student's t intervals for a ratio, widened for skew, from {source}."
+    sharp = sum(run.sharp for run in runs)
+    if sharp:
+        some = "" if sharp == len(runs) else f" in {sharp:,} of the {len(runs):,} runs"
+        sentence += f" Control variates reduced the variance{some}."
+    if doubtful := sum(bool(run.warnings) for run in runs):
+        which = f"{doubtful:,} of the {len(runs):,} runs" if len(runs) > 1 else "The run"
+        sentence += f" {which} gave a warning that an interval may not hold."
+    return sentence
+
+
+def _confidence(run: Run) -> str:
+    level = percent(run.confidence)
+    if run.checks > 1:
+        return f"All {run.checks:,} intervals hold together with {level} confidence (Bonferroni)."
+    return f"Each interval has {level} confidence."

@@ -1,0 +1,152 @@
+"""Fits a drawing to the width of its sheet. Text keeps its size: it is folded or thinned, never shrunk."""
+
+import itertools
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import MaxNLocator
+
+POINTS_IN_AN_INCH = 72
+LINE = 1.3  # ems from one line of text to the next
+_TRUETYPE = 42  # matplotlib would embed fonts as Type 3, which journals refuse.
+_MOST_LINES = 3  # of one label
+_FEWEST_LETTERS = 13  # in a line
+_OVERHANG = 1  # ems by which a label may be longer than its panel
+_MOST_ROUNDS = 4  # Folding a label moves the panels, which may crowd another.
+# A legend's lengths, in ems.
+_HANDLE, _AFTER_HANDLE, _BETWEEN_COLUMNS, _MARGINS = 2.2, 0.6, 1.4, 2
+
+
+class Sheet(Figure):
+    """A figure of wearline's own. Its width is given, and its height follows from what is drawn."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with mpl.rc_context({"pdf.fonttype": _TRUETYPE, "ps.fonttype": _TRUETYPE}):
+            super().savefig(*arguments, **options)
+
+
+def em() -> float:
+    """The size of the type in use, in inches."""
+    return float(mpl.rcParams["font.size"]) / POINTS_IN_AN_INCH
+
+
+def folded(text: str, font: FontProperties, inches: float) -> str:
+    """In as few lines as fit this width. What would take more than three ends in dots."""
+    lines = text
+    letters = len(text)
+    while (length := _length(lines, font)) > inches and letters > _FEWEST_LETTERS:
+        letters = max(_FEWEST_LETTERS, min(letters - 1, math.ceil(letters * inches / length)))
+        lines = textwrap.fill(text, letters, max_lines=_MOST_LINES, placeholder="...", break_on_hyphens=False)
+    return lines
+
+
+def _length(text: str, font: FontProperties) -> float:
+    sizes = (
+        text_to_path.get_text_width_height_descent(line, font, ismath=False) for line in text.split("\n")
+    )
+    return float(max(width for width, _, _ in sizes)) / POINTS_IN_AN_INCH
+
+
+def legend_options(entries: Mapping[str, Artist], inches: float) -> dict[str, Any]:
+    """For a legend with as few rows as this width allows."""
+    font = FontProperties(size=mpl.rcParams["legend.fontsize"])
+    size = font.get_size_in_points() / POINTS_IN_AN_INCH
+    room = inches - _MARGINS * size
+    handle = (_HANDLE + _AFTER_HANDLE) * size
+    labels = [folded(label, font, room - handle) for label in entries]
+    lengths = [handle + _length(label, font) for label in labels]
+
+    def fits(columns: int) -> bool:
+        # matplotlib fills one column after another, and the first ones take what is left over.
+        short, longer = divmod(len(labels), columns)
+        starts = [column * short + min(column, longer) for column in range(columns + 1)]
+        widths = [max(lengths[start:end]) for start, end in itertools.pairwise(starts)]
+        return sum(widths) + (columns - 1) * _BETWEEN_COLUMNS * size <= room
+
+    choices = (math.ceil(len(labels) / rows) for rows in range(1, len(labels)))
+    return {
+        "handles": list(entries.values()),
+        "labels": labels,
+        "ncols": next(filter(fits, choices), 1),
+        "handlelength": _HANDLE,
+        "handletextpad": _AFTER_HANDLE,
+        "columnspacing": _BETWEEN_COLUMNS,
+        "labelspacing": LINE - 1,
+    }
+
+
+def add_legend(sheet: Sheet, entries: Mapping[str, Artist]) -> None:
+    """Below all the panels, where it hides no data."""
+    options = legend_options(entries, sheet.get_figwidth())
+    sheet.legend(loc="outside lower center", frameon=False, borderaxespad=0, **options)
+    lines = sum(1 + label.count("\n") for label in options["labels"])
+    rows = math.ceil(lines / options["ncols"])
+    sheet.set_figheight(sheet.get_figheight() + (1 + rows * LINE) * em())
+
+
+def fit(sheet: Sheet) -> list[str]:
+    """Place the panels, and mend whatever is crowded. Gives sentences on what had to be left out."""
+    for _ in range(_MOST_ROUNDS):
+        lines = _lines_across(sheet)
+        ConstrainedLayoutEngine().execute(sheet)
+        mended = [_mend(ax) for ax in sheet.axes]
+        if not any(mended):
+            break
+        sheet.set_figheight(sheet.get_figheight() + (_lines_across(sheet) - lines) * LINE * em())
+    crowded = [ax for ax in sheet.axes if _overlap(ax.texts, gap=0)]
+    for ax in crowded:
+        for text in list(ax.texts):
+            text.remove()
+    return ["There is no room to write each value in the plot."] if crowded else []
+
+
+def _lines_across(sheet: Sheet) -> int:
+    """How many more lines the panels' titles and lower labels take than one each."""
+    return sum(f"{ax.get_title()}{ax.get_xlabel()}".count("\n") for ax in sheet.axes)
+
+
+def _mend(ax: Axes) -> bool:
+    """Whether anything was changed."""
+    width, height = ax.bbox.size / ax.figure.dpi + _OVERHANG * em()
+    changed = False
+    for label, room in ((ax.title, width), (ax.xaxis.label, width), (ax.yaxis.label, height)):
+        text = folded(label.get_text(), label.get_fontproperties(), room)
+        changed |= text != label.get_text()
+        label.set_text(text)
+    for axis in (ax.xaxis, ax.yaxis):
+        while _thin_ticks(axis):
+            changed = True
+    return changed
+
+
+def _thin_ticks(axis: Axis) -> bool:
+    """Whether the labels were crowded, and are now fewer."""
+    low, high = sorted(axis.get_view_interval())
+    along = 0 if axis is axis.axes.xaxis else 1
+    labels = [label for label in axis.get_majorticklabels() if low <= label.get_position()[along] <= high]
+    if not _overlap(labels, gap=(0.5, 0)[along] * em() * axis.axes.figure.dpi):
+        return False
+    locator = axis.get_major_locator()
+    if isinstance(locator, MaxNLocator) and len(labels) > 3:
+        locator.set_params(nbins=len(labels) - 2, min_n_ticks=1)
+        if len(axis.get_majorticklocs()) < len(labels) + 2:  # It keeps a tick beyond each end.
+            return True
+    kept = labels[::2]
+    axis.set_ticks([label.get_position()[along] for label in kept], [label.get_text() for label in kept])
+    return True
+
+
+def _overlap(texts: Sequence[Text], gap: float) -> bool:
+    boxes = [text.get_window_extent().padded(gap / 2) for text in texts if text.get_text()]
+    return any(box.count_overlaps(boxes[index + 1 :]) for index, box in enumerate(boxes[:-1]))

@@ -34,11 +34,23 @@ class Optimum:
         return self.long_run.g
 
 
-def least_cost_tables(problem: Problem) -> tuple[Optimum, list[Iteration]]:
-    """Policy iteration from running to failure."""
-    first = long_run_of(problem, problem.never_acting())
+def least_cost_tables(problem: Problem, near: Optimum | None = None) -> tuple[Optimum, list[Iteration]]:
+    """Policy iteration from running to failure, or in fewer steps from the optimum of a similar line."""
+    choices = problem.never_acting() if near is None else _borrowed(problem, near.long_run)
     steps: list[Iteration] = []
-    return improve(problem, first, steps=steps), steps
+    return improve(problem, long_run_of(problem, choices), steps=steps), steps
+
+
+def _borrowed(problem: Problem, theirs: LongRun) -> Choices:
+    """Another line's limits, each at the level where this buffer is as full as theirs."""
+    grid, their_grid = problem.grid, theirs.problem.grid
+    their_level = np.arange(grid.levels) * their_grid.top // max(1, grid.top)
+    their_level[-1] = their_grid.top
+    choices = problem.never_acting()
+    for decision, acts in enumerate(theirs.choices[: problem.decisions]):
+        choices[decision] = grid.from_limits(their_grid.first_states(acts)[their_level])
+    grid.new_machine(choices[-1])[problem.stops_the_clock(choices)] = False
+    return choices
 
 
 def improve(

@@ -18,7 +18,7 @@ from ..model.policy import Policy, levels_that_could_stop_the_clock
 from ..model.scenario import Scenario, require_scenario
 from .after_order.consequences import Consequences
 from .grid import Grid
-from .prices import no_prices, prices_of_line, prices_of_time
+from .prices import Prices, no_prices, prices_of_line, prices_of_time
 from .stopping import Stakes, Stopping, Visits
 from .wear.by_age import WearByAge
 from .wear.by_matrix import WearByMatrix
@@ -58,7 +58,7 @@ class Problem:
         self.cost = self.consequences.back(prices_of_line(scenario, self.consequences.drain.unmet))
         self.time = self.consequences.back(prices_of_time(scenario))
         self.could_stop_the_clock = levels_that_could_stop_the_clock(scenario)
-        self._stopping = Stopping(self.grid, self.wear, self.consequences.step.periods)
+        self.stopping = Stopping(self.grid, self.wear, self.consequences.step.periods)
         self._wait = self.consequences.wait
         self._no_prices = no_prices(scenario)
         self._last_visited: tuple[bytes, list[Visits]] | None = None
@@ -85,15 +85,10 @@ class Problem:
 
     def future(self, restart: Floats) -> list[Stakes]:
         """The stakes, if nothing counts but the level at which the next life begins."""
-        return self.consequences.back(replace(self._no_prices, restart=restart))
+        return self.consequences.back(self.prices_of_future(restart))
 
-    def follow(self, choices: Choices, stakes: Sequence[Stakes]) -> Floats:
-        """The value of a life from each level, under these choices."""
-        ordering = stakes[ORDER]
-        if self.decisions > 1:
-            on_shelf = self._stopping.follow(stakes[MAINTENANCE], choices[MAINTENANCE])
-            ordering = Stakes(ordering.acting + self._wait.back_from_shelf(on_shelf), ordering.step)
-        return self.grid.new_machine(self._stopping.follow(ordering, choices[ORDER])).copy()
+    def prices_of_future(self, restart: Floats) -> Prices:
+        return replace(self._no_prices, restart=restart)
 
     def visits(self, choices: Choices, starts: Floats | None = None) -> list[Visits]:
         """What a life does, if it begins at each level with these chances; by default at level 0.
@@ -106,10 +101,10 @@ class Problem:
         if self._last_visited is None or self._last_visited[0] != asked:
             entries = np.zeros(self.grid.size)
             self.grid.new_machine(entries)[:] = starts
-            visits = [self._stopping.visits(entries, choices[ORDER])]
+            visits = [self.stopping.visits(entries, choices[ORDER])]
             if self.decisions > 1:
                 deliveries = self._wait.to_shelf(visits[ORDER].acts)
-                visits.append(self._stopping.visits(deliveries, choices[MAINTENANCE]))
+                visits.append(self.stopping.visits(deliveries, choices[MAINTENANCE]))
             self._last_visited = asked, visits
         return self._last_visited[1]
 
@@ -164,7 +159,7 @@ class Problem:
                 delivery = self._wait.back_from_shelf(values)
                 acting += delivery
                 magnitude += np.abs(delivery)
-            values, waiting = self._stopping.best(
+            values, waiting = self.stopping.best(
                 Stakes(acting, step),
                 None if must_act is None else must_act[decision],
                 None if must_wait is None else must_wait[decision],

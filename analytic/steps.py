@@ -62,7 +62,7 @@ class StepToInspection(Step):
         )
 
     def back(self, prices: Prices) -> Floats:
-        return self._sums.back_producing(prices) + prices.inspection * self._lasting
+        return np.asarray(self._sums.back_producing(prices) + prices.inspection * self._lasting)
 
     def back_from_failure(self, failed: Floats) -> Floats:
         sums = self._sums

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -55,17 +55,21 @@ class Consequences:
         )
         lead_time = scenario.general_order.lead_time
         hurried = None if scenario.general_order.expedite_cost is None else scenario.urgent_order.lead_time
-        self.wait: Wait
-        if isinstance(lead_time, Geometric):
-            self.wait = MemorylessWait(grid, wear, lead_time, hurried, drain)
-        else:
-            self.wait = WaitUnderAnyLaw(grid, wear, lead_time, hurried, drain)
+        self._of_wait = grid, wear, lead_time, hurried, drain
+        self.wait: Wait = (
+            MemorylessWait(*self._of_wait) if isinstance(lead_time, Geometric) else self.wait_by_period
+        )
         # A part that comes in the period of its order finds the wear known, and needs no inspection.
         self.comes_at_once = 1 - float(lead_time.survival(0))
         self._urgent_wait = Stoppage.lasting(scenario.urgent_order.lead_time, drain)
         self._preventive = Stoppage.lasting(scenario.preventive.duration, drain)
         self._corrective = Stoppage.lasting(scenario.corrective.duration, drain)
         self._idling = None if scenario.restarts_at_once else idling(drain)
+
+    @cached_property
+    def wait_by_period(self) -> WaitUnderAnyLaw:
+        """The wait as a sum over its periods, which serves a geometric lead time too."""
+        return WaitUnderAnyLaw(*self._of_wait)
 
     def stops(self, prices: Prices) -> Stops:
         """From the end of the life back."""

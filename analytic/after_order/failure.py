@@ -54,7 +54,9 @@ class FailureInWait:
         not_due = 0.0
         for periods, failures in early:
             failed = np.bincount(self._place(periods).ravel(), failures.ravel(), len(periods) * levels)
-            more_standing, more_repairs = self._early_forward(periods, failed.reshape(-1, levels))
+            more_standing, more_repairs = self._early_forward(
+                periods, np.asarray(failed, float).reshape(-1, levels)
+            )
             standing += more_standing
             repairs += more_repairs
             not_due += float(failures.sum(axis=1) @ self._law_after(periods).survival)
@@ -158,8 +160,8 @@ class HurriedFailure(FailureInWait):
         then still stands, and that its repair then begins."""
         drain, levels = self._drain, self.wait.grid.levels
         law = self._law_after(periods, drain.longest)
-        longest = min(np.count_nonzero(law.at_least), np.count_nonzero(self._urgent.at_least), drain.longest)
-        for times in stretches(0, int(longest), TABLE_SIZE // levels):
+        longest = min(int(np.count_nonzero(each.at_least)) for each in (law, self._urgent))
+        for times in stretches(0, min(longest, drain.longest), TABLE_SIZE // levels):
             urgent = self._urgent.part(times.start, times.stop)
             still_out, comes = (
                 sliding_window_view(chances[times.start :], len(times))[: len(periods)]

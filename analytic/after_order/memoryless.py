@@ -9,7 +9,7 @@ where u is the value of the part's coming, and `period` holds a failure's too.
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.laws import Geometric, Law
+from ...model.laws import Law
 from ..grid import Grid
 from ..prices import Prices
 from ..stopping import Stakes, Stopping
@@ -20,9 +20,7 @@ from .stoppage import Drain, LawTable, Stoppage
 
 
 class MemorylessWait(Wait):
-    def __init__(
-        self, grid: Grid, wear: Wear, lead_time: Geometric, hurried: Law | None, drain: Drain
-    ) -> None:
+    def __init__(self, grid: Grid, wear: Wear, lead_time: Law, hurried: Law | None, drain: Drain) -> None:
         self._grid = grid
         self._wear = wear
         self._comes = 1 / lead_time.mean_periods
@@ -93,7 +91,7 @@ class MemorylessWait(Wait):
         return WaitByState(filling, full, self._comes * self._wear.forward(filling + full))
 
 
-def _further_wait(lead_time: Geometric, hurried: Law | None, longest: int) -> LawTable:
+def _further_wait(lead_time: Law, hurried: Law | None, longest: int) -> LawTable:
     """The wait from a failure at which the part is not yet due: a new lead time, or the shorter of two."""
     periods = range(longest + 1)
     if hurried is None:

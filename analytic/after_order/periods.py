@@ -59,6 +59,7 @@ class Periods:
         if length <= TABLE_SIZE:
             length = 1 + int(np.count_nonzero(self._table.excess[: length - 1] >= NEGLIGIBLE_PERIODS))
 
+        self.length = length
         self.early_periods = min(length, grid.periods_to_fill)
         self.early = stretches(0, self.early_periods, TABLE_SIZE // grid.levels)
         self.late = stretches(self.early_periods, length, TABLE_SIZE)

@@ -65,6 +65,8 @@ class Descent:
         self._when_empty = when_empty
 
     def back(self, values: Floats) -> Floats:
+        if not values.any():
+            return np.zeros(len(values))
         with_stock = values.copy()
         with_stock[0] = 0
         total: Floats = np.convolve(with_stock, self._by_units_drained)[: len(values)]

@@ -16,6 +16,7 @@ from ...model.errors import InputError
 from ..problem import Choices, Problem
 from . import LongRun
 from .chain import FRESH_START, ClosedSet, LevelChain, Reach, reach_of_a_life
+from .lives import lives_of
 
 # A chain whose band is no wider than this is written out at once: GMRES would take as many passes.
 _NARROW_BAND = 12
@@ -35,8 +36,9 @@ class CarriedLevel(LongRun):
 
     def __init__(self, problem: Problem, choices: Choices, near: "CarriedLevel | None") -> None:
         super().__init__(problem, choices, np.nan)
-        self._cost = problem.follow(choices, problem.cost)
-        self._time = problem.follow(choices, problem.time)
+        self._lives = lives_of(problem, choices)
+        self._cost = self._lives.value(problem.cost)
+        self._time = self._lives.value(problem.time)
         self._reach: Reach = reach_of_a_life(problem) if near is None else near._reach
         self._most_passes = min(self._reach.band, _MOST_PASSES)
 
@@ -63,7 +65,7 @@ class CarriedLevel(LongRun):
 
         def cost_implied(unknowns: Floats) -> Floats:
             g, values = unpacked(unknowns)
-            return values + g * self._time - self.problem.follow(self.choices, self.problem.future(values))
+            return values + g * self._time - self._lives.back(values)
 
         guess = (
             np.zeros(len(self._cost)) if near is None else np.append(near.g * typical_life, near.values[1:])
@@ -72,18 +74,14 @@ class CarriedLevel(LongRun):
         found = _gmres(cost_implied, self._cost, guess, tolerance, self._most_passes)
         return None if found is None else unpacked(found)
 
-    def _next_starts(self, starts: Floats) -> Floats:
-        """y Q."""
-        return self.problem.consequences.forward(self.problem.visits(self.choices, starts)).restarts
-
     def _change_in_a_life(self, starts: Floats) -> Floats:
-        change = starts - self._next_starts(starts)
+        change = starts - self._lives.forward(starts)
         change[0] -= change.sum()  # Chance that is lost to rounding would leave no exact balance to find.
         return change
 
     @cached_property
     def _chain(self) -> LevelChain:
-        return LevelChain(self.problem, self.choices, self._cost, self._time, self._reach)
+        return LevelChain(self._lives, self._cost, self._time, self._reach)
 
     @cached_property
     def _closed_sets(self) -> list[ClosedSet]:
@@ -108,7 +106,7 @@ class CarriedLevel(LongRun):
             return self._chain.reachable()
         found: Flags = self.starts + self.problem.grid.from_empty > 0
         while not found.all():
-            more = found | (self._next_starts(found.astype(np.float64)) > 0)
+            more = found | (self._lives.forward(found.astype(np.float64)) > 0)
             if np.array_equal(more, found):
                 break
             found = more

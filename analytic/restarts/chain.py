@@ -10,7 +10,8 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
 from ...model.arrays import Flags, Floats, Ints
-from ..problem import Choices, Problem
+from ..problem import Problem
+from .lives import Lives
 
 # A smaller chance a life counts as none: no plant lasts long enough to see it.
 _NO_CHANCE = 1e-15
@@ -57,11 +58,11 @@ class ClosedSet:
 class LevelChain:
     """`cost` and `time` are those of a life from each level."""
 
-    def __init__(self, problem: Problem, choices: Choices, cost: Floats, time: Floats, reach: Reach) -> None:
+    def __init__(self, lives: Lives, cost: Floats, time: Floats, reach: Reach) -> None:
         self._cost = cost
         self._time = time
         self._band = reach.band
-        self._moves = _moves(problem, choices, reach.fall, reach.band)
+        self._moves = _moves(lives, reach.fall, reach.band)
 
     def relative_values(self) -> tuple[float, Floats]:
         """g and h from `h = cost - g time + (1 - FRESH_START) Q h` and h(0) = 0."""
@@ -116,14 +117,14 @@ class LevelChain:
         return np.asarray(lives @ leaving)
 
 
-def _moves(problem: Problem, choices: Choices, fall: int, band: int) -> sparse.csr_array:
+def _moves(lives: Lives, fall: int, band: int) -> sparse.csr_array:
     """Q. Levels that lie `band` apart are never both within reach of one life, so they share a pass."""
-    level = np.arange(problem.grid.levels)
+    level = np.arange(lives.problem.grid.levels)
     lowest = np.clip(level - fall, 0, len(level) - band)
     chances = np.empty((len(level), band))
     for offset in range(band):
         marked = 1.0 * (level % band == offset)
-        chances[level, (offset - lowest) % band] = problem.follow(choices, problem.future(marked))
+        chances[level, (offset - lowest) % band] = lives.back(marked)
     chances[chances < _NO_CHANCE] = 0
     chances /= chances.sum(axis=1, keepdims=True)
     source, place = np.nonzero(chances)

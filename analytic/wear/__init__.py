@@ -61,6 +61,14 @@ class Wear(ABC):
         """The sum over k of weights[k] y P^(first + k)."""
 
     @abstractmethod
+    def back_rising(self, values: Floats, weights: Floats, gain: int) -> Floats:
+        """[level, state]: the sum over k of weights[k] P^k values[level + k gain], within the table."""
+
+    @abstractmethod
+    def forward_rising(self, chances: Floats, weights: Floats, gain: int) -> Floats:
+        """[level, state]: the sum over k of weights[k] chances[level - k gain] P^k, within the table."""
+
+    @abstractmethod
     def expected(self, chances: Floats, values: Floats, periods: range) -> Floats:
         """y P^k v for each k of `periods`."""
 

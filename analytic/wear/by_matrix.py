@@ -11,6 +11,8 @@ from . import Wear, flushed, padded
 
 # With fewer states than this, a subnormal number costs less than the search for one.
 _WORTH_FLUSHING = 32
+# The tables that a polynomial keeps at once have at most this many entries in all.
+_MOST_ENTRIES = 2**23
 
 
 class _Powers:
@@ -52,6 +54,31 @@ class _Powers:
         within_block = self.each(self.after(row, first), 2**doubling)
         by_block = padded(weights, blocks * 2**doubling).reshape(blocks, -1) @ within_block
         return self.total(by_block, doubling)
+
+    def rising(self, table: Floats, weights: Floats, gain: int) -> Floats:
+        """[row]: the sum over k of weights[k] table[row + k gain] A^k.
+
+        This is a polynomial. By the method of Paterson and Stockmeyer (1973), K terms take about 2 sqrt(K)
+        moves: the first few powers are kept, and Horner's rule runs over blocks of that many terms.
+        """
+
+        def move(rows: Floats, periods: int) -> Floats:
+            moved = np.zeros_like(rows)
+            moved[: max(0, len(rows) - periods * gain)] = self.after(rows[periods * gain :], periods)
+            return moved
+
+        block = 2 ** (min(len(weights), (_MOST_ENTRIES // table.size) ** 2).bit_length() // 2)
+        powers = np.empty((block, *table.shape))
+        powers[0] = table
+        for k in range(1, block):
+            powers[k] = move(powers[k - 1], 1)
+
+        blocks = padded(weights, -(-len(weights) // block) * block).reshape(-1, block)
+        flat_powers = powers.reshape(block, -1)
+        total: Floats = (blocks[-1] @ flat_powers).reshape(table.shape)
+        for block_weights in blocks[-2::-1]:
+            total = move(total, block) + (block_weights @ flat_powers).reshape(table.shape)
+        return total
 
     def _times(self, rows: Floats, doubling: int) -> Floats:
         product: Floats = rows.dot(self._square(doubling))
@@ -115,6 +142,12 @@ class WearByMatrix(Wear):
 
     def forward_weighted(self, chances: Floats, weights: Floats, first: int) -> Floats:
         return self._forward.weighted(chances, weights, first)
+
+    def back_rising(self, values: Floats, weights: Floats, gain: int) -> Floats:
+        return self._back.rising(values, weights, gain)
+
+    def forward_rising(self, chances: Floats, weights: Floats, gain: int) -> Floats:
+        return self._forward.rising(chances[::-1], weights, gain)[::-1]
 
     def expected(self, chances: Floats, values: Floats, periods: range) -> Floats:
         doubling, blocks = _in_blocks(len(periods))

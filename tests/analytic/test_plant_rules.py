@@ -10,9 +10,11 @@ from support import PAPER, exactly, fixed, random_law, random_line, random_table
 from wearline.analytic import grid
 from wearline.analytic.after_order import failure, periods
 from wearline.analytic.evaluation import cost_by_age, g_of
+from wearline.analytic.iteration import least_cost_tables
 from wearline.analytic.problem import Problem
-from wearline.analytic.restarts import carried
+from wearline.analytic.restarts import carried, lives
 from wearline.analytic.solver import lives_to_settle
+from wearline.analytic.wear import by_age
 from wearline.experiments.trust.joint_states import JointStates
 from wearline.model.policy import Policy, as_policy
 from wearline.validation.claim import exact_claim
@@ -171,9 +173,44 @@ def test_the_short_cuts_for_large_lines_change_no_figure(seed, monkeypatch):
     monkeypatch.setattr(periods, "TABLE_SIZE", 24)  # a wait in stretches
     monkeypatch.setattr(failure, "TABLE_SIZE", 24)
     monkeypatch.setattr(carried, "_NARROW_BAND", 0)  # GMRES
+    monkeypatch.setattr(by_age, "_BLOCK", 2)  # sums in many blocks
+    monkeypatch.setattr(by_age, "_LONGEST_BAND", 4)
+    monkeypatch.setattr(by_age, "_SHORT_RECURRENCE", 2)
     best = wearline.solve(line)
     assert figures(line, policy) == exactly(plain[0])
     assert (best.g, best.optimal_g) == exactly((plain[1].g, plain[1].optimal_g))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_lives_by_age_end_where_a_pass_over_all_cells_says(seed, monkeypatch):
+    monkeypatch.setattr(grid, "_SMALL_GRID", 0 if seed % 2 else 10**5)
+    life = {"law": "weibull", "shape": 3, "scale": 4 + seed}
+    changes = {"machine.life": life, "preventive.cost": 1, "inspection": None, **ONE_PRICE, **AT_ONCE}
+    line = plant_line(seed, capacity=[3, 12, 40][seed % 3]).replace(changes)
+    problem = Problem(line)
+    rng = np.random.default_rng(seed)
+    choices = rng.random((problem.decisions, problem.grid.size)) < 0.2
+    quick, plain = lives.lives_of(problem, choices), lives.Lives(problem, choices)
+    by_level = rng.random(problem.grid.levels)
+    assert isinstance(quick, lives.LivesByAge)
+    assert quick.back(by_level) == exactly(plain.back(by_level))
+    assert quick.forward(by_level) == exactly(plain.forward(by_level))
+    assert quick.value(problem.cost) == exactly(plain.value(problem.cost))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_start_from_any_other_line_ends_at_the_same_g(seed):
+    problem = Problem(plant_line(seed))
+    other, _ = least_cost_tables(Problem(plant_line(seed + 1)))
+    assert least_cost_tables(problem, other)[0].g == exactly(least_cost_tables(problem)[0].g)
+
+
+def test_a_start_from_a_neighbour_saves_steps():
+    line = wearline.load("life")
+    neighbour, _ = least_cost_tables(Problem(line.replace({"buffer.capacity": 24})))
+    _, cold = least_cost_tables(Problem(line))
+    _, warm = least_cost_tables(Problem(line), neighbour)
+    assert len(warm) < len(cold)
 
 
 def test_a_large_buffer_that_forgets_its_level_slowly(monkeypatch):

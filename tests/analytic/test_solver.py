@@ -111,6 +111,7 @@ def test_a_geometric_law_and_its_table_give_one_g(seed):
     assert wearline.solve(line.replace(tables)).g == exactly(wearline.solve(line.replace(laws)).g)
 
 
+@pytest.mark.slow
 def test_a_long_lived_machine_with_a_heavy_tailed_lead_time_loses_no_tail():
     fails = 1e-5
     line = reference("one working state").replace(

@@ -12,10 +12,10 @@ import numpy as np
 from ...files.atomic import write_atomically
 from ...model.arrays import Floats
 from ...model.costs import COSTS
-from ...model.errors import InputError
+from ...model.errors import InputError, warn
 from ...model.policy import Policy
 from ...model.quantities import MOST_BINS
-from ...model.scenario import Scenario
+from ...model.scenario import LAW_KEYS, Scenario
 from ..engine import Engine
 from ..tally import Column, Tally
 
@@ -53,7 +53,7 @@ class Checkpoint:
         self._tallies: dict[str, Tally] = {}
         self._control_names: dict[str, list[str]] = {}
         if os.path.lexists(self.path):
-            self._read(seed_given)
+            self._read(scenario, seed_given)
 
     def tally_of(self, engine: Engine) -> Tally | None:
         tally = self._tallies.get(engine.name)
@@ -80,7 +80,7 @@ class Checkpoint:
         heading = {"format": FORMAT, "version": VERSION, "seed": self.seed, "columns": _COLUMNS}
         write_atomically(self.path, json.dumps({**heading, **self._identity, "tallies": tallies}).encode())
 
-    def _read(self, seed_given: bool) -> None:
+    def _read(self, scenario: Scenario, seed_given: bool) -> None:
         try:
             stored = self._load()
             version = int(stored["version"])
@@ -95,7 +95,14 @@ class Checkpoint:
             raise self._refusal("this is not a wearline checkpoint, or it is damaged") from None
         if version > VERSION:
             raise self._refusal(f"a newer wearline wrote this, in format {version}", "Upgrade wearline")
-        if differences:
+        by_name_only = version == 1 and differences == ["scenario"]
+        if by_name_only and stored["scenario"] == _digest(_identity_in_format_1(scenario)):
+            warn(
+                f"{self.path} was written by release 1.0, which noted only the name of a law such as a "
+                "histogram, so that law cannot be checked. If you have changed it, delete the file and "
+                "start again."
+            )
+        elif differences:
             raise self._refusal(f"this checkpoint is of another {differences[0]}", "Run that one")
         if seed_given and seed != self.seed:
             raise self._refusal(f"this checkpoint is of another seed, {seed}", "Use that seed")
@@ -122,6 +129,20 @@ def _names(engine: Engine) -> list[str]:
 
 def _digest(keys: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(keys, sort_keys=True).encode()).hexdigest()
+
+
+def _identity_in_format_1(scenario: Scenario) -> dict[str, Any]:
+    """It had a law of scipy's by its name and arguments alone, and a histogram's bars are neither."""
+    keys = scenario.identity()
+    for name, law in scenario.laws.items():
+        frozen = getattr(getattr(law, "source", None), "distribution", None)
+        if frozen is not None and hasattr(frozen, "dist") and not hasattr(frozen.dist, "xk"):
+            from ...model.laws.scipy_keys import parameters_of  # scipy.stats is slow to load.
+
+            section, key = LAW_KEYS[name].split(".")
+            arguments = {word: np.asarray(value).tolist() for word, value in parameters_of(frozen).items()}
+            keys[section][key] = {"law": f"scipy.stats.{frozen.dist.name}", **arguments}
+    return keys
 
 
 def _from_format_1(stored: dict[str, Any]) -> dict[str, Any]:

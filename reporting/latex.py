@@ -91,7 +91,7 @@ def as_latex(table: Table, inches: float) -> str:
     laid_out = list(zip(columns, widths, strict=True))
 
     head = " & ".join(column.typeset(column.heading, width, is_heading=True) for column, width in laid_out)
-    body = []
+    body: list[str] = []
     lines = 0
     for index in range(len(rows)):
         lines += max(math.ceil(_length(column.cells[index]) / width) for column, width in laid_out)

@@ -8,7 +8,7 @@ from ..model.formats import percent
 from ..model.result import Result
 from ..simulation.run import Run
 
-_ENGINES = {"fast": "the compiled engine", "simpy": "the SimPy model"}
+ENGINE_LABELS = {"fast": "compiled engine", "simpy": "SimPy model"}
 
 
 def method_of(result: Result, opening: str) -> str:
@@ -16,7 +16,7 @@ def method_of(result: Result, opening: str) -> str:
     runs = list(_runs_in(result))
     engines: dict[str, list[Run]] = {}
     for run in runs:
-        name = f"the modified SimPy model {run.model}" if run.model else _ENGINES[run.engine]
+        name = f"the modified SimPy model {run.model}" if run.model else f"the {ENGINE_LABELS[run.engine]}"
         engines.setdefault(name, []).append(run)
     sentences = [opening, *(_horizon(name, own) for name, own in engines.items())]
     if runs:

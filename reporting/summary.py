@@ -59,9 +59,11 @@ class Table:
         return significant(value, self.digits) if self.digits and isinstance(value, float) else cell(value)
 
     def printed_row(self, row: Row) -> dict[str, str]:
-        as_shown = {capitalised(self.label(heading)): row.get(heading) for heading in self.headings}
-        values = self.printed(row) if self.printed else as_shown
-        return {heading: cell(value, self.digits or _DIGITS_IN_PRINT) for heading, value in values.items()}
+        values = (
+            self.printed(row) if self.printed else {self.label(key): row.get(key) for key in self.headings}
+        )
+        digits = self.digits or _DIGITS_IN_PRINT
+        return {capitalised(heading): cell(value, digits) for heading, value in values.items()}
 
     def is_numeric(self, heading: str) -> bool:
         return not any(isinstance(row.get(heading), str | bool) for row in self.rows[:_ROWS_TO_JUDGE_BY])
@@ -180,6 +182,18 @@ def plus_minus(mean: float, half_width: float) -> str:
     return f"{to_match(mean, half_width)} ± {width}"
 
 
+def centred(row: Row) -> str:
+    """The estimate in the middle of a row's `low` and `high`, if it has them."""
+    return plus_minus((row["low"] + row["high"]) / 2, (row["high"] - row["low"]) / 2) if "low" in row else ""
+
+
+def from_to(value: float, low: float, high: float) -> dict[str, str]:
+    """The two columns, for print, of an estimate whose interval may be lopsided."""
+    half_width = (high - low) / 2
+    ends = (to_match(end, half_width) for end in (low, high))
+    return {"Estimate": to_match(value, half_width), "Interval": " to ".join(ends)}
+
+
 def capitalised(text: str) -> str:
     """As a heading or a label. The symbol g stays small."""
     return text if re.match(r"g\b", text) else text[:1].upper() + text[1:]
@@ -187,4 +201,4 @@ def capitalised(text: str) -> str:
 
 def in_words(key: str) -> str:
     """One of wearline's own names, such as `general_order.cost`, for people. Not for a user's text."""
-    return capitalised(re.sub("[._]", " ", key))
+    return capitalised(re.sub(r"_|\.(?=[a-z])", " ", key))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ...experiments.compare import Comparison
 from ...model.formats import percent
 from ..summary import Plot
-from ..views.comparison import name_of
+from ..views.comparison import name_of, spelt_out
 from ..vocabulary import Vocabulary
 from .drawing import BLUE, GREY, INK, PALE, label_rows, plain
 
@@ -37,5 +37,5 @@ def _draw_differences(comparison: Comparison, ax: Axes) -> None:
     label = f"simulated, with {percent(comparison.confidence)} interval"
     ax.errorbar(simulated, places, xerr=widths, fmt="o", color=BLUE, capsize=4, label=label)
     ax.axvline(0, color=INK, linewidth=0.8)
-    label_rows(ax, [name_of(each, words) for each in policies])
+    label_rows(ax, [spelt_out(name_of(each, words)) for each in policies])
     ax.set(title="Difference from the first policy", xlabel=plain(f"Difference in {words.g_axis}"))

@@ -118,7 +118,7 @@ def _lines_across(sheet: Sheet) -> int:
 
 def _mend(ax: Axes) -> bool:
     """Whether anything was changed."""
-    width, height = ax.bbox.size / ax.figure.dpi + _OVERHANG * em()
+    width, height = (dots / ax.figure.dpi + _OVERHANG * em() for dots in ax.bbox.size)
     changed = False
     for label, room in ((ax.title, width), (ax.xaxis.label, width), (ax.yaxis.label, height)):
         text = folded(label.get_text(), label.get_fontproperties(), room)

@@ -9,6 +9,7 @@ from matplotlib.ticker import NullLocator
 
 from ...model.costs import SAME_COST
 from ...simulation.run import Run
+from ..method import ENGINE_LABELS
 from ..summary import Plot
 from ..vocabulary import Vocabulary
 from .drawing import BLUE, INK, RED, plain
@@ -40,7 +41,7 @@ def _draw_convergence(run: Run, exact: float | None, expected: Expected, ax: Axe
     high = path.mean + path.half_width
     ax.fill_between(times, low, high, color=BLUE, alpha=0.18, linewidth=0, label="confidence band")
     marker = "o" if len(times) < _FEW_POINTS else None
-    ax.plot(times, path.mean, color=BLUE, marker=marker, label=f"simulated ({run.engine})")
+    ax.plot(times, path.mean, color=BLUE, marker=marker, label=ENGINE_LABELS[run.engine])
     if exact is not None:
         ax.axhline(exact, color=INK, linestyle="--", linewidth=1, label="exact g")
     if expected is not None:

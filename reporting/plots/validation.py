@@ -13,7 +13,8 @@ from ...model.quantities import bins, wear_bins
 from ...simulation.estimation.quantities import job_names, level_names, order_names
 from ...validation.checks import Check
 from ...validation.validate import Validation
-from ..summary import Plot, significant
+from ..method import ENGINE_LABELS
+from ..summary import Plot, capitalised, significant
 from ..views.policy import words_for
 from ..vocabulary import Vocabulary
 from .drawing import COLOURS, GREY, INK, MARKERS, PALE, as_percent, label_rows, panels, plain
@@ -104,9 +105,7 @@ def _draw_checks(checks: Mapping[str, Sequence[Check]], rows: _Rows, ax: Axes) -
         _, mean, width = _figures(own_checks, rows.names)
         beside = places + _ENGINES_APART * (index - (len(checks) - 1) / 2)
         marker, colour = MARKERS[index], COLOURS[index]
-        sizes.errorbar(
-            mean, beside, xerr=width, fmt=marker, color=colour, ms=4, label=f"simulated ({engine})"
-        )
+        sizes.errorbar(mean, beside, xerr=width, fmt=marker, color=colour, ms=4, label=ENGINE_LABELS[engine])
         gaps.plot((mean - exact) / np.where(width > 0, width, np.nan), beside, marker, color=colour, ms=4)
 
     # Each row's label carries its exact figure, which a short bar could not show.
@@ -114,7 +113,7 @@ def _draw_checks(checks: Mapping[str, Sequence[Check]], rows: _Rows, ax: Axes) -
     label_rows(
         sizes, [f"{label}  ({write(figure)})" for label, figure in zip(rows.labels, exact, strict=True)]
     )
-    sizes.set(title=rows.title, xlabel=plain(rows.across), ylabel=rows.down)
+    sizes.set(title=rows.title, xlabel=plain(capitalised(rows.across)), ylabel=rows.down)
     if rows.are_shares:
         _scale_shares(exact, sizes)
     gaps.set(xlabel="Difference (half-widths)", ylim=sizes.get_ylim(), yticks=[])

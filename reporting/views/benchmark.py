@@ -21,4 +21,6 @@ def summarise(benchmark: Benchmark) -> Summary:
     tables = [Table("figures", "Speed", benchmark.figures)]
     if benchmark.solvers:
         tables.append(Table("solvers", "Solvers", benchmark.solvers))
-    return Summary("Benchmark", f"{sum(met)} of {len(met)} targets are met, and {agreement}.", notes, tables)
+    return Summary(
+        "Benchmark", f"{sum(met)} of {len(met)} targets are met, and {agreement}.", notes, tables, method=""
+    )

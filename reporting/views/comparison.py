@@ -1,12 +1,13 @@
 """The view of `compare`."""
 
 import math
+import re
 
 from ...experiments.compare import Comparison, Contender
 from ...model.costs import SAME_COST
 from ...model.formats import percent
 from ..policy_words import policy_label
-from ..summary import Summary, Table, numbered
+from ..summary import SOLVED, Row, Summary, Table, centred, numbered
 from ..vocabulary import Vocabulary
 
 _LONGEST_LIST = 32  # characters
@@ -26,12 +27,41 @@ def summarise(comparison: Comparison) -> Summary:
         }
         for each in comparison.policies
     ]
+    title = f"Policies ({words.rate_unit})" if words.has_units else "Cost per period"
     return Summary(
         "Comparison of policies",
         _exact_headline(comparison, words) if is_exact else _simulated_headline(comparison, words),
         _notes(comparison, words),
-        [Table("policies", f"Policies ({words.rate_unit})" if words.has_units else "Cost per period", rows)],
+        [Table("policies", title, rows, printed=_printed)],
+        method=_method(comparison),
     )
+
+
+def _printed(row: Row) -> Row:
+    return {
+        "Policy": spelt_out(row["policy"]),
+        "g": row["g"],
+        "Exact difference": row.get("exact_difference"),
+        "Simulated difference": centred(row),
+    }
+
+
+def spelt_out(name: str) -> str:
+    """For a plot or for print: "run to failure". A file's name is kept."""
+    is_built_in = re.match(r"(order-(from|at)|run-to|spare-for)-", name) and not name.endswith(".json")
+    return name.replace("-", " ").replace("/", ", ") if is_built_in else name
+
+
+def _method(comparison: Comparison) -> str:
+    how = "the compiled engine, on common random numbers,"
+    if comparison.model:
+        how = f"the modified SimPy model {comparison.model}, in a run of its own,"
+    simulated = (
+        f"Each policy was simulated with {how} for at least {comparison.cycles:,} lives and at most "
+        f"{comparison.periods:,} periods. Each difference has its own {percent(comparison.confidence)} "
+        "interval, from Student's t."
+    )
+    return simulated if comparison.model else f"{SOLVED} {simulated}"
 
 
 def _cost(contender: Contender) -> float:

@@ -2,7 +2,7 @@
 
 from ...calibration.durations.fit import DurationFit
 from ..summary import Summary
-from .fits import best_law, lasting, law_tables, notes_of, shortened, units_lines, with_caution
+from .fits import best_law, lasting, law_method, law_tables, notes_of, shortened, units_lines, with_caution
 
 _LONGEST_SHOWN_TABLE = 12
 
@@ -24,6 +24,7 @@ def summarise(fit: DurationFit) -> Summary:
         notes_of(fit, {}),
         law_tables(fit),
         _scenario_lines(fit) | units_lines(fit) if fit.conclusive else {},
+        law_method(fit, "durations"),
     )
 
 

@@ -3,9 +3,12 @@
 from typing import Any
 
 from ...analytic.evaluation import Evaluation
-from ..summary import Summary, Table, significant
+from ...model.costs import COSTS
+from ..summary import Row, Summary, Table, in_words, significant
 from ..vocabulary import Vocabulary
 from .policy import policy_table, words_for
+
+_MEASURE_UNITS = {"cycle_length": " (periods)", "mean_buffer": " (units)"}
 
 
 def summarise(evaluation: Evaluation) -> Summary:
@@ -26,7 +29,11 @@ def costs_table(evaluation: Evaluation) -> Table:
         for row in rows:
             row["per_year"] = round(row["per_period"] * words.periods_in_a_year)
     labels = {"per_period": words.rate_unit, "per_year": f"{words.cost_unit} a year"}
-    return Table("costs", "Costs", rows, labels=labels if words.has_units else {})
+
+    def printed(row: Row) -> Row:
+        return {"Cost": in_words(row["cost"])} | {label: row.get(key) for key, label in labels.items()}
+
+    return Table("costs", "Costs", rows, labels=labels if words.has_units else {}, printed=printed)
 
 
 def measures_table(evaluation: Evaluation) -> Table:
@@ -38,7 +45,20 @@ def measures_table(evaluation: Evaluation) -> Table:
         meanings = _meanings(evaluation, words, words.periods_in_a_year)
         for row in rows:
             row["that_is"] = meanings.get(row["measure"])
-    return Table("measures", "Measures", rows)
+
+    def printed(row: Row) -> Row:
+        return {
+            "Measure": quantity_label(row["measure"]),
+            "Value": row["value"],
+            "That is": row.get("that_is"),
+        }
+
+    return Table("measures", "Measures", rows, printed=printed)
+
+
+def quantity_label(name: str) -> str:
+    """For print, where costs and measures share a column."""
+    return in_words(name) + (" cost" if name in COSTS else _MEASURE_UNITS.get(name, ""))
 
 
 def _meanings(evaluation: Evaluation, words: Vocabulary, year: float) -> dict[str, str]:

@@ -8,7 +8,7 @@ from ...calibration.durations.result import LawFit
 from ...calibration.result import RecordsFit
 from ...files.tables.clocks import MONTH, as_length
 from ...model.laws import Discrete, Law, law_from_keys
-from ..summary import Table, numbered
+from ..summary import Row, Table, in_words, numbered
 from ..vocabulary import Vocabulary
 
 
@@ -77,10 +77,32 @@ def law_tables(fit: LawFit) -> list[Table]:
     shares = [{"periods": length, "probability": chance} for length, chance in own_table]
     return [
         Table(
-            "fits", "Laws, the best (least AIC) first", laws, shown=list(laws[0])[:-1], labels={"aic": "AIC"}
+            "fits",
+            "Laws, the best (least AIC) first",
+            laws,
+            shown=list(laws[0])[:-1],
+            labels={"aic": "AIC"},
+            printed=_printed_law,
         ),
         Table("empirical", "The records, rounded up to whole periods", shares, in_terminal=False),
     ]
+
+
+def _printed_law(row: Row) -> Row:
+    return {
+        "Law": in_words(row["law"]),
+        "Log-likelihood": f"{row['log_likelihood']:,.1f}",
+        "AIC": f"{row['aic']:,.1f}",
+        "Largest gap": f"{row['largest_gap']:.3f}",
+        "Mean (periods)": row["mean_periods"],
+    }
+
+
+def law_method(fit: LawFit, things: str) -> str:
+    return (
+        f"Each law was fitted by maximum likelihood to {fit.n:,} {things}, of which {fit.censored:,} were "
+        "censored. The laws were ranked by Akaike's criterion (AIC)."
+    )
 
 
 def shortened(law: Law) -> Law:

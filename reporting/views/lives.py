@@ -2,7 +2,7 @@
 
 from ...calibration.lives import LifeFit
 from ..summary import Summary
-from .fits import best_law, lasting, law_tables, notes_of, shortened, units_lines, with_caution
+from .fits import best_law, lasting, law_method, law_tables, notes_of, shortened, units_lines, with_caution
 
 
 def summarise(fit: LifeFit) -> Summary:
@@ -27,6 +27,7 @@ def summarise(fit: LifeFit) -> Summary:
         notes_of(fit, {"idle time": "All time between events counts as production."}),
         law_tables(fit),
         lines,
+        law_method(fit, "lives"),
     )
 
 

@@ -1,12 +1,13 @@
 """The view of `reproduce`."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from ...experiments.paper.reproduce import PublishedRow, Reproduction, SolvedExample
 from ..summary import Summary, Table
 from .cases import tally_of_verdicts
-from .sweep import point_rows
+from .sweep import point_rows, printed_point
 
 
 def summarise(found: Reproduction) -> Summary:
@@ -65,4 +66,5 @@ def _example_table(example: SolvedExample) -> Table:
         point_rows(example.rows, example.steps),
         shown=(example.key, "control_limits", "g", "increment", "verdict"),
         in_terminal=False,
+        printed=partial(printed_point, [example.key]),
     )

@@ -3,7 +3,7 @@
 from ...experiments.resample.notes import LABELS
 from ...experiments.resample.resampling import Resampling
 from ...model.formats import percent, rough
-from ..summary import Summary, Table, numbered
+from ..summary import Row, Summary, Table, numbered
 from ..vocabulary import Vocabulary
 from .fits import warning_notes, with_caution
 from .policy import words_for
@@ -32,11 +32,22 @@ def summarise(result: Resampling) -> Summary:
         with_caution(finding, result.warnings),
         warning_notes(result.warnings) | {"advice": advice(result)} | numbered("note", reading),
         [
-            Table("sources", "Where the doubt about g comes from", sources),
+            Table("sources", "Where the doubt about g comes from", sources, printed=_printed_source),
             Table("resamples", "Resamples", draws, in_terminal=False),
         ],
         {"saved": "The fitted scenario is saved with the report, as scenario-used.toml."},
+        f"The records were given random weights and fitted again {len(result.draws):,} times (the Bayesian "
+        "bootstrap), and the line was solved exactly for each fit. The interval is the central "
+        f"{percent(result.confidence)} of the policy's costs.",
     )
+
+
+def _printed_source(row: Row) -> Row:
+    return {
+        "Records of": LABELS[row["records"]],
+        "Standard deviation of g": rough(row["sd_of_g"]),
+        "Share of the variance": f"{row['share']:.0%}",
+    }
 
 
 def advice(result: Resampling) -> str:

@@ -2,8 +2,9 @@
 
 from ...model.formats import percent
 from ...simulation.run import Run
-from ..summary import Summary, Table
+from ..summary import Row, Summary, Table, centred
 from ..vocabulary import Vocabulary
+from .evaluation import quantity_label
 
 
 def summarise(run: Run) -> Summary:
@@ -17,6 +18,7 @@ def summarise(run: Run) -> Summary:
         f"at {percent(run.confidence)} confidence.",
         notes,
         [_estimates(run)],
+        method="",
     )
 
 
@@ -52,4 +54,12 @@ def _estimates(run: Run) -> Table:
         {"quantity": name, "mean": mean, "low": low, "high": high, "reliable": reliable}
         for name, mean, (low, high), reliable in figures
     ]
-    return Table("estimates", f"Costs ({Vocabulary(run.scenario).rate_unit}), and measures", rows)
+    return Table(
+        "estimates", f"Costs ({Vocabulary(run.scenario).rate_unit}), and measures", rows, printed=_printed
+    )
+
+
+def _printed(row: Row) -> Row:
+    caution = "" if row["reliable"] else "interval may not hold"
+    simulated = centred(row) or row["mean"]
+    return {"Quantity": quantity_label(row["quantity"]), "Simulated": simulated, "Caution": caution}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...experiments.stress.case import StressCase
 from ...experiments.stress.result import StressTest
@@ -11,12 +11,16 @@ from ...experiments.stress.suite import DURATION_LABELS
 from ...model.costs import SAME_COST
 from ...model.formats import percent
 from ..policy_words import limits_in_full, policy_label
-from ..summary import Summary, Table
+from ..summary import SOLVED, Row, Summary, Table, centred, from_to, in_words
 from ..vocabulary import Vocabulary
 from .cases import own_model_notes, simulated_cells, tally_of_verdicts, unproven_note
 
+if TYPE_CHECKING:
+    from ...experiments.plan.what_if import Case
+
 _FIGURES = {"mean": "mean", "p05": "5th percentile", "p50": "median", "p95": "95th percentile"}
 _RISK_DIGITS = 4
+HISTORIES = "Percentiles of total cost come from independent simulated histories, each from a new machine."
 
 
 def summarise(test: StressTest) -> Summary:
@@ -28,11 +32,14 @@ def summarise(test: StressTest) -> Summary:
         _notes(test),
         [
             _case_table(test, words),
-            Table("skipped", "Skipped", skipped),
+            Table(
+                "skipped", "Skipped", skipped, printed=lambda row: {key: in_words(row[key]) for key in row}
+            ),
             *_risk_tables(test, words),
-            Table("laws", "The laws that were changed, in periods", list(_law_rows(test)), in_terminal=False),
+            _law_table(test),
         ],
         _closing(test, words),
+        "" if test.model else f"{SOLVED} {HISTORIES}",
     )
 
 
@@ -65,8 +72,20 @@ def _case_table(test: StressTest, words: Vocabulary) -> Table:
     title = f"Cases ({words.rate_unit}; a number after a family is its spread: sd / mean)"
     changed = set(test.clearly_changed)
     rows = [_case_row(case, case in changed) for case in (test.base, *test.cases)]
+    labels = _case_labels(test)
+
+    def printed(row: Row) -> Row:
+        return {
+            "Case": labels[row["case"]],
+            "Exact g": row.get("g"),
+            "Simulated g": centred(row) or row.get("simulated_g"),
+            "Regret": row.get("regret"),
+            "Best limits": row.get("best_policy"),
+            "Verdict": row.get("verdict"),
+        }
+
     if test.model:
-        return Table("cases", title, rows, too_wide=("warned",))
+        return Table("cases", title, rows, too_wide=("warned",), printed=printed)
     return Table(
         "cases",
         title,
@@ -74,6 +93,7 @@ def _case_table(test: StressTest, words: Vocabulary) -> Table:
         shown=("case", "g", "low", "high", "verdict", "best_policy", "best_g", "regret"),
         too_wide=("low", "high", "best_g"),
         labels={"best_policy": "best limits"},
+        printed=printed,
     )
 
 
@@ -94,6 +114,23 @@ def _case_row(case: StressCase, has_changed: bool) -> dict[str, Any]:
     }
 
 
+def _case_labels(test: StressTest) -> dict[str, str]:
+    return {case.name: case_label(case) for case in (test.base, *test.cases)}
+
+
+def _law_table(test: StressTest) -> Table:
+    labels = _case_labels(test)
+
+    def printed(row: Row) -> Row:
+        case = labels[row["case"]]
+        duration = DURATION_LABELS[row["duration"]].capitalize()
+        named = case if case.startswith(duration) else f"{duration}: {case}"
+        return {"Duration": named, "Mean": f"{row['mean']:,.2f}", "Spread": f"{row['spread']:.2f}"}
+
+    title = "The laws that were changed, in periods"
+    return Table("laws", title, list(_law_rows(test)), in_terminal=False, printed=printed)
+
+
 def _law_rows(test: StressTest) -> Iterator[dict[str, Any]]:
     for case in (test.base, *test.cases):
         for name, law in case.laws.items():
@@ -108,7 +145,11 @@ def _risk_tables(test: StressTest, words: Vocabulary) -> Iterator[Table]:
         if risks:
             horizon = words.time(risks[0].horizon)
             title = f"Risk over {horizon} from a new machine ({percent(test.confidence)} intervals{units})"
-            yield Table(name, title, list(_risk_rows(risks)), digits=_RISK_DIGITS)
+            yield Table(name, title, list(_risk_rows(risks)), digits=_RISK_DIGITS, printed=_printed_risk)
+
+
+def _printed_risk(row: Row) -> Row:
+    return {"Case": row["case"], "Figure": row["figure"]} | from_to(row["value"], row["low"], row["high"])
 
 
 def _risk_rows(risks: tuple[Risk, ...]) -> Iterator[dict[str, Any]]:
@@ -169,7 +210,7 @@ def _change(test: StressTest, case: StressCase) -> str:
     return f" ({(case.g - planned) / abs(planned):+.1%})" if planned else ""
 
 
-def case_label(case: StressCase) -> str:
+def case_label(case: "StressCase | Case") -> str:
     """For a plot or for print: "General lead time: rare delay, spread 2". A user's own name is kept."""
     if case.duration is None:
         return "As planned" if case.name == "base" else case.name

@@ -1,6 +1,7 @@
 """The view of `sweep`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from ...experiments.sweep.point import Point
@@ -9,7 +10,7 @@ from ...model.formats import number
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ..policy_words import limits_in_full, parts_label
-from ..summary import Summary, Table
+from ..summary import SOLVED, Row, Summary, Table, centred, in_words
 from ..vocabulary import Vocabulary
 from .cases import own_model_notes, simulated_cells, tally_of_verdicts, unproven_note
 
@@ -31,12 +32,24 @@ def summarise(sweep: Sweep) -> Summary:
         finding = f"The {which} is {best.name}, at {words.g(best.g)}, with {policy}."
         shown = ["g", "policy", *(["verdict"] if sweep.verdict else []), "increment", "policy_changed"]
     title = f"Points (g in {words.rate_unit})" if words.has_units else "Points"
+    printed = partial(printed_point, sweep.axes)
     return Summary(
         f"Sweep of {sweep.model}" if sweep.model else "Sweep",
         finding,
         _notes(sweep),
-        [Table("sweep", title, rows, [*sweep.axes, *shown], labels={"policy": "limits"})],
+        [Table("sweep", title, rows, [*sweep.axes, *shown], labels={"policy": "limits"}, printed=printed)],
+        method="" if sweep.model else SOLVED,
     )
+
+
+def printed_point(keys: Iterable[str], row: Row) -> Row:
+    return {in_words(key): f"{row[key]:,.10g}" for key in keys} | {
+        "Limits": row["policy"],
+        "Exact g": row.get("g"),
+        "Simulated g": centred(row) or row.get("simulated_g"),
+        "Increment": row.get("increment"),
+        "Verdict": row.get("verdict"),
+    }
 
 
 def point_rows(

@@ -24,4 +24,5 @@ def summarise(findings: Findings) -> Summary:
             ),
             Table("power", "Faults", trials, shown=("fault", "scenario", "error_in_g", "verdict", "named")),
         ],
+        method="",
     )

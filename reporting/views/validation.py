@@ -1,14 +1,17 @@
 """The view of `validate`."""
 
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from ...model.errors import option
 from ...model.formats import in_full, percent, rough
 from ...validation.checks import Check
 from ...validation.validate import Validation
-from ..summary import Summary, Table
+from ..method import ENGINE_LABELS
+from ..summary import Row, Summary, Table, plus_minus, to_match
 from ..vocabulary import Vocabulary
+from .evaluation import quantity_label
 from .policy import policy_table, words_for
 from .run import effort, method_notes
 
@@ -31,18 +34,20 @@ def summarise(validation: Validation) -> Summary:
     finding = f"{validation.verdict.capitalize()}: {validation.reason}"
     if words.has_units:
         finding += f" Costs are in {words.rate_unit}."
+    printed = partial(_printed, main.engine)
     return Summary(
         "Validation",
         finding,
         _notes(validation, words),
         [
-            Table("figures", f"Exact against simulated{unit}", headline, _HEADLINE),
+            Table("figures", f"Exact against simulated{unit}", headline, _HEADLINE, printed=printed),
             Table(
                 "checks",
                 "Every check",
                 every_check,
                 in_terminal=False,
                 too_wide=("plain", "plain_half_width"),
+                printed=printed,
             ),
             policy_table(exact),
         ],
@@ -62,6 +67,16 @@ def _row(validation: Validation, engine: str, check: Check) -> dict[str, Any]:
         "status": check.status,
         "plain": check.plain.mean,
         "plain_half_width": check.plain.half_width,
+    }
+
+
+def _printed(main_engine: str, row: Row) -> Row:
+    engine = "" if row["engine"] == main_engine else f" ({ENGINE_LABELS[row['engine']]})"
+    return {
+        "Quantity": quantity_label(row["quantity"]) + engine,
+        "Exact": to_match(row["exact"], row["half_width"]),
+        "Simulated": plus_minus(row["simulated"], row["half_width"]),
+        "Status": row["status"],
     }
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ...calibration.wear.checks import thin_states_note
 from ...calibration.wear.fit import WearFit
 from ...model.formats import percent
-from ..summary import Summary, Table
+from ..summary import Row, Summary, Table, from_to
 from .fits import lasting, notes_of, toml_value, units_lines, with_caution
 
 _MOST_SHOWN_STEPS = 40
@@ -28,6 +28,8 @@ def summarise(fit: WearFit) -> Summary:
         notes_of(fit, leading),
         [_steps(fit), _matrix(fit)],
         _scenario_lines(fit) | units_lines(fit),
+        f"A Markov chain was fitted by maximum likelihood to {fit.counts.sum():,} pairs of inspections. Each "
+        f"chance has Wilson's {percent(fit.confidence)} interval, widened for the gaps between inspections.",
     )
 
 
@@ -68,7 +70,12 @@ def _steps(fit: WearFit) -> Table:
         for i, j in np.argwhere((fit.transitions + fit.counts)[:-1] > 0).tolist()
     ]
     title = f"Chances in one period, with {percent(fit.confidence)} intervals"
-    return Table("steps", title, rows, in_terminal=len(rows) <= _MOST_SHOWN_STEPS)
+    return Table("steps", title, rows, in_terminal=len(rows) <= _MOST_SHOWN_STEPS, printed=_printed_step)
+
+
+def _printed_step(row: Row) -> Row:
+    chance = from_to(row["probability"], row["low"], row["high"])
+    return {"From state": row["from"], "To state": row["to"], **chance, "Pairs": row["pairs"]}
 
 
 def _matrix(fit: WearFit) -> Table:

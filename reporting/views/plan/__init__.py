@@ -7,7 +7,8 @@ from typing import ClassVar
 
 from ....experiments.plan.result import Plan
 from ....model.errors import option
-from ...summary import Summary, numbered
+from ...summary import SOLVED, Summary, numbered
+from ..stress import HISTORIES
 from . import answers, evidence, sureness
 from .answers import Answer
 from .card import Card, card_of
@@ -72,6 +73,7 @@ def summarise(plan: Plan) -> PlanSummary:
         notes=numbered("warning", warnings) | paragraphs,
         tables=[evidence.comparison(plan, figures), *(table for each in sections for table in each.tables)],
         closing={"proviso": proviso} | ({} if plan.today_was_given else {"today": hint}),
+        method=f"{SOLVED} {HISTORIES}",
         headline=headline,
         further=further,
         warnings=warnings,

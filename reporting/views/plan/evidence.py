@@ -1,18 +1,19 @@
 """The later pages of a plan: what each answer rests on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ....experiments.plan.gaps import NEGLIGIBLE, matters
 from ....experiments.plan.records import RecordsAnswer
 from ....experiments.plan.result import Plan
 from ....experiments.plan.what_if import ERROR
 from ....experiments.resample.notes import LABELS
+from ....model.costs import cost_label
 from ....model.formats import percent
 from ....model.scenario import Scenario, rules_in_words
-from ...summary import Table
+from ...summary import Row, Table, capitalised
 from ..policy import policy_table, words_for
+from ..stress import case_label
 from .figures import Figures, count
 from .sureness import case_words, input_label
 
@@ -61,8 +62,8 @@ def comparison(plan: Plan, figures: Figures) -> Table:
     return Table("comparison", "Today and with the plan", rows, labels={"figure": ""})
 
 
-def _table(name: str, rows: Sequence[dict[str, Any]]) -> Table:
-    return Table(name, "Exact figures, with costs for one period", rows, in_terminal=False)
+def _table(name: str, title: str, rows: Sequence[Row], printed: Callable[[Row], Row] | None = None) -> Table:
+    return Table(name, f"{title} (exact costs for one period)", rows, in_terminal=False, printed=printed)
 
 
 def _assumptions(line: Scenario, figures: Figures) -> Iterator[str]:
@@ -93,7 +94,10 @@ def _costs(plan: Plan) -> Section:
         {"cost": name, "today": plan.today.costs[name], "plan": cost}
         for name, cost in plan.planned.costs.items()
     ]
-    return Section("Where the money goes", plot="costs", tables=[_table("costs", rows)])
+    table = _table(
+        "costs", "Each cost", rows, lambda row: {**row, "cost": capitalised(cost_label(row["cost"]))}
+    )
+    return Section("Where the money goes", plot="costs", tables=[table])
 
 
 def _rule(plan: Plan) -> Section:
@@ -131,7 +135,7 @@ def _spare(plan: Plan, figures: Figures) -> Section:
         )
     rows = [{"holding_cost": cost, "saving": saving} for cost, saving in shelf.savings]
     plot = "shelf" if shelf.break_even_holding_cost else None
-    return Section("A spare on the shelf", paragraphs, plot, [_table("shelf", rows)])
+    return Section("A spare on the shelf", paragraphs, plot, [_table("shelf", "What a shelf saves", rows)])
 
 
 def _buffer(plan: Plan, figures: Figures) -> Section:
@@ -148,7 +152,9 @@ def _buffer(plan: Plan, figures: Figures) -> Section:
         )
     rows = [{"capacity": capacity, "optimal_g": g} for capacity, g in found.costs]
     plot = "buffer" if len(rows) > 1 else None
-    return Section("The size of the buffer", paragraphs, plot, [_table("buffer", rows)])
+    return Section(
+        "The size of the buffer", paragraphs, plot, [_table("buffer", "The least g by buffer size", rows)]
+    )
 
 
 def _luck(plan: Plan, figures: Figures) -> Section:
@@ -168,6 +174,7 @@ def _luck(plan: Plan, figures: Figures) -> Section:
 
 def _stress(plan: Plan, figures: Figures) -> Section:
     rows = [{"case": case.name, "g": case.g, "saving": case.saving} for case in plan.cases]
+    names = {case.name: case_label(case) for case in plan.cases}
     dearest: dict[str, dict[str, str]] = {}
     for case in plan.cases:
         row = {"cost": figures.bare(case.g), "saving": figures.bare_gap(case.saving)}
@@ -183,7 +190,7 @@ def _stress(plan: Plan, figures: Figures) -> Section:
             "exact. The stress command simulates them too, and finds the best rule for each case.",
             *(fewer if are_together else []),
         ],
-        tables=[_table("cases", rows)],
+        tables=[_table("cases", "Stress cases", rows, lambda row: {**row, "case": names[row["case"]]})],
         shown=Table("dearest", "Stress cases", list(dearest.values())[:_DEAREST_CASES_SHOWN], labels=labels),
     )
 
@@ -215,5 +222,14 @@ def _inputs(plan: Plan) -> Section:
             f"If you know a figure to much better than {ERROR:.0%}, pass on to the next."
         ],
         "inputs" if rows else None,
-        [_table("inputs", rows)],
+        [_table("inputs", f"What an error of {ERROR:.0%} would do", rows, _printed_input)],
     )
+
+
+def _printed_input(row: Row) -> Row:
+    return {
+        "Figure": capitalised(row["input"].removeprefix("the ")),
+        "Moves g by": row["moves_g"],
+        "Moves the saving by": row["moves_saving"],
+        "Regret": row["regret"],
+    }

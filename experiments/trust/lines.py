@@ -7,6 +7,9 @@ from ...model.scenario import Scenario
 
 _SHELF = {"shelf.holding_cost": 0.25}
 _AT_ONCE = {"machine.restart": "at-once"}
+_PAPER_WATCHED = {"inspection": {"every": 2, "cost": 0.2}, "general_order.expedite_cost": 3}
+_PRESS_INSPECTED = {"inspection": {"every": 336, "cost": 400}}
+_PRESS_EXPEDITED = {"general_order.expedite_cost": 7000}
 _ONCE_IN_A_MILLION = {"law": "discrete", "periods": [0, 1], "probabilities": [1 - 1e-6, 1e-6]}
 
 
@@ -32,6 +35,8 @@ _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "ruin in 1e6": ("paper", _ruinous_failure(1e-6)),
     "paper, shelf": ("paper", _SHELF),
     "paper, at once": ("paper", _AT_ONCE),
+    "paper, inspected, expedited": ("paper", _PAPER_WATCHED),
+    "paper, shelf, inspected, expedited": ("paper", _SHELF | _PAPER_WATCHED),
     "workshop": ("workshop", {}),
     "short life, every rule": (
         "paper",
@@ -58,6 +63,9 @@ _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "press, shelf": ("press", _SHELF),
     "press, at once": ("press", _AT_ONCE),
     "press, shelf, at once": ("press", _SHELF | _AT_ONCE),
+    "press, inspected": ("press", _PRESS_INSPECTED),
+    "press, expedited": ("press", _PRESS_EXPEDITED),
+    "press, every rule": ("press", _SHELF | _AT_ONCE | _PRESS_INSPECTED | _PRESS_EXPEDITED),
     "press, life law": (
         "press",
         {

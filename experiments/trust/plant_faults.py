@@ -7,6 +7,8 @@ from .joint_states import State, Step
 _EVERY_RULE = "short life, every rule"
 _WITH_A_SHELF = ("paper, shelf", _EVERY_RULE)
 _AT_ONCE = ("paper, at once", _EVERY_RULE)
+_WATCHED = "paper, inspected, expedited"
+_WATCHED_WITH_A_SHELF = "paper, shelf, inspected, expedited"
 
 
 class ShelfPaidFromTheOrder(Fault):
@@ -103,4 +105,71 @@ class LastPeriodOfWorkDrainsNothing(Fault):
         return state.level if state.work == 1 else super().next_level(state)
 
 
-PLANT_LINES = ("paper, shelf", "paper, at once", _EVERY_RULE)
+class WearKnownBetweenInspections(Fault):
+    """The policy is asked between inspections too"""
+
+    lines = (_WATCHED, _WATCHED_WITH_A_SHELF)
+
+    def knows_wear(self, state: State) -> bool:
+        return True
+
+
+class LateInspections(Fault):
+    """Inspections lie one period too far apart"""
+
+    lines = (_WATCHED, _WATCHED_WITH_A_SHELF)
+
+    def is_inspected(self, state: State) -> bool:
+        return super().is_inspected(state._replace(unseen=state.unseen - 1))
+
+
+class InspectedWhileWaiting(Fault):
+    """Inspections go on while the part is on its way"""
+
+    lines = (_WATCHED,)
+
+    def is_inspected(self, state: State) -> bool:
+        return super().is_inspected(state._replace(order=None, due=None) if state.due else state)
+
+    def next_unseen(self, state: State) -> int:
+        return super().next_unseen(state._replace(due=None))
+
+
+class FreeLookAtDelivery(Fault):
+    """The inspection as the part comes is not paid"""
+
+    lines = (_WATCHED_WITH_A_SHELF,)
+
+    def next_unseen(self, state: State) -> int:
+        return 0 if state.due else super().next_unseen(state)
+
+
+class HurriedPartMayComeLater(Fault):
+    """A hurried part takes the urgent lead time, even if it was due sooner"""
+
+    lines = (_WATCHED, _WATCHED_WITH_A_SHELF)
+
+    def hurried_due(self, state: State, urgent_lead_time: int) -> int:
+        return urgent_lead_time
+
+
+class HurriedOnTheDay(Fault):
+    """A part is hurried even in the period in which it comes"""
+
+    lines = (_WATCHED,)
+
+    def is_hurried(self, state: State) -> bool:
+        return super().is_hurried(state._replace(due=1) if self.has_part(state) else state)
+
+
+class HurryingBookedAsUrgent(Fault):
+    """Expediting is booked under urgent orders (g is right)"""
+
+    lines = (_WATCHED, _WATCHED_WITH_A_SHELF)
+
+    def expedite(self, state: State) -> Step:
+        amounts, following = super().expedite(state)
+        return {"urgent_order": amounts["expediting"]}, following
+
+
+PLANT_LINES = ("paper, shelf", "paper, at once", _EVERY_RULE, _WATCHED, _WATCHED_WITH_A_SHELF)

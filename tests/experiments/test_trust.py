@@ -17,6 +17,7 @@ from wearline.simulation.running.workers import Workers
     [
         CoverageCase("heavy tail", 2e4),
         CoverageCase("paper", precision="5%"),
+        CoverageCase("paper, shelf, inspected, expedited", 2e4),
     ],
     ids=lambda case: case.name,
 )

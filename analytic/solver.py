@@ -14,6 +14,7 @@ from .evaluation import Evaluation, as_lists, assess, evaluation_of
 from .iteration import Iteration, least_cost_tables, papers_method
 from .limit_search import BestLimits, best_limits, long_run_of_limits
 from .problem import Problem
+from .resolution import warn_of_a_coarse_period
 from .restarts import long_run_of
 
 
@@ -96,7 +97,9 @@ def solve(scenario: Scenario, *, method: str = "exact") -> Solution:
         raise InputError(f"'{method}' is not known. Choose exact or paper.", "method")
     if method == "paper":
         _require_the_papers_line(scenario)
-    return solve_problem(Problem(scenario), method)
+    problem = Problem(scenario)
+    warn_of_a_coarse_period(scenario)
+    return solve_problem(problem, method)
 
 
 def _require_the_papers_line(scenario: Scenario) -> None:
@@ -178,6 +181,8 @@ def evaluate(scenario: Scenario, policy: PolicyLike | None = None) -> Evaluation
     4.7574
     """
     chosen = choose_policy(scenario, policy)
+    if policy is not None:  # Otherwise `solve` has done so.
+        warn_of_a_coarse_period(scenario)
     return assess(Problem(scenario), chosen)
 
 

@@ -42,15 +42,15 @@ def init(
     kind: Annotated[
         str | None,
         Option(
-            metavar="grades|life|paper",
-            help="Start from a machine whose condition is graded, one of which only the age is known, "
-            "or the paper's line.",
+            metavar="KIND",
+            help="grades for a machine whose condition is graded, life for one of which only the age is "
+            "known, pump and bearing for the same in a two-shift plant, or paper.",
         ),
     ] = None,
     json: options.Json = False,
 ) -> None:
     """Write a commented scenario to edit."""
     path = library.init(file, kind=kind)
-    command = "plan" if kind in ("grades", "life") else "solve"
+    command = "solve" if kind in (None, "paper") else "plan"
     next_step = f"Wrote {path}. Edit it, then run: wearline {command} {path}"
     say(dumps({"file": str(path)}) if json else next_step)

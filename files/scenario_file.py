@@ -1,5 +1,6 @@
 """Scenarios as TOML files: a user's own, the bundled ones, and a first one to edit."""
 
+import json
 import os
 import re
 import tomllib
@@ -10,28 +11,37 @@ from typing import Any
 import tomli_w
 
 from ..model.errors import InputError, suggest
+from ..model.laws import Law
 from ..model.limits import MAX_SCENARIO_BYTES
 from ..model.overrides import with_overrides
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, as_written
 from .atomic import write_atomically
 from .text import read_text
 
 FOLDER = Path(__file__).parent / "scenarios"
-KINDS = ("grades", "life", "paper")  # of line that `init` can start from; each is a bundled scenario
-_WITH_NO_KIND = "workshop"
+# What `init` writes for each kind of line.
+KINDS = {
+    "grades": "grades.start.toml",
+    "life": "life.start.toml",
+    "bearing": "bearing.toml",
+    "pump": "pump.toml",
+    "paper": "paper.toml",
+}
+_WITH_NO_KIND = "workshop.toml"
 _MATRIX_FILE_KEYS = ("file", "sheet", "decimal", "encoding")
 _LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
 
 
 def bundled_names() -> list[str]:
-    return sorted(path.stem for path in FOLDER.glob("*.toml"))
+    return sorted(path.stem for path in FOLDER.glob("*.toml") if not path.match("*.start.toml"))
 
 
 def load(source: str | os.PathLike[str] = "paper", changes: Mapping[str, Any] | None = None) -> Scenario:
     """Read and check a scenario.
 
     Args:
-        source: A TOML file, or a bundled name: "paper", "textbook", "workshop", "press", "grades" or "life".
+        source: A TOML file, or a bundled name: "paper", "textbook", "workshop", "press", "grades", "life",
+            "bearing" or "pump".
         changes: New values by dotted key, made before the scenario is checked.
 
     Returns:
@@ -61,7 +71,8 @@ def init(file: str | os.PathLike[str], *, kind: str | None = None) -> Path:
     Args:
         file: The TOML file to write.
         kind: "grades" for a machine whose condition is graded, "life" for one of which only the age is known,
-            or "paper" for the line of Gan and Shi (2014). By default, a small line with no plant rules.
+            "pump" and "bearing" for the same in a plant that works two shifts, or "paper" for the line of
+            Gan and Shi (2014). By default, a small line with no plant rules.
 
     Returns:
         The path of the file.
@@ -75,7 +86,7 @@ def init(file: str | os.PathLike[str], *, kind: str | None = None) -> Path:
     path = Path(file)
     if os.path.lexists(path):
         raise InputError("this already exists. Choose another name, or remove it first.", source=str(path))
-    write_atomically(path, (FOLDER / f"{kind or _WITH_NO_KIND}.toml").read_bytes())
+    write_atomically(path, (FOLDER / (KINDS[kind] if kind else _WITH_NO_KIND)).read_bytes())
     return path
 
 
@@ -122,7 +133,31 @@ def _matrix_from_file(entry: str | dict[str, Any], folder: Path) -> Any:
 def as_toml(scenario: Scenario) -> str:
     """The scenario as the text of a file that gives it again."""
     text = tomli_w.dumps(scenario.to_dict())
-    return _LIST_OF_NUMBERS.sub(_on_one_line, text)
+    return _what_figures_became(scenario) + _LIST_OF_NUMBERS.sub(_on_one_line, text)
+
+
+def _what_figures_became(line: Scenario) -> str:
+    """Comments that set a plant's own figures beside their values in periods."""
+    became = {
+        "buffer.surplus": f"fill_rate = {line.buffer.fill_rate}, drain_rate = {line.buffer.drain_rate}",
+        "machine.mean_stays": "the transitions below",
+        "machine.sudden_failure": "part of the transitions below",
+    }
+    comments = [
+        f"# {key} = {_briefly(written)}\n#   became {became.get(key) or _briefly(line.value_at(key))}\n"
+        for key, written in sorted(as_written(line).items())
+    ]
+    heading = f"# Your figures, counted in periods of {_briefly(line.units.period)}:\n"
+    return "".join([heading, *comments, "\n"]) if comments else ""
+
+
+def _briefly(value: Any) -> str:
+    if isinstance(value, Law | Mapping):
+        keys = value.to_dict() if isinstance(value, Law) else value
+        return "{ " + ", ".join(f"{key} = {_briefly(each)}" for key, each in keys.items()) + " }"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_briefly, value))}]"
+    return f"{value:.6g}" if isinstance(value, float) else json.dumps(value, default=str)
 
 
 def _on_one_line(numbers: re.Match[str]) -> str:

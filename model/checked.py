@@ -1,7 +1,7 @@
 """The base of scenarios and laws: frozen, checked by pydantic, and failing with one plain message."""
 
 import numbers
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, ClassVar, get_args
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
@@ -46,6 +46,7 @@ Whole = Annotated[int, BeforeValidator(as_number)]
 
 class Checked(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    other_keys: ClassVar[tuple[str, ...]] = ()  # that may be written, and stand for some of the fields
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -107,9 +108,13 @@ def _keys_for(key: str, owner: type[Checked]) -> list[str]:
     in_sections = []
     for name, field in owner.model_fields.items():
         kinds = get_args(field.annotation) or [field.annotation]  # An optional section is a union with None.
-        if any(key in getattr(kind, "model_fields", ()) for kind in kinds):
+        if any(key in _own_keys(kind) for kind in kinds):
             in_sections.append(f"{name}.{key}")
-    return in_sections or list(owner.model_fields)
+    return in_sections or _own_keys(owner)
+
+
+def _own_keys(kind: Any) -> list[str]:
+    return [*getattr(kind, "model_fields", ()), *getattr(kind, "other_keys", ())]
 
 
 def rescale(rows: Floats, label: str) -> Floats:

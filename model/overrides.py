@@ -10,10 +10,13 @@ from .checked import Checked
 from .errors import InputError
 from .laws import LAWS, Law
 
-_GEOMETRIC_ALTERNATIVES = {"p": "mean", "mean": "p"}
+# By law: the key that gives way when another is set.
+_ALTERNATIVES = {"geometric": {"p": "mean", "mean": "p"}, "weibull": {"scale": "mean", "mean": "scale"}}
+_BY_STAYS = ["machine.mean_stays", "machine.sudden_failure"]
 _REPLACED_BY = {
-    "machine.life": ["machine.transitions", "machine.states"],
-    "machine.transitions": ["machine.life"],
+    "machine.life": ["machine.transitions", "machine.states", *_BY_STAYS],
+    "machine.transitions": ["machine.life", *_BY_STAYS],
+    "machine.mean_stays": ["machine.life", "machine.transitions"],
 }
 
 
@@ -40,7 +43,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
 def with_overrides(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of a scenario's keys with the changes made. Unknown keys are left for the scenario to refuse."""
     changed = dict(keys)
-    # A life law takes the place of a matrix, and the reverse.
+    # One way to say how the machine wears takes the place of the others.
     for key, value in changes.items():
         if value is not None:
             for replaced in _REPLACED_BY.get(key.removesuffix(".law").removesuffix(".file"), ()):
@@ -69,13 +72,14 @@ def _set(holder: Any, path: list[str], value: Any, key: str) -> Any:
         return items
     if holder is None:  # an optional section that the scenario does not have yet
         holder = {}
+    if isinstance(holder, str) and step in ("law", "periods"):  # a duration that is written as a time
+        holder = {"law": "fixed", "periods": holder}
     if not isinstance(holder, Checked | Mapping):
         raise InputError(f"there is no '{step}' inside a single value. Set the value itself.", key)
 
     table = holder.to_dict() if isinstance(holder, Law) else dict(holder)
     if step == "law" and str(value) in LAWS:
         table = {name: item for name, item in table.items() if name in LAWS[value].model_fields}
-    if table.get("law") == "geometric":
-        table.pop(_GEOMETRIC_ALTERNATIVES.get(step, ""), None)
+    table.pop(_ALTERNATIVES.get(str(table.get("law")), {}).get(step, ""), None)
     table[step] = _set(table.get(step), rest, value, key)
     return table

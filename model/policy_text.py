@@ -8,7 +8,14 @@ from .errors import InputError, suggest
 from .scenario import Scenario
 from .wear import as_typed
 
-POLICY_NAMES = ("optimal", "run-to-failure", "order-at-once", "order-from-N", "order-from-N/maintain-from-N")
+POLICY_NAMES = (
+    "optimal",
+    "run-to-failure",
+    "spare-for-failure",
+    "order-at-once",
+    "order-from-N",
+    "order-from-N/maintain-from-N",
+)
 _LIST_OF_LIMITS = r"[\[(]?[-+\d\s,.;]+[\])]?"
 _ORDER_TEXT = rf"run-to-failure|order-at-once|order-from-.+?|{_LIST_OF_LIMITS}"
 _MAINTENANCE_TEXT = rf"maintain-from-.+|{_LIST_OF_LIMITS}"
@@ -19,12 +26,18 @@ Limits = list[int | str]
 
 def is_policy_text(text: str) -> bool:
     """Whether this spells out a policy, and so is not the name of a file."""
-    return _POLICY_TEXT.fullmatch(text.strip()) is not None
+    return text.strip() == "spare-for-failure" or _POLICY_TEXT.fullmatch(text.strip()) is not None
 
 
 def limits_in_text(text: str, scenario: Scenario) -> tuple[Limits, Limits | None]:
     """The order limits, and the maintenance limits if there are any. They are not yet checked."""
     text = text.strip()
+    if text == "spare-for-failure":
+        if scenario.shelf is None:
+            raise InputError(
+                "this policy keeps a spare, but the line has no shelf. Set shelf.holding_cost.", "policy"
+            )
+        return _limits_in("order-at-once", scenario), _limits_in("run-to-failure", scenario)
     parts = _POLICY_TEXT.fullmatch(text)
     if parts is None:
         advice = suggest(text, POLICY_NAMES)

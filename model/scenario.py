@@ -5,26 +5,31 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from .arrays import Floats
 from .checked import Checked
 from .errors import InputError
+from .figures import Written, in_periods, is_free_of_the_period, still_written
 from .laws import Law
 from .limits import MAX_LEVELS_TIMES_AGES
 from .overrides import with_overrides
-from .sections import Buffer, Corrective, GeneralOrder, Inspection, Machine, Order, Preventive, Shelf
+from .sections import (
+    LAW_KEYS,
+    Buffer,
+    Corrective,
+    GeneralOrder,
+    Inspection,
+    Machine,
+    Order,
+    Preventive,
+    Shelf,
+)
 from .units import Units
 from .wear import count_ages, hazards
 
-__all__ = ["LAW_KEYS", "LAW_LABELS", "Buffer", "Scenario", "Shelf", "require_scenario", "rules_in_words"]
+__all__ = ["LAW_KEYS", "Buffer", "Scenario", "Shelf"]  # Those of the sections are handed on.
 
-LAW_KEYS = {
-    "preventive": "preventive.duration",
-    "corrective": "corrective.duration",
-    "general_order": "general_order.lead_time",
-    "urgent_order": "urgent_order.lead_time",
-}
 LAW_LABELS = {
     "preventive": "preventive maintenance",
     "corrective": "corrective maintenance",
@@ -36,16 +41,17 @@ LAW_LABELS = {
 class Scenario(Checked):
     """A whole line. It is checked when it is made, and cannot be changed; `replace` gives a changed copy.
 
-    Each section is given as a dict with the keys that a scenario file has.
+    Each section is given as a dict with the keys that a scenario file has. A plant's own figures, such as
+    "6h" or "4000/h", are turned into periods at once, and the attributes are in periods.
 
     Args:
         note: Text that is shown with every result.
-        units: Any of `period`, `currency` and `periods_per_year`. With a period such as "1h", the times of
-            a law may have a unit, as in `"mean": "3w"`. They are turned into periods at once.
-        machine: `transitions` or `life`, `production_cost` and `production_cost_full`; maybe `restart`, and
-            the names of the `states`.
-        buffer: `capacity`, `fill_rate`, `drain_rate`, `holding_cost` and `shortage_cost`.
-        preventive: Work on a working machine: `cost_rate`, `duration`, and maybe a `cost` for each job.
+        units: Any of `period`, `currency`, and `working_week` or `periods_per_year`.
+        machine: `transitions`, `mean_stays` or `life`; maybe `production_cost`, `production_cost_full`,
+            `restart`, and the names of the `states`.
+        buffer: `capacity`, `shortage_cost` and maybe `holding_cost`; `fill_rate` and `drain_rate`, or the
+            `surplus` that stands for them.
+        preventive: Work on a working machine: `duration`, and maybe a `cost_rate` and a `cost` for each job.
         corrective: The same for a failed machine.
         general_order: The `cost` and `lead_time` of the order that the policy places. With an
             `expedite_cost`, it is hurried if the machine fails while it is out.
@@ -71,18 +77,12 @@ class Scenario(Checked):
     shelf: Shelf | None = None
     inspection: Inspection | None = None
 
-    @model_validator(mode="before")
-    @classmethod
-    def _times_in_periods(cls, given: Any) -> Any:
-        if not isinstance(given, Mapping):
-            return given
-        keys = dict(given)
-        units = keys["units"] = _as_units(keys.get("units"))
-        for key in ("machine.life", *LAW_KEYS.values()):
-            section, name = key.split(".")
-            if isinstance(keys.get(section), Mapping) and isinstance(keys[section].get(name), Mapping):
-                keys[section] = {**keys[section], name: units.law_in_periods(keys[section][name], key)}
-        return keys
+    _written: Written = PrivateAttr(default_factory=dict)
+
+    def __init__(self, /, **given: Any) -> None:
+        keys, written = in_periods(given)
+        super().__init__(**keys)
+        self._written = written
 
     @model_validator(mode="after")
     def _one_price_for_each_state(self) -> Self:
@@ -211,25 +211,36 @@ class Scenario(Checked):
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with dotted keys changed. A value of None takes an optional key or section away.
 
+        A plant's own figures are read again, so that the same line can be had with another period.
+        A plain number is in periods and in the buffer's units, as the attributes are.
+
         >>> import wearline
         >>> wearline.load("paper").replace({"buffer.capacity": 6}).buffer.capacity
         6
+        >>> wearline.load("bearing").replace({"units.period": "30min"}).preventive.duration.periods
+        12
         """
-        sections = {name: getattr(self, name) for name in Scenario.model_fields}
-        return Scenario(**with_overrides(sections, changes))
+        written = with_overrides(_sections_of(self), still_written(self._written, changes))
+        return Scenario(**with_overrides(written, changes))
 
 
-def _as_units(given: Any) -> Units:
-    if isinstance(given, Units):
-        return given
-    if not isinstance(given, Mapping | None):
-        raise InputError(
-            f"{given!r:.60} is not a table. Write it as a [section] with its keys below.", "units"
-        )
-    try:
-        return Units(**given or {})
-    except InputError as error:
-        raise InputError(error.problem, f"units.{error.key}") from None
+def _sections_of(line: Scenario) -> dict[str, Any]:
+    return {name: getattr(line, name) for name in Scenario.model_fields}
+
+
+def as_written(line: Scenario) -> Written:
+    """The plant's own figures from which the line's keys were worked out."""
+    return {key: value for key, value in line._written.items() if value is not None}
+
+
+def can_change_its_period(line: Scenario) -> bool:
+    """Whether another `units.period` gives the same plant."""
+    return is_free_of_the_period(line.to_dict(), line._written)
+
+
+def counted_in_periods(line: Scenario) -> Scenario:
+    """The same line without those figures, so that a change to one key moves no other."""
+    return Scenario(**_sections_of(line))
 
 
 def rules_in_words(line: Scenario) -> Iterator[str]:

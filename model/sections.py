@@ -1,10 +1,11 @@
 """The sections of a scenario, each with the keys that a scenario file has."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 import numpy as np
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
+from pydantic.fields import FieldInfo
 
 from .checked import Checked, Number, Whole
 from .errors import InputError
@@ -33,8 +34,12 @@ _Price = Annotated[Number, Field(ge=0, le=MAX_PRICE)]
 _NetPrice = Annotated[Number, Field(ge=-MAX_PRICE, le=MAX_PRICE)]  # Production may earn more than it costs.
 _AS_GIVEN = PlainSerializer(lambda given: given)
 _PricesByState = Annotated[float | tuple[float, ...], _one_or_many(_Price), _AS_GIVEN]
-_NetPricesByState = Annotated[float | tuple[float, ...], _one_or_many(_NetPrice), _AS_GIVEN]
-_Rate = Annotated[Whole, Field(ge=1, le=MAX_RATE)]
+_Units = Annotated[Whole, Field(ge=1, le=MAX_RATE)]
+# A price for one period may also be written as a rate, such as "4000/h".
+_FOR_A_PERIOD = "for a period"
+_Rate = Annotated[_Price, _FOR_A_PERIOD]
+_RatesByState = Annotated[_PricesByState, _FOR_A_PERIOD]
+_NetRatesByState = Annotated[float | tuple[float, ...], _one_or_many(_NetPrice), _AS_GIVEN, _FOR_A_PERIOD]
 _Duration = Annotated[Law, PlainValidator(as_law), PlainSerializer(lambda law: law.to_dict())]
 _Life = Annotated[_Duration, AfterValidator(checked_life)]
 _Matrix = Annotated[
@@ -49,18 +54,20 @@ class Machine(Checked):
     the machine's `life`. With a life law, the wear state is the age. A matrix's `states` may have names.
     """
 
+    other_keys: ClassVar = ("mean_stays", "sudden_failure")
+
     states: Annotated[tuple[str, ...] | None, PlainValidator(as_state_names), _AS_GIVEN] = None
     transitions: _Matrix = None
     life: _Life | None = None
-    production_cost: _NetPricesByState
-    production_cost_full: _NetPricesByState
+    production_cost: _NetRatesByState
+    production_cost_full: _NetRatesByState
     restart: Literal["when-empty", "at-once"] = "when-empty"
 
     @model_validator(mode="after")
     def _one_kind_of_wear(self) -> Self:
         if self.transitions is None and self.life is None:
             raise InputError(
-                "this key is missing. Give the wear matrix, or else the law of machine.life; "
+                "this key is missing. Give the wear matrix, machine.mean_stays or the law of machine.life; "
                 "`wearline init` writes a scenario to start from.",
                 "transitions",
             )
@@ -88,11 +95,13 @@ class Machine(Checked):
 class Buffer(Checked):
     """The stock between the two machines."""
 
+    other_keys: ClassVar = ("surplus",)
+
     capacity: Annotated[Whole, Field(ge=0, le=MAX_CAPACITY)]
-    fill_rate: _Rate
-    drain_rate: _Rate
-    holding_cost: _Price
-    shortage_cost: _Price
+    fill_rate: _Units
+    drain_rate: _Units
+    holding_cost: _Rate
+    shortage_cost: _Rate
 
 
 class Preventive(Checked):
@@ -102,7 +111,7 @@ class Preventive(Checked):
     """
 
     cost: _PricesByState = 0.0
-    cost_rate: _PricesByState
+    cost_rate: _RatesByState
     duration: _Duration
 
 
@@ -110,7 +119,7 @@ class Corrective(Checked):
     """Maintenance of a failed machine: a `cost` for each job, and a `cost_rate` for each period of it."""
 
     cost: _Price = 0.0
-    cost_rate: _Price
+    cost_rate: _Rate
     duration: _Duration
 
 
@@ -137,4 +146,33 @@ class Inspection(Checked):
 class Shelf(Checked):
     """Where a part that has come may wait, at `holding_cost` a period."""
 
-    holding_cost: _Price
+    holding_cost: _Rate
+
+
+def _is_a_rate(field: FieldInfo) -> bool:
+    in_a_union = [mark for kind in get_args(field.annotation) for mark in getattr(kind, "__metadata__", ())]
+    return _FOR_A_PERIOD in [*field.metadata, *in_a_union]
+
+
+_SECTIONS: dict[str, type[Checked]] = {
+    "machine": Machine,
+    "buffer": Buffer,
+    "preventive": Preventive,
+    "corrective": Corrective,
+    "general_order": GeneralOrder,
+    "urgent_order": Order,
+    "shelf": Shelf,
+    "inspection": Inspection,
+}
+RATE_KEYS = tuple(
+    f"{section}.{name}"
+    for section, keys in _SECTIONS.items()
+    for name, field in keys.model_fields.items()
+    if _is_a_rate(field)
+)
+LAW_KEYS = {
+    "preventive": "preventive.duration",
+    "corrective": "corrective.duration",
+    "general_order": "general_order.lead_time",
+    "urgent_order": "urgent_order.lead_time",
+}

@@ -1,17 +1,16 @@
-"""A plant's own units. They name what a scenario counts in periods, and change none of its numbers."""
+"""A plant's own units: what a period is, and how much of the calendar is worked."""
 
 import math
 import re
-from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from .checked import Checked, Number
-from .errors import InputError
-from .laws.law import TIME_KEYS
+from .errors import InputError, warn
 
 _DAY = 86_400.0
+_WEEK = 7 * _DAY
 _YEAR = 365 * _DAY
 _LEAP_YEAR = 366 * _DAY
 _SECONDS = {
@@ -19,30 +18,42 @@ _SECONDS = {
     "mins?|minutes?": 60.0,
     "h|hrs?|hours?": 3_600.0,
     "d|days?": _DAY,
-    "w|wks?|weeks?": 7 * _DAY,
+    "w|wks?|weeks?": _WEEK,
     "mo|months?": _YEAR / 12,
     "y|yrs?|years?": _YEAR,
 }
+_NEARLY_ALL_YEAR = 0.98  # 52 weeks, or 360 days, are not a plant that stands still
 _TIME = re.compile(r"(?P<count>(?:\d{1,15}\.?\d{0,20}|\.\d{1,20})(?:e[-+]?\d{1,2})?)?\s*(?P<unit>[a-z]+)")
 
 
 def seconds_in(time: str) -> float:
     """The length of a time such as "90min", "8h", "3 weeks" or "hour". A year has 365 days."""
+    count, unit = _count_and_unit(time)
+    return count * unit
+
+
+def _count_and_unit(time: str) -> tuple[float, float]:
+    """The unit is given as its seconds."""
     if written := _TIME.fullmatch(time.strip().lower()):
         for spellings, seconds in _SECONDS.items():
             if re.fullmatch(spellings, written["unit"]):
-                return float(written["count"] or 1) * seconds
+                return float(written["count"] or 1), seconds
     raise InputError(
         f"{time!r:.60} is no length of time. Write a number and one of s, min, h, d, w, mo or y, as in '8h'."
     )
 
 
 class Units(Checked):
-    """The length of a `period`, the name of the `currency`, and the periods that are worked in a year."""
+    """The length of a `period`, the name of the `currency`, and how much of the time is worked.
+
+    With a `working_week`, periods are worked time. So are seconds, minutes and hours, while days and
+    longer units are the calendar's. `periods_per_year` only says how many periods a year's cost has.
+    """
 
     period: str | None = None
     currency: Annotated[str, Field(max_length=40)] | None = None
     periods_per_year: Annotated[Number, Field(gt=0, le=1e12)] | None = None
+    working_week: str | None = None
 
     @field_validator("period", mode="before")
     @classmethod
@@ -50,6 +61,26 @@ class Units(Checked):
         if period is not None and not seconds_in(str(period)) > 0:
             raise InputError("a period cannot be 0 long. Give its length, as in '8h'.")
         return period
+
+    @field_validator("working_week", mode="before")
+    @classmethod
+    def _is_part_of_a_week(cls, worked: Any) -> Any:
+        if worked is not None:
+            count, unit = _count_and_unit(str(worked))
+            if unit >= _DAY or not 0 < count * unit <= _WEEK:
+                raise InputError(
+                    f"{worked!r:.60} will not do. Give the hours that are worked in a week, as in '80h'. "
+                    "There are 168 at most."
+                )
+        return worked
+
+    @model_validator(mode="after")
+    def _one_length_of_year(self) -> Self:
+        if self.working_week is not None and self.periods_per_year is not None:
+            raise InputError("units.working_week sets this. Keep one of the two.", "periods_per_year")
+        if self.working_week is not None and self.period is None:
+            raise InputError("this key is missing. A working week needs it, as in '1h'.", "period")
+        return self
 
     @model_validator(mode="after")
     def _fits_in_a_year(self) -> Self:
@@ -67,20 +98,55 @@ class Units(Checked):
         return None if self.period is None else seconds_in(self.period)
 
     @property
+    def share_worked(self) -> float:
+        """Of the calendar's time, by the working week."""
+        return 1.0 if self.working_week is None else seconds_in(self.working_week) / _WEEK
+
+    @property
+    def period_is_worked_time(self) -> bool:
+        """Whether it is written in hours or less. With a working week, "24h" is then more than "1d"."""
+        return self.period is not None and _count_and_unit(self.period)[1] < _DAY
+
+    @property
     def periods_in_a_year(self) -> float | None:
-        """`periods_per_year` if it is given, and otherwise the calendar's."""
-        period = self.period_seconds
-        return self.periods_per_year or (None if period is None else _YEAR / period)
+        """`periods_per_year` if it is given, and otherwise those that are worked in a calendar year."""
+        if self.periods_per_year or self.period is None:
+            return self.periods_per_year
+        return self._worked_seconds("year") / self._worked_seconds(self.period)
+
+    def _worked_seconds(self, time: str) -> float:
+        count, unit = _count_and_unit(time)
+        return count * unit * (self.share_worked if unit >= _DAY else 1.0)
+
+    def per_period(self, price: float, time: str) -> float:
+        """A price for a time such as "h" or "y", as the price for one period."""
+        count, unit = _count_and_unit(time)
+        if count == 0:
+            raise InputError(f"a price for {time!r:.60} is no rate. Write it like '4000/h'.")
+        if unit == _YEAR and self.periods_per_year:
+            return price / (count * self.periods_per_year)
+        return price / self.periods_in(time)
 
     def periods_in(self, time: str) -> float:
         """A time such as "3w", in periods."""
-        seconds = seconds_in(time)
+        _, unit = _count_and_unit(time)
         if self.period is None:
             raise InputError(
                 f"{time!r:.60} has a unit, but the length of a period is not known. "
                 "Set units.period, as in '1h', or give a number of periods."
             )
-        periods = seconds / seconds_in(self.period)
+        period = self._worked_seconds(self.period)
+        if (
+            unit >= _DAY
+            and self.periods_per_year
+            and self.periods_per_year < _NEARLY_ALL_YEAR * _YEAR / period
+        ):
+            warn(
+                "A time in days or longer counts every period of the calendar: a week is "
+                f"{_WEEK / period:.4g} periods, though only {self.periods_per_year * _WEEK / _YEAR:.3g} are "
+                "worked. Give units.working_week in place of periods_per_year, and the period in hours."
+            )
+        periods = self._worked_seconds(time) / period
         nearest = round(periods)
         return nearest if math.isclose(periods, nearest, rel_tol=1e-12) else periods
 
@@ -92,24 +158,3 @@ class Units(Checked):
                 "Round it, or choose a shorter period."
             )
         return int(periods)
-
-    def law_in_periods(self, law: Mapping[str, Any], key: str) -> dict[str, Any]:
-        """A law's keys, with each time that has a unit turned into periods. `key` is the law's own."""
-        converted = dict(law)
-        for name in TIME_KEYS:
-            if name not in law:
-                continue
-            try:
-                if isinstance(law[name], list | tuple):
-                    converted[name] = [self._in_periods(each, name) for each in law[name]]
-                else:
-                    converted[name] = self._in_periods(law[name], name)
-            except InputError as error:
-                raise InputError(error.problem, f"{key}.{name}") from None
-        return converted
-
-    def _in_periods(self, value: Any, name: str) -> Any:
-        """Anything but a number with a unit is left for the law to take or refuse."""
-        if not (isinstance(value, str) and re.fullmatch(r"\s*[\d.].*[A-Za-z]\s*", value)):
-            return value
-        return self.whole_periods_in(value) if name == "periods" else self.periods_in(value)

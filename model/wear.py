@@ -1,6 +1,7 @@
 """How a machine wears: by a matrix over states that may have names, or by a life law over its ages."""
 
 import numbers
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,26 @@ def as_wear_matrix(rows: Any) -> Floats:
     return matrix
 
 
+def matrix_of_stays(stays: Sequence[float], sudden_failure: float) -> Floats:
+    """exp(Q), where each working state leads to the next after its mean stay, or straight to failure."""
+    from scipy.linalg import expm  # Most lines have no need of it, and it is slow to load.
+
+    _refuse_many_states(len(stays), "machine.mean_stays")
+    rates = np.diag(1 / np.array(stays), 1)
+    rates[:-1, -1] += 1 / sudden_failure
+    rates -= np.diag(rates.sum(axis=1))
+    return np.asarray(np.triu(expm(rates)).clip(0, 1))
+
+
+def _refuse_many_states(count: int, key: str = "") -> None:
+    if count > MAX_WEAR_STATES:
+        raise InputError(
+            f"there are {count:,} working states, and the limit is {MAX_WEAR_STATES:,}. "
+            "Merge neighbouring states.",
+            key,
+        )
+
+
 def leaving(matrix: Floats) -> Floats:
     """Each working state's chance of being left in a period; more accurate than 1 - p_ii."""
     return np.asarray(np.triu(matrix, 1).sum(axis=1)[:-1])
@@ -50,11 +71,7 @@ def _square(rows: Any) -> Floats:
             "this is not a matrix. Give a list of rows, one for each working state and a last one "
             "for failure, as in [[0.9, 0.1], [0, 1]]."
         )
-    if len(rows) - 1 > MAX_WEAR_STATES:
-        raise InputError(
-            f"there are {len(rows) - 1:,} working states, and the limit is {MAX_WEAR_STATES:,}. "
-            "Merge neighbouring states."
-        )
+    _refuse_many_states(len(rows) - 1)
     for i, row in enumerate(rows):
         if not _is_list(row) or len(row) != len(rows):
             found = f"{len(row)} values" if _is_list(row) else "no list of values"

@@ -30,6 +30,7 @@ class Vocabulary:
         units = scenario.units if scenario else Units()
         self._currency = units.currency
         self._period_seconds = units.period_seconds
+        self._units = units
         self.periods_in_a_year = units.periods_in_a_year
         self.state_names = scenario.machine.states if scenario else None
         self.by_age = scenario is not None and scenario.machine.life is not None
@@ -132,12 +133,20 @@ class Vocabulary:
         if self._period_seconds is None:
             return 1.0, "period"
         whole = [name for name, seconds in _SECONDS.items() if self._period_seconds % seconds == 0]
+        if self._units.share_worked < 1 and self._units.period_is_worked_time:
+            whole = [name for name in whole if _SECONDS[name] < _SECONDS["day"]]
         unit = whole[-1] if whole else "second"
         return _SECONDS[unit] / self._period_seconds, unit
 
     def _handy_unit(self, periods: float) -> tuple[float, str]:
         units = [self._own_unit()]
-        if self._period_seconds is not None:
+        if self._units.share_worked < 1:
+            # Short times are worked, and long ones are the calendar's. A day could be taken for either.
+            units = [
+                (self._units.periods_in("hour"), "working hour"),
+                (self._units.periods_in("week"), "week"),
+            ]
+        elif self._period_seconds is not None:
             # Where the plant stands still at times, 168 hours of work are not a week.
             longest = "week" if self._works_all_year() else "hour"
             for name, seconds in _SECONDS.items():

@@ -20,7 +20,7 @@ class Exponential(RoundedUp):
         return np.exp(-np.asarray(periods, dtype=float) / self.mean)
 
     @property
-    def _unrounded_mean(self):
+    def unrounded_mean(self):
         return self.mean
 
     @property
@@ -35,7 +35,7 @@ class Exponential(RoundedUp):
 """
 # For each file: the line before which something is put, and what.
 EDITS = {
-    "sections.py": ("    cost_rate: _Price\n", "    scrap_cost: _Price | None = None\n"),
+    "sections.py": ("    cost_rate: _Rate\n", "    scrap_cost: _Price | None = None\n"),
     "costs.py": (
         '    Charge("general_order"',
         '    Charge("scrap", Amount.corrective_jobs, "corrective.scrap_cost"),\n',

@@ -3,15 +3,40 @@
 import itertools
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 
 from ...model.errors import InputError
+from ...model.figures import worth_in_periods
+from ...model.scenario import Scenario, as_written
 
 MAX_POINTS = 20_000
 _LARGEST_WHOLE = 10**15  # A float holds every whole number up to about here.
 
-Values = str | Iterable[float]
+_IN_TIME_WITH_A_SURPLUS = {"buffer.capacity": "0h:20h:2h", "buffer.holding_cost": "100/y,200/y"}
+_UNIT = re.compile(r"(?<=[\d.])\s*(?![eE][-+]?\d)[A-Za-z%/].*")
+
+Values = str | Iterable[float] | Iterable[str]
+
+
+class Figure(float):
+    """A value with a unit, such as "2w" or "4000/h". As a number it is in periods, for tables and plots."""
+
+    text: str
+
+    @classmethod
+    def of(cls, text: str, key: str, scenario: Scenario) -> "Figure":
+        try:
+            figure = cls(worth_in_periods(text, scenario.units))
+        except InputError as error:
+            raise InputError(error.problem, key) from None
+        figure.text = text
+        return figure
+
+
+def as_typed(values: Mapping[str, float]) -> dict[str, float | str]:
+    return {key: value.text if isinstance(value, Figure) else value for key, value in values.items()}
 
 
 def parse_vary(texts: Iterable[str]) -> dict[str, Values]:
@@ -27,7 +52,8 @@ def parse_vary(texts: Iterable[str]) -> dict[str, Values]:
     return vary
 
 
-def axes_of(vary: Mapping[str, Values]) -> dict[str, list[float]]:
+def axes_of(vary: Mapping[str, Values], scenario: Scenario | None = None) -> dict[str, list[float]]:
+    """With a `scenario`, values may have units."""
     if not vary:
         raise InputError(
             "nothing is varied. Give a key and its values, such as buffer.capacity=0:10:1.", "vary"
@@ -37,7 +63,7 @@ def axes_of(vary: Mapping[str, Values]) -> dict[str, list[float]]:
     for key in vary:
         if key.endswith(".p") and f"{key.removesuffix('.p')}.mean" in vary:
             raise InputError("a geometric law's mean is 1/p, so each replaces the other. Vary only one.", key)
-    axes = {key: _values(key, given) for key, given in vary.items()}
+    axes = {key: _values(key, given, scenario) for key, given in vary.items()}
     _refuse_large(math.prod(map(len, axes.values())), "vary")
     return axes
 
@@ -47,9 +73,29 @@ def points_of(axes: Mapping[str, list[float]]) -> list[dict[str, float]]:
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
 
 
-def _values(key: str, given: Values) -> list[float]:
-    values = _values_in_text(key, given) if isinstance(given, str) else _listed_values(key, given)
+def _values(key: str, given: Values, scenario: Scenario | None) -> list[float]:
+    if isinstance(given, list | tuple) and given and all(isinstance(each, str) for each in given):
+        given = ",".join(given)
+    values: list[float]
+    if not isinstance(given, str):
+        values = _listed_values(key, given)
+    elif scenario is not None and _UNIT.search(given):
+        values = [Figure.of(text, key, scenario) for text in _texts_with_units(key, given)]
+    elif scenario is not None and key in _IN_TIME_WITH_A_SURPLUS and "buffer.surplus" in as_written(scenario):
+        raise InputError(f"these have no unit. Write them like {_IN_TIME_WITH_A_SURPLUS[key]}.", key)
+    else:
+        values = _values_in_text(key, given)
     return list(dict.fromkeys(values))
+
+
+def _texts_with_units(key: str, text: str) -> list[str]:
+    if ":" not in text:
+        return [word.strip() for word in text.split(",")]
+    units = {unit[0].strip() if (unit := _UNIT.search(word)) else "" for word in text.split(":")}
+    if len(units) > 1:
+        raise InputError(f"the parts of '{text}' differ in their unit. Write it like 1w:8w:1w.", key)
+    (shared,) = units
+    return [f"{value:f}{shared}" for value in _range(key, text.replace(shared, ""))]
 
 
 def _values_in_text(key: str, text: str) -> list[float]:
@@ -58,7 +104,7 @@ def _values_in_text(key: str, text: str) -> list[float]:
     return [int(value) if are_whole else float(value) for value in exact]
 
 
-def _listed_values(key: str, given: Iterable[float]) -> list[float]:
+def _listed_values(key: str, given: Iterable[float | str]) -> list[float]:
     iterable = given if isinstance(given, Iterable) else [given]
     listed = list(itertools.islice(iterable, MAX_POINTS + 1))  # It may never end.
     if not listed or not all(isinstance(value, numbers.Real) for value in listed):

@@ -12,6 +12,7 @@ from ...model.policy import Policy, limits_text, policy_from_parts
 from ...model.scenario import Scenario
 from ...simulation.run import Run
 from ...validation.verdict import Verdict
+from .grid import Figure
 
 _ACT = 1
 _WAIT = -1
@@ -102,7 +103,10 @@ class Point:
 
 
 def name_of(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{key} = {value:.12g}" for key, value in values.items())
+    texts = {
+        key: value.text if isinstance(value, Figure) else f"{value:.12g}" for key, value in values.items()
+    }
+    return ", ".join(f"{key} = {text}" for key, text in texts.items())
 
 
 def steps(points: Sequence[Point], stretch: int) -> list[dict[str, Any]]:

@@ -14,11 +14,11 @@ from ...model.costs import SAME_COST
 from ...model.errors import InputError, WearlineWarning
 from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, Progress
-from ...model.scenario import Scenario, require_scenario
+from ...model.scenario import Scenario, counted_in_periods, require_scenario
 from ...simulation.running.options import Length, Precision, RunOptions
 from ...simulation.running.workers import Workers
 from ..own_model import simulate_lines
-from .grid import Values, axes_of, points_of
+from .grid import Values, as_typed, axes_of, points_of
 from .point import Choices, Point, name_of
 
 DEFAULT_LENGTH = Length(2 * 10**9, Precision(0.002, relative=True), may_give_up=True)
@@ -34,7 +34,7 @@ def exact_points(
 ) -> list[Point]:
     """The exact figures of a sweep alone, worked out in this process."""
     with Workers(1) as workers:
-        return solve_points(workers, scenario, points_of(axes_of(vary)), policy)
+        return solve_points(workers, scenario, points_of(axes_of(vary, scenario)), policy)
 
 
 def cheapest(points: Sequence[Point]) -> Point:
@@ -97,7 +97,7 @@ def _naming_the_point(values: Mapping[str, float]) -> Iterator[None]:
 
 def _checked_line(scenario: Scenario, values: Mapping[str, float], policy: PolicyLike | None) -> Scenario:
     with _naming_the_point(values):
-        line = scenario.replace(values)
+        line = scenario.replace(as_typed(values))
         if policy is not None and not asks_for_optimal(policy):
             read_policy(line, policy)
     return line
@@ -114,7 +114,7 @@ def _rough_seconds(line: Scenario) -> float:
 def _quietly_changed(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WearlineWarning)  # The check has given them.
-        return scenario.replace(values)
+        return counted_in_periods(scenario.replace(as_typed(values)))
 
 
 def _solve_chunk(

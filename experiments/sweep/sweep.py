@@ -9,7 +9,7 @@ from ...model.costs import CHARGES
 from ...model.errors import InputError, option
 from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, PlottedResult
-from ...model.scenario import Scenario
+from ...model.scenario import Scenario, counted_in_periods, require_scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
@@ -124,7 +124,8 @@ def sweep(
     >>> found.best.values["buffer.capacity"]
     4
     """
-    axes = axes_of(vary)
+    require_scenario(scenario)
+    axes = axes_of(vary, scenario)
     options = RunOptions.checked(confidence, **run)
     model = own_model(engine)
     if model and validate:
@@ -178,5 +179,5 @@ def _slopes(scenario: Scenario, held: Policy, keys: dict[str, str]) -> dict[str,
     others = dict.fromkeys([*_main_prices(scenario).values(), *_JOB_PRICES.values()], 0.0)
     # The cost of production rises alike whether the buffer is full or not.
     ones = dict.fromkeys([*keys.values(), _WHEN_FULL], 1.0)
-    costs = evaluate(scenario.replace(others | ones), held).costs
+    costs = evaluate(counted_in_periods(scenario).replace(others | ones), held).costs
     return {key: costs[cost] for cost, key in keys.items()}

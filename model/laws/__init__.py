@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import InputError, suggest
 from .law import Law
-from .rounded_up import Gamma, Lognormal, RoundedUp, Weibull
+from .rounded_up import Gamma, Lognormal, RoundedUp, Uniform, Weibull
 from .whole import Discrete, Fixed, Geometric
 
 __all__ = ["LAWS", "Discrete", "Fixed", "Gamma", "Geometric", "Law", "Lognormal", "RoundedUp", "Weibull"]
@@ -20,6 +20,7 @@ LAWS: dict[str, type[Law]] = {
     "weibull": Weibull,
     "gamma": Gamma,
     "lognormal": Lognormal,
+    "uniform": Uniform,
 }
 
 
@@ -33,7 +34,9 @@ def as_law(value: Any) -> Law:
         from .scipy_laws import law_from_scipy  # scipy.stats is slow to load.
 
         return law_from_scipy(value)
-    raise InputError(f'{value!r:.60} is not a law. Write one such as {{ law = "fixed", periods = 2 }}.')
+    raise InputError(
+        f'{value!r:.60} is not a law. Write a time such as "6h", or {{ law = "fixed", periods = 2 }}.'
+    )
 
 
 def law_from_keys(keys: Mapping[str, Any]) -> Law:

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..limits import MAX_MEAN_DURATION
 
 # The keys of a law that are times. The others are chances and shapes.
-TIME_KEYS = ("periods", "mean", "sd", "scale", "loc")
+TIME_KEYS = ("periods", "mean", "sd", "scale", "loc", "low", "high")
 # Up to here, a float holds every whole number.
 LONGEST_DRAW = 2**53
 # Every short duration, and then each power of 2.

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +10,12 @@ from pydantic import Field, model_validator
 from scipy import special
 
 from ..arrays import Floats, Ints
-from ..checked import Number
+from ..checked import Checked, Number
 from ..errors import InputError
 from .law import LONGEST_DRAW, TIME_KEYS, Law, refuse_long_mean
 
 _Positive = Annotated[Number, Field(ge=1e-9, le=1e12)]
+_Shape = Annotated[Number, Field(ge=0.05, le=1e6)]
 
 # A chance that adds nothing to a sum of order 1, in floats of 16 digits.
 NEGLIGIBLE = 1e-18
@@ -32,7 +33,7 @@ class RoundedUp(Law):
 
     @property
     @abstractmethod
-    def _unrounded_mean(self) -> float:
+    def unrounded_mean(self) -> float:
         """E[X]."""
 
     @property
@@ -50,22 +51,22 @@ class RoundedUp(Law):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        refuse_long_mean(self._unrounded_mean)
-        if not self._unrounded_variance <= (_MOST_SD_PER_MEAN * self._unrounded_mean) ** 2:
+        refuse_long_mean(self.unrounded_mean)
+        if not self._unrounded_variance <= (_MOST_SD_PER_MEAN * self.unrounded_mean) ** 2:
             raise InputError(
                 f"the standard deviation is over {_MOST_SD_PER_MEAN:,} times the mean. Choose a narrower law."
             )
         return self
 
-    def stretched_to(self, unrounded_mean: float) -> Self:
+    def stretched_to(self, mean: float) -> Self:
         """The same shape, with another mean before rounding."""
-        factor = unrounded_mean / self._unrounded_mean
+        factor = mean / self.unrounded_mean
         keys = self.to_dict()
         return type(self)(**keys | {key: factor * keys[key] for key in keys.keys() & TIME_KEYS})
 
     def _smooth_from(self, start: int) -> int:
         """A period by which a narrow law has ended, and a wide one changes little within a period."""
-        return max(start, 3 * math.ceil(self._unrounded_mean)) + _SMOOTH_AFTER
+        return max(start, 3 * math.ceil(self.unrounded_mean)) + _SMOOTH_AFTER
 
     def excess(self, periods: int) -> float:
         """The sum of P(D > k) from k = `periods`: term by term at first, and then as an integral."""
@@ -86,7 +87,7 @@ class RoundedUp(Law):
             periods = np.arange(end + 1)
             return float((periods - self.mean_periods) ** 2 @ self.mass(periods))
         # Too wide to sum. E[D^2] - E[D] is the sum of 2k P(X > k), and E[X^2] is the matching integral.
-        unrounded_square = self._unrounded_variance + self._unrounded_mean**2
+        unrounded_square = self._unrounded_variance + self.unrounded_mean**2
         mean_square = unrounded_square + self._sum_less_integral() + self.mean_periods
         return mean_square - self.mean_periods**2
 
@@ -101,12 +102,30 @@ class RoundedUp(Law):
         return float(terms[:-1].sum() - integral + terms[-1] / 2 - slope / 12)
 
 
+class _WeibullByMean(Checked):
+    law: str = "weibull"
+    shape: _Shape
+    mean: _Positive
+
+
 class Weibull(RoundedUp):
-    """A Weibull duration with this `shape` and `scale`, rounded up."""
+    """A Weibull duration with this `shape`, and this `scale` or `mean`, rounded up."""
+
+    other_keys: ClassVar = ("mean",)
 
     law: Literal["weibull"] = "weibull"
-    shape: Annotated[Number, Field(ge=0.05, le=1e6)]
+    shape: _Shape
     scale: _Positive
+
+    @model_validator(mode="before")
+    @classmethod
+    def _scale_from_mean(cls, keys: Any) -> Any:
+        if "mean" not in keys:
+            return keys
+        if "scale" in keys:
+            raise InputError("a Weibull law takes `scale` or `mean`. Give exactly one of them.")
+        given = _WeibullByMean(**keys)
+        return {"shape": given.shape, "scale": given.mean / math.gamma(1 + 1 / given.shape)}
 
     def _cumulative_hazard(self, x: ArrayLike) -> Floats:
         with np.errstate(over="ignore"):
@@ -116,18 +135,50 @@ class Weibull(RoundedUp):
         return np.exp(-self._cumulative_hazard(periods))
 
     @property
-    def _unrounded_mean(self) -> float:
+    def unrounded_mean(self) -> float:
         return self.scale * math.gamma(1 + 1 / self.shape)
 
     @property
     def _unrounded_variance(self) -> float:
-        return self.scale**2 * math.gamma(1 + 2 / self.shape) - self._unrounded_mean**2
+        return self.scale**2 * math.gamma(1 + 2 / self.shape) - self.unrounded_mean**2
 
     def _area_beyond(self, x: float) -> float:
-        return self._unrounded_mean * float(special.gammaincc(1 / self.shape, self._cumulative_hazard(x)))
+        return self.unrounded_mean * float(special.gammaincc(1 / self.shape, self._cumulative_hazard(x)))
 
     def _draw(self, rng: np.random.Generator, size: int) -> Floats:
         return self.scale * rng.weibull(self.shape, size)
+
+
+class Uniform(RoundedUp):
+    """Any time from `low` to `high` is as likely as any other. It is rounded up."""
+
+    law: Literal["uniform"] = "uniform"
+    low: Annotated[Number, Field(ge=0)]
+    high: _Positive
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.high <= self.low:
+            raise InputError("this is not above `low`. Correct it, or write a fixed time.", "high")
+        return self
+
+    def survival(self, periods: ArrayLike) -> Floats:
+        return np.clip((self.high - np.asarray(periods, dtype=float)) / (self.high - self.low), 0.0, 1.0)
+
+    @property
+    def unrounded_mean(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def _unrounded_variance(self) -> float:
+        return (self.high - self.low) ** 2 / 12
+
+    def _area_beyond(self, x: float) -> float:
+        start = max(x, self.low)
+        return start - x + (self.high - start) * float(self.survival(start)) / 2
+
+    def _draw(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.uniform(self.low, self.high, size)
 
 
 class _ByMeanAndSd(RoundedUp):
@@ -135,7 +186,7 @@ class _ByMeanAndSd(RoundedUp):
     sd: _Positive
 
     @property
-    def _unrounded_mean(self) -> float:
+    def unrounded_mean(self) -> float:
         return self.mean
 
     @property

@@ -118,7 +118,7 @@ class ContinuousScipyLaw(_ScipyLaw, RoundedUp):
     """A continuous distribution of scipy's, rounded up."""
 
     @property
-    def _unrounded_mean(self) -> float:
+    def unrounded_mean(self) -> float:
         return float(self.source.mean)
 
     @property

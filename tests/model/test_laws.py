@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 from support import FALSE_ALARM, exactly
-from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Lognormal, Weibull, as_law
+from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Lognormal, Uniform, Weibull, as_law
 
 
 def lognorm(mean, sd):
@@ -24,6 +24,7 @@ LAWS = [
     (Gamma(mean=2.5, sd=4), stats.gamma((2.5 / 4) ** 2, scale=16 / 2.5)),
     (Lognormal(mean=3, sd=4), lognorm(3, 4)),
     (as_law(stats.uniform(0.5, 4)), stats.uniform(0.5, 4)),
+    (Uniform(low=1.5, high=6.2), stats.uniform(1.5, 4.7)),
     (as_law(stats.poisson(2)), stats.poisson(2)),
 ]
 each_law = pytest.mark.parametrize(("law", "peer"), LAWS, ids=[law.to_dict()["law"] for law, _ in LAWS])

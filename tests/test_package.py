@@ -3,7 +3,10 @@
 import doctest
 import inspect
 import re
-import tomllib
+import subprocess
+import sys
+import tarfile
+import zipfile
 
 import pytest
 
@@ -13,13 +16,53 @@ from support import ROOT
 NOT_SOURCE = {"tests", "docs", "build", "dist"}
 
 
-def test_every_folder_of_source_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["packages"]
-    tops = [folder for folder in ROOT.glob("[a-z]*/") if (folder / "__init__.py").exists()]
-    files = [file for top in tops if top.name not in NOT_SOURCE for file in top.rglob("*.*")]
-    folders = {file.parent for file in files if file.suffix in (".py", ".toml", ".csv", ".html")}
-    names = {".".join(["wearline", *folder.relative_to(ROOT).parts]) for folder in folders}
-    assert sorted(listed) == sorted({"wearline", *names})
+STRAYS = ("pumps.csv", "report.html", "mine.py", "AUTHORS.csv", "plant.toml", "study/__init__.py")
+
+
+def build(kind, source, folder):
+    """As pip would, but with the setuptools that is installed."""
+    code = f"from setuptools import build_meta; print(build_meta.build_{kind}({str(folder)!r}))"
+    done = subprocess.run([sys.executable, "-P", "-c", code], cwd=source, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return folder / done.stdout.splitlines()[-1]
+
+
+def files_in(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        names = archive.namelist()
+    assert not [name for name in names if name.endswith(STRAYS) and "dist-info" in name]
+    return {name.removeprefix("wearline/") for name in names if "dist-info" not in name}
+
+
+@pytest.mark.slow
+def test_a_build_holds_the_whole_package_and_nothing_that_a_user_left_in_the_clone(tmp_path):
+    listed = subprocess.run(["git", "ls-files"], cwd=ROOT, capture_output=True, text=True, check=True)
+    tracked = {name for name in listed.stdout.splitlines() if not name.startswith(("tests/", "docs/", "."))}
+    for_building = {"README.md", "constraints.txt", "pyproject.toml", "setup.py", "MANIFEST.in"}
+    clone = tmp_path / "clone"
+    for name in (*tracked, *STRAYS, "build/lib/wearline/gone.py", "wearline.egg-info/SOURCES.txt"):
+        (clone / name).parent.mkdir(parents=True, exist_ok=True)
+        (clone / name).write_bytes(
+            (ROOT / name).read_bytes() if name in tracked else b"./pumps.csv\nmine.py\n"
+        )
+
+    assert files_in(build("wheel", clone, tmp_path / "wheel")) == tracked - for_building
+
+    with tarfile.open(build("sdist", clone, tmp_path / "sdist")) as archive:
+        names = {member.name.partition("/")[2] for member in archive if member.isfile()}
+        archive.extractall(tmp_path / "unpacked", filter="data")
+    assert {name for name in names if "egg-info" not in name} == tracked | {"PKG-INFO", "setup.cfg"}
+    (unpacked,) = (tmp_path / "unpacked").iterdir()
+    assert files_in(build("wheel", unpacked, tmp_path / "from-sdist")) == tracked - for_building
+
+    with zipfile.ZipFile(build("editable", clone, tmp_path / "editable")) as archive:
+        archive.extractall(tmp_path / "site")
+    code = (
+        "import site; site.addsitedir('site'); "
+        "from importlib.util import find_spec; print(find_spec('wearline').origin)"
+    )
+    done = subprocess.run([sys.executable, "-IS", "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout.strip() == str(clone / "__init__.py"), done.stderr
 
 
 def is_made_by_users(thing):

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option, Typer
 
 from ..calibration.options import DurationOptions, FitOptions, LifeOptions, WearOptions, form_of, options_of
+from ..reporting.progress import showing_progress
 from . import library, options
 from .output import Report, say
 
@@ -95,7 +96,8 @@ def resample(
     from ..experiments.resample.fitted_scenario import load_with_fits
     from ..experiments.resample.records_file import fit_records
 
-    fits = fit_records(records)
+    with showing_progress("fitting the records"):
+        fits = fit_records(records)
     scenario = load_with_fits(line.scenario, fits, line.changes)
     run = partial(
         resampling.resample,

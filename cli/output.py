@@ -63,7 +63,7 @@ class Output:
         if out is not None:
             refuse_unwritable(out)
         try:
-            with showing_progress() as progress:
+            with showing_progress("computing") as progress:
                 result = compute(progress)
         except (Interrupted, ClusterLost) as stop:
             if stop.partial is not None:
@@ -101,9 +101,11 @@ def _write_report(result: Result, folder: Path, scenario: "Scenario | None", pub
     # Drawing makes many objects and little garbage, and each collection would walk all of numba's too.
     gc.disable()
     try:
-        from ..reporting.report import write_report
+        with showing_progress("writing the report"):
+            from ..reporting.report import write_report
 
-        return write_report(result, folder, scenario=scenario, command=_command(result), publish=publish)
+            command = _command(result)
+            return write_report(result, folder, scenario=scenario, command=command, publish=publish)
     finally:
         gc.enable()
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ..reporting.progress import showing_progress
 from . import library, options
 from .output import Report
 
@@ -164,7 +165,8 @@ def plan(
         from ..experiments.resample.fitted_scenario import load_with_fits
         from ..experiments.resample.records_file import fit_records
 
-        fits = fit_records(records)
+        with showing_progress("fitting the records"):
+            fits = fit_records(records)
         scenario = load_with_fits(line.scenario, fits, line.changes)
     output.present(
         lambda progress: library.plan(scenario, today, records=fits, progress=progress, **vars(run)),

@@ -1,24 +1,58 @@
-"""How far a long run has come, on standard error."""
+"""How far a command has come, on standard error.
+
+A thread of its own does the showing, so that work which reports nothing, such as one long solve, is seen too.
+"""
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from datetime import timedelta
+from threading import Event, Thread
 
 from ..model.result import Progress
 
-_LEAST_SECONDS_APART = 30
+_SECONDS_BEFORE_A_BAR = 1.0
+_SECONDS_BETWEEN_REDRAWS = 0.25
+_SECONDS_BEFORE_A_LINE = 5.0
+_LEAST_SECONDS_APART = 30.0
 # Lines also lie a tenth of the time so far apart, so that a run of a day writes under a hundred.
 _SHARE_OF_TIME_APART = 0.1
 _NEARLY_DONE = 0.99  # A run may find that it needs longer, so it is never shown as done.
 
 
+@dataclass
+class _Task:
+    what: str
+    began: float
+    share: float | None = None  # until the work says how far it has come
+
+    def report(self, what: str, share: float) -> None:
+        self.what = what
+        self.share = min(share, _NEARLY_DONE)
+
+    @property
+    def elapsed(self) -> timedelta:
+        return timedelta(seconds=round(time.monotonic() - self.began))
+
+
 @contextmanager
-def showing_progress() -> Iterator[Progress]:
-    """A bar on a terminal, and a plain line now and then in a log."""
-    if not sys.stderr.isatty():
-        yield ProgressLog()
+def showing_progress(what: str) -> Iterator[Progress]:
+    """A bar on a terminal, and a plain line now and then in a log. Short work shows neither."""
+    task = _Task(what, time.monotonic())
+    ended = Event()
+    shower = Thread(target=_show_a_bar if sys.stderr.isatty() else _write_lines, args=(task, ended))
+    shower.start()
+    try:
+        yield task.report
+    finally:
+        ended.set()
+        shower.join()
+
+
+def _show_a_bar(task: _Task, ended: Event) -> None:
+    if ended.wait(_SECONDS_BEFORE_A_BAR):
         return
     from rich import progress
     from rich.console import Console
@@ -27,31 +61,33 @@ def showing_progress() -> Iterator[Progress]:
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
-        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.fields[elapsed]}"),
         console=Console(stderr=True),
         transient=True,
-        refresh_per_second=4,
+        auto_refresh=False,
+        redirect_stdout=False,
     )
+    row = bar.add_task(task.what, total=None, elapsed=task.elapsed)
     with bar:
-        task = bar.add_task("preparing", total=None)
-        yield lambda what, share: bar.update(
-            task, description=what, total=1, completed=min(share, _NEARLY_DONE)
-        )
+        while not ended.wait(_SECONDS_BETWEEN_REDRAWS):
+            total = None if task.share is None else 1
+            bar.update(row, description=task.what, total=total, completed=task.share, elapsed=task.elapsed)
+            bar.refresh()
 
 
-class ProgressLog:
-    """Writes nothing for a short run."""
-
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._clock = clock
-        self._began = clock()
-        self._next_line: float = _LEAST_SECONDS_APART
-
-    def __call__(self, what: str, share: float) -> None:
-        elapsed = self._clock() - self._began
-        if elapsed < self._next_line:
+def _write_lines(task: _Task, ended: Event) -> None:
+    for seconds in pauses_between_lines():
+        if ended.wait(seconds):
             return
-        self._next_line = elapsed + max(_LEAST_SECONDS_APART, _SHARE_OF_TIME_APART * elapsed)
-        line = f"Progress: {what}, {min(share, _NEARLY_DONE):.0%} after {timedelta(seconds=round(elapsed))}"
+        done = "still going" if task.share is None else f"{task.share:.0%}"
         with suppress(OSError):  # A log that is full or closed must not end the run.
-            print(line, file=sys.stderr, flush=True)
+            print(f"Progress: {task.what}, {done} after {task.elapsed}", file=sys.stderr, flush=True)
+
+
+def pauses_between_lines() -> Iterator[float]:
+    """In seconds, from the start."""
+    elapsed = pause = _SECONDS_BEFORE_A_LINE
+    while True:
+        yield pause
+        pause = max(_LEAST_SECONDS_APART, _SHARE_OF_TIME_APART * elapsed)
+        elapsed += pause

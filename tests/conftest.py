@@ -9,6 +9,7 @@ import matplotlib
 import pytest
 
 from wearline.cli.main import main
+from wearline.reporting import progress
 
 matplotlib.use("agg")
 
@@ -33,6 +34,9 @@ def repeatable_new_seeds(monkeypatch):
 def cli(tmp_path, monkeypatch, capsys):
     """Runs a command line through the real entry point, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(
+        progress, "_SECONDS_BEFORE_A_LINE", 3600
+    )  # A busy machine must not change the output.
 
     def run(line):
         monkeypatch.setattr(sys, "argv", ["wearline", *shlex.split(line)])

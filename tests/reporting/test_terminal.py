@@ -1,4 +1,12 @@
-from wearline.reporting.progress import ProgressLog
+import io
+import itertools
+import sys
+import time
+
+import pytest
+
+import wearline
+from wearline.reporting import progress
 from wearline.reporting.summary import Summary, Table
 from wearline.reporting.terminal import as_text
 
@@ -19,14 +27,53 @@ def test_a_users_label_is_neither_markup_nor_a_command():
     assert "[bold]x[/bold] :smile:" in text and "\x1b" not in text
 
 
-def test_a_log_gets_no_line_from_a_short_run_and_few_from_a_long_one(capsys):
-    now = 0
-    log = ProgressLog(lambda: now)
-    for now in range(30):
-        log("simulating", now / 86_400)
+def test_a_log_gets_its_first_line_within_seconds_and_few_from_a_run_of_a_day():
+    times = itertools.accumulate(progress.pauses_between_lines())
+    within_a_day = list(itertools.takewhile(lambda seconds: seconds < 86_400, times))
+    assert within_a_day[:2] == [5, 35]
+    assert 20 < len(within_a_day) < 100
+
+
+class Screen(io.StringIO):
+    def __init__(self, is_a_terminal):
+        super().__init__()
+        self.isatty = lambda: is_a_terminal
+
+    def wait_for(self, text):
+        deadline = time.monotonic() + 60
+        while text not in self.getvalue():
+            assert time.monotonic() < deadline, self.getvalue()
+            time.sleep(0.01)
+
+
+@pytest.mark.parametrize("is_a_terminal", [True, False])
+def test_progress_is_shown_whether_or_not_the_work_reports_any(is_a_terminal, monkeypatch):
+    screen = Screen(is_a_terminal)
+    monkeypatch.setattr(sys, "stderr", screen)
+    monkeypatch.setenv("TERM", "xterm")
+    for seconds in ("_SECONDS_BEFORE_A_BAR", "_SECONDS_BEFORE_A_LINE", "_LEAST_SECONDS_APART"):
+        monkeypatch.setattr(progress, seconds, 0.01)
+    with progress.showing_progress("computing") as report:
+        screen.wait_for("computing")
+        assert "%" not in screen.getvalue()
+        report("simulating", 1.2)
+        screen.wait_for("99%")
+    assert sys.stderr is screen
+
+
+def test_short_work_shows_nothing(capsys):
+    with progress.showing_progress("computing") as report:
+        report("simulating", 0.5)
     assert capsys.readouterr() == ("", "")
-    for now in range(30, 86_400):
-        log("simulating", now / 86_400)
-    lines = capsys.readouterr().err.splitlines()
-    assert lines[0] == "Progress: simulating, 0% after 0:00:30"
-    assert 20 < len(lines) < 100
+
+
+def test_a_long_solve_shows_progress_and_keeps_its_json_clean(cli, monkeypatch):
+    def slow_solve(*arguments, solve=wearline.solve, **options):
+        time.sleep(0.3)
+        return solve(*arguments, **options)
+
+    monkeypatch.setattr(wearline, "solve", slow_solve, raising=False)
+    monkeypatch.setattr(progress, "_SECONDS_BEFORE_A_LINE", 0)
+    ended = cli("solve --json")
+    assert ended.err.startswith("Progress: computing, still going after 0:00:0")
+    assert ended.json["g"] == pytest.approx(4.7574003)

@@ -4,8 +4,10 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
-from .summary import Table
+from ..model.formats import percent
+from .summary import DIGITS_IN_PRINT, Table, cell, significant
 
 # Lengths are in TeX's points.
 _POINTS_IN_AN_INCH = 72.27
@@ -14,11 +16,13 @@ _LINE_HEIGHT = 10
 _GAP = 8  # between columns
 _MOST_LINES = 56  # with a caption, these fill a page of US Letter, and a tabular cannot go on to the next
 _LONGEST_WORD = 14  # letters; a longer word of a text may be broken
+_SHORT_HEADING = 8  # letters; it is never folded
 _MOST_LINES_IN_A_CELL = 3  # A column is left out sooner than text is folded more than this.
 # Widths in ems, a little over those of Computer Modern, which is wider than the usual journals' typefaces.
-_NARROW, _USUAL, _WIDE = 0.36, 0.55, 0.9
+_EMS = dict.fromkeys(" .,:;'ijlf", 0.36) | dict.fromkeys("rst()", 0.43) | dict.fromkeys("mw%&#@+=<>-", 0.9)
+_USUAL, _WIDE = 0.55, 0.9  # The second is for capitals and for other scripts.
 
-_FIGURES = re.compile(r"(?:[-+]?[\d,.]+(?:e[-+]\d+)?%?|∞| ± | to )*")
+_FIGURES = re.compile(r"(?:[-+]?[\d,.?]++(?:e[-+]\d+)?%?|∞| ± | to )*(?: [a-z]+)?")
 _AS_TEXT = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -54,11 +58,14 @@ class _Column:
     @property
     def least_width(self) -> float:
         """Figures are never folded. Text is, between words."""
+        parts = [self.heading] if len(self.heading) <= _SHORT_HEADING else self.heading.split()
+        heading = max(_length(part[:_LONGEST_WORD]) for part in parts)
         if self.has_figures:
-            return max(map(_length, [*self.heading.split(), *self.cells]))
-        words = " ".join([self.heading, *self.cells]).split()
-        longest_word = max((_length(word[:_LONGEST_WORD]) for word in words), default=0)
-        return max(longest_word, min(self.full_width / _MOST_LINES_IN_A_CELL, _POINTS_IN_AN_INCH))
+            return max(heading, *map(_length, self.cells))
+        words = " ".join(self.cells).split()
+        indented = _TYPE_SIZE + max((_length(word[:_LONGEST_WORD]) for word in words), default=0)
+        folded = min(self.full_width / _MOST_LINES_IN_A_CELL, _POINTS_IN_AN_INCH)
+        return min(self.full_width, max(heading, indented, folded))
 
     def typeset(self, text: str, width: float, is_heading: bool = False) -> str:
         if self.has_figures and not is_heading:
@@ -67,6 +74,7 @@ class _Column:
             return escaped(text)
         pieces = re.split(rf"(?<=\S{{{_LONGEST_WORD // 2}}})(?=\S{{{_LONGEST_WORD // 2 + 1}}})", text)
         ragged = r"\raggedleft" if self.has_figures else r"\raggedright"
+        ragged += "" if is_heading else r"\hangindent=1em"
         body = r"\allowbreak{}".join(map(escaped, pieces))
         return rf"\parbox[{'b' if is_heading else 't'}]{{{width:.0f}pt}}{{{ragged}\strut {body}\strut}}"
 
@@ -77,30 +85,31 @@ def escaped(text: str) -> str:
     return re.sub("-(?=-)", "-{}", "".join(_AS_TEXT.get(letter, letter) for letter in one_line))
 
 
-def as_latex(table: Table, inches: float) -> str:
-    """A tabular for the user's own float. Its last line says what there was no room for."""
-    rows = [table.printed_row(row) for row in table.rows[:_MOST_LINES]]
-    headings = dict.fromkeys(heading for row in rows for heading in row)
-    every = [_Column(heading, [row.get(heading, "") for row in rows]) for heading in headings]
-    columns = [column for column in every if any(column.cells)]
+def as_latex(table: Table, inches: float, confidence: float | None = None) -> str:
+    """A tabular for the user's own float. A note at its foot says what there was no room for."""
     room = inches * _POINTS_IN_AN_INCH
-    left_out: list[str] = []
-    while len(columns) > 1 and sum(column.least_width + _GAP for column in columns) - _GAP > room:
-        left_out.insert(0, columns.pop().heading)
+    # Rows are ranked before they are counted, so that a short table keeps those that matter.
+    ranked = sorted(range(len(table.rows)), key=lambda index: -table.weight(table.rows[index]))[:_MOST_LINES]
+    columns, notes = _fitting(_columns(table, ranked), room, len(ranked) == len(table.rows))
     widths = _share_out(room - _GAP * (len(columns) - 1), columns)
     laid_out = list(zip(columns, widths, strict=True))
 
+    heights = (
+        max(math.ceil(_length(column.cells[place]) / width) for column, width in laid_out)
+        for place in range(len(ranked))
+    )
+    count = sum(lines <= _MOST_LINES for lines in accumulate(heights)) or min(1, len(ranked))
     head = " & ".join(column.typeset(column.heading, width, is_heading=True) for column, width in laid_out)
-    body: list[str] = []
-    lines = 0
-    for index in range(len(rows)):
-        lines += max(math.ceil(_length(column.cells[index]) / width) for column, width in laid_out)
-        if body and lines > _MOST_LINES:
-            break
-        body.append(" & ".join(column.typeset(column.cells[index], width) for column, width in laid_out))
-    notes = [f"Columns left out: {', '.join(left_out)}."] if left_out else []
-    if len(body) < len(table.rows):
-        notes.append(f"These are the first {len(body)} of {len(table.rows):,} rows.")
+    body = [
+        " & ".join(column.typeset(column.cells[place], width) for column, width in laid_out)
+        for place in sorted(range(count), key=ranked.__getitem__)
+    ]
+    if count < len(table.rows):
+        are_first = max(ranked[:count]) < count
+        which = f"the first {count}" if are_first else f"the {count} most notable"
+        notes.append(f"These are {which} of {len(table.rows):,} rows.")
+    if confidence and any("±" in "".join(column.cells) for column in columns if column.has_figures):
+        notes.insert(0, f"Estimates are ± the half-width at {percent(confidence)} confidence.")
 
     alignment = "".join("r" if column.has_figures else "l" for column in columns)
     note = rf"\parbox[t]{{{sum(widths):.0f}pt}}{{\raggedright\strut {escaped(' '.join(notes))}}}"
@@ -114,10 +123,53 @@ def as_latex(table: Table, inches: float) -> str:
         r"\midrule",
         *(rf"{row} \\" for row in body),
         r"\bottomrule",
-        *([rf"\multicolumn{{{len(columns)}}}{{@{{}}l@{{}}}}{{{note}}} \\"] if notes else []),
+        *(
+            [rf"\addlinespace[2pt]\multicolumn{{{len(columns)}}}{{@{{}}l@{{}}}}{{{note}}} \\"]
+            if notes
+            else []
+        ),
         r"\end{tabular}}",
     ]
     return "\n".join(text) + "\n"
+
+
+def _columns(table: Table, indices: Sequence[int]) -> list[_Column]:
+    """Without those that are empty."""
+    rows = [table.printed_row(table.rows[index]) for index in indices]
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    columns = (_Column(heading, _aligned([row.get(heading) for row in rows])) for heading in headings)
+    return [column for column in columns if any(column.cells)]
+
+
+def _aligned(values: Sequence[object]) -> list[str]:
+    """A column's numbers share their decimals. One that would then all but vanish keeps two digits."""
+    numbers = [value for value in values if isinstance(value, float) and math.isfinite(value)]
+    largest = max(map(abs, numbers), default=0) or 1
+    decimals = max(0, DIGITS_IN_PRINT - 1 - math.floor(math.log10(largest)))
+    while decimals and all(round(value, decimals - 1) == value for value in numbers):
+        decimals -= 1
+
+    def written(value: object) -> str:
+        if not isinstance(value, float) or value not in numbers:
+            return cell(value)
+        is_lost = abs(value) < 10 ** (1 - decimals) and round(value, decimals) != value
+        return significant(value, 2) if is_lost else f"{value + 0.0:,.{decimals}f}"
+
+    return [written(value) for value in values]
+
+
+def _fitting(columns: list[_Column], room: float, has_every_row: bool) -> tuple[list[_Column], list[str]]:
+    """The columns that fit, and notes on the others. One that says the same throughout is the first to go."""
+    notes = []
+    left_out: list[str] = []
+    while len(columns) > 1 and sum(column.least_width + _GAP for column in columns) - _GAP > room:
+        alike = [each for each in columns[1:] if len(each.cells) > 1 and len(set(each.cells)) == 1]
+        if alike and has_every_row:
+            columns.remove(alike[-1])
+            notes.append(f"{alike[-1].heading}, in every row: {alike[-1].cells[0]}.")
+        else:
+            left_out.insert(0, columns.pop().heading)
+    return columns, notes + ([f"Columns left out: {', '.join(left_out)}."] if left_out else [])
 
 
 def _share_out(room: float, columns: Sequence[_Column]) -> list[float]:
@@ -129,12 +181,8 @@ def _share_out(room: float, columns: Sequence[_Column]) -> list[float]:
 
 
 def _length(text: str) -> float:
-    def ems(letter: str) -> float:
-        if letter in " .,:;'ijlf":
-            return _NARROW
-        return _WIDE if letter.isupper() or letter in "mw%&#@+=<>-" or not letter.isascii() else _USUAL
-
-    return math.ceil(_TYPE_SIZE * sum(map(ems, text)))
+    ems = (_EMS.get(each, _WIDE if each.isupper() or not each.isascii() else _USUAL) for each in text)
+    return math.ceil(_TYPE_SIZE * sum(ems))
 
 
 def _as_figures(text: str) -> str:

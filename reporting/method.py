@@ -18,13 +18,19 @@ def method_of(result: Result, opening: str) -> str:
     for run in runs:
         name = f"the modified SimPy model {run.model}" if run.model else f"the {ENGINE_LABELS[run.engine]}"
         engines.setdefault(name, []).append(run)
-    sentences = [opening, *(_horizon(name, own) for name, own in engines.items())]
+    sentences = [opening]
     if runs:
-        sentences += [_intervals(runs), _confidence(runs[0])]
+        horizons = ", and ".join(_horizon(name, own) for name, own in engines.items())
+        sentences += [f"The line was simulated {horizons}.", _intervals(runs), _confidence(runs[0])]
     seed = getattr(result, "seed", runs[0].seed if runs else None)
     seeded = "" if seed is None else f", and the seed was {seed}"
     sentences.append(f"The software was wearline {version('wearline')}{seeded}.")
     return " ".join(filter(None, sentences))
+
+
+def confidence_of(result: Result) -> float | None:
+    """That of the result's intervals, if it has any."""
+    return next((run.confidence for run in _runs_in(result)), getattr(result, "confidence", None))
 
 
 def _runs_in(part: object) -> Iterator[Run]:
@@ -42,9 +48,8 @@ def _runs_in(part: object) -> Iterator[Run]:
 def _horizon(engine: str, runs: Sequence[Run]) -> str:
     shortest, longest = min(run.periods for run in runs), max(run.periods for run in runs)
     periods = f"{shortest:,}" if shortest == longest else f"{shortest:,} to {longest:,}"
-    if len(runs) > 1:
-        return f"Each of {len(runs):,} cases was simulated with {engine} for {periods} periods."
-    return f"The line was simulated with {engine} for {periods} periods."
+    cases = f" in each of {len(runs):,} cases" if len(runs) > 1 else ""
+    return f"with {engine} for {periods} periods{cases}"
 
 
 def _intervals(runs: Sequence[Run]) -> str:
@@ -53,14 +58,14 @@ def _intervals(runs: Sequence[Run]) -> str:
         source = f"independent replications, each after a warm-up of at least {min(warm_ups):,} periods"
         if len(warm_ups) < len(runs):
             source += ", or where the model had no memory, batches of regenerative cycles"
-    sentence = f"Intervals are Student's t intervals for a ratio, widened for skew, from {source}."
+    sentence = f"Long-run averages have Student's t intervals, widened for skew, from {source}."
     sharp = sum(run.sharp for run in runs)
     if sharp:
         some = "" if sharp == len(runs) else f" in {sharp:,} of the {len(runs):,} runs"
         sentence += f" Control variates reduced the variance{some}."
     if doubtful := sum(bool(run.warnings) for run in runs):
-        which = f"{doubtful:,} of the {len(runs):,} runs" if len(runs) > 1 else "The run"
-        sentence += f" {which} gave a warning that an interval may not hold."
+        which = f"{doubtful:,} of the {len(runs):,} runs" if len(runs) > 1 else "the run"
+        sentence += f" In {which}, there was a warning that an interval may not hold."
     return sentence
 
 

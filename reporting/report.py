@@ -13,7 +13,7 @@ from ..files.tables.delimited import csv_bytes
 from ..model.result import Result, as_json
 from ..model.scenario import Scenario
 from .latex import as_latex, escaped
-from .method import method_of
+from .method import confidence_of, method_of
 from .output_folder import FOR_PRINT, replace_contents
 from .plots.pictures import pictures
 from .summary import Summary, inches
@@ -51,7 +51,6 @@ def write_report(
     """
     width = None if publish is None else inches(publish, "publish")
     summary = result.summary()
-    method = method_of(result, summary.method)
     files = {"result.json": as_json(result).encode()}
     scenario_text = scenario and as_toml(scenario)
     if scenario_text:
@@ -60,7 +59,7 @@ def write_report(
     for plot in summary.plots:
         files |= pictures(plot)[0]
     if width:
-        files |= {f"{FOR_PRINT}/{name}": file for name, file in _for_print(summary, method, width).items()}
+        files |= {f"{FOR_PRINT}/{name}": file for name, file in _for_print(result, summary, width).items()}
 
     templates = jinja2.FileSystemLoader(Path(__file__).parent)
     pages = jinja2.Environment(
@@ -74,7 +73,7 @@ def write_report(
         scenario=scenario_text,
         longest_scenario=_LONGEST_SCENARIO,
         command=command,
-        method=method,
+        method=method_of(result, summary.method),
         seed=result.to_dict().get("seed"),
         versions={"Python": platform.python_version()} | {name: metadata.version(name) for name in _PACKAGES},
     )
@@ -82,17 +81,18 @@ def write_report(
     return replace_contents(Path(folder), files)["report.html"]
 
 
-def _for_print(summary: Summary, method: str, width: float) -> dict[str, bytes]:
+def _for_print(result: Result, summary: Summary, width: float) -> dict[str, bytes]:
     """The plots and tables, and their captions and the method both as plain text and as LaTeX."""
     files: dict[str, bytes] = {}
     captions = {}
     for plot in summary.plots:
         drawn, captions[f"{plot.name}.pdf"] = pictures(plot, width)
         files |= drawn
+    method = method_of(result, summary.method)
     texts = {"method.txt": f"{method}\n\nFor LaTeX:\n\n{escaped(method)}\n"}
     for table in summary.tables:
         if table.rows:
-            texts[f"{table.name}.tex"] = as_latex(table, width)
+            texts[f"{table.name}.tex"] = as_latex(table, width, confidence_of(result))
             captions[f"{table.name}.tex"] = table.title
     texts["captions.txt"] = "\n".join(
         f"{name}\n{caption}\n\\caption{{{escaped(caption)}}}\n" for name, caption in captions.items()

@@ -16,15 +16,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ROWS_TO_JUDGE_BY = 100
-_DIGITS_IN_PRINT = 5
+DIGITS_IN_PRINT = 5
 _ROUNDING = 1e-10  # A half-width below this share of its estimate is only the computer's rounding.
 _NARROWEST, _WIDEST = 3.0, 7.5  # inches
 _IN_AN_INCH = {"in": 1, "mm": 25.4, "cm": 2.54, "pt": 72.27}  # The point is TeX's.
 
-SOLVED = (
-    "Exact long-run average costs were computed from the line's semi-Markov decision model, without "
-    "simulation."
-)
+SOLVED = "Exact long-run average costs were computed from the line's semi-Markov decision model."
 
 Row = Mapping[str, Any]
 
@@ -33,7 +30,8 @@ Row = Mapping[str, Any]
 class Table:
     """Saved whole as `name`.csv. People see the `shown` columns, or all of them if none are named.
 
-    `printed` gives a row as a paper has it, by heading. The last columns go first where room is short.
+    `printed` gives a row as a paper has it, by heading. Where room is short in print, the last columns go
+    first, and the rows of least `weight`.
     """
 
     name: str
@@ -45,6 +43,7 @@ class Table:
     labels: Mapping[str, str] = field(default_factory=dict)  # headings for people, where the key will not do
     digits: int | None = None  # significant ones, for figures that are only known roughly
     printed: Callable[[Row], Row] | None = None
+    weight: Callable[[Row], float] = lambda row: 0
 
     @property
     def headings(self) -> Sequence[str]:
@@ -58,12 +57,10 @@ class Table:
         value = row.get(heading)
         return significant(value, self.digits) if self.digits and isinstance(value, float) else cell(value)
 
-    def printed_row(self, row: Row) -> dict[str, str]:
-        values = (
-            self.printed(row) if self.printed else {self.label(key): row.get(key) for key in self.headings}
-        )
-        digits = self.digits or _DIGITS_IN_PRINT
-        return {capitalised(heading): cell(value, digits) for heading, value in values.items()}
+    def printed_row(self, row: Row) -> Row:
+        as_shown = {self.label(heading): row.get(heading) for heading in self.headings}
+        values = self.printed(row) if self.printed else as_shown
+        return {capitalised(heading): value for heading, value in values.items()}
 
     def is_numeric(self, heading: str) -> bool:
         return not any(isinstance(row.get(heading), str | bool) for row in self.rows[:_ROWS_TO_JUDGE_BY])
@@ -169,7 +166,7 @@ def significant(value: float, digits: int) -> str:
 def to_match(value: float, half_width: float) -> str:
     """To the decimal place of the half-width's second digit."""
     if not _ROUNDING * abs(value) < half_width < math.inf:
-        return cell(value, _DIGITS_IN_PRINT)
+        return cell(value, DIGITS_IN_PRINT)
     decimals = 1 - math.floor(math.log10(float(f"{half_width:.2g}")))
     return f"{round(value, decimals) + 0.0:,.{max(0, decimals)}f}"
 

@@ -8,8 +8,8 @@ import seaborn as sns
 from matplotlib.axes import Axes
 
 from ...experiments.paper.reproduce import Reproduction
-from ..summary import Plot, in_words
-from ..views.reproduction import file_name
+from ..summary import Plot
+from ..views.reproduction import file_name, title_of
 from ..vocabulary import Vocabulary
 from .drawing import GREY, INK, PALE
 from .sweep import draw_line
@@ -20,13 +20,9 @@ def plots(found: Reproduction) -> Iterator[Plot]:
     yield Plot("standardised_differences", description, partial(_draw_differences, found))
     for example in found.examples:
         if example.shown_as.startswith("Figure"):
-            title = f"{example.shown_as}: example {example.number}"
+            title = title_of(example)
             draw = partial(draw_line, example.key, example.rows, title, Vocabulary())
-            yield Plot(
-                file_name(example),
-                f"{title}. g and its increments against {in_words(example.key).lower()}.",
-                draw,
-            )
+            yield Plot(file_name(example), f"{title}, with its increments below.", draw)
 
 
 def _draw_differences(found: Reproduction, ax: Axes) -> None:

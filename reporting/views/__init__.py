@@ -78,7 +78,9 @@ def figure_of(result: Result, name: str | None, width: str | None) -> Figure:
 
 
 def latex_of(result: Result, name: str | None, width: str) -> str:
-    return as_latex(result.summary().table(name), inches(width, "width"))
+    from ..method import confidence_of
+
+    return as_latex(result.summary().table(name), inches(width, "width"), confidence_of(result))
 
 
 def notebook_html(result: Result) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...analytic.evaluation import Evaluation
 from ...model.costs import COSTS
-from ..summary import Row, Summary, Table, in_words, significant
+from ..summary import DIGITS_IN_PRINT, Row, Summary, Table, cell, in_words, significant
 from ..vocabulary import Vocabulary
 from .policy import policy_table, words_for
 
@@ -49,7 +49,7 @@ def measures_table(evaluation: Evaluation) -> Table:
     def printed(row: Row) -> Row:
         return {
             "Measure": quantity_label(row["measure"]),
-            "Value": row["value"],
+            "Value": cell(row["value"], DIGITS_IN_PRINT),
             "That is": row.get("that_is"),
         }
 

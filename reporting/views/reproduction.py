@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from ...experiments.paper.reproduce import PublishedRow, Reproduction, SolvedExample
-from ..summary import Summary, Table
+from ..summary import Summary, Table, in_words
 from .cases import tally_of_verdicts
 from .sweep import point_rows, printed_point
 
@@ -30,6 +30,11 @@ def summarise(found: Reproduction) -> Summary:
 
 def file_name(example: SolvedExample) -> str:
     return example.shown_as.lower().replace(" ", "_")
+
+
+def title_of(example: SolvedExample) -> str:
+    varied = in_words(example.key).lower()
+    return f"g against {varied}, as in {example.shown_as} of Gan and Shi (example {example.number})"
 
 
 def _notes(found: Reproduction) -> dict[str, str]:
@@ -62,7 +67,7 @@ def _published_row(row: PublishedRow) -> dict[str, Any]:
 def _example_table(example: SolvedExample) -> Table:
     return Table(
         file_name(example),
-        f"{example.shown_as} (example {example.number})",
+        title_of(example),
         point_rows(example.rows, example.steps),
         shown=(example.key, "control_limits", "g", "increment", "verdict"),
         in_terminal=False,

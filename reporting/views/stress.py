@@ -79,13 +79,17 @@ def _case_table(test: StressTest, words: Vocabulary) -> Table:
             "Case": labels[row["case"]],
             "Exact g": row.get("g"),
             "Simulated g": centred(row) or row.get("simulated_g"),
+            "Verdict": row.get("verdict"),
             "Regret": row.get("regret"),
             "Best limits": row.get("best_policy"),
-            "Verdict": row.get("verdict"),
         }
 
+    def weight(row: Row) -> float:
+        is_needed = row["case"] == test.base.name or row.get("verdict") == "mismatch"
+        return math.inf if is_needed else float(abs(row.get("g", row.get("simulated_g")) - test.base.g))
+
     if test.model:
-        return Table("cases", title, rows, too_wide=("warned",), printed=printed)
+        return Table("cases", title, rows, too_wide=("warned",), printed=printed, weight=weight)
     return Table(
         "cases",
         title,
@@ -94,6 +98,7 @@ def _case_table(test: StressTest, words: Vocabulary) -> Table:
         too_wide=("low", "high", "best_g"),
         labels={"best_policy": "best limits"},
         printed=printed,
+        weight=weight,
     )
 
 
@@ -124,7 +129,9 @@ def _law_table(test: StressTest) -> Table:
     def printed(row: Row) -> Row:
         case = labels[row["case"]]
         duration = DURATION_LABELS[row["duration"]].capitalize()
-        named = case if case.startswith(duration) else f"{duration}: {case}"
+        named = (
+            case if case.startswith(duration) else f"{duration}: {case.replace('As planned', 'as planned')}"
+        )
         return {"Duration": named, "Mean": f"{row['mean']:,.2f}", "Spread": f"{row['spread']:.2f}"}
 
     title = "The laws that were changed, in periods"
@@ -149,7 +156,8 @@ def _risk_tables(test: StressTest, words: Vocabulary) -> Iterator[Table]:
 
 
 def _printed_risk(row: Row) -> Row:
-    return {"Case": row["case"], "Figure": row["figure"]} | from_to(row["value"], row["low"], row["high"])
+    case = "As planned" if row["case"] == "base" else "Worst"
+    return {"Case": case, "Figure": row["figure"]} | from_to(row["value"], row["low"], row["high"])
 
 
 def _risk_rows(risks: tuple[Risk, ...]) -> Iterator[dict[str, Any]]:

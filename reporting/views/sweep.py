@@ -47,8 +47,8 @@ def printed_point(keys: Iterable[str], row: Row) -> Row:
         "Limits": row["policy"],
         "Exact g": row.get("g"),
         "Simulated g": centred(row) or row.get("simulated_g"),
-        "Increment": row.get("increment"),
         "Verdict": row.get("verdict"),
+        "Increment": row.get("increment"),
     }
 
 

@@ -48,6 +48,7 @@ def summarise(validation: Validation) -> Summary:
                 in_terminal=False,
                 too_wide=("plain", "plain_half_width"),
                 printed=printed,
+                weight=lambda row: row["status"] != "agrees",
             ),
             policy_table(exact),
         ],

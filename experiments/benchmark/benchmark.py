@@ -37,6 +37,8 @@ def measure_speed(progress: Progress | None = None) -> Benchmark:
         "whole commands": simulators.whole_commands,
         "the solver": solvers.solver,
         "the solver with plant rules": solvers.plant_rules,
+        "the solver at a plant's scale": solvers.plant_scale,
+        "plans": solvers.plans,
         "other solvers": lambda: solvers.other_solvers(contests),
     }
     figures: list[Figure] = []

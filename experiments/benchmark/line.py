@@ -55,6 +55,10 @@ def with_shelf(line: Scenario) -> Scenario:
     return line.replace({"shelf.holding_cost": line.general_order.cost / 36_000})
 
 
+def with_inspections(line: Scenario, every: int) -> Scenario:
+    return line.replace({"inspection": {"every": every, "cost": 400}})
+
+
 def with_shorter_periods(line: Scenario, times: int) -> Scenario:
     """The same plant, with each period cut into so many. Stock is counted in units as many times as small."""
     matrix = line.machine.transitions

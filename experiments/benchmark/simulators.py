@@ -8,7 +8,7 @@ from ...files.scenario_file import load
 from ...model.scenario import Scenario
 from ..simulate import simulate
 from . import peers
-from .line import AT_ONCE, benchmark_line, with_laws, with_shelf, with_shorter_periods
+from .line import AT_ONCE, benchmark_line, with_inspections, with_laws, with_shelf, with_shorter_periods
 from .timing import ROUNDS, Figure, peak_megabytes, python, seconds, speed_ratios, timed
 
 _SEEDS = range(3)
@@ -75,6 +75,9 @@ def plant_rules() -> Iterator[Figure]:
         for rule, changed in (("a shelf", with_shelf(line)), ("restart at once", line.replace(AT_ONCE))):
             ratios = speed_ratios(_run(changed, lives), without)
             yield Figure(f"Fast engine, {name}, {rule}", "x lives a second without", ratios, at_least=0.5)
+    press = load("press")
+    ratios = speed_ratios(_run(with_inspections(press, 336), _PRESS_LIVES), _run(press, _PRESS_LIVES))
+    yield Figure("Fast engine, press, inspections", "x lives a second without", ratios, at_least=0.5)
 
 
 def simpy_engine() -> Iterator[Figure]:

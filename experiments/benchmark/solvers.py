@@ -9,12 +9,16 @@ from ...analytic.solver import solve
 from ...files.scenario_file import load
 from ...model.scenario import Scenario
 from . import peers
-from .line import AT_ONCE, benchmark_line, with_ages, with_laws, with_shelf
-from .timing import ROUNDS, Figure, peak_megabytes, python, rounded, seconds, time_ratios, timed
+from .line import AT_ONCE, benchmark_line, with_ages, with_inspections, with_laws, with_shelf
+from .timing import ROUNDS, Figure, command, peak_megabytes, python, rounded, seconds, time_ratios, timed
 
 _AGREEMENT = 1e-5  # of g: ten times the peers' own tolerance
 _LINEAR = 2.2  # the most that twice the size may cost, with a tenth for noise
 _MOST_MEGABYTES = 500
+_ROUNDS_OF_A_LONG_COMMAND = 3
+# Release 1.1 solved `bearing`, without expediting and with its lead time as a table, in the time of this many
+# millions of bare SimPy time-outs: the median of nine rounds, on the machine of docs/performance.md.
+_BEARING_IN_RELEASE_1_1 = 0.94
 
 
 def _solving_times(line: Scenario, other: Scenario) -> list[float]:
@@ -66,6 +70,35 @@ def plant_rules() -> Iterator[Figure]:
     yield Figure("solve press, 30,000 ages", "x time of 15,000", _solving_times(long, short), at_most=_LINEAR)
     growth = [_bytes_to_solve(long) / _bytes_to_solve(short)]
     yield Figure("solve press, 30,000 ages", "x memory of 15,000", growth, at_most=_LINEAR)
+
+
+def plant_scale() -> Iterator[Figure]:
+    press = load("press")
+    inspected = with_inspections(press, 336)
+    yield Figure("solve press, inspections", "x time without", _solving_times(inspected, press), at_most=10)
+    ratios = _solving_times(with_inspections(press, 672), inspected)
+    yield Figure("solve press, inspections twice as far apart", "x time", ratios, at_most=_LINEAR)
+
+    bearing = load("bearing", {"general_order.expedite_cost": None})
+    time_outs = time_ratios(partial(solve, bearing), partial(peers.bare_simpy, 10**6))
+    yield Figure(
+        "solve bearing, no expediting",
+        "million time-outs",
+        time_outs,
+        at_most=round(_BEARING_IN_RELEASE_1_1 / 5, 3),
+    )
+    large, small = (load("life", {"buffer.capacity": capacity}) for capacity in (1000, 500))
+    yield Figure("solve life, capacity 1,000", "x time of 500", _solving_times(large, small), at_most=4.5)
+
+
+def plans() -> Iterator[Figure]:
+    """Whole processes on all cores, each with its report."""
+    validate = partial(command, "validate", "press")
+    validate()  # This compiles the engine, if that is still to do.
+    for ages, life in (("20,000", "14mo"), ("40,000", "27.1mo")):
+        plan = partial(command, "plan", "bearing", "--set", f"machine.life.mean={life}")
+        ratios = [seconds(plan) / seconds(validate) for _ in range(_ROUNDS_OF_A_LONG_COMMAND)]
+        yield Figure(f"plan bearing, {ages} ages", "x validate press", ratios, at_most=4)
 
 
 def other_solvers(contests: list[dict[str, object]]) -> Iterator[Figure]:

@@ -3,6 +3,7 @@
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -69,6 +70,12 @@ def time_ratios(work: Callable[[], object], peer: Callable[[], object]) -> list[
 def python(*arguments: str) -> str:
     """The output of a fresh interpreter."""
     return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
+
+
+def command(*arguments: str) -> None:
+    """A command as a user runs it. Its report is thrown away."""
+    with tempfile.TemporaryDirectory() as folder:
+        python("-m", "wearline", *arguments, "--seed", "0", "--out", folder)
 
 
 def peak_megabytes(code: str) -> float:

@@ -15,7 +15,7 @@ BEATEN = {"press, inspected monthly": "order-at-once", "small line 8": "0,0/4,4"
 EXPEDITED = {"general_order.expedite_cost": 7000}
 
 
-@pytest.mark.parametrize("name", [name for name in WATCHED_CASES if "pump" not in name])
+@pytest.mark.parametrize("name", WATCHED_CASES)
 def test_reference_case(name):
     case = WATCHED_CASES[name]
     line = wearline.Scenario(**case["scenario"])

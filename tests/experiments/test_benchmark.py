@@ -26,6 +26,9 @@ def test_the_changed_lines_are_what_their_rows_say():
     assert shorter.measures["cycle_length"] == pytest.approx(10 * usual.measures["cycle_length"], rel=0.01)
     assert shorter.g == pytest.approx(usual.g / 10, rel=0.01)
     assert with_ages(press, 30_000).wear_states == pytest.approx(30_000, abs=2)
+    assert wearline.load("bearing", {"machine.life.mean": "27.1mo"}).wear_states == pytest.approx(
+        40_000, rel=0.01
+    )
     assert with_shelf(press).shelf.holding_cost == 0.25
 
 
@@ -38,7 +41,8 @@ def test_a_figure_is_judged_by_its_median():
 def test_missing_peers_are_named_and_nothing_is_said_to_agree(monkeypatch):
     for part in ("fast_engine", "plant_rules", "simpy_engine", "control_variates", "whole_commands"):
         monkeypatch.setattr(simulators, part, list)
-    monkeypatch.setattr(solvers, "plant_rules", list)
+    for part in ("plant_rules", "plant_scale", "plans"):
+        monkeypatch.setattr(solvers, part, list)
     monkeypatch.setattr(solvers, "solver", lambda: [Figure("time", "s", [1], at_most=2)])
     monkeypatch.setattr(peers, "is_installed", lambda package: False)
     found = benchmark.measure_speed()

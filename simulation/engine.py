@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from .tally import Control, Tally
+from .tally import Control, Doubt, Tally
 
 # Changed with the way in which blocks use their streams, so that a resumed run never meets a stream twice.
 _STREAMS_VERSION = 2
@@ -24,12 +24,17 @@ class Engine(ABC):
 
     # The periods that one step's work covers on this line: about 1, or hundreds where most are quiet.
     stride: float = 1.0
+    skips: bool = True  # whether it passes over quiet periods
     life_periods: float = 1.0  # the rough mean length of a life
     controls: tuple[Control, ...] = ()  # the columns of a tally's `luck`
 
     @abstractmethod
     def block(self, seed: int, number: int, periods: int) -> Tally:
         """Whole cycles that last `periods` or more. The result depends on the arguments alone."""
+
+    def examine(self, tally: Tally) -> list[Doubt]:
+        """Tries whether a user's model is of the kind that the run took it for."""
+        return []
 
     def halt(self) -> None:  # noqa: B027 (an engine in another process is stopped from outside)
         """Give up the blocks that other threads are running."""

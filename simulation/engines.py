@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ..model.errors import InputError, suggest
@@ -52,11 +53,26 @@ def make_engine(
     from .simpy.line import SimpyLine
 
     model: type[SimpyLine] = SimpyLine if isinstance(engine, str) else engine
-    kind = SimpyEngine if model.regenerative else ReplicatingEngine
-    return kind(scenario, policy, model, listener)
+    if model.regenerative:
+        return SimpyEngine(scenario, [policy], model, listener)
+    return ReplicatingEngine(scenario, policy, model, listener)
 
 
 def run_to_length(
+    runner: Runner, engine: Engine, seed: int, length: Length, need: Callable[[Tally], Need]
+) -> Finished:
+    """A user's model is then examined, for a share of the length that it has run."""
+    finished = _run(runner, engine, seed, length, need)
+    if finished.interrupted:
+        return finished
+    try:
+        doubts = (*finished.tally.doubts, *engine.examine(finished.tally))
+    except KeyboardInterrupt as stop:
+        return replace(finished, stopped_by=stop)
+    return replace(finished, tally=replace(finished.tally, doubts=doubts))
+
+
+def _run(
     runner: Runner, engine: Engine, seed: int, length: Length, need: Callable[[Tally], Need]
 ) -> Finished:
     """In blocks of regenerative cycles; or in replications, if the model has memory."""

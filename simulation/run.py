@@ -34,6 +34,7 @@ class Run(PlottedResult):
         buffer_levels, wear_at_order: The same for the share of periods at each level, and of orders in
             each wear state. `wear_at_maintenance` has that of jobs, and is None without a shelf.
         engine, model: "fast" or "simpy", and the name of your own subclass of `SimpyLine`, if any.
+        skips: Whether quiet periods were skipped. If not, the plain SimPy model ran every period.
         seed, periods, cycles, seconds: What was run. `cycles` are lives of the machine.
         warm_up, replications: For a model with memory; otherwise None.
         confidence, checks: So many intervals hold together with this confidence.
@@ -43,6 +44,7 @@ class Run(PlottedResult):
 
     engine: str
     model: str | None
+    skips: bool
     seed: int
     scenario: Scenario
     policy: Policy
@@ -87,7 +89,7 @@ class Run(PlottedResult):
         return pd.DataFrame(dict(self.batch_columns))
 
     def to_dict(self) -> dict[str, Any]:
-        facts = ("engine", "model", "seed", "periods", "cycles", "seconds", "confidence", "checks")
+        facts = ("engine", "model", "skips", "seed", "periods", "cycles", "seconds", "confidence", "checks")
         groups = ("costs", "measures", "buffer_levels", "wear_at_order", "wear_at_maintenance")
         return {
             **{key: getattr(self, key) for key in facts},
@@ -113,6 +115,7 @@ def as_run(
     scenario: Scenario,
     policy: Policy,
     model: str | type,
+    skips: bool,
     seed: int,
     finished: Finished,
     appraisal: Appraisal,
@@ -130,6 +133,7 @@ def as_run(
     return Run(
         engine=engine_name(model),
         model=model.__name__ if isinstance(model, type) else None,
+        skips=skips,
         seed=seed,
         scenario=scenario,
         policy=policy,

@@ -80,7 +80,7 @@ def run_engine(
     if length.precision and not finished.interrupted:
         width = length.precision.width(appraisal.g.mean)
     warnings = [doubt.message for doubt in finished.tally.doubts] + warnings_of(appraisal, width)
-    return as_run(scenario, policy, model, seed, finished, appraisal, confidence, 1, warnings)
+    return as_run(scenario, policy, model, engine.skips, seed, finished, appraisal, confidence, 1, warnings)
 
 
 def _shortfall(appraisal: Appraisal, width: float) -> float:

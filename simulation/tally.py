@@ -33,6 +33,7 @@ class Column(IntEnum):
     SHORT_LIVES = 8  # lives with any demand unmet
     HURRIED_ORDERS = 9  # general orders; each draws an urgent lead time too
     INSPECTIONS = 10
+    NO_DEMAND = 11  # periods in which a user's model has paused the downstream machine
 
 
 def _after(last: int, count: int) -> slice:

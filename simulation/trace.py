@@ -14,7 +14,7 @@ from .engine import Engine
 from .engines import make_engine
 from .running.length import Length
 from .running.options import RunOptions
-from .simpy.line import Event
+from .simpy.state import Event
 
 _LONGEST_TRACE = 10**7
 # A trace has a line for every period, so its steps are periods.

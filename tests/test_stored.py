@@ -42,9 +42,13 @@ def test_a_records_file_reads_the_records_that_it_did(cli, tmp_path):
 
 @pytest.mark.parametrize("model", MODELS["MODELS"], ids=lambda model: model.__name__)
 def test_a_subclass_has_the_trace_and_costs_that_it_had(model):
-    if model.__name__ == "OwnNames":
-        pytest.xfail("charge() refuses the names of the new costs")
-    assert MODELS["record"](model) == read("models-2.json")[model.__name__]
+    now, then = MODELS["record"](model), read("models-2.json")[model.__name__]
+    # That release ordered at t, and only then took in a shock or a pause from before t.
+    changed = {"Shocks": {"trace", "costs"}, "Weekends": {"trace"}}.get(model.__name__, set())
+    assert {key for key in then if now[key] != then[key]} == changed
+    if model.__name__ == "Shocks":  # Some general orders have become the urgent ones that they should be.
+        pairs = zip(MODELS["COSTS"], now["costs"], then["costs"], strict=True)
+        assert {cost for cost, paid, was in pairs if paid != was} == {"general_order", "urgent_order"}
 
 
 @pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")

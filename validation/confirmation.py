@@ -80,7 +80,18 @@ def confirm(
         verdict = "inconclusive"
         reason = doubt
         warnings.append(doubt)
-    run = as_run(claim.scenario, claim.policy, model, seed, finished, appraisal, confidence, checks, warnings)
+    run = as_run(
+        claim.scenario,
+        claim.policy,
+        model,
+        engine.skips,
+        seed,
+        finished,
+        appraisal,
+        confidence,
+        checks,
+        warnings,
+    )
     return Confirmation(run, judgement, verdict, reason, finished.tally.doubts)
 
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from ..analytic.evaluation import Evaluation
-from ..simulation.simpy.line import Event
-from ..simulation.simpy.stretch import first_lives
+from ..simulation.simpy.history import Setup, first_lives
+from ..simulation.simpy.line import SimpyLine
+from ..simulation.simpy.state import Event
 
 
 @dataclass(frozen=True)
@@ -16,5 +17,5 @@ class LifeStretch:
 
 
 def trace_lives(evaluation: Evaluation, model: type | None, seed: int) -> LifeStretch:
-    periods, events = first_lives(evaluation.scenario, evaluation.policy, model, seed)
+    periods, events = first_lives(Setup(evaluation.scenario, evaluation.policy, model or SimpyLine), seed)
     return LifeStretch(periods, tuple(events))

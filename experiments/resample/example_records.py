@@ -16,7 +16,8 @@ from ...files.scenario_file import FOLDER
 from ...model.errors import InputError
 from ...model.policy import as_policy
 from ...model.scenario import Scenario
-from ...simulation.simpy.line import Event, SimpyLine
+from ...simulation.simpy.line import SimpyLine
+from ...simulation.simpy.state import Event
 
 Rows = list[dict[str, Any]]
 

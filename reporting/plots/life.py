@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...model.scenario import Scenario
-from ...simulation.simpy.line import Event
+from ...simulation.simpy.state import Event
 from ...validation.life import LifeStretch
 from ..vocabulary import Vocabulary
 from .drawing import (

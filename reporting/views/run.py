@@ -23,7 +23,10 @@ def summarise(run: Run) -> Summary:
 
 
 def effort(run: Run) -> str:
-    who = f"The modified SimPy model {run.model}" if run.model else f"The {run.engine} engine"
+    who = "The fast engine"
+    if run.engine == "simpy":
+        how = "skipping quiet periods" if run.skips else "period by period"
+        who = f"Your SimPy model {run.model}, {how}," if run.model else f"The SimPy model, {how},"
     words = Vocabulary(run.scenario)
     length = words.time(run.periods) if words.periods_in_a_year else f"{run.periods:,} periods"
     return f"{who} ran {length} ({run.cycles:,} lives) in {run.seconds:.1f} s, seed {run.seed}."

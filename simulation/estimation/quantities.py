@@ -91,7 +91,9 @@ class Quantities:
         return np.column_stack([total_cost, rows[:, self._numerators]])
 
     def denominators(self, rows: Floats) -> Floats:
-        return rows[:, self._denominators]
+        denominators = rows[:, self._denominators]
+        denominators[:, self.names.index("service_level")] -= rows[:, Column.NO_DEMAND]
+        return denominators
 
     def ratios(self, rows: Floats) -> Ratios:
         denominators = self.denominators(rows)

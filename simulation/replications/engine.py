@@ -9,9 +9,9 @@ from ..simpy.history import History
 from ..simpy.ledger import by_name
 from ..simpy.line import SimpyLine
 from ..simpy.pilot import run_pilot
+from ..simpy.probes import examine
 from ..simpy.state import Listener
-from ..simpy.watching.source import check_definition
-from ..tally import Tally
+from ..tally import Doubt, Tally
 from .plan import ReplicationPlan, plan_for
 
 
@@ -26,15 +26,13 @@ class ReplicatingEngine(Engine):
     def __init__(
         self, scenario: Scenario, policy: Policy, model: type[SimpyLine], listener: Listener | None = None
     ) -> None:
-        check_definition(model)
-        self._scenario = scenario
-        self._policy = policy
         self._listener = listener
         self.model = model
-        pilot = run_pilot(scenario, policy, model)
-        self.life_periods = pilot.life_periods
-        if listener is None:
-            self.stride = pilot.stride
+        pilot = run_pilot(scenario, policy, model, listener is not None)
+        self._setup = pilot.setup
+        self.life_periods = pilot.setup.life_periods
+        self.stride = pilot.stride
+        self.skips = pilot.setup.skips
 
     def plan(self, periods: int) -> ReplicationPlan:
         rhythm, warm_up = self.model.rhythm, self.model.warm_up
@@ -49,10 +47,13 @@ class ReplicatingEngine(Engine):
     def block(self, seed: int, number: int, periods: int) -> Tally:
         return self.replication(seed, self.plan(periods), number)
 
+    def examine(self, tally: Tally) -> list[Doubt]:
+        return examine(self._setup, self.stride, tally.periods, tally.periods / tally.blocks)
+
     def replication(self, seed: int, plan: ReplicationPlan, number: int) -> Tally:
         """The result depends on the arguments alone."""
         rng = np.random.default_rng(self.block_seed(seed, number))
-        history = History(self._scenario, self._policy, self.model, rng, self.life_periods, self._listener)
+        history = History(self._setup, rng, self._listener)
         if plan.warm_up:
             history.run_until(plan.warm_up)
             history.collect_ledger()

@@ -8,14 +8,9 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.errors import InputError, option
 from ..simpy.line import SimpyLine
-from ..simpy.watching.source import ModelSource
 from ..tally import COST_COLUMNS, WIDTH, Column, Doubt, Tally
 from .plan import FEWEST_REPLICATIONS, ReplicationPlan
 from .settling import has_swings, has_trend, warm_up_windows
-
-# A rhythm longer than a replication cannot show in it. So a class that follows a calendar and states no
-# rhythm is believed only if a replication holds two years of hourly periods.
-_PERIODS_TO_SHOW_A_YEAR = 2 * 8760
 
 
 @dataclass(frozen=True)
@@ -95,15 +90,5 @@ def _unsettled(costs: Floats, plan: ReplicationPlan, warm_up: int, model: type[S
         yield Doubt(
             f"{name} has not settled: its cost still {change} {span}. So g may be wrong by more than the "
             f"interval says. {state_rhythm} {run_longer}",
-            misleads=True,
-        )
-    elif (
-        model.rhythm is None
-        and plan.periods_each < _PERIODS_TO_SHOW_A_YEAR
-        and ModelSource(model).follows_calendar()
-    ):
-        yield Doubt(
-            f"{name} seems to follow a calendar, and each replication saw only its first "
-            f"{plan.periods_each:,} periods. Give the calendar's length in periods as `rhythm`.",
             misleads=True,
         )

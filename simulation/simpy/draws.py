@@ -4,8 +4,9 @@ import math
 import random
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +14,45 @@ from ...model.arrays import Floats
 from ...model.laws import Law
 from ...model.scenario import Scenario
 
-_DRAWS_AT_A_TIME = 256
+_MOST_DRAWS_AT_A_TIME = 256
+_NOTHING_BUFFERED: dict[str, Any] = {"has_uint32": 0, "uinteger": 0}
 FOREVER = 2**52  # periods: longer than any run, and still a whole number on SimPy's clock
 
 
-def draws_of(law: Law, rng: np.random.Generator) -> Iterator[int]:
+class Luck:
+    """The wear, each duration and the user's `rng` have a stream each, so that one cannot shift another."""
+
+    def __init__(self, scenario: Scenario, rng: np.random.Generator) -> None:
+        self._scenario = scenario
+        self._for_wear = random.Random(rng.bytes(32))
+        self._for_user = rng
+        laws = [*scenario.laws, "life"]
+        self._for_laws = {name: np.random.default_rng(self._for_wear.getrandbits(128)) for name in laws}
+        life = scenario.machine.life
+        self.wear: WearCourse = (_ByMatrix if life is None else _ByLife)(scenario, self._for_wear.random)
+        self._draw_afresh()
+
+    def replay(self, key: str) -> None:
+        """Puts every stream where this key leads, so that lines which get the same key meet the same luck."""
+        self._for_wear.seed(key)
+        for stream in (self._for_user, *self._for_laws.values()):
+            numbers = {"state": self._for_wear.getrandbits(128), "inc": self._for_wear.getrandbits(128) | 1}
+            stream.bit_generator.state = {"bit_generator": "PCG64", "state": numbers} | _NOTHING_BUFFERED
+        self._draw_afresh()
+
+    def _draw_afresh(self) -> None:
+        laws = self._scenario.laws
+        self.durations = {name: _draws_of(law, self._for_laws[name]) for name, law in laws.items()}
+        if isinstance(self.wear, _ByLife) and self._scenario.machine.life is not None:
+            self.wear.lives = _draws_of(self._scenario.machine.life, self._for_laws["life"])
+
+
+def _draws_of(law: Law, rng: np.random.Generator) -> Iterator[int]:
+    """Many at a time are cheaper, but a stream that is replayed in each life needs only one."""
+    count = 1
     while True:
-        yield from law.sample(rng, _DRAWS_AT_A_TIME).tolist()
+        yield from law.sample(rng, count).tolist()
+        count = min(4 * count, _MOST_DRAWS_AT_A_TIME)
 
 
 class WearCourse(ABC):
@@ -30,25 +63,30 @@ class WearCourse(ABC):
 
     ages: bool  # whether the wear state is an age, and rises by 1 in each producing period
 
-    def __init__(self, scenario: Scenario, rng: np.random.Generator) -> None:
+    def __init__(self, scenario: Scenario, uniform: Callable[[], float]) -> None:
+        self._scenario = scenario
         self._failed = scenario.wear_states
-        self._uniform = random.Random(rng.bytes(32)).random
+        self._uniform = uniform
         self._wear = self._next_wear = self._failed
-        self.periods_left = FOREVER  # up to and including the one that ends with the change
+        self._periods_left = FOREVER
 
     def start_from(self, wear: int) -> None:
         self._wear = wear
         if wear == self._failed:
-            self.periods_left = FOREVER
+            self._periods_left = FOREVER
         else:
-            self.periods_left, self._next_wear = self._draw(wear)
+            self._periods_left, self._next_wear = self._draw(wear)
+
+    def periods_left(self, wear: int) -> int:
+        """The producing periods up to and including the one that ends with a change."""
+        if wear != self._wear:  # A subclass has changed it.
+            self.start_from(wear)
+        return self._periods_left
 
     def after(self, wear: int, periods: int) -> int:
         """The wear after some producing periods, no more than `periods_left`."""
-        if wear != self._wear:  # A subclass has changed it.
-            self.start_from(wear)
-        self.periods_left -= periods
-        if self.periods_left == 0:
+        self._periods_left = self.periods_left(wear) - periods
+        if self._periods_left == 0:
             self.start_from(self._next_wear)
         elif self.ages and wear != self._failed:
             self._wear += periods
@@ -62,8 +100,8 @@ class WearCourse(ABC):
 class _ByMatrix(WearCourse):
     ages = False
 
-    def __init__(self, scenario: Scenario, rng: np.random.Generator) -> None:
-        super().__init__(scenario, rng)
+    def __init__(self, scenario: Scenario, uniform: Callable[[], float]) -> None:
+        super().__init__(scenario, uniform)
         self._transitions = scenario.machine.transitions
         self._cumulative_exits: dict[int, list[float]] = {}
 
@@ -82,14 +120,10 @@ class _ByMatrix(WearCourse):
 
 class _ByLife(WearCourse):
     ages = True
-
-    def __init__(self, scenario: Scenario, life: Law, rng: np.random.Generator) -> None:
-        super().__init__(scenario, rng)
-        self._scenario = scenario
-        self._lives = draws_of(life, rng)
+    lives: Iterator[int]
 
     def _draw(self, wear: int) -> tuple[int, int]:
-        life = next(self._lives) if wear == 0 else self._life_beyond(wear)
+        life = next(self.lives) if wear == 0 else self._life_beyond(wear)
         return min(life, self._failed) - wear, self._failed
 
     def _life_beyond(self, age: int) -> int:
@@ -101,8 +135,3 @@ class _ByLife(WearCourse):
     def _hazard_by_age(self) -> Floats:
         with np.errstate(divide="ignore"):
             return np.append(0.0, -np.log1p(-self._scenario.failure_chances).cumsum())
-
-
-def wear_course(scenario: Scenario, rng: np.random.Generator) -> WearCourse:
-    life = scenario.machine.life
-    return _ByMatrix(scenario, rng) if life is None else _ByLife(scenario, life, rng)

@@ -1,7 +1,9 @@
 """One instance of the SimPy model on one unbroken clock, run a piece at a time."""
 
+import copyreg
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 from simpy.core import EmptySchedule
@@ -10,14 +12,31 @@ from ...model.arrays import Floats
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ..tally import Doubt
-from .clock import DELIVERY
 from .ledger import Ledger
 from .line import SimpyLine
-from .state import Listener
-from .watching.watch import Watch, stuck
+from .skipping import SkippingLine, skipping
+from .state import Event, Listener
+from .watch import Watch, stuck
 
 # If the clock stands still for this many events, it will for good. Between such rounds, progress is checked.
 _EVENTS_PER_ROUND = 200_000
+
+# A picture of the first lives.
+_LIVES_IN_A_PICTURE = 6
+_LEAST_PERIODS = 60
+_MOST_PERIODS = 150_000  # about a second's work
+_PERIODS_AT_A_TIME = 50
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Which model runs, on which line, and how."""
+
+    scenario: Scenario
+    policy: Policy
+    model: type[SimpyLine] = SimpyLine
+    skips: bool = False  # its quiet periods
+    life_periods: float = 1.0  # the rough mean length of a life
 
 
 class Restart(NamedTuple):
@@ -29,24 +48,21 @@ class Restart(NamedTuple):
 
 class History:
     def __init__(
-        self,
-        scenario: Scenario,
-        policy: Policy,
-        model: type[SimpyLine],
-        rng: np.random.Generator,
-        life_periods: float = 1.0,
-        listener: Listener | None = None,
+        self, setup: Setup, rng: np.random.Generator, listener: Listener | None = None, first_time: float = 0
     ) -> None:
-        self.line = model(scenario, policy, rng, listener)
+        model = skipping(setup.model) if setup.skips else setup.model
+        self.line = model.__new__(model)
+        self.line._first_time = first_time
+        model.__init__(self.line, setup.scenario, setup.policy, rng, listener)
         self.events = 0
-        self._watch = None if model is SimpyLine else Watch(self.line, life_periods)
+        self._watch = None if setup.model is SimpyLine else Watch(self.line, setup.model, setup.life_periods)
         self._is_done: Callable[[], bool] = lambda: False
         self._done = False
         self.line._on_restart = self._life_ends
 
     @property
     def period(self) -> int:
-        return int(self.line.env.now)
+        return self.line.env.period
 
     @property
     def restart(self) -> Restart:
@@ -55,12 +71,8 @@ class History:
 
     def begin_at(self, restart: Restart) -> None:
         if restart.level:
-            self.line.buffer.jump_to(restart.level)
+            self.line.buffer.move_to(restart.level)
         self.line._starting_wear = restart.wear
-
-    def note_luck(self) -> None:
-        """Has the ledgers hold the draws that drive the line."""
-        self.line._notes_luck = True
 
     def run_lives(self, is_done: Callable[[], bool]) -> None:
         """Runs until `is_done`, which is asked as each life ends."""
@@ -70,12 +82,11 @@ class History:
     def run_until(self, period: int) -> None:
         """Runs until all before this period has been booked."""
 
-        def stop(_: object) -> None:
+        def stop() -> None:
             self._done = True
 
-        env = self.line.env
         self._is_done = lambda: False
-        env.timeout(period + DELIVERY / 2 - env.now).callbacks.append(stop)
+        self.line.env.call_at(period, stop)
         self._run()
 
     def collect_ledger(self) -> Ledger:
@@ -87,9 +98,11 @@ class History:
     def collect_production(self) -> Floats:
         """The producing periods since the last call, [before or after the order, wear state]."""
         line = self.line
-        produced: Floats = np.array(line.produced) + line._age_runs.cumsum(axis=1)[:, :-1]
+        produced = np.array(line.produced, dtype=float)
         line.produced = [[0] * line.failed, [0] * line.failed]
-        line._age_runs[:] = 0
+        if isinstance(line, SkippingLine) and line._age_runs is not None:
+            produced += line._age_runs.cumsum(axis=1)[:, :-1]
+            line._age_runs[:] = 0
         return produced
 
     def doubts(self) -> tuple[Doubt, ...]:
@@ -102,20 +115,55 @@ class History:
 
     def _run(self) -> None:
         env = self.line.env
-        step = env.step
         self._done = False
         while True:
             began = env.now
-            try:
-                for event in range(1, _EVENTS_PER_ROUND + 1):
-                    step()
-                    if self._done:
-                        self.events += event
-                        return
-            except EmptySchedule:
-                raise stuck(self.line, "nothing more can happen, and the life has not ended") from None
-            self.events += _EVENTS_PER_ROUND
+            self._run_a_round()
+            if self._done:
+                return
             if env.now == began:
                 raise stuck(self.line, "the clock has stopped: events go on, and none takes any time")
             if self._watch:
                 self._watch.check_progress()
+
+    def _run_a_round(self) -> None:
+        step = self.line.env.step
+        failure: BaseException
+        try:
+            for events in range(1, _EVENTS_PER_ROUND + 1):
+                step()
+                if self._done:
+                    self.events += events
+                    return
+            self.events += _EVENTS_PER_ROUND
+            return
+        except EmptySchedule:
+            failure = stuck(self.line, "nothing more can happen, and the life has not ended")
+        except Exception as error:
+            failure = self.line.env.first_failure() or error
+        _make_picklable(failure)
+        raise failure
+
+
+def _make_picklable(error: BaseException) -> None:
+    """So that it arrives from a worker. pickle would call its `__init__`, perhaps with wrong arguments."""
+    if "__init__" in vars(type(error)) and type(error).__reduce__ is BaseException.__reduce__:
+        copyreg.pickle(type(error), lambda each: (_rebuilt, (type(each), each.args), vars(each)))
+
+
+def _rebuilt(kind: type[BaseException], arguments: tuple[Any, ...]) -> BaseException:
+    return kind.__new__(kind, *arguments)
+
+
+def first_lives(setup: Setup, seed: int) -> tuple[int, list[Event]]:
+    """The periods that hold the first few lives, or all that a picture can show, and their trace."""
+    events: list[Event] = []
+    history = History(setup, np.random.default_rng(seed), events.append)
+    history.run_until(_LEAST_PERIODS)
+    while history.line.ledger.lives < _LIVES_IN_A_PICTURE and history.period < _MOST_PERIODS:
+        history.run_until(history.period + _PERIODS_AT_A_TIME)
+    births = [event.period for event in events if event.event == "new machine"]
+    periods = history.period
+    if len(births) > _LIVES_IN_A_PICTURE:
+        periods = max(_LEAST_PERIODS, births[_LIVES_IN_A_PICTURE])
+    return periods, [event for event in events if event.period < periods]

@@ -1,35 +1,39 @@
-"""The line as a SimPy model: the reference engine, and the one to read and extend.
+"""The line as a SimPy model, period by period: the one to read and to extend.
 
-The upstream machine sleeps until the next thing that it knows of, a change of wear or a decision, and a
-delivery interrupts it. For a subclass or a trace it wakes in every period, and the downstream machine is a
-process too. clock.py has the order of events within a period.
+Four processes make the line: the upstream machine, the downstream machine, the supplier of a spare part,
+and the maintenance that fits it. The buffer between the machines is a `Container`.
+
+One unit of time is one period. A process waits for a moment of it with `yield env.at(MOMENT)`, or for the
+same moment some periods later with `after=`. The steps of a period come in this order:
+
+    DECIDE     0. Restart, if maintenance has ended.
+               1. Order, if this life has had no order yet. Before that, inspect if it is time to.
+    DELIVERY   2. Begin maintenance, if the part is on hand and wanted.
+    DEMAND     3. Pay, and 4. Move, for the downstream machine: holding, shortage, and what it draws.
+    START      3. Pay, and 4. Move, for the upstream machine: production, output and wear. They land as the
+               next period starts.
+
+A cost is paid by adding it to `self.ledger`, which also counts what happened. `self.log` writes the trace.
 """
 
-from collections.abc import Callable
+import math
 from typing import ClassVar
 
 import numpy as np
 import simpy
 
-from ...model.costs import Amount
 from ...model.policy import Policy
-from ...model.scenario import LAW_KEYS, Scenario
-from ..controls import Phase
-from .clock import DELIVERY, DEMAND, Process
-from .quiet import Lookahead, periods_to_cover
-from .state import Event, LineState, Listener
-
-__all__ = ["DELIVERY", "DEMAND", "Event", "Process", "SimpyLine"]
-
-_LAW_NUMBERS = {kind: number for number, kind in enumerate(LAW_KEYS)}
+from ...model.scenario import Scenario
+from .clock import DECIDE, DELIVERY, DEMAND, START, Alarm, Process
+from .state import LineState, Listener
 
 
 class SimpyLine(LineState):
     """The line as SimPy processes. Subclass it, and pass the class as `engine=`, to add a behaviour.
 
     Override `should_order`, `should_maintain`, `next_wear`, `wear_after_maintenance`, `duration`, `produce`,
-    `supplier` or `maintenance`. Call `fail_now`, `pause`, `resume`, `charge` and `log`. The engine makes
-    the instances, so keep parameters in class attributes.
+    `supplier` or `maintenance`. Call `fail_now`, `pause`, `resume`, `charge` and `log`. For a calendar, read
+    `period`. The engine makes the instances, so keep parameters in class attributes.
 
     Args:
         scenario: The line.
@@ -63,94 +67,213 @@ class SimpyLine(LineState):
     def __init__(
         self, scenario: Scenario, policy: Policy, rng: np.random.Generator, listener: Listener | None = None
     ) -> None:
-        set_by_subclass = set(vars(self))
-        super().__init__(scenario, policy, rng, listener, skips=listener is None and may_skip(type(self)))
-        self._starting_wear = 0
-        self._on_restart: Callable[[], None] = lambda: None
-        self._part_wanted = self.env.event()
-        self._swapped_in_no_time = False
-        ages = self._wear_course.ages
-        self._next_order = Lookahead(policy.order_table, scenario.buffer, ages)
-        if policy.maintenance_table is not None:
-            self._next_job = Lookahead(policy.maintenance_table, scenario.buffer, ages)
+        super().__init__(scenario, policy, rng, listener)
+        upstream = self.env.process(self.upstream_machine())
+        downstream = self.env.process(self.downstream_machine())
+        self.buffer.serve_first(upstream, downstream)
 
-        self._machines = [self.env.process(self.upstream_machine())]
-        if not self._skips:
-            self._machines.append(self.env.process(self.downstream_machine()))
-        self._base_attributes = {*vars(self), "_base_attributes"} - set_by_subclass
+    # The four processes.
 
     def upstream_machine(self) -> Process:
-        """Produces until it fails or is stopped, is maintained, and starts again as the restart rule says."""
+        """Produces until it fails or is stopped, is maintained, and starts again. Each round is a life."""
+        env = self.env
         while True:
             self._begin_life()
-            job = None
-            while self._in_service:
-                if job is None and self.should_order():
-                    job = self.order("general_order")
-                    self._phase = Phase.WAITING
-                elif self._phase is Phase.ON_SHELF and self.should_maintain():
-                    self._take_from_shelf()
-                yield from self._run_to_next_event()
-            self._has_failed |= self.wear == self.failed
-            if self._phase is Phase.ON_SHELF:
-                self._take_from_shelf()
-            yield job or self.order("urgent_order")
-            while self.buffer.level and not self._scenario.restarts_at_once:
-                yield self.env.timeout(self._periods_to_idle())
+            job = None  # the order and the maintenance that follows it
+            yield env.at(DECIDE)
+
+            while self._is_working():
+                if self._knows_the_wear():
+                    # Step 1: order, if the policy says so.
+                    if job is None and self.should_order():
+                        job = self.order("general_order")
+                    elif self._part_on_shelf and self.should_maintain():
+                        self._call_for_part()
+                yield self._end_of_period()
+                self._settle_period(part_ordered=job is not None)
+                yield env.at(DECIDE)
+
+            # The machine has failed, or maintenance has stopped it.
+            self._end_service()
+            if job is None:
+                job = self.order("urgent_order")  # Step 1, for a failed machine.
+            else:
+                self._call_for_part()
+            yield job
+            yield env.at(DECIDE)
+
+            # The mended machine idles until the buffer is empty, unless the plant restarts it at once.
+            while self.buffer.level > 0 and not self.scenario.restarts_at_once:
+                yield self._end_of_period()
+                yield env.at(DECIDE)
             self._starting_wear = self.wear_after_maintenance()
             self.after_cycle()
 
     def downstream_machine(self) -> Process:
         """Is fed directly while the upstream machine produces, and from the buffer while it does not."""
-        demand = self._scenario.buffer.drain_rate
-        yield self.env.timeout(DEMAND)
+        yield self.env.at(DEMAND)
         while True:
-            ledger, level = self.ledger, int(self.buffer.level)
-            ledger.levels.append(level)
-            ledger.pay(Amount.stock, level)
-            if not self.producing and not self._downstream_paused:
-                if level < demand:
-                    self.log("shortage", demand - level)
-                    self.ran_short = True
-                    ledger.unmet += (demand - level) / demand
-                    ledger.pay(Amount.unmet, (demand - level) / demand)
-                if taken := min(level, demand):
-                    self.log("drain", taken)
-                    self.buffer.get(taken)
-            yield self.env.timeout(1)
+            # Step 3: pay for the stock, as it stood at the start of the period.
+            level = self.buffer.level
+            self._pay_for_holding(level)
+            self.ledger.levels.append(level)
+
+            if self._downstream_paused:
+                self.ledger.periods_without_demand += 1
+            elif not self.producing:
+                demand = self.scenario.buffer.drain_rate
+                drawn = min(level, demand)
+                # Step 3: pay for what the buffer cannot give.
+                if drawn < demand:
+                    self.log("shortage", demand - drawn)
+                    self._pay_for_shortage(demand - drawn)
+                # Step 4: the buffer drains.
+                if drawn > 0:
+                    self.log("drain", drawn)
+                    self.buffer.get(drawn)
+            yield self.env.at(DEMAND, after=1)
 
     def supplier(self, kind: str) -> Process:
         """Delivers a "general_order" or an "urgent_order", and hands the part on when it is wanted."""
-        lead_time = self._draw_duration(kind)
-        self._part_due = int(self.env.now) + lead_time
+        env = self.env
+        lead_time = self.duration(kind)
+        due = env.period + lead_time
         self.log(kind.replace("_", " "), lead_time)
-        yield self.env.timeout(lead_time + self._time_to_delivery())
+        delivery = env.at(DELIVERY, after=lead_time)
+
+        # Step 1: hurry a general order if the machine fails while it is out.
+        if kind == "general_order" and self.scenario.general_order.expedite_cost is not None:
+            yield delivery | self._part_wanted
+            if self.wear == self.failed and env.period < due:
+                hurried = self._expedite(self.scenario.general_order.expedite_cost)
+                delivery = env.at(DELIVERY, after=min(hurried, due - env.period))
+        yield delivery
+        self._part_on_its_way = False
         self.log("part arrives")
-        if self.maintenance_table is not None and self._in_service and not self.should_maintain():
-            self._put_on_shelf()
-            yield self._part_wanted
-            yield self.env.timeout(self._time_to_delivery())
-        yield self.env.process(self.maintenance())
+
+        # Step 2: begin maintenance. With a shelf, the policy may keep the part for later.
+        if self.scenario.shelf is not None and self._is_working():
+            if self.scenario.inspection is not None and self._wear_known_in < env.period:
+                self._inspect()
+            if not self.should_maintain():
+                self._part_on_shelf = True
+                self.log("part shelved")
+                yield self._part_wanted
+                yield env.at(DELIVERY)
+        yield from self.maintenance()
 
     def maintenance(self) -> Process:
-        """Stops the machine and works on it."""
+        """Stops the machine and works on it: corrective work if it has failed, and otherwise preventive."""
+        env = self.env
+        yield env.at(DELIVERY)
         self.producing = False
-        if self.wear == self.failed:
-            kind, jobs, periods, wear = "corrective", Amount.corrective_jobs, Amount.corrective_periods, 0
-        else:
-            kind, jobs, periods = "preventive", Amount.preventive_jobs, Amount.preventive_periods
-            wear = self.wear
-            self.ledger.wear_at_jobs.append(wear)
-        duration = self._draw_duration(kind)
+        wear = self.wear
+        kind = "corrective" if wear == self.failed else "preventive"
+        duration = self.duration(kind)
         self.log(kind, duration)
-        self.ledger.pay(jobs, 1, wear)
-        if duration:
-            yield self.env.timeout(duration - DELIVERY)
-            self.ledger.pay(periods, duration, wear)
-        else:
-            self._swapped_in_no_time = True
-            self._interrupt_upstream()
+
+        # Step 2: pay the job's price.
+        self._pay_for_work(kind, wear, jobs=1)
+        began = env.now
+        try:
+            if duration > 0:
+                yield env.at(START, after=duration)
+            else:
+                env.bring_forward(self._period_ends, env.now)  # The new machine starts in this period.
+        finally:
+            # Step 3: pay for each period of the work, also if it is interrupted.
+            self._pay_for_work(kind, wear, periods=math.ceil(env.now - began))
         self.log("maintenance ends")
+
+    # What they do.
+
+    def _begin_life(self) -> None:
+        """Step 0: the machine is new, with no order, and its wear is known."""
+        self.wear = self._starting_wear
+        self.producing = True
+        self.ran_short = False
+        self._wear_known_in = self.env.period
+        self._part_on_its_way = False
+        self._part_wanted = self.env.event()
+        self._luck_streams.wear.start_from(self.wear)
+        self.log("new machine")
+
+    def _knows_the_wear(self) -> bool:
+        """Whether the policy can be asked in this period. It inspects the machine if it is time to."""
+        inspection = self.scenario.inspection
+        if inspection is None:
+            return True
+        periods_unseen = self.env.period - self._wear_known_in
+        if periods_unseen >= inspection.every and not self._part_on_its_way:
+            self._inspect()
+        return self._wear_known_in == self.env.period
+
+    def _inspect(self) -> None:
+        self._wear_known_in = self.env.period
+        self._pay_for_inspections(count=1)
+        self.log("inspection")
+
+    def order(self, kind: str) -> simpy.Process:
+        """Pays for a part. The process that is returned ends with the maintenance."""
+        if kind == "general_order":
+            self.ledger.general_order += self.scenario.general_order.cost
+            self.ledger.wear_at_orders.append(self.wear)
+        else:
+            self.ledger.urgent_order += self.scenario.urgent_order.cost
+            self.ledger.urgent_orders += 1
+        self._part_on_its_way = True
+        return self.env.process(self.supplier(kind))
+
+    def _expedite(self, price: float) -> int:
+        """Pays to hurry the part, and gives the periods within which it then comes."""
+        self.ledger.expediting += price
+        self.ledger.expedited_orders += 1
+        periods = self.duration("urgent_order")
+        self.log("expedite", periods)
+        return periods
+
+    def _call_for_part(self) -> None:
+        """Tells the supplier that the part is wanted now."""
+        self._part_on_shelf = False
+        if not self._part_wanted.triggered:
+            self._part_wanted.succeed()
+
+    def _end_of_period(self) -> Alarm:
+        self._period_ends = self.env.at(START, after=1)
+        return self._period_ends
+
+    def _settle_period(self, part_ordered: bool) -> None:
+        """Steps 3 and 4 for the upstream machine, unless maintenance or a pause took the period."""
+        if self._part_on_shelf:
+            self._pay_for_shelf(periods=1)
+        if self.producing:
+            self.produce(part_ordered)
+
+    def produce(self, part_ordered: bool) -> None:
+        """Settles the producing period that has just ended: its cost, its output and its wear."""
+        room = self.scenario.buffer.capacity - self.buffer.level
+        gain = min(self._surplus(), room)
+        self.log("produce", gain, periods_ago=1)
+
+        # Step 3: pay for production, by the wear and the level with which the period began.
+        self._pay_for_production(periods=1, is_full=room <= 0)
+        self.produced[part_ordered][self.wear] += 1
+
+        # Step 4: the buffer fills, and the machine wears.
+        if gain > 0:
+            self.buffer.put(gain)
+        self.wear = self.next_wear()
+        if self.wear == self.failed:
+            self._fail()
+
+    def _surplus(self) -> int:
+        """What a producing period makes beyond the demand."""
+        terms = self.scenario.buffer
+        if self._downstream_paused:
+            return terms.fill_rate + terms.drain_rate
+        return terms.fill_rate
+
+    # The decisions and the draws.
 
     def should_order(self) -> bool:
         """Whether a working machine with no order out gets one now. By default the policy answers."""
@@ -162,32 +285,9 @@ class SimpyLine(LineState):
             return True
         return bool(self.maintenance_table[int(self.buffer.level), self.wear])
 
-    def order(self, kind: str) -> simpy.Process:
-        """Pays for a part. The process that is returned ends with the maintenance."""
-        if kind == "general_order":
-            self.ledger.pay(Amount.general_orders, 1)
-            self.ledger.wear_at_orders.append(self.wear)
-        else:
-            self.ledger.pay(Amount.urgent_orders, 1)
-            self.ledger.urgent_orders += 1
-        return self.env.process(self.supplier(kind))
-
-    def produce(self, part_ordered: bool) -> None:
-        """Settles the producing period that has just ended: its cost, its output and its wear."""
-        gain = min(self._gain(), self._scenario.buffer.capacity - self.buffer.level)
-        self.log("produce", gain, periods_ago=1)
-        self.ledger.pay(Amount.producing if gain else Amount.producing_full, 1, self.wear)
-        self.ledger.producing += 1
-        self.produced[part_ordered][self.wear] += 1
-        if gain:
-            self.buffer.put(gain)
-        self.wear = self.next_wear()
-        if self.wear == self.failed:
-            self._fail()
-
     def next_wear(self) -> int:
         """Draws the wear state that follows a producing period: from 0 up to `failed`."""
-        return self._wear_course.after(self.wear, 1)
+        return self._luck_streams.wear.after(self.wear, periods=1)
 
     def wear_after_maintenance(self) -> int:
         """The wear state in which the next life begins. `wear` is still what maintenance found."""
@@ -195,79 +295,46 @@ class SimpyLine(LineState):
 
     def duration(self, kind: str) -> int:
         """Draws the whole periods of "preventive", "corrective", "general_order" or "urgent_order"."""
-        return next(self._durations[kind])
+        return next(self._luck_streams.durations[kind])
 
-    def after_cycle(self) -> None:
-        """Counts the life that has ended, and tells the engine."""
-        self.ledger.count_life(self._has_failed or self.wear == self.failed, self.ran_short)
-        self._has_failed = False
-        self._on_restart()
+    # The prices.
 
-    def _begin_life(self) -> None:
-        self.wear = self._starting_wear
-        self.ran_short = False
-        self._in_service = True
-        self._swapped_in_no_time = False
-        self._phase = Phase.BEFORE_ORDER
-        self._booked_until = int(self.env.now)
-        self._wear_course.start_from(self.wear)
-        self.log("new machine")
+    def _pay_for_production(self, periods: int, is_full: bool) -> None:
+        machine = self.scenario.machine
+        price = machine.production_cost_full if is_full else machine.production_cost
+        self.ledger.production += periods * _in_state(price, self.wear)
+        self.ledger.periods_produced[is_full][self.wear] += periods
 
-    def _run_to_next_event(self) -> Process:
-        if self._has_failed and not self._in_service:  # A decision has called `fail_now`.
-            return
-        self._sleeper = self.env.active_process
-        try:
-            yield self.env.timeout(self._quiet_periods() - self.env.now % 1)
-        except simpy.Interrupt as interrupt:
-            if interrupt.cause is not self:
-                raise
-        self._sleeper = None
-        self._book_until(int(self.env.now))
+    def _pay_for_holding(self, units: float) -> None:
+        self.ledger.holding += units * self.scenario.buffer.holding_cost
 
-    def _quiet_periods(self) -> int:
-        """The periods until the wear changes or the policy acts, whichever comes first."""
-        if not self._skips:
-            return 1
-        until_change = self._wear_course.periods_left
-        if until_change == 1 or self._phase is Phase.WAITING:
-            return until_change
-        level = int(self.buffer.level)
-        # During a pause the level takes another path, so the policy is asked in each period until it rests.
-        if self._upstream_paused:
-            return 1 if level else until_change
-        if self._downstream_paused and level < self._scenario.buffer.capacity:
-            return 1
-        decision = self._next_job if self._phase is Phase.ON_SHELF else self._next_order
-        return min(until_change, decision.periods(level, self.wear))
+    def _pay_for_shortage(self, units: float) -> None:
+        share_unmet = units / self.scenario.buffer.drain_rate
+        self.ledger.shortage += share_unmet * self.scenario.buffer.shortage_cost
+        self.ledger.unmet += share_unmet
+        self.ran_short = True
 
-    def _periods_to_idle(self) -> float:
-        demand = self._scenario.buffer.drain_rate
-        periods = periods_to_cover(int(self.buffer.level), demand) if self._skips else 1
-        return periods - DELIVERY if self.env.now % 1 == DELIVERY and self._swapped_in_no_time else periods
+    def _pay_for_shelf(self, periods: int) -> None:
+        assert self.scenario.shelf is not None
+        self.ledger.spare_holding += periods * self.scenario.shelf.holding_cost
+        self.ledger.shelf_periods += periods
 
-    def _time_to_delivery(self) -> float:
-        """From the start of the period, unless a swap of no time has brought the clock there already."""
-        return 0 if self.env.now % 1 == DELIVERY else DELIVERY
+    def _pay_for_inspections(self, count: int) -> None:
+        assert self.scenario.inspection is not None
+        self.ledger.inspection += count * self.scenario.inspection.cost
+        self.ledger.inspections += count
 
-    def _put_on_shelf(self) -> None:
-        self._phase = Phase.ON_SHELF
-        self._part_wanted = self.env.event()
-        self.log("part shelved")
-        if self._skips:
-            self._interrupt_upstream()
-
-    def _take_from_shelf(self) -> None:
-        self._phase = Phase.WAITING
-        self._part_wanted.succeed()
-
-    def _draw_duration(self, kind: str) -> int:
-        periods = self.duration(kind)
-        if self._notes_luck:
-            self.ledger.draws.append((_LAW_NUMBERS[kind], periods, int(self.buffer.level)))
-        return periods
+    def _pay_for_work(self, kind: str, wear: int, jobs: int = 0, periods: int = 0) -> None:
+        if kind == "corrective":
+            corrective = self.scenario.corrective
+            self.ledger.corrective += jobs * corrective.cost + periods * corrective.cost_rate
+        else:
+            preventive = self.scenario.preventive
+            self.ledger.preventive += jobs * _in_state(preventive.cost, wear)
+            self.ledger.preventive += periods * _in_state(preventive.cost_rate, wear)
+        self.ledger.count_work(wear, jobs, periods)
 
 
-def may_skip(model: type[SimpyLine]) -> bool:
-    """Whether quiet periods may pass unseen."""
-    return model is SimpyLine or not model.every_period
+def _in_state(price: float | tuple[float, ...], wear: int) -> float:
+    """A price is one number, or one for each wear state."""
+    return price[wear] if isinstance(price, tuple) else price

@@ -1,27 +1,25 @@
-"""The state of the SimPy model, what a subclass may do to it, and how the time between events is booked."""
+"""What the SimPy model is made of, and what a subclass may do to it. The rules are in line.py."""
 
 import math
 import numbers
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import simpy
+from simpy.resources.container import ContainerAmount
 
-from ...model.costs import COSTS, Amount
 from ...model.errors import InputError, suggest
 from ...model.policy import Policy
 from ...model.quantities import MEASURES
 from ...model.scenario import Scenario
-from ..controls import Phase
-from .clock import Clock, SkippingClock, Stock
-from .draws import draws_of, wear_course
-from .ledger import Layout, Ledger, price_list
-from .quiet import book_production, book_standstill
+from .clock import Alarm, Clock
+from .draws import Luck
+from .ledger import Layout, Ledger
 
 Machine = Literal["upstream", "downstream"]
 
-_TAKEN_NAMES = ("g", *COSTS, *MEASURES)
+_TAKEN_NAMES = ("g", *MEASURES)
 _MOST_OWN_COSTS = 50
 
 
@@ -38,76 +36,98 @@ class Event(NamedTuple):
 Listener = Callable[[Event], object]
 
 
+class Stock(simpy.Container):
+    """The buffer. SimPy serves requests in their order, but the two machines never wait behind another's."""
+
+    def __init__(self, env: Clock, capacity: int) -> None:
+        # SimPy allows no capacity of 0; production keeps to the real one.
+        super().__init__(env, max(1, capacity))
+        self._machines: tuple[simpy.Process, ...] = ()
+        self._served = env.event()
+        self._served._ok, self._served._value, self._served.callbacks = True, None, None  # type: ignore[assignment]
+
+    def serve_first(self, *machines: simpy.Process) -> None:
+        self._machines = machines
+
+    def put(self, amount: ContainerAmount) -> Any:  # type: ignore[override]
+        if self._env._active_proc in self._machines and 0 < amount <= self._capacity - self._level:
+            return self.move_to(self._level + amount)
+        return simpy.resources.container.ContainerPut(self, amount)
+
+    def get(self, amount: ContainerAmount) -> Any:  # type: ignore[override]
+        if self._env._active_proc in self._machines and 0 < amount <= self._level:
+            return self.move_to(self._level - amount)
+        return simpy.resources.container.ContainerGet(self, amount)
+
+    def move_to(self, level: ContainerAmount) -> simpy.Event:
+        """Sets the level at once. Whoever waits is served next, as after any request."""
+        self._level = level
+        if self.get_queue or self.put_queue:
+            self._env.timeout(0).callbacks += [self._trigger_get, self._trigger_put]  # type: ignore[list-item]
+        return self._served
+
+
+class _Period:
+    """Unlike a property, it gives way to an attribute that an older subclass keeps under this name."""
+
+    def __get__(self, line: "LineState | None", kind: type) -> Any:
+        return self if line is None else line.env.period
+
+
 class LineState:
-    """The part of `SimpyLine` that is no process and no decision."""
+    """The part of `SimpyLine` that is no rule."""
+
+    period = _Period()
+    """The whole number of the current period. `env.now` may stand a quarter or a half past it."""
+
+    # An engine sets these two before `__init__`.
+    _first_time: float = 0
+    _clock_class: type[Clock] = Clock
 
     def __init__(
-        self,
-        scenario: Scenario,
-        policy: Policy,
-        rng: np.random.Generator,
-        listener: Listener | None,
-        skips: bool,
+        self, scenario: Scenario, policy: Policy, rng: np.random.Generator, listener: Listener | None
     ) -> None:
-        self._scenario = scenario
+        self.scenario = scenario  # Another one, assigned during a run, brings its prices.
         self.rng = rng
         self.listener = listener
         self.order_table = policy.order_table
         self.maintenance_table = policy.maintenance_table
         self.failed = scenario.wear_states
-        self.env = SkippingClock(self._book_until) if skips else Clock()
-        # SimPy allows no capacity of 0; production keeps to the real one.
-        self.buffer = Stock(self.env, capacity=max(1, scenario.buffer.capacity))
+        self.env = self._clock_class(self._first_time)
+        self.buffer = Stock(self.env, scenario.buffer.capacity)
         self.ledger = Ledger(Layout(scenario))
         self.produced = [[0] * self.failed, [0] * self.failed]  # periods by wear, before and after the order
+        self._luck_streams = Luck(scenario, rng)
+        self._on_restart: Callable[[], None] = lambda: None
 
         # This life.
         self.wear = 0
         self.ran_short = False
+        self._starting_wear = 0
         self._in_service = False  # neither failed nor taken out for maintenance
         self._has_failed = False
-        self._phase = Phase.BEFORE_ORDER
-        self._part_due = 0  # the period in which the part comes
+        self._wear_known_in = 0  # a period
+        self._part_on_its_way = False
+        self._part_on_shelf = False
+        self._part_wanted = self.env.event()
+        self._period_ends: Alarm | None = None  # what the upstream machine last waited for
 
-        self._skips = skips
-        self._booked_until = 0
-        self._settling = False
-        self._fails_once_settled = False
-        self._sleeper: simpy.Process | None = None  # the upstream machine, while it can be interrupted
         self._pauses = {"upstream": 0, "downstream": 0}
         self._upstream_paused = False
         self._downstream_paused = False
-        self._wear_course = wear_course(scenario, rng)
-        self._durations = {name: draws_of(law, rng) for name, law in scenario.laws.items()}
-        self._notes_luck = False
-        # With a life law, skipped periods are counted where a run of ages begins and ends.
-        self._age_runs = np.zeros((2, self.failed + 1))
-
-    @property
-    def scenario(self) -> Scenario:
-        """The line. Another one, assigned during a run, brings its prices."""
-        return self._scenario
-
-    @scenario.setter
-    def scenario(self, scenario: Scenario) -> None:
-        if hasattr(self, "ledger") and scenario is not self._scenario:
-            self.ledger.layout.prices = price_list(scenario)
-        self._scenario = scenario
 
     @property
     def producing(self) -> bool:
         """Whether the machine runs. To set it to False ends the machine's service, as maintenance does."""
-        return self._in_service and not self._upstream_paused
+        return self._in_service and not self._upstream_paused and self.wear != self.failed
 
     @producing.setter
     def producing(self, runs: bool) -> None:
         self._in_service = runs
-        if getattr(self, "_skips", False):
-            self._interrupt_upstream()
 
     def fail_now(self) -> None:
         """Breaks the machine. One that has failed, is in maintenance or idles after it stays as it is."""
-        self.env.at_start_of_period(self._break_down)
+        self.env.between_periods(self._break_down)
 
     def pause(self, machine: Machine = "upstream") -> None:
         """Stops a machine until `resume`. Orders, deliveries and maintenance go on.
@@ -140,70 +160,27 @@ class LineState:
     def log(self, event: str, amount: float | None = None, periods_ago: int = 0) -> None:
         """Writes a line of the trace, if there is one."""
         if self.listener:
-            period = int(self.env.now) - periods_ago
+            period = self.env.period - periods_ago
             self.listener(Event(period, event, self.wear, int(self.buffer.level), amount))
 
-    def produce(self, part_ordered: bool) -> None:
-        raise NotImplementedError
+    def after_cycle(self) -> None:
+        """Counts the life that has ended, and tells the engine."""
+        self.ledger.count_life(self._has_failed or self.wear == self.failed, self.ran_short)
+        self._has_failed = False
+        self._on_restart()
 
-    def _misuse(self, problem: str) -> InputError:
-        return InputError(f"in {type(self).__name__}, {problem}", "engine")
+    def _is_working(self) -> bool:
+        """Whether the machine is in service, though it may be paused."""
+        return self._in_service and self.wear != self.failed
 
-    def _book_until(self, period: int) -> None:
-        """Books the periods before this one. Nothing has happened in them that changes how they count."""
-        periods = period - self._booked_until
-        if periods <= 0:
-            return
-        self._booked_until = period
-        if self._phase is Phase.ON_SHELF:
-            self.ledger.pay(Amount.shelf_periods, periods)
-        if self._in_service and not self._upstream_paused:
-            self._book_production(periods)
-        elif self._skips:
-            self._skip_standstill(periods)
+    def _end_service(self) -> None:
+        """A subclass may have set the wear to failed, where it could have called `fail_now`."""
+        self._has_failed |= self.wear == self.failed
+        self._break_down()
 
-    def _book_production(self, periods: int) -> None:
-        level, wear = int(self.buffer.level), self.wear
-        part_ordered = self._phase is not Phase.BEFORE_ORDER
-        if wear == self.failed:  # A subclass has set it.
+    def _break_down(self) -> None:
+        if self._in_service:
             self._fail()
-        elif self._skips:
-            self._skip_production(periods, level, part_ordered)
-        else:
-            self._settling = True
-            self.produce(part_ordered)
-            self._settling = False
-            if self._fails_once_settled:
-                self._fails_once_settled = False
-                self._break_down()
-        if self._notes_luck:
-            wait = self._part_due - (self._booked_until - periods)
-            self.ledger.stays.append((self._phase, wear, periods, self.wear, level, wait))
-
-    def _skip_production(self, periods: int, level: int, part_ordered: bool) -> None:
-        wear, capacity = self.wear, self._scenario.buffer.capacity
-        self.buffer.jump_to(book_production(self.ledger, periods, level, wear, self._gain(), capacity))
-        if self._wear_course.ages:
-            self._age_runs[int(part_ordered), wear] += 1
-            self._age_runs[int(part_ordered), wear + periods] -= 1
-        else:
-            self.produced[part_ordered][wear] += periods
-        self.wear = self._wear_course.after(wear, periods)
-        if self.wear == self.failed:
-            self._fail()
-
-    def _skip_standstill(self, periods: int) -> None:
-        level, demand = int(self.buffer.level), self._scenario.buffer.drain_rate
-        if self._downstream_paused:
-            self.ledger.hold(level, periods)
-            return
-        self.ran_short |= level < periods * demand
-        self.buffer.jump_to(book_standstill(self.ledger, periods, level, demand))
-
-    def _gain(self) -> int:
-        """What a producing period adds to a buffer that has room."""
-        terms = self._scenario.buffer
-        return terms.fill_rate + terms.drain_rate if self._downstream_paused else terms.fill_rate
 
     def _fail(self) -> None:
         self.wear = self.failed
@@ -211,33 +188,21 @@ class LineState:
         self._has_failed = True
         self.log("failure")
 
-    def _break_down(self) -> None:
-        self._book_until(int(self.env.now))
-        if self._settling:  # From within `produce`, which needs the working state to finish.
-            self._fails_once_settled = True
-        elif self._in_service:
-            self._fail()
-            self._interrupt_upstream()
-
     def _count_pause(self, machine: str, change: int) -> None:
         if machine not in self._pauses:
             raise self._misuse(f"there is no machine {machine!r:.60}. {suggest(str(machine), self._pauses)}")
         self._pauses[machine] = max(0, self._pauses[machine] + change)
-        self.env.at_start_of_period(self._apply_pauses)
+        self.env.between_periods(self._apply_pauses)
 
     def _apply_pauses(self) -> None:
-        self._book_until(int(self.env.now))
-        upstream, downstream = self._pauses["upstream"] > 0, self._pauses["downstream"] > 0
+        upstream = self._pauses["upstream"] > 0
+        downstream = self._pauses["downstream"] > 0
         if upstream != self._upstream_paused:
             self.log("pause" if upstream else "resume")
         if downstream != self._downstream_paused:
             self.log("downstream pause" if downstream else "downstream resume")
         self._upstream_paused = upstream
         self._downstream_paused = downstream
-        if self._skips:
-            self._interrupt_upstream()
 
-    def _interrupt_upstream(self) -> None:
-        if self._sleeper is not None:
-            self._sleeper.interrupt(self)
-            self._sleeper = None
+    def _misuse(self, problem: str) -> InputError:
+        return InputError(f"in {type(self).__name__}, {problem}", "engine")

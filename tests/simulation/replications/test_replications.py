@@ -81,12 +81,13 @@ def test_a_rhythm_that_is_not_stated_is_asked_for(year, words):
         def extra(self):
             return 20 * (self.env.now % year > year / 2)
 
-    (warning,) = wearline.simulate(PAPER, engine=Seasons, **OPTIONS).warnings
+    warning = wearline.simulate(PAPER, engine=Seasons, **OPTIONS).warnings[0]
     assert words in warning and "`rhythm`" in warning
 
 
 def test_a_run_to_a_precision_adds_replications():
-    options = OPTIONS | {"periods": 80_000, "precision": 0.04}
+    # A period's cost has a spread of about 5, so this takes some 100,000 periods with the warm-ups.
+    options = OPTIONS | {"periods": 300_000, "precision": 0.04}
     run = wearline.simulate(PAPER, engine=ShortTariff, **options)
     assert run.half_width <= 0.04 and run.replications >= 20 and not run.warnings
 

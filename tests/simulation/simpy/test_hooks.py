@@ -1,5 +1,7 @@
 """The natural edits, each against a line that the solver can do or a figure worked out by hand."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ import wearline
 from support import PAPER, SURE, exactly, fixed
 from wearline import SimpyLine
 from wearline.model.policy import as_policy
-from wearline.simulation.simpy.history import History
+from wearline.simulation.simpy.history import History, Setup
 
 pytestmark = pytest.mark.filterwarnings("ignore:The run|The cycles:wearline.WearlineWarning")
 
@@ -74,7 +76,7 @@ class Weekends(SimpyLine):
 def test_a_pause_neither_produces_nor_wears_nor_ends_a_life():
     events = []
     history = History(
-        PAPER, as_policy(PAPER, "run-to-failure"), Weekends, np.random.default_rng(0), 1, events.append
+        Setup(PAPER, as_policy(PAPER, "run-to-failure"), Weekends), np.random.default_rng(0), events.append
     )
     history.run_until(7000)
     ledger = history.collect_ledger()
@@ -115,6 +117,9 @@ class Troubled(SimpyLine):
             if rng.random() < 0.1:
                 yield self.env.timeout(5)
                 self.fail_now()
+            yield self.env.timeout(math.ceil(self.env.now) - self.env.now)
+            if self.buffer.level > 20:
+                self.buffer.get(20)
 
 
 class TroubledQuickly(Troubled):
@@ -127,7 +132,8 @@ def test_a_subclass_that_skips_quiet_periods_gets_the_same_figures(changes):
     limits = [3] * 100 + [1] * 100 + [2] * 41
     policy = wearline.Policy.from_limits([0] * 241, 4, limits) if changes else as_policy(line, limits)
     slow, quick = (
-        History(line, policy, each, np.random.default_rng(0)) for each in (Troubled, TroubledQuickly)
+        History(Setup(line, policy, each, not each.every_period), np.random.default_rng(0))
+        for each in (Troubled, TroubledQuickly)
     )
     slow.run_until(30_000)
     quick.run_until(30_000)

@@ -1,18 +1,24 @@
 import csv
 import json
 import runpy
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
+import simpy
 
 import wearline
 from support import DATA, PAPER, SURE, exactly, fixed, random_law, random_line
 from wearline import SimpyLine as Line
+from wearline.model import costs
 from wearline.model.policy import as_policy
 from wearline.reporting.plots.pictures import new_figure
+from wearline.simulation.simpy import clock, ledger
+from wearline.simulation.simpy import line as line_module
 from wearline.simulation.simpy.engine import SimpyEngine
-from wearline.simulation.simpy.history import History
-from wearline.simulation.simpy.stretch import first_lives
+from wearline.simulation.simpy.history import History, Setup, first_lives
+from wearline.simulation.simpy.state import Stock
 
 pytestmark = pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
 
@@ -141,14 +147,11 @@ def test_event_log_of_a_part_on_the_shelf_and_a_swap_in_no_time():
     assert (model.ledger.spare_holding, model.ledger.preventive) == (7, 100)
 
 
-class EveryPeriod(wearline.SimpyLine):
-    pass
-
-
 PLANT_CASES = json.loads((DATA / "plant-cases.json").read_text())
+PLANT_CASES += json.loads((DATA / "watched-cases.json").read_text())
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(60))
 def test_skipping_quiet_periods_changes_no_figure(seed):
     line = random_line(seed, capacity=seed)
     lazy = 0.7 * np.eye(line.wear_states + 1) + 0.3 * line.machine.transitions
@@ -156,6 +159,10 @@ def test_skipping_quiet_periods_changes_no_figure(seed):
     if seed % 3 == 0:
         changes = {"machine.life": {"law": "weibull", "shape": 3, "scale": 20}, "preventive.cost_rate": 1}
         changes |= {"machine.production_cost": 2, "machine.production_cost_full": 1}
+    elif seed % 5 < 3:
+        changes["inspection"] = {"every": 1 + seed % 7, "cost": 0.4}
+    if seed % 7 < 4:
+        changes["general_order.expedite_cost"] = 2
     line = line.replace(changes | {"machine.restart": "at-once" if seed % 4 < 2 else "when-empty"})
     rng = np.random.default_rng(seed)
     orders, jobs = rng.random((2, seed + 1, line.wear_states)) < 0.2
@@ -163,7 +170,7 @@ def test_skipping_quiet_periods_changes_no_figure(seed):
         line = line.replace({"shelf.holding_cost": 0.3})
     policy = wearline.Policy(orders, jobs if seed % 2 else None)
     skipped, stepped = (
-        History(line, policy, model, np.random.default_rng(1)) for model in (Line, EveryPeriod)
+        History(Setup(line, policy, skips=skips), np.random.default_rng(1)) for skips in (True, False)
     )
     for history in (skipped, stepped):
         history.run_until(1500)
@@ -188,7 +195,7 @@ def test_a_life_takes_no_more_events_when_periods_are_ten_times_as_short():
     finer = {"machine.transitions": 0.9 * np.eye(5) + 0.1 * matrix, "buffer.capacity": 2400}
     finer["general_order.lead_time"] = {"law": "gamma", "mean": 5000, "sd": 1500}
     for line in (press, press.replace(finer)):
-        history = History(line, as_policy(line, "order-from-1"), Line, np.random.default_rng(0))
+        history = History(Setup(line, as_policy(line, "order-from-1"), skips=True), np.random.default_rng(0))
         for _ in range(100):
             history.run_lives(lambda: True)
         assert history.events < 100 * 15
@@ -200,8 +207,8 @@ def test_only_a_class_that_leaves_the_draws_alone_gets_controls():
             return self.wear > 1
 
     policy = as_policy(PAPER, "order-from-2")
-    assert SimpyEngine(PAPER, policy, OwnRule).controls == SimpyEngine(PAPER, policy).controls != ()
-    assert SimpyEngine(PAPER, policy, LateSupplier).controls == ()
+    assert SimpyEngine(PAPER, [policy], OwnRule).controls == SimpyEngine(PAPER, [policy]).controls != ()
+    assert SimpyEngine(PAPER, [policy], LateSupplier).controls == ()
     run = wearline.simulate(PAPER, engine=OwnRule, periods=40_000, seed=0, confidence=0.999, workers=1)
     assert run.half_width < run.plain.half_width / 2
     assert abs(run.mean - wearline.evaluate(PAPER, policy).g) < 2 * run.half_width
@@ -209,7 +216,7 @@ def test_only_a_class_that_leaves_the_draws_alone_gets_controls():
 
 def test_the_stretch_for_a_picture_holds_six_lives():
     press = wearline.load("press")
-    periods, events = first_lives(press, as_policy(press, "order-from-1"), None, seed=0)
+    periods, events = first_lives(Setup(press, as_policy(press, "order-from-1")), seed=0)
     assert sum(event.event == "new machine" for event in events) == 6
     assert {event.period for event in events} == set(range(periods))
 
@@ -218,12 +225,58 @@ STORED = runpy.run_path(str(DATA / "stored" / "models-1.py"))
 
 
 @pytest.mark.parametrize("model", STORED["MODELS"], ids=lambda model: model.__name__)
-def test_a_subclass_of_the_first_release_has_the_trace_and_costs_that_it_had(model):
+def test_a_subclass_of_the_first_release_has_the_trace_and_costs_that_it_had(model, monkeypatch):
+    if model.__name__ in ("Customs", "Breakdowns"):
+        # Their events tie with the landing of output, and that release let SimPy break the tie: a breakdown
+        # then lost the period before it. With the tie broken so again, nothing else may differ.
+        monkeypatch.setattr(line_module, "START", clock.Moment(0, simpy.events.NORMAL))
     assert (
         STORED["record"](model) == json.loads((DATA / "stored" / "models-1.json").read_text())[model.__name__]
     )
     run = wearline.simulate(PAPER, "5,4,3,3,2", engine=model, periods=500, seed=0)
     assert run.periods >= 500 and 0 < run.measures["failure_probability"].mean <= 1
+
+
+def test_event_log_of_an_inspection_and_a_hurried_order():
+    changes = {"inspection": {"every": 2, "cost": 3}, "general_order.lead_time": fixed(9)}
+    events = first_cycle(CLOCKWORK.replace(changes | {"general_order.expedite_cost": 5}), 1)
+    assert [event for event in events if event.event not in ("produce", "drain", "shortage")] == [
+        (0, "new machine", 0, 0, None),
+        (2, "inspection", 2, 3, None),
+        (2, "general order", 2, 3, 9),
+        (3, "failure", 3, 3, None),
+        (3, "expedite", 3, 3, 1),
+        (4, "part arrives", 3, 1, None),
+        (4, "corrective", 3, 1, 2),
+        (6, "maintenance ends", 3, 0, None),
+        (6, "new machine", 0, 0, None),
+    ]
+
+
+def test_the_plain_model_runs_where_lives_are_short(monkeypatch):
+    calls = Counter()
+    for owner, name in ((Line, "downstream_machine"), (Line, "produce"), (Stock, "put"), (Stock, "get")):
+        method = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given, m=method, n=name: calls.update([n]) or m(*given))
+    assert not wearline.simulate(PAPER, engine="simpy", periods=1000, seed=0).skips
+    assert len(calls) == 4 and calls["produce"] > 300
+    calls.clear()
+    assert wearline.simulate(wearline.load("press"), engine="simpy", periods=10**5, seed=0).skips
+    assert not calls
+
+
+def test_a_wrong_entry_in_the_list_of_charges_is_caught(monkeypatch):
+    wrong = [
+        replace(charge, key="preventive.cost") if charge.key == "urgent_order.cost" else charge
+        for charge in costs.CHARGES
+    ]
+    monkeypatch.setattr(costs, "CHARGES", wrong)
+    monkeypatch.setattr(ledger, "CHARGES", wrong)
+    found = wearline.validate(PAPER, "run-to-failure", engine="simpy", periods=10_000, seed=0)
+    assert {check.quantity for check in found.checks["simpy"] if check.status == "differs"} == {
+        "g",
+        "urgent_order",
+    }
 
 
 class LateSupplier(wearline.SimpyLine):

@@ -6,7 +6,7 @@ import pytest
 import wearline
 from support import PAPER, numbers_of, start
 from wearline.simulation.replications import replicate
-from wearline.simulation.running import blocks
+from wearline.simulation.running import runner
 from wearline.simulation.simpy.loading import load_model
 
 MODELS = """
@@ -18,7 +18,7 @@ class Fee(wearline.SimpyLine):
 
     def maintenance(self):
         self.paid = self.paid + fee()
-        self.charge("fee", fee())
+        self.charge("fee", fee() + self.paid % 2)
         yield from super().maintenance()
 
 class Declared(Fee):
@@ -35,14 +35,14 @@ def file(tmp_path):
 
 def test_models_from_a_file_give_the_same_numbers_and_warnings_wherever_they_run(file, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(blocks, "BRIEF_STEPS", 0)
+    monkeypatch.setattr(runner, "BRIEF_STEPS", 0)
     monkeypatch.setattr(replicate, "BRIEF_STEPS", 0)
 
     def run(name, **where):
         with warnings.catch_warnings(record=True) as raised:
             warnings.simplefilter("always", wearline.WearlineWarning)
             found = wearline.simulate(PAPER, engine=f"{file}:{name}", periods=12_000, seed=0, **where)
-        assert sum("keeps `paid`" in str(each.message) for each in raised) == (name == "Fee")
+        assert sum("Look at `paid`" in str(each.message) for each in raised) == (name == "Fee")
         return numbers_of(found)
 
     here = {name: run(name, workers=1) for name in ("Fee", "Declared")}

@@ -37,6 +37,7 @@ class Lots(SimpyLine):
     left = 0
 
     def supplier(self, kind):
+        self.charge("lot", 500 * (self.left == 0))
         self.left = (self.left or 200) - 1
         yield from super().supplier(kind)
 
@@ -48,6 +49,7 @@ class Stocked(SimpyLine):
 
     def supplier(self, kind):
         yield self.spares.get(1)
+        self.charge("storage", self.spares.level / 1000)
         yield from super().supplier(kind)
 
 
@@ -93,6 +95,23 @@ class GlobalRandom(SimpyLine):
         return random.randint(1, 2)
 
 
+class OnTheClass(SimpyLine):
+    jobs = 0
+
+    def maintenance(self):
+        OnTheClass.jobs += 1
+        self.charge("fee", OnTheClass.jobs % 7)
+        yield from super().maintenance()
+
+
+class ByTable(SimpyLine):
+    prices = (0, 1) * 10_000
+
+    def maintenance(self):
+        self.charge("fee", self.prices[self.period])
+        yield from super().maintenance()
+
+
 class GlobalNumpy(SimpyLine):
     def duration(self, kind):
         return np.random.randint(1, 3)  # noqa: NPY002
@@ -101,10 +120,12 @@ class GlobalNumpy(SimpyLine):
 @pytest.mark.parametrize(
     ("model", "words"),
     [
-        (Tariff, "follow a calendar"),
-        (Lots, "keeps `left`"),
-        (Stocked, "keeps `spares`"),
-        (Breakdowns, "process of its own, routine()"),
+        (Tariff, "follows a calendar"),
+        (Lots, "Look at `left`"),
+        (Stocked, "Look at `spares`"),
+        (OnTheClass, "has memory"),
+        (ByTable, "follows a calendar"),
+        (Breakdowns, "Look at its process routine()"),
         (Weekend, "`self.pause()`"),
         (WearLeft, "`wear_after_maintenance()`"),
         (Misspelt, "`maintainance`, which nothing uses. Did you mean `maintenance`?"),
@@ -151,6 +172,20 @@ def test_a_breakdown_process_that_sets_the_wear_counts_as_a_failure():
 
 
 def test_a_doubt_keeps_a_verdict_from_confirmed_only_if_it_misleads():
+    class Unseeded(SimpyLine):
+        def maintenance(self):
+            self.charge("corrective", 1e-4 * random.random())
+            yield from super().maintenance()
+
+    with pytest.warns(wearline.WearlineWarning, match="maintainance") as raised:
+        found = wearline.validate(PAPER, engine=Misspelt, periods=20_000, seed=0)
+    assert (found.verdict, len(raised)) == ("inconclusive", 1)
+    assert "maintainance" in found.reason and "maintainance" in found.runs[0].warnings[0]
+    with pytest.warns(wearline.WearlineWarning, match="global generator"):
+        assert wearline.validate(PAPER, engine=Unseeded, periods=20_000, seed=0).verdict == "confirmed"
+
+
+def test_a_record_that_changes_no_figure_is_no_memory():
     class Counting(SimpyLine):
         calls = 0
 
@@ -158,12 +193,16 @@ def test_a_doubt_keeps_a_verdict_from_confirmed_only_if_it_misleads():
             self.calls += 1
             return super().should_order()
 
-    with pytest.warns(wearline.WearlineWarning, match="maintainance") as raised:
-        found = wearline.validate(PAPER, engine=Misspelt, periods=20_000, seed=0)
-    assert (found.verdict, len(raised)) == ("inconclusive", 1)
-    assert "maintainance" in found.reason and "maintainance" in found.runs[0].warnings[0]
-    with pytest.warns(wearline.WearlineWarning, match="keeps `calls`"):
-        assert wearline.validate(PAPER, engine=Counting, periods=20_000, seed=0).verdict == "confirmed"
+    assert warnings_of(Counting) == []
+
+
+def test_the_experiments_leave_a_shared_generator_running_on():
+    random.seed(1)
+    warnings_of(GlobalRandom, periods=500)
+    first = random.random()
+    random.seed(2)
+    warnings_of(GlobalRandom, periods=500)
+    assert random.random() != first
 
 
 def waits(self):
@@ -232,14 +271,12 @@ def test_a_run_in_which_no_life_ends_says_what_it_waits_for(model, words):
         wearline.simulate(PAPER, "run-to-failure", engine=model, periods=1000)
 
 
-def test_periods_are_not_skipped_past_a_change_from_outside():
+def test_periods_are_not_skipped_past_a_process_that_waits_at_the_buffer():
     class Pilfered(WithProcess):
         every_period = False
 
         def routine(self):
-            while True:
-                yield self.env.timeout(3)
-                yield self.buffer.get(1)
+            yield self.buffer.get(100)
 
     with pytest.raises(wearline.InputError, match="every_period = False"):
         wearline.simulate(wearline.load("press"), engine=Pilfered, periods=100_000)

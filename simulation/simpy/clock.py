@@ -53,9 +53,9 @@ class Clock(simpy.Environment):
         super().__init__(initial_time)
         self.processes: dict[simpy.Process, None] = {}  # those that have not ended
         self._first_failure: tuple[float, BaseException] | None = None
-        self._at_once = Alarm()
-        self._at_once.env = self
-        self._at_once.callbacks = None  # type: ignore[assignment]  # SimPy goes straight past such an event.
+        self.no_wait: Alarm = Alarm()
+        self.no_wait.env = self
+        self.no_wait.callbacks = None  # type: ignore[assignment]  # SimPy goes straight past such an event.
 
     @property
     def period(self) -> int:
@@ -69,8 +69,8 @@ class Clock(simpy.Environment):
             if time < now:
                 time = self._next_that_fits(moment, time)
             if time == now and self._can_go_straight_on(moment):
-                return self._at_once
-        alarm = Alarm()
+                return self.no_wait
+        alarm: Alarm = Alarm()
         alarm.env = self
         alarm.callbacks = []
         alarm.moment = moment
@@ -86,7 +86,9 @@ class Clock(simpy.Environment):
     def _can_go_straight_on(self, moment: Moment) -> bool:
         """Whether nothing else is due first. Then the wait needs no event, which saves a third of them."""
         woken_by = self._active_proc and self._active_proc._target
-        if type(woken_by) is not Alarm:  # Others may wait for the same event, and not have had their turn.
+        if not isinstance(
+            woken_by, Alarm
+        ):  # Others may wait for the same event, and not have had their turn.
             return False
         if self._queue:
             time, priority, _, _ = self._queue[0]

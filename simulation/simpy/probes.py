@@ -19,7 +19,8 @@ from .history import History, Restart, Setup
 from .line import SimpyLine
 from .watch import READ_THE_PERIOD
 
-_LIVES_IN_A_TRIAL = 10
+# Trials take these numbers of lives in turn. With one number, parts in lots of that size would not show.
+_LIVES_IN_A_TRIAL = (10, 9, 11)
 # One instance goes on for this share of the run, within these numbers of steps: from a thousand of the
 # shortest lives up to some seconds' work.
 _SHARE_OF_THE_RUN = 1 / 5
@@ -86,7 +87,7 @@ def _doubts(probe: "_Probe", model: type[SimpyLine], periods_on_one_clock: float
         if periods_on_one_clock < _PERIODS_TO_SHOW_A_YEAR and probe.follows_calendar(probe.briefly):
             yield Doubt(
                 f"{name} seems to follow a calendar, and each replication saw only "
-                f"{periods_on_one_clock:,.0f} periods of it. Give the calendar's length in periods as `rhythm`.",
+                f"{periods_on_one_clock:,.0f} periods of it. Give its length in periods as `rhythm`.",
                 misleads=True,
             )
     # A process of the class's own can keep a rhythm by its waits alone, with no look at the clock.
@@ -113,7 +114,7 @@ class _Probe:
     def follows_calendar(self, periods: float) -> bool:
         """Whether the same lives give other figures with the clock at 0 and at a late time."""
         late_times = random.Random(0)
-        for number in range(math.ceil(periods / (_LIVES_IN_A_TRIAL * self._setup.life_periods))):
+        for number in range(math.ceil(periods / (_LIVES_IN_A_TRIAL[0] * self._setup.life_periods))):
             (early,) = self._trials(self._history(), number)
             late = early._replace(time=late_times.randrange(self._far_ahead, 2 * self._far_ahead))
             if not self._repeats(late, number):
@@ -175,7 +176,8 @@ class _Probe:
             trials.append(_Trial(line.env.now, history.restart, {}))
 
         def life_ends() -> bool:
-            if line.ledger.lives < _LIVES_IN_A_TRIAL:
+            number = first_number + len(trials) - 1
+            if line.ledger.lives < _LIVES_IN_A_TRIAL[number % len(_LIVES_IN_A_TRIAL)]:
                 return False
             ledger = history.collect_ledger()
             trials[-1].books.update({str(place): total for place, total in enumerate(ledger.row(0).tolist())})

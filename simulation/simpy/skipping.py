@@ -6,7 +6,6 @@ the next event, so every process finds the line up to date. The processes and th
 """
 
 from bisect import bisect_left
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,7 +26,8 @@ class _SkippingClock(Clock):
 
     def step(self) -> None:
         if self._queue and self._queue[0][0] > self._now:
-            self.line._catch_up(self._queue[0][0])
+            self._now = self._queue[0][0]
+            self.line._catch_up(self._now)
         simpy.Environment.step(self)
         self.line._wake_if_disturbed()
 
@@ -189,7 +189,6 @@ class SkippingLine(SimpyLine):
         self._pay_for_holding(self.ledger.count_levels(lowest, step, periods))
 
 
-@lru_cache(maxsize=16)
 def skipping(model: type[SimpyLine]) -> type[SimpyLine]:
     """The same class, on the skipping model in place of the plain one."""
     return SkippingLine if model is SimpyLine else type(model.__name__, (model, SkippingLine), {})

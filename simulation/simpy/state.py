@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import simpy
-from simpy.resources.container import ContainerAmount
+from simpy.resources.container import ContainerAmount, ContainerGet, ContainerPut
 
 from ...model.errors import InputError, suggest
 from ...model.policy import Policy
@@ -43,8 +43,7 @@ class Stock(simpy.Container):
         # SimPy allows no capacity of 0; production keeps to the real one.
         super().__init__(env, max(1, capacity))
         self._machines: tuple[simpy.Process, ...] = ()
-        self._served = env.event()
-        self._served._ok, self._served._value, self._served.callbacks = True, None, None  # type: ignore[assignment]
+        self._served = env.no_wait
 
     def serve_first(self, *machines: simpy.Process) -> None:
         self._machines = machines
@@ -52,18 +51,18 @@ class Stock(simpy.Container):
     def put(self, amount: ContainerAmount) -> Any:  # type: ignore[override]
         if self._env._active_proc in self._machines and 0 < amount <= self._capacity - self._level:
             return self.move_to(self._level + amount)
-        return simpy.resources.container.ContainerPut(self, amount)
+        return ContainerPut(self, amount)
 
     def get(self, amount: ContainerAmount) -> Any:  # type: ignore[override]
         if self._env._active_proc in self._machines and 0 < amount <= self._level:
             return self.move_to(self._level - amount)
-        return simpy.resources.container.ContainerGet(self, amount)
+        return ContainerGet(self, amount)
 
     def move_to(self, level: ContainerAmount) -> simpy.Event:
         """Sets the level at once. Whoever waits is served next, as after any request."""
         self._level = level
         if self.get_queue or self.put_queue:
-            self._env.timeout(0).callbacks += [self._trigger_get, self._trigger_put]  # type: ignore[list-item]
+            self._env.timeout(0).callbacks += [self._trigger_get, self._trigger_put]
         return self._served
 
 

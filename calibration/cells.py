@@ -13,6 +13,8 @@ from .options import Columns, FitOptions, Listed, Values
 # What people and databases write where they have no value.
 _PLACEHOLDERS = (0, -1, -9, -99, -999, -9_999, 99, 999, 9_999, 99_999, 999_999)
 _FEWEST_TO_COMPARE_WITH = 5
+_REPEATED = 3
+_ODD_SHARE = 0.05
 # Slips of the pen are rarer than this. More invalid rows have a common cause, and may be unlike the rest.
 _SLIP_SHARE = 0.1
 
@@ -103,8 +105,12 @@ def warn_of_placeholder(records: Records, values: Floats) -> None:
     in_use = records.used & np.isfinite(values)
     for suspect in np.intersect1d(values[in_use], _PLACEHOLDERS).tolist():
         others = values[in_use & (values != suspect)]
-        spread = np.ptp(others) if others.size >= _FEWEST_TO_COMPARE_WITH else 0
-        if 0 < spread < np.abs(others - suspect).min(initial=np.inf):
+        if others.size < _FEWEST_TO_COMPARE_WITH or others.min() < suspect < others.max():
+            continue
+        # A value that is repeated is held against most of the others, since one odd unit may come near it.
+        tail = _ODD_SHARE if (values[in_use] == suspect).sum() >= _REPEATED else 0.0
+        low, high = np.quantile(others, [tail, 1 - tail])
+        if 0 < high - low < max(low - suspect, suspect - high):
             rows = records.row_list(np.flatnonzero(in_use & (values == suspect)))
             records.warn("placeholder", value=suspect, rows=rows, least=others.min(), most=others.max())
 
@@ -115,15 +121,14 @@ def warn_of_dropped_rows(records: Records) -> None:
         records.warn("many invalid", dropped=records.dropped, total=total)
 
 
-def distinct_pairs(first: Floats, second: Floats) -> tuple[Floats, Floats, Ints]:
-    """The two halves of each distinct pair, in order; and which of them each given pair is.
+def distinct_rows(*columns: Floats) -> tuple[Floats, Ints]:
+    """The columns of the distinct rows, in order; and which of those each given row is.
 
     Equal records count once in a likelihood, so that a million rows cost no more than their kinds.
     """
-    order = np.lexsort([second, first])
-    first = first[order]
-    second = second[order]
-    is_new = np.r_[True, (first[1:] != first[:-1]) | (second[1:] != second[:-1])]
+    order = np.lexsort(columns[::-1])
+    table = np.array(columns)[:, order]
+    is_new = np.r_[True, (table[:, 1:] != table[:, :-1]).any(axis=0)]
     kinds = np.empty(order.size, dtype=np.int64)
     kinds[order] = np.cumsum(is_new) - 1
-    return first[is_new], second[is_new], kinds
+    return table[:, is_new], kinds

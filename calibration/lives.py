@@ -1,41 +1,23 @@
-"""The law of a machine's life, from a log of failures and planned replacements."""
+"""The law of a machine's life, from a log of events or a table with one row a life."""
 
-import re
-from dataclasses import dataclass, replace
+import math
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-from ..files.tables.numerals import label_key
-from ..files.tables.records import Records
-from ..files.tables.sheet import Cell, listing
-from ..model.arrays import Flags, Floats, Ints
-from ..model.errors import InputError, option, suggest
+from ..model.errors import InputError, option
 from ..model.result import finding
 from ..model.wear import checked_life
-from .cells import (
-    but_zero,
-    column_names,
-    erase_missing,
-    leave_out_missing,
-    open_records,
-    unit_codes,
-    values_in,
-)
-from .durations.jobs import implausibly_old
+from .durations.families import CLEAR_LOSS, FittedLaw, intervals_of
 from .durations.ranking import Nouns, fit_lengths
 from .durations.result import LawFit
+from .life_log import lives_from_log
+from .life_table import lives_from_table
 from .options import LifeOptions, taking
-from .timeline import Timeline, read_moments
 
 _LIVES = Nouns("lives", "failed lives", "lives that were replaced or still run")
-# Twice the gain in log-likelihood that a machine which does not age shows once in 20, half of it each way.
-_SHAPE_IS_CLEAR = float(special.chdtri(1, 0.05))
-# These events say themselves that they begin a life with no failure, so they need no second look.
-_PLAIN_RENEWAL = re.compile(
-    r"new|install(ed|ation)?|commission(ed|ing)|(planned|preventive|scheduled) (replacement|renewal|change)"
-)
 
 
 class LifeFit(LawFit):
@@ -48,10 +30,13 @@ class LifeFit(LawFit):
         n, censored: The number of lives, and how many of them were replaced as planned or still run.
         seen: The `count`, `mean`, `mean_periods` and `longest` of the lives that ended in failure.
         failures, periods_watched: The failures in the records, and the time for which lives were watched.
-        shape: That of the fitted Weibull law. Above 1, the chance of failing rises with age.
+        shape, scale: The fitted Weibull law's. With a shape above 1, the chance of failing rises with age.
+        shape_interval, scale_interval: Their 95% intervals. An open end is 0 or inf.
         wears_out: Whether it clearly does. If it does not rise at all, planned replacement cannot pay.
         fails_early: Whether it clearly falls with age.
     """
+
+    often_unended = True
 
     @property
     def failures(self) -> int:
@@ -59,11 +44,33 @@ class LifeFit(LawFit):
 
     @property
     def periods_watched(self) -> float:
-        return float(self.spans.last_seen @ self.spans.count)
+        middles = (self.spans.low + self.spans.high) / 2
+        return float((np.minimum(self.spans.last_seen, middles) - self.spans.entry) @ self.spans.count)
+
+    @property
+    def weibull(self) -> FittedLaw:
+        return next(fit for fit in self.fits if fit.family == "weibull")
 
     @property
     def shape(self) -> float:
-        return next(1 / fit.spread for fit in self.fits if fit.family == "weibull")
+        return 1 / self.weibull.spread
+
+    @property
+    def scale(self) -> float:
+        return self.weibull.scale
+
+    @property
+    def shape_interval(self) -> tuple[float, float]:
+        least_spread, most_spread = self._intervals[1]
+        return 1 / most_spread, 1 / least_spread if least_spread else math.inf
+
+    @property
+    def scale_interval(self) -> tuple[float, float]:
+        return self._intervals[0]
+
+    @cached_property
+    def _intervals(self) -> list[tuple[float, float]]:
+        return intervals_of(self.weibull, self.spans)
 
     @property
     def wears_out(self) -> bool:
@@ -77,29 +84,26 @@ class LifeFit(LawFit):
     def _ages(self) -> bool:
         """The likelihood-ratio test of a Weibull shape of 1."""
         log_likelihoods = {fit.family: fit.log_likelihood for fit in self.fits}
-        return 2 * (log_likelihoods["weibull"] - log_likelihoods["geometric"]) > _SHAPE_IS_CLEAR
+        return 2 * (log_likelihoods["weibull"] - log_likelihoods["geometric"]) > CLEAR_LOSS
 
     def to_dict(self) -> dict[str, Any]:
-        ageing = {"shape": self.shape, "wears_out": self.wears_out, "fails_early": self.fails_early}
-        return super().to_dict() | ageing
-
-
-@dataclass(frozen=True, eq=False)
-class _Renewals:
-    """The moments at which a unit became new, by unit and then by time. `row` indexes the records."""
-
-    row: Ints
-    unit: Ints
-    time: Floats
-    failed: Flags
+        return super().to_dict() | {
+            "shape": self.shape,
+            "shape_interval": list(self.shape_interval),
+            "scale": self.scale,
+            "scale_interval": list(self.scale_interval),
+            "wears_out": self.wears_out,
+            "fails_early": self.fails_early,
+        }
 
 
 @taking(LifeOptions)
 def fit_life(options: LifeOptions) -> LifeFit:
-    """Fit laws to the lives in a log of failures and planned replacements.
+    """Fit laws to a machine's lives, from a log of events or from a table with one row a life.
 
-    A life runs from one event of a unit to its next. One that ends in a planned replacement, or that still
-    runs, is censored: the machine would have lasted longer. The time before a unit's first event is left out.
+    In a log, a life runs from one event of a unit to its next. For a table, give `age`, or `start` and `end`,
+    or `lower` and `upper`. A life that ends with no failure, or still runs, is censored: it would have lasted
+    longer.
 
     Returns:
         A `LifeFit`, whose `best` is a law for `machine.life`.
@@ -111,35 +115,18 @@ def fit_life(options: LifeOptions) -> LifeFit:
     >>> fit.n, fit.censored, fit.wears_out
     (5, 1, True)
     """
-    unit_columns = column_names(options.unit)
-    time = str(options.time)
-    event = str(options.event)
-    as_of = options.as_of
-    records = open_records(options, [*unit_columns, time, event])
-    leave_out_missing(records, time, but_zero(values_in(options.missing)))
-    erase_missing(records, event, values_in(options.missing))
-    records.reject(records.blank(event), event, "names no event", "Say whether it was a failure")
-    units = unit_codes(records, unit_columns)
-    times = read_moments(records, [time], options.period)
-    moments = times.values[0]
-    records.reject(np.isnan(moments), time, times.complaint)
-    failed, only_seen = _kinds_of_event(
-        records, event, values_in(options.failure), values_in(options.running)
-    )
-
-    if as_of is not None:
-        too_late = moments > times.moment(as_of)
-        records.reject(too_late, time, f"is after the time of {option('as_of')}", "Give a later one")
-    renewals = _renewals(records, units, moments, failed, records.used & ~only_seen)
-    watched_until = np.full(units.max() + 1, -np.inf)
-    np.maximum.at(watched_until, units[records.used], moments[records.used])
-    if as_of is not None:
-        watched_until[:] = times.moment(as_of)
-    elif not only_seen.any():
-        watched_until[:] = watched_until.max()
-        records.note("running at latest time", time=times.show(watched_until[0]))
-    lengths, censored = _lives(records, renewals, watched_until, times)
-    return _warned_of_long_tail(fit_lengths(LifeFit, records, times, lengths, censored, _LIVES))
+    for pair in (("start", "end"), ("lower", "upper")):
+        if (getattr(options, pair[0]) is None) != (getattr(options, pair[1]) is None):
+            raise InputError(f"give both {option(pair[0])} and {option(pair[1])}.")
+    if options.until not in (None, "last-row"):
+        problem = f"{options.until!r:.60} will not do. Write last-row, or give a time with {option('as_of')}."
+        raise InputError(problem, option("until"))
+    shape = next((name for name in ("age", "start", "lower") if getattr(options, name) is not None), None)
+    records = f"a table that is read by {option(shape)}" if shape else "a log of events"
+    beside = f", beside {option('until')}" if options.until and not shape else ""
+    options.refuse_those_of_no_use(f"this means nothing for {records}{beside}. Leave it out.")
+    read_lives = lives_from_table if shape else lives_from_log
+    return _warned_of_long_tail(fit_lengths(LifeFit, *read_lives(options), _LIVES))
 
 
 def _warned_of_long_tail(fit: LifeFit) -> LifeFit:
@@ -150,62 +137,3 @@ def _warned_of_long_tail(fit: LifeFit) -> LifeFit:
         warning = finding("too many ages", law=fit.best.law, problem=error.problem)
         return replace(fit, warnings=(*fit.warnings, warning), notes=(*fit.notes, warning))
     return fit
-
-
-def _kinds_of_event(
-    records: Records, column: str, failure: list[Cell], running: list[Cell]
-) -> tuple[Flags, Flags]:
-    """The rows that are failures, and those at which a unit was only seen to run."""
-    events = records.distinct(column)
-    failures = set(map(label_key, failure))
-    sightings = set(map(label_key, running))
-    for name, keys in {"failure": failures or {""}, "running": sightings}.items():
-        if keys and not keys & events.keys():
-            choices = [event for event, _ in events.most_common(30)]
-            raise InputError(
-                f"no row has the event '{min(keys)}'. Name the right one with {option(name)}. "
-                f"{suggest(min(keys), choices)}",
-                f"column '{column}'",
-                records.source,
-            )
-    others = [key for key, _ in events.most_common() if key not in failures | sightings]
-    planned = [f"{key!r:.40} ({events[key]:,})" for key in others]
-    if len(planned) == 1:
-        records.note("one renewal", events=listing("event", planned))
-    elif planned:
-        remark = records.note if all(map(_PLAIN_RENEWAL.fullmatch, others)) else records.warn
-        remark("several renewals", events=listing("event", planned))
-    failed = records.which(column, lambda cell: label_key(cell) in failures)
-    return failed, records.which(column, lambda cell: label_key(cell) in sightings) & ~failed
-
-
-def _renewals(records: Records, units: Ints, moments: Floats, failed: Flags, renews: Flags) -> _Renewals:
-    """Events of one unit at one time are one event, which is a failure if any of them is."""
-    rows = np.flatnonzero(renews)
-    rows = rows[np.lexsort([~failed[rows], moments[rows], units[rows]])]
-    repeats = np.zeros(rows.size, dtype=bool)
-    repeats[1:] = (np.diff(units[rows]) == 0) & (np.diff(moments[rows]) == 0)
-    if repeats.any():
-        records.note("events at one time", rows=records.row_list(rows[repeats]))
-    rows = rows[~repeats]
-    return _Renewals(rows, units[rows], moments[rows], failed[rows])
-
-
-def _lives(
-    records: Records, renewals: _Renewals, watched_until: Floats, times: Timeline
-) -> tuple[Floats, Flags]:
-    """The length of the life that each renewal begins, and whether it is censored."""
-    if not renewals.row.size:
-        raise InputError("no event is left that begins a life. Check the rows chosen.", source=records.source)
-    is_last = np.append(np.diff(renewals.unit) != 0, True)
-    is_first = np.roll(is_last, 1)
-    records.note("time before first event", rows=records.row_list(renewals.row[is_first]))
-    ends = np.where(is_last, watched_until[renewals.unit], np.roll(renewals.time, -1))
-    lengths = ends - renewals.time
-    ends_in_failure = np.roll(renewals.failed, -1) & ~is_last
-
-    old = implausibly_old(lengths[is_last], lengths[~is_last])
-    if old.any():
-        longest = lengths[is_last].max() / times.period.length
-        records.warn("silent units", rows=records.row_list(renewals.row[is_last][old]), longest=longest)
-    return lengths[lengths > 0], ~ends_in_failure[lengths > 0]

@@ -9,10 +9,12 @@ import datetime
 import inspect
 import os
 import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, Field, dataclass, field, fields
 from functools import wraps
 from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TypeAlias, TypeVar, get_args
+
+from ..model import errors
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,6 +100,18 @@ class FitOptions:
         "Such as cp1250, if letters come out wrong."
     )
 
+    @classmethod
+    def of_no_use(cls, given: Collection[str]) -> set[str]:
+        """The options that mean nothing for the shape of records that the `given` ones describe."""
+        return set()
+
+    def refuse_those_of_no_use(self, problem: str) -> None:
+        given = [
+            name for name, each in options_of(self).items() if _differs(getattr(self, name), each.default)
+        ]
+        for name in sorted(self.of_no_use(given).intersection(given)):
+            raise errors.InputError(problem, errors.option(name))
+
 
 @dataclass(frozen=True, kw_only=True)
 class DurationOptions(FitOptions):
@@ -107,10 +121,16 @@ class DurationOptions(FitOptions):
     )
     end: Columns = _option("When it ended. A job with no end is still open, unless it is said to be closed.")
     censored: Column = _option("Says yes or open for a job that is still open.")
+    finished: Column = _option("The opposite: says yes or closed for a job that is finished.")
+    count: Column = _option("How many jobs the row stands for.")
     as_of: Moment = _option("When the jobs with no end were open. Default: the latest time in the rows used.")
     blank_end: Annotated[str | None, Form("open|missing", _TEXT)] = _option(
         "What an empty end means where no status says: open, or missing to leave the job out."
     )
+
+    @classmethod
+    def of_no_use(cls, given: Collection[str]) -> set[str]:
+        return set() if "start" in given else {"as_of", "blank_end"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,12 +159,47 @@ class WearOptions(_LogOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class LifeOptions(_LogOptions):
-    event: Column = _option("The column that says what happened.", "event")
-    failure: Values = _option("The event that is a failure. Any other is a planned replacement.", "failure")
+    event: Column = _option(
+        "The column that says what happened. A table of failures alone needs none.", "event"
+    )
+    failure: Values = _option(
+        "The event that is a failure. Any other ends a life with no failure.", "failure"
+    )
+    age: Column = _option("One row a life: its age when it failed, or when it was last seen working.")
+    start: Columns = _option("One row a life: when it was fitted. Date,From joins a date and a time of day.")
+    end: Columns = _option("When it was removed. With no end, it still runs.")
+    lower: Column = _option("One row a life: the age at which it was last seen working.")
+    upper: Column = _option("The age by which it had failed. With no upper age, it still runs.")
+    entry: Column = _option("The age at which the life came under observation.")
+    count: Column = _option("How many lives the row stands for.")
     running: Values = _option(
-        "An event that only says that the unit still ran. Each unit is then followed to its own last row."
+        "In a log, an event that only says that the unit still ran. Each is then followed to its last row."
+    )
+    from_new: Flag = _option(
+        "In a log, time counts from each unit's first start, so its first life counts too.", False
+    )
+    since: Moment = _option("When the log begins. A life that began earlier, or may have, is left out.")
+    until: Annotated[str | None, Form("last-row", _TEXT)] = _option(
+        "With last-row, each unit is followed only to its own last row."
     )
     as_of: Moment = _option("When the last lives still ran. Default: the latest time in the rows used.")
+
+    @classmethod
+    def of_no_use(cls, given: Collection[str]) -> set[str]:
+        shape = next((name for name in ("age", "start", "lower") if name in given), "time")
+        of_shape = {
+            "age": {"age", "event", "failure", "entry", "count"},
+            "start": {"start", "end", "event", "failure", "entry", "count", "since", "as_of"},
+            "lower": {"lower", "upper", "entry", "count"},
+            "time": {"time", "event", "failure", "running", "from_new", "since", "until", "as_of"},
+        }
+        unused = set().union(*of_shape.values()) - of_shape[shape]
+        return unused | {"as_of"} if "until" in given else unused
+
+
+def _differs(value: object, default: object) -> bool:
+    """The command line gives a list where the default is one value."""
+    return value is not None and repr(value) not in map(repr, [default, [default], (default,), [], ()])
 
 
 def options_of(kind: Any) -> dict[str, Field[Any]]:

@@ -27,11 +27,12 @@ class Seen:
     longest: float | None = None
 
     @classmethod
-    def of(cls, periods: Floats) -> "Seen":
+    def of(cls, periods: Floats, count: Floats | None = None) -> "Seen":
         if not periods.size:
             return cls(0)
-        rounded_up = np.maximum(np.ceil(periods), 1)
-        return cls(periods.size, float(periods.mean()), float(rounded_up.mean()), float(periods.max()))
+        mean, rounded_up = np.average([periods, np.maximum(np.ceil(periods), 1)], axis=1, weights=count)
+        total = periods.size if count is None else int(count.sum())
+        return cls(total, float(mean), float(rounded_up), float(periods.max()))
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

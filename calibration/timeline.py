@@ -3,13 +3,25 @@
 import datetime
 import math
 import re
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
 
-from ..files.tables.clocks import DAY, HOUR, UNIT_SECONDS, as_length, clock_seconds, several_units_seconds
-from ..files.tables.dates import is_date
+from ..files.tables.clocks import (
+    DAY,
+    HOUR,
+    MONTH,
+    UNIT_SECONDS,
+    YEAR,
+    as_length,
+    clock_column_seconds,
+    clock_seconds,
+    several_units_seconds,
+)
+from ..files.tables.dates import is_date, month_number, zone_of
 from ..files.tables.numerals import is_number, split_unit, to_number
 from ..files.tables.records import Records
 from ..files.tables.sheet import Cell, words
@@ -21,6 +33,7 @@ from .options import Moment, PeriodLike
 # In a column's name, these words say what its plain numbers count.
 _TITLE_UNITS = {"seconds", "minutes", "mins", "hour", "hours", "hrs", "day", "days", "week", "weeks"}
 _TITLE_UNITS |= {"month", "months", "year", "years"}
+_CALENDAR_YEARS = (1900, 2100)
 
 
 class Written(Enum):
@@ -30,6 +43,7 @@ class Written(Enum):
     WITH_UNIT = "a length of time such as '3 hours'"
     CLOCK = "a time such as 7:30"
     DATE = "a date"
+    MONTH = "a month such as 2026-03"
 
 
 @dataclass(frozen=True)
@@ -45,17 +59,23 @@ class Period:
 class Timeline:
     """`values` has a row for each column: seconds, or the records' own unit if they are plain numbers.
 
-    `units` are those to which the records may have been rounded, the longest first.
+    `units` are those to which the records may have been rounded, the longest first. Dates are clock
+    times in one `zone`, which is so many seconds ahead of UTC.
     """
 
     values: Floats
     written: Written
     period: Period
     units: tuple[float, ...]
+    zone: float = 0.0
 
     @property
     def complaint(self) -> str:
         return f"is not {self.written.value}"
+
+    @property
+    def on_calendar(self) -> bool:
+        return self.written in (Written.DATE, Written.MONTH)
 
     def resolution(self, rows: Flags) -> float | None:
         """The unit of which these rows' times are all whole multiples, if there is one."""
@@ -68,25 +88,34 @@ class Timeline:
         nearly_whole = np.isclose(periods, periods.round(), rtol=1e-9, atol=1e-7)
         return np.where(nearly_whole, periods.round(), periods)
 
-    def moment(self, as_of: Moment) -> float:
-        """A time that the user gave, in the unit of `values`."""
-        dated = self.written is Written.DATE
+    def moment(self, given: Moment, name: str = "as_of") -> float:
+        """A time that the user gave as that option, in the unit of `values`."""
         try:
-            if dated:
-                moment = datetime.datetime.fromisoformat(str(as_of))
-                return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
-            value = float(str(as_of)) if self.written is Written.NUMBER else _seconds_in(str(as_of))
-        except (TypeError, ValueError):
+            value = self._parsed(str(given))
+        except ValueError:
             value = math.nan
         if math.isfinite(value):
             return value
-        example = "a date such as 2026-03-31" if dated else f"{self.written.value}, as the records do"
-        raise InputError(f"{as_of!r:.60} will not do. Give {example}.", option("as_of"))
+        like_the_records = f"{self.written.value}, as the records do"
+        example = "a date such as 2026-03-31" if self.written is Written.DATE else like_the_records
+        raise InputError(f"{given!r:.60} will not do. Give {example}.", option(name))
+
+    def _parsed(self, text: str) -> float:
+        if self.written is Written.DATE:
+            moment = datetime.datetime.fromisoformat(text)
+            if moment.tzinfo:
+                return moment.timestamp() + self.zone
+            return moment.replace(tzinfo=datetime.UTC).timestamp()
+        if self.written is Written.MONTH:
+            return MONTH * month_number(re.sub(r"(?<=\d{4}-\d\d)-\d\d$", "", text))
+        return float(text) if self.written is Written.NUMBER else _seconds_in(text)
 
     def show(self, moment: float) -> str:
         if self.written is Written.DATE:
             return str(np.datetime64(round(moment), "s")).replace("T", " ").removesuffix(" 00:00:00")
-        return f"{moment:g}" if self.written is Written.NUMBER else f"{moment / HOUR:g} hours"
+        if self.written is Written.MONTH:
+            return str(np.datetime64(round(moment / MONTH), "M"))
+        return f"{moment:.10g}" if self.written is Written.NUMBER else f"{moment / HOUR:g} hours"
 
 
 def is_clock(cell: Cell) -> bool:
@@ -99,19 +128,86 @@ def holds_dates(records: Records, name: str) -> bool:
 
 
 def read_moments(records: Records, names: list[str], period: PeriodLike) -> Timeline:
-    """Points in time: dates, times of day, or readings of an hour meter or a counter."""
+    """Points in time: dates, months, years, times of day, or readings of an hour meter or a counter."""
     if holds_dates(records, names[0]):
-        return dated_timeline(records, records.dates(*names), period)
+        return dated_timeline(records, [[name] for name in names], period)
+    if _holds_months(records, names[0]):
+        records.note("months")
+        months = np.array([records.each(name, month_number) for name in names])
+        model_period = _period_with_unit("1mo" if period is None else period, records, "months")
+        return Timeline(months * MONTH, Written.MONTH, model_period, (MONTH,))
+    first, last = _CALENDAR_YEARS
+    if _parse_period(period)[1] and records.mostly(names[0], lambda cell: first <= to_number(cell) <= last):
+        return read_lengths(records, names, period, YEAR)
     return read_lengths(records, names, period)
 
 
-def dated_timeline(records: Records, moments: Floats, period: PeriodLike) -> Timeline:
+def _holds_months(records: Records, name: str) -> bool:
+    """A meter may read 202307 now and then, but not every time."""
+
+    def is_month(cell: Cell) -> bool:
+        return not math.isnan(month_number(cell))
+
+    if not records.mostly(name, is_month):
+        return False
+    return not records.which(name, lambda cell: is_number(cell) and not is_month(cell))[records.used].any()
+
+
+def dated_timeline(records: Records, columns: Sequence[Sequence[str]], period: PeriodLike) -> Timeline:
+    """Each of `columns` names one of dates, and perhaps one of times of day to go with it."""
+    zones = np.nan_to_num([_zones(records, names[0]) for names in columns])
+    local = records.dates(*(names[0] for names in columns)) + zones
+    for row, names in enumerate(columns):
+        if len(names) == 2:
+            own_zones = _zones(records, names[1])
+            clocks = records.each(names[1], clock_column_seconds) + np.nan_to_num(own_zones)
+            local[row] = np.floor(local[row] / DAY) * DAY + clocks
+            zones[row] = np.where(np.isnan(own_zones), zones[row], own_zones)
+    _reject_the_far_future(records, [names[0] for names in columns], local)
+    known = records.used & np.isfinite(local)
+    zone = float(zones.flat[np.where(known, local, -np.inf).argmax()])
+    # Whole days stay whole, though summer time makes one of them an hour shorter.
+    moments = local - zones + zone if (local[known] % DAY).any() else local
     model_period = _period_with_unit("1d" if period is None else period, records, "dates")
-    return Timeline(moments, Written.DATE, model_period, (DAY, HOUR))
+    return Timeline(moments, Written.DATE, model_period, (DAY, HOUR), zone)
 
 
-def read_lengths(records: Records, names: list[str], period: PeriodLike) -> Timeline:
-    """Numbers in any unit, lengths with a unit such as '3 hours', or hours and minutes such as 7:30."""
+def _zones(records: Records, name: str) -> Floats:
+    if records.mostly(name, lambda cell: math.isnan(zone_of(cell))):
+        return np.full(records.rows.size, np.nan)
+    return records.each(name, zone_of)
+
+
+def _reject_the_far_future(records: Records, names: list[str], moments: Floats) -> None:
+    """A date that is over a year after today, and after all the others too, stands for "not yet"."""
+    future = records.used & (moments > time.time() + YEAR)
+    others = moments[records.used & ~future & np.isfinite(moments)]
+    if future.any() and others.size and moments[future].min() > others.max() + YEAR:
+        fix = f"Correct the row, or name the value with {option('missing')} if it means 'not yet'"
+        for name, rows in zip(names, future, strict=True):
+            records.reject(rows, name, "is far in the future", fix, may_be_long=True)
+
+
+def latest_not_chosen(records: Records, name: str, times: Timeline) -> float:
+    """The latest time in the rows that the conditions left out, if it can be read."""
+    if records.chosen.all() or (not times.on_calendar and times.written is not Written.NUMBER):
+        return -math.inf
+    others = records.not_chosen()
+    try:
+        theirs = read_moments(others, [name], times.period.label if times.on_calendar else None)
+    except InputError:
+        return -math.inf
+    readable = others.used & np.isfinite(theirs.values[0]) & (theirs.written is times.written)
+    return float(theirs.values[0, readable].max(initial=-math.inf))
+
+
+def read_lengths(
+    records: Records, names: list[str], period: PeriodLike, unit: float | None = None
+) -> Timeline:
+    """Numbers in any unit, lengths with a unit such as '3 hours', or hours and minutes such as 7:30.
+
+    Plain numbers count the `unit`, in seconds, unless the column's name gives another.
+    """
     if records.mostly(names[0], is_clock):
         model_period = _period_with_unit(period, records, "hours and minutes")
         records.note("clock times")
@@ -120,7 +216,8 @@ def read_lengths(records: Records, names: list[str], period: PeriodLike) -> Time
     if records.mostly(names[0], lambda cell: not math.isnan(_unit_of(cell))):
         return _read_with_units(records, names, period)
     length, period_unit = _parse_period(period)
-    unit = _unit_in_title(records.title(names[0]))
+    own_units = [unit_in_title(records.title(name)) for name in names]
+    unit = own_units[0] or unit
     if period_unit and unit:
         length *= period_unit / unit
     elif period_unit:
@@ -133,9 +230,10 @@ def read_lengths(records: Records, names: list[str], period: PeriodLike) -> Time
         )
     label = f"{length:g} in the records' unit"
     if unit:
-        label += f", which is {as_length(length * unit)} by the column's name"
+        label += f", which is {as_length(length * unit)}" + (" by the column's name" if own_units[0] else "")
     model_period = Period(length, label, unit and length * unit)
-    return Timeline(read_quantities(records, names), Written.NUMBER, model_period, (1.0,))
+    scales = np.array([[own / unit if own and unit else 1.0] for own in own_units])
+    return Timeline(read_quantities(records, names) * scales, Written.NUMBER, model_period, (1.0,))
 
 
 def _read_with_units(records: Records, names: list[str], period: PeriodLike) -> Timeline:
@@ -167,7 +265,7 @@ def _seconds_in(text: str) -> float:
     return to_number(number) * UNIT_SECONDS[unit] if unit in UNIT_SECONDS else clock_seconds(text)
 
 
-def _unit_in_title(title: str) -> float | None:
+def unit_in_title(title: str) -> float | None:
     """The seconds in the unit that a name such as 'Repair hours' or 'Lead time (d)' gives."""
     in_brackets = re.findall(r"[(\[](\w+)[)\]]", title.lower())
     named = [word for word in words(title) if word in _TITLE_UNITS] + in_brackets

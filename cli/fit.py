@@ -64,7 +64,13 @@ _add_fit(
     _WEAR,
     "fit wear rounds.csv --states good,worn,failed --new-life",
 )
-_add_fit("life", LifeOptions, "Fit a life law to a log of failures and planned replacements.", _LIFE)
+_add_fit(
+    "life",
+    LifeOptions,
+    "Fit a life law to a log of events, or to a table with one row a life.",
+    _LIFE,
+    "fit life pumps.xlsx --age hours --event status --failure F",
+)
 
 
 @app.command(epilog=options.examples(_EXAMPLE))

@@ -4,6 +4,7 @@ Braces take a finding's facts. Backticks hold an option, with or without a value
 caller would type it.
 """
 
+import shlex
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,6 +17,16 @@ _READING = {
     "above', fill it in.",
     "near miss": "The {column} is spelt a little differently in {rows}, as {value!r:.60}, which the fit "
     "leaves out. To keep them, write {column}~{wanted}.",
+    "months": "Times such as 07.2023 or 202307 were read as months.",
+    "errors unseen": "Column {column!r:.40} is empty in {rows}, which was taken to mean 'not over yet'. In "
+    "this kind of workbook, a cell with an error looks empty too. Save it as XLSX to have them told apart.",
+    "long ones dropped": "What was left out as invalid ({rows}) may be just what lasted longest, or still "
+    "lasts. That would make the fit too short, so mend these rows if you can.",
+    "filter moves the end": "The rows that were chosen end at {end}, but the records go on to {latest}. What "
+    "had not ended was followed only to the first. If it was watched as long as the rest, add `as_of "
+    "{latest}`.",
+    "unread counts": "Column {column!r:.40} looks like counts, but each row was taken for one. If it says "
+    "how many a row stands for, add `count {column}`.",
     "placeholder": "The value {value:g} in {rows} is far from all others, which run from {least:g} to "
     "{most:g}. If it means 'not recorded', add `missing {value:g}`.",
     "many invalid": "{dropped:,} of {total:,} records were invalid and left out. If they are unlike the "
@@ -26,8 +37,13 @@ _JOBS = {
     "swapped times": "In {rows}, the end is before the start, and was taken to be on the next day. That "
     "makes up to {hours:.3g} hours. Check that the two times are not swapped or mistyped.",
     "total row": "The last duration is the sum of the others. If it is a total, delete its row.",
-    "open at latest time": "Jobs with no end were taken to be open at {time}, the latest time in these "
-    "records. Name another with `as_of`.",
+    "open at latest time": "What has no end was taken to be still going on at {time}, the latest time in "
+    "these records. Name another with `as_of`.",
+    "ended later": "The end in {rows} is after the time of `as_of`, so it was taken to be still to come.",
+    "opposite flag": "By column {column!r:.40}, {open:,} rows have not ended, but its name or its values "
+    "suggest the opposite. Was `{other} {column}` meant? For a machine's lives, use the fit of a life.",
+    "unread status": "Column {column!r:.40} may say which rows have not ended, but all were taken to be "
+    "finished. If so, add `censored {column}` or `finished {column}`.",
     "old open jobs": "There is no end in {rows}. Such jobs were taken to be open, though far older than "
     "every finished one. If they are in fact done, fill in their ends.",
     "mixed urgency": "Column {column!r:.40} calls some of these rows {word!r}, and they were fitted with the "
@@ -44,9 +60,25 @@ _LIVES = {
     "events at one time": "Counted as one with another event of that unit at that time: {rows}.",
     "time before first event": "The time before each unit's first event ({rows}) was left out, since the "
     "start of that life is not known.",
-    "silent units": "The lives that begin at {rows} would still be running after up to {longest:,.4g} "
-    "periods, far longer than any other. If those units were retired, or have their own meters, add a row "
-    "for when each was last seen, and use `running`.",
+    "first lives dropped": "The first life of {count:,} units was left out, since its start is not known. If "
+    "time counts from when each unit was new, add `from_new true`. If each row is a life of its own, name "
+    "its `age`.",
+    "silent units": "No event is logged for {units} in up to {longest:,.4g} periods at the end, far longer "
+    "than any other life. They were taken to be running all that time. Check how the names are spelt. If "
+    "units were retired, or have their own meters, add `until last-row`; or better, add a row for when each "
+    "was last seen, and name that event with `running`.",
+    "log begins late": "No life ends before {time}, though some began long before ({rows}). If earlier "
+    "failures were not logged, say when the log begins, as in `since {time}`.",
+    "before the log": "The lives that begin at {rows} were left out: they began before the time of `since`.",
+    "lives beside lost rows": "The lives on both sides of {rows} were left out too. They were found by the "
+    "order of the rows, so the fit is too long if sorting has moved those rows.",
+    "opposite failure": "Rows with {value!r:.40} in column {column!r:.40} were taken as the failures, but "
+    "that sounds like a life that has not failed. Check `failure`.",
+    "unread event": "Column {column!r:.40} may say which lives failed, but all that ended were taken to have "
+    "failed. If so, add `event {column}`, and name its `failure`.",
+    "all failed": "There is no column of events, so every life that ended was taken to have failed.",
+    "between ages": "The records' own average takes each failure to lie midway between its two ages.",
+    "entry in days": "Plain numbers in column {column!r:.40} were read as ages in days.",
     "too many ages": "A scenario will refuse the {law} law as it stands: {problem}",
 }
 _TOO_LONG = (
@@ -55,8 +87,8 @@ _TOO_LONG = (
 )
 _FAR_APART = "The fitted mean, {mean:,.4g} periods, is far from the {seen:,.4g} of the {nouns.ended}."
 _LAWS = {
-    "rounded": "The times are rounded, so each length was fitted as an interval: k periods means more than "
-    "k - {width:.4g} and at most k.",
+    "rounded": "The times are rounded, so each length was fitted as an interval: k periods means more than k "
+    "- {width:.4g} and at most k.",
     "zeros": "{count:,} of the durations are 0. They were fitted as shorter than the records can show: at "
     "most {shortest:.4g} periods.",
     "all within a day": "All the {nouns.ended} took under a day, which is at most one period.",
@@ -71,7 +103,14 @@ _LAWS = {
     "table.",
     "one far record": "One of the {nouns.ended} took {longest:,.4g} periods, longer than all the others "
     "together. Check that it is no slip.",
-    "few records": "{count} {nouns.ended} are too few to tell the laws apart with confidence.",
+    "heaped": "{share:.0%} of the lengths are whole periods, but a few odd ones make them all count as "
+    "exact. The fitted mean then comes out above the records' {seen:.3g} periods. Use their own table, or "
+    "round the odd ones up to whole periods.",
+    "none seen young": "No life was watched before {age:,.4g} periods. The fit takes younger ages from the "
+    "law alone, and the records' own table is of the lives that get so far.",
+    "own curve breaks": "All the lives that were watched at {age:,.4g} periods failed then, so the records' "
+    "own curve and table end there. The fitted laws use the later lives too.",
+    "few records": "{count:,} {nouns.ended} are too few to tell the laws apart with confidence.",
     "own table short": "An estimated {percent:.2g}% of {nouns.every} outlast all the {nouns.ended}, so the "
     "records' own table is too short.",
 }
@@ -127,4 +166,6 @@ def sentence(name: str, facts: Mapping[str, Any]) -> str:
 
 def _spelt(setting: str) -> str:
     name, _, value = setting.partition(" ")
+    if " " in value and option(name).startswith("--"):
+        value = shlex.quote(value)
     return option(name, True if value == "true" else value or None)

@@ -6,16 +6,20 @@ from ...files.tables.clocks import DAY, HOUR, clock_column_seconds
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats
 from ...model.errors import InputError, option
-from ..options import PeriodLike
+from ..options import Columns, PeriodLike
 from ..timeline import Timeline, Written, dated_timeline, holds_dates, is_clock, read_moments
 
 # A job from 09:40 to 09:30 may be a slip. Past this length, swapping its ends would give a shorter job.
 _LONG_NIGHT = 12 * HOUR
 
 
-def possible_columns(given: str) -> list[str]:
+def joined(columns: Columns) -> str:
+    return ",".join(map(str, columns)) if isinstance(columns, list | tuple) else str(columns)
+
+
+def possible_columns(*given: str) -> list[str]:
     """The columns that 'Date,From' may name: one with a comma in its name, or two."""
-    return list(dict.fromkeys([given, *(part.strip() for part in given.split(","))]))
+    return list(dict.fromkeys(part.strip() for each in given for part in [each, *each.split(",")]))
 
 
 def columns_in(records: Records, given: str) -> list[str]:
@@ -43,7 +47,7 @@ def read_ends(
         times = read_moments(records, [*start, *end], period)
         end_has_no_date = times.written is Written.CLOCK and are_times_of_day(times.values[:, records.used])
     else:
-        times = dated_timeline(records, records.dates(start[0], end[0]), period)
+        times = dated_timeline(records, [start, end], period)
         end_has_no_date = start[0] == end[0]
     fix = f"Correct the row, or name the value with {option('missing')} if it means 'not recorded'"
     for columns, moments, is_needed in zip([start, end], times.values, needed, strict=True):
@@ -52,11 +56,13 @@ def read_ends(
                 "these are not dates. To join two columns, name the date first and the time of day next."
             )
             raise InputError(problem, f"column '{columns[0]}'", records.source)
-        records.reject(np.isnan(moments) & is_needed, columns[0], times.complaint, fix)
-        if len(columns) == 2:
-            clocks = records.each(columns[1], clock_column_seconds)
-            records.reject(np.isnan(clocks) & is_needed, columns[1], "is not a time of day", fix)
-            moments[:] = np.floor(moments / DAY) * DAY + clocks
+        unread = np.isnan(moments) & is_needed
+        # An end that cannot be read may be a way to say that there is none yet.
+        is_end = columns is end
+        if len(columns) == 2 and unread.any():
+            no_clock = np.isnan(records.each(columns[1], clock_column_seconds)) & ~records.blank(columns[0])
+            records.reject(unread & no_clock, columns[1], "is not a time of day", fix, may_be_long=is_end)
+        records.reject(unread, columns[0], times.complaint, fix, may_be_long=is_end)
     if end_has_no_date:
         _carry_past_midnight(records, *times.values)
     return times

@@ -8,11 +8,13 @@ from ...files.tables.sheet import folded, shown
 from ...model.errors import InputError, option
 from ...model.result import Finding, finding
 from ..cells import open_records
-from ..options import Columns, DurationOptions, taking
-from .ends import possible_columns
-from .jobs import jobs_from_column, jobs_from_ends, read_status
+from ..options import DurationOptions, taking
+from .ends import joined, possible_columns
+from .flags import named, read_counts, read_status, warn_of_unread_flag
+from .jobs import lengths_from_ends, read_column
 from .ranking import Nouns, fit_lengths
 from .result import LawFit
+from .spans import Lengths
 
 _JOBS = Nouns("jobs", "finished jobs", "open jobs")
 _URGENT = {"urgent", "urgent order", "emergency", "emergency order", "rush", "express", "expedited"}
@@ -52,26 +54,26 @@ def fit_durations(options: DurationOptions) -> DurationFit:
     (7, 'geometric', 2.38)
     """
     _check_choices(options)
-    censored = None if options.censored is None else str(options.censored)
-    status_columns = [censored] if censored else []
+    beside = named(options.censored, options.finished, options.count)
     if options.start is None:
         column = str(options.column or ONLY_COLUMN)
-        records = open_records(options, [column, *status_columns])
-        jobs = jobs_from_column(records, column, read_status(records, censored), options)
+        records = open_records(options, [column, *beside])
+        status = read_status(records, options.censored, options.finished)
+        times = read_column(records, column, options)
+        jobs = Lengths(times, times.values[0], status.open)
+        if not named(options.censored, options.finished):
+            warn_of_unread_flag(records, "unread status")
     else:
-        start = _joined(options.start)
-        end = _joined(options.end)
-        records = open_records(options, status_columns, [*possible_columns(start), *possible_columns(end)])
-        jobs = jobs_from_ends(records, start, end, read_status(records, censored), options)
+        start = joined(options.start)
+        end = joined(options.end)
+        records = open_records(options, beside, possible_columns(start, end))
+        status = read_status(records, options.censored, options.finished)
+        jobs = lengths_from_ends(records, start, end, status, options, options.blank_end)
+    jobs = replace(jobs, count=read_counts(records, options.count, of_lives=False))
     if urgency_note := _mixed_urgency(records):
         records.notes.append(urgency_note)
-    used = records.used
-    fit = fit_lengths(DurationFit, records, jobs.times, jobs.lengths[used], jobs.still_open[used], _JOBS)
+    fit = fit_lengths(DurationFit, records, jobs, records.used, _JOBS)
     return replace(fit, urgency_note=urgency_note)
-
-
-def _joined(columns: Columns) -> str:
-    return ",".join(map(str, columns)) if isinstance(columns, list | tuple) else str(columns)
 
 
 def _check_choices(options: DurationOptions) -> None:
@@ -84,19 +86,14 @@ def _check_choices(options: DurationOptions) -> None:
         raise InputError(
             f"{options.blank_end!r:.60} will not do. Write open or missing.", option("blank_end")
         )
-    if options.start is None and (options.as_of is not None or options.blank_end is not None):
-        raise InputError(
-            f"this applies only to jobs with no end. Use it with {both_ends}.",
-            option("blank_end" if options.as_of is None else "as_of"),
-        )
+    if len(named(options.censored, options.finished)) == 2:
+        raise InputError(f"{option('censored')} and {option('finished')} say the same. Give one of them.")
+    options.refuse_those_of_no_use(f"this applies only to jobs with no end. Use it with {both_ends}.")
 
 
 def _mixed_urgency(records: Records) -> Finding | None:
-    """Only the first rows are looked at, since the other columns are not read in full."""
-    used = set(records.rows[records.used].tolist())
-    rows = [cells for number, cells in records.header.sheet.head if number in used]
-    for place, title in enumerate(records.header.titles):
-        urgent = [row[place] for row in rows if place < len(row) and folded(row[place]) in _URGENT]
-        if 0 < len(urgent) < len(rows):
-            return finding("mixed urgency", column=shown(title), word=shown(urgent[0]))
+    for title, cells in records.glimpse().items():
+        urgent = [cell for cell in cells if folded(cell) in _URGENT]
+        if 0 < len(urgent) < len(cells):
+            return finding("mixed urgency", column=title, word=shown(urgent[0]))
     return None

@@ -1,85 +1,32 @@
 """From work orders to jobs: how long each took, or how long it has been open."""
 
 import math
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Sequence
 
 import numpy as np
 
-from ...files.tables.numerals import label_key
 from ...files.tables.records import Records
-from ...files.tables.sheet import Cell, words
+from ...files.tables.sheet import shown
 from ...model.arrays import Flags, Floats
 from ...model.errors import InputError, option
 from ..cells import but_zero, erase_missing, leave_out_missing, values_in, warn_of_placeholder
-from ..options import DurationOptions
-from ..timeline import Timeline, Written, holds_dates, read_lengths
+from ..options import DurationOptions, FitOptions, LifeOptions
+from ..timeline import Timeline, Written, holds_dates, latest_not_chosen, read_lengths
 from .ends import are_times_of_day, columns_in, read_ends
+from .flags import Status
+from .spans import Lengths
 
 # Jobs that are older than every finished one decide the fit if they add this share to all the time spent,
 # since they raise an exponential law's mean by as much.
 _DECISIVE_SHARE = 0.5
 _NOTICEABLE_SHARE = 0.1
 # A job is implausibly old if one so old would be found in fewer than this share of such files.
-_RARE = 0.01
+RARE = 0.01
 _FEWEST_TO_SUM = 6
 
-_YES = {"1", "yes", "y", "true", "t", "x"}
-_NO = {"0", "no", "n", "false", "f"}
-# CRTD, REL, TECO and CLSD are SAP's; WAPPR, APPR, WMATL, INPRG and COMP are Maximo's.
-_OPEN_WORDS = {"open", "censored", "pending", "waiting", "ongoing", "progress", "hold", "outstanding"}
-_OPEN_WORDS |= {"crtd", "rel", "wappr", "appr", "wmatl", "inprg"}
-_CLOSED_WORDS = {"closed", "close", "done", "complete", "completed", "finished", "delivered", "received"}
-_CLOSED_WORDS |= {"teco", "clsd", "comp"}
-# With one of these, "closed" does not mean that the job was done.
-_QUALIFIERS = {"not", "no", "partly", "partial", "partially", "incomplete", "cancelled", "canceled"}
 
-
-class _Says(IntEnum):
-    NOTHING = 0
-    OPEN = 1
-    CLOSED = 2
-    UNCLEAR = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Status:
-    """The rows that are said to be open, and those said to be closed. A row may be neither."""
-
-    open: Flags
-    closed: Flags
-
-
-@dataclass(frozen=True, eq=False)
-class Jobs:
-    """For each row of the records, a length in the unit of `times`. An open job has lasted that long."""
-
-    times: Timeline
-    lengths: Floats
-    still_open: Flags
-
-
-def read_status(records: Records, column: str | None) -> Status:
-    if not column:
-        return Status(np.zeros_like(records.used), np.zeros_like(records.used))
-    says = records.each(column, _meaning)
-    says[records.blank(column)] = _Says.NOTHING
-    fix = "Write yes or open for a job that is still open, and no or closed for a finished one"
-    records.reject(says == _Says.UNCLEAR, column, "is neither yes nor no", fix)
-    return Status(says == _Says.OPEN, says == _Says.CLOSED)
-
-
-def _meaning(cell: Cell) -> _Says:
-    found = set(words(cell))
-    is_open = label_key(cell) in _YES or bool(found & _OPEN_WORDS)
-    is_closed = label_key(cell) in _NO or bool(found & _CLOSED_WORDS)
-    is_qualified = len(found) > 1 and bool(found & _QUALIFIERS)
-    if is_open == is_closed or is_qualified:
-        return _Says.UNCLEAR
-    return _Says.OPEN if is_open else _Says.CLOSED
-
-
-def jobs_from_column(records: Records, column: str, status: Status, options: DurationOptions) -> Jobs:
+def read_column(records: Records, column: str, options: FitOptions, beside: Sequence[str] = ()) -> Timeline:
+    """A column of lengths, and then any `beside` it that are written in the same way."""
     leave_out_missing(records, column, values_in(options.missing))
     if holds_dates(records, column):
         raise InputError(
@@ -88,20 +35,37 @@ def jobs_from_column(records: Records, column: str, status: Status, options: Dur
             f"column '{column}'",
             records.source,
         )
-    times = read_lengths(records, [column], options.period)
+    times = read_lengths(records, [column, *beside], options.period)
     lengths = times.values[0]
-    fix = f"Correct the row, or name the value with {option('missing')} if it means 'not recorded'"
-    records.reject(np.isnan(lengths), column, times.complaint, fix)
-    records.reject(lengths < 0, column, "is negative, which no duration can be", fix)
+    reject_bad_lengths(records, column, lengths, times)
     warn_of_placeholder(records, np.where(lengths > 0, lengths, np.nan))
     kept = lengths[records.used]
     last_is_sum = kept[-1] > 0 and np.isclose(kept[-1], kept[:-1].sum(), rtol=1e-9, atol=0)
     if last_is_sum and kept.size >= _FEWEST_TO_SUM:
         records.warn("total row")
-    return Jobs(times, lengths, status.open)
+    return times
 
 
-def jobs_from_ends(records: Records, start: str, end: str, status: Status, options: DurationOptions) -> Jobs:
+def reject_bad_lengths(records: Records, column: str, lengths: Floats, times: Timeline) -> None:
+    fix = f"Correct the row, or name the value with {option('missing')} if it means 'not recorded'"
+    if np.isnan(lengths[records.used]).any():
+        # Such as ">500" or "2 days" among plain numbers.
+        other_notation = np.isnan(lengths) & records.which(
+            column, lambda cell: any(map(str.isdigit, shown(cell)))
+        )
+        records.reject(other_notation, column, times.complaint, "Write it like the others", may_be_long=True)
+        records.reject(np.isnan(lengths), column, times.complaint, fix)
+    records.reject(lengths < 0, column, "is negative, which no duration can be", fix)
+
+
+def lengths_from_ends(
+    records: Records,
+    start: str,
+    end: str,
+    status: Status,
+    options: DurationOptions | LifeOptions,
+    blank_end: str | None,
+) -> Lengths:
     missing = values_in(options.missing)
     start_columns = columns_in(records, start)
     end_columns = columns_in(records, end)
@@ -111,30 +75,47 @@ def jobs_from_ends(records: Records, start: str, end: str, status: Status, optio
     for name in own_end_columns:
         erase_missing(records, name, missing)
     end_column = own_end_columns[0]
-    no_end = records.blank(end_column)
-    if options.blank_end == "missing":
+    no_end = records.unended(end_column)
+    if blank_end == "missing":
         records.leave_out(no_end & ~status.open, "no end was recorded")
 
     times = read_ends(records, start_columns, end_columns, no_end, options.period)
     began, ended = times.values
     records.reject(ended < began, end_column, "is before the start, so the duration is negative")
     _reject_ends_that_are_needed(records, end_column, no_end, status, times)
-    no_end &= records.used
-    if not no_end.any():
-        return Jobs(times, ended - began, status.open)
-
-    if options.as_of is None:
-        # The end of a job that is still open is only a plan.
-        known = np.r_[began[records.used], ended[records.used & ~status.open]]
-        now = float(np.nanmax(known))
-        records.note("open at latest time", time=times.show(now))
-    else:
+    if options.as_of is not None:
         now = times.moment(options.as_of)
-        records.reject(no_end & (began > now), start_columns[0], f"is after the time of {option('as_of')}")
-    jobs = Jobs(times, np.where(no_end, now, ended) - began, status.open | no_end)
-    if options.blank_end is None:
+        too_late = f"is after the time of {option('as_of')}"
+        records.reject(no_end & (began > now), start_columns[0], too_late, "Give a later one")
+        records.leave_out(began > now, f"the start {too_late}")
+        open_then = no_end | (ended > now)
+        if (open_then & ~no_end & records.used).any():
+            records.note(
+                "ended later", rows=records.row_list(np.flatnonzero(open_then & ~no_end & records.used))
+            )
+    else:
+        # The end of a job that is still open is only a plan.
+        now = float(np.nanmax(np.r_[began[records.used], ended[records.used & ~status.open]]))
+        open_then = no_end
+    jobs = Lengths(times, np.where(open_then, now, ended) - began, status.open | open_then)
+    no_end &= records.used
+    if options.as_of is None and no_end.any():
+        records.note("open at latest time", time=times.show(now))
+        warn_if_the_end_moved(
+            records, start_columns[0], times, now, no_end.sum(), jobs.length[records.used].sum()
+        )
+    if blank_end is None:
         _ask_about_old_jobs(records, jobs, in_doubt=no_end & ~status.open)
     return jobs
+
+
+def warn_if_the_end_moved(
+    records: Records, column: str, times: Timeline, end: float, unended: int, total_length: float
+) -> None:
+    """The conditions may have left out the last rows, though the `unended` ones were watched as long."""
+    latest = latest_not_chosen(records, column, times)
+    if unended * (latest - end) > _NOTICEABLE_SHARE * total_length:
+        records.warn("filter moves the end", end=times.show(end), latest=times.show(latest))
 
 
 def _reject_ends_that_are_needed(
@@ -148,24 +129,24 @@ def _reject_ends_that_are_needed(
         records.reject(no_end, column, "is no end", fix, problem)
 
 
-def implausibly_old(ages: Floats, ended: Floats, share: float = _DECISIVE_SHARE) -> Flags:
+def _implausibly_old(ages: Floats, ended: Floats, share: float = _DECISIVE_SHARE) -> Flags:
     """The ages that are far beyond all the lengths that have `ended`, if they add that `share` to them."""
     total = ended.sum()
     if ended.size < 2 or total == 0:
         return np.zeros(ages.size, dtype=bool)
     # If lengths are exponential, one more than the n seen exceeds x with chance (1 + x / total)^-n.
     log_chance = -ended.size * np.log1p(ages / total)
-    old = (ages > ended.max()) & (log_chance < math.log(_RARE / (ended.size + ages.size)))
+    old = (ages > ended.max()) & (log_chance < math.log(RARE / (ended.size + ages.size)))
     return np.asarray(old & (ages[old].sum() > share * total))
 
 
-def _ask_about_old_jobs(records: Records, jobs: Jobs, in_doubt: Flags) -> None:
-    periods = jobs.times.in_periods(jobs.lengths)
+def _ask_about_old_jobs(records: Records, jobs: Lengths, in_doubt: Flags) -> None:
+    periods = jobs.times.in_periods(jobs.length)
     # A job that shows as 0 may have taken almost the least that the records can show.
     shortest = (jobs.times.resolution(records.used) or 0) / jobs.times.period.length
-    finished = np.maximum(periods[records.used & ~jobs.still_open], shortest)
+    finished = np.maximum(periods[records.used & ~jobs.unended], shortest)
     suspects = np.flatnonzero(in_doubt & records.used)
-    old = suspects[implausibly_old(periods[suspects], finished)]
+    old = suspects[_implausibly_old(periods[suspects], finished)]
     if old.size:
         raise InputError(
             f"there is no end. If these jobs are open, they have lasted up to {periods[old].max():,.6g} "
@@ -177,6 +158,6 @@ def _ask_about_old_jobs(records: Records, jobs: Jobs, in_doubt: Flags) -> None:
             records.row_list(old),
             records.source,
         )
-    old = suspects[implausibly_old(periods[suspects], finished, _NOTICEABLE_SHARE)]
+    old = suspects[_implausibly_old(periods[suspects], finished, _NOTICEABLE_SHARE)]
     if old.size:
         records.warn("old open jobs", rows=records.row_list(old))

@@ -1,7 +1,7 @@
 """Fitting every family, choosing the best, and noting what should make a reader doubt it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -16,7 +16,7 @@ from ..result import FAR_APART, Seen
 from ..timeline import Timeline, Written
 from .families import FAMILIES, FittedLaw, fit_family, largest_gap
 from .result import CLEAR_LEAD, LawFit
-from .spans import Spans, as_spans, empirical_law, survival_steps
+from .spans import Lengths, Spans, as_spans
 
 _Fit = TypeVar("_Fit", bound=LawFit)
 
@@ -25,6 +25,9 @@ _KOLMOGOROV_LIMIT = float(special.kolmogi(0.05))  # Times 1 / sqrt(n), a gap tha
 _FEW = 20
 # Among this many exponential lengths, one makes up half of the sum with a chance of 2%, and less among more.
 _ENOUGH_TO_SHARE = 10
+# Of lengths that are known to within this much of a period, chance makes under a third whole.
+_NARROW = 0.3
+_NOTICEABLE_EXCESS = 0.1  # of the mean
 
 
 @dataclass(frozen=True)
@@ -36,26 +39,33 @@ class Nouns:
     unended: str
 
 
-def fit_lengths(
-    kind: type[_Fit], records: Records, times: Timeline, lengths: Floats, censored: Flags, nouns: Nouns
-) -> _Fit:
-    """`lengths` are in the unit of `times`. A `censored` one is known only to be longer."""
-    periods = times.in_periods(lengths)
-    ended = periods[~censored]
+def fit_lengths(kind: type[_Fit], records: Records, lengths: Lengths, kept: Flags, nouns: Nouns) -> _Fit:
+    """Only the `kept` lengths count."""
+    times = lengths.times
+    kept = kept & (lengths.count > 0)
+    unended = lengths.unended[kept]
+    count = np.broadcast_to(lengths.count, kept.shape)[kept]
+    periods, entry, lower = (
+        times.in_periods(np.broadcast_to(each, kept.shape)[kept])
+        for each in (lengths.length, lengths.entry, lengths.lower)
+    )
     resolution = times.resolution(records.used)
     if resolution is not None:
         resolution /= times.period.length
-    _refuse_too_little(ended, resolution, times, nouns, records.source)
-    spans = as_spans(records, periods, censored, resolution)
+    ended = np.where(np.isnan(lower), periods, (lower + periods) / 2)[~unended]
+    seen = Seen.of(ended, count[~unended])
+    _refuse_too_little(seen, resolution, times, nouns, records.source)
+    seen = replace(seen, longest=float(periods[~unended].max()))
+    spans = as_spans(records, periods, unended, count, entry, lower, resolution)
     fits = sorted((fit_family(family, spans) for family in FAMILIES), key=lambda fit: fit.aic)
     empirical = _own_table(spans, fits, times, records.source)
-    seen = Seen.of(ended)
-    if spans.finished.sum() == 1:
+    if spans.step_times.size == 1:
         best = _one_length(records, empirical, all_zero=not ended.any(), nouns=nouns)
     else:
         best = _best_usable(records, fits, empirical, spans, nouns)
-    _warn_if_far_apart(records, best, spans, seen, nouns)
-    _note_thin_records(records, spans, ended, nouns)
+    _warn_if_far_apart(records, best, spans, seen, nouns, kind.often_unended)
+    _warn_if_heaped(records, spans, seen)
+    _note_thin_records(records, spans, ended, seen, nouns)
     warn_of_dropped_rows(records)
     return kind(
         best=best,
@@ -71,16 +81,16 @@ def fit_lengths(
 
 
 def _refuse_too_little(
-    ended: Floats, resolution: float | None, times: Timeline, nouns: Nouns, source: str
+    seen: Seen, resolution: float | None, times: Timeline, nouns: Nouns, source: str
 ) -> None:
     all_within_a_day = times.written is Written.DATE and resolution is not None
-    if ended.size < 2 or not (ended.any() or all_within_a_day):
+    if seen.count < 2 or not (seen.longest or all_within_a_day):
         raise InputError(
-            f"a fit needs 2 {nouns.ended} or more, not all of length 0, and there are {ended.size}. "
+            f"a fit needs 2 {nouns.ended} or more, not all of length 0, and there are {seen.count}. "
             "Add records, or write the law by hand.",
             source=source,
         )
-    if not ended.any() and resolution and resolution > 1:
+    if not seen.longest and resolution and resolution > 1:
         raise InputError(
             f"all the {nouns.ended} ended when they began, as far as the dates show, and that cannot be cut "
             f"into periods of {times.period.label}. Add the times of day, as in "
@@ -98,7 +108,7 @@ def _own_table(spans: Spans, fits: list[FittedLaw], times: Timeline, source: str
     if not any(fit.usable for fit in fits):
         raise too_long
     try:
-        return empirical_law(spans)
+        return spans.own_table()
     except InputError as error:
         raise too_long from error
 
@@ -122,12 +132,15 @@ def _best_usable(
             return empirical
         records.warn("second best law", leader=leader, taken=best.family)
     gap = largest_gap(best, spans)
-    if gap > _KOLMOGOROV_LIMIT / math.sqrt(spans.count[spans.finished].sum()):
+    limit_holds = not spans.overlap and not spans.entry.any()
+    if limit_holds and gap > _KOLMOGOROV_LIMIT / math.sqrt(spans.count[spans.finished].sum()):
         records.note("poor fit", gap=gap, nouns=nouns)
     return best.law
 
 
-def _warn_if_far_apart(records: Records, best: Law, spans: Spans, seen: Seen, nouns: Nouns) -> None:
+def _warn_if_far_apart(
+    records: Records, best: Law, spans: Spans, seen: Seen, nouns: Nouns, often_unended: bool
+) -> None:
     # Rounded records leave their own mean anywhere between these two.
     weights = spans.count[spans.finished]
     least = np.average(np.maximum(np.ceil(spans.low[spans.finished]), 1), weights=weights)
@@ -136,14 +149,28 @@ def _warn_if_far_apart(records: Records, best: Law, spans: Spans, seen: Seen, no
         return
     rests_on_unended = best.mean_periods > most and not spans.finished.all()
     name = "rests on unended" if rests_on_unended else "far from records"
-    records.warn(name, mean=best.mean_periods, seen=seen.mean_periods, nouns=nouns)
+    is_usual = often_unended and rests_on_unended and best.mean_periods <= spans.last_seen.max()
+    remark = records.note if is_usual else records.warn
+    remark(name, mean=best.mean_periods, seen=seen.mean_periods, nouns=nouns)
 
 
-def _note_thin_records(records: Records, spans: Spans, ended: Floats, nouns: Nouns) -> None:
-    if ended.size >= _ENOUGH_TO_SHARE and ended.max() > ended.sum() / 2 and np.median(ended) > 0:
+def _warn_if_heaped(records: Records, spans: Spans, seen: Seen) -> None:
+    """A law puts half of the lengths that are heaped on whole periods just past them, where they round up."""
+    heaped = (spans.high == spans.high.round()) & (spans.high - spans.low < _NARROW)
+    share = spans.count[heaped].sum() / seen.count
+    if seen.count >= _FEW and share > 0.5 and share / 2 > _NOTICEABLE_EXCESS * (seen.mean_periods or 1):
+        records.warn("heaped", share=share, seen=seen.mean_periods)
+
+
+def _note_thin_records(records: Records, spans: Spans, ended: Floats, seen: Seen, nouns: Nouns) -> None:
+    total = seen.count * (seen.mean or 0)
+    if seen.count >= _ENOUGH_TO_SHARE and ended.max() > total / 2 and np.median(ended) > 0:
         records.warn("one far record", longest=ended.max(), nouns=nouns)
-    if ended.size < _FEW:
-        records.note("few records", count=ended.size, nouns=nouns)
-    _, longer = survival_steps(spans)
-    if longer[-1] > 0:
-        records.note("own table short", percent=100 * longer[-1], nouns=nouns)
+    if seen.count < _FEW:
+        records.note("few records", count=seen.count, nouns=nouns)
+    if spans.longer[-1] > 0:
+        records.note("own table short", percent=100 * spans.longer[-1], nouns=nouns)
+    if spans.entry.min() > 0:
+        records.note("none seen young", age=spans.entry.min())
+    if not spans.longer[:-1].all():
+        records.note("own curve breaks", age=spans.step_times[spans.longer.argmin()])

@@ -1,14 +1,14 @@
 """Laws fitted to lengths of time, some of which had not ended."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ...model.laws import Discrete, Law
 from ..result import RecordsFit
 from .families import FAMILIES, FittedLaw, fit_family, largest_gap
-from .spans import Spans, empirical_law
+from .spans import Spans
 
 # A law whose AIC is this far above the least has "considerably less support"
 # (Burnham and Anderson, Model Selection and Multimodel Inference, 2002).
@@ -18,6 +18,9 @@ CLEAR_LEAD = 4.0
 @dataclass(frozen=True, eq=False, repr=False)
 class LawFit(RecordsFit):
     """What `DurationFit` and `LifeFit` share."""
+
+    # Whether it is no surprise that most have not ended, and that the mean is then above that of the rest.
+    often_unended: ClassVar[bool] = False
 
     best: Law
     empirical: Discrete
@@ -42,7 +45,7 @@ class LawFit(RecordsFit):
     @property
     def conclusive(self) -> bool:
         """False if every law that the records support is too long for a scenario. `best` then falls short."""
-        one_length = self.spans.finished.sum() == 1
+        one_length = self.spans.step_times.size == 1
         return bool(one_length) or any(fit.usable and not self.rules_out(fit.family) for fit in self.fits)
 
     def largest_gap(self, fit: FittedLaw) -> float:
@@ -64,7 +67,7 @@ class LawFit(RecordsFit):
             family = self.best.law
         if family in FAMILIES:
             return fit_family(family, spans).law
-        return empirical_law(spans) if family == "discrete" else self.best
+        return spans.own_table() if family == "discrete" else self.best
 
     def to_dict(self) -> dict[str, Any]:
         fits = [

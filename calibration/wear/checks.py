@@ -19,9 +19,15 @@ MAX_WORK = 50_000_000
 FEW_EXITS = 10
 
 
-def exits(counts: Floats | Ints) -> Floats:
+def exits(counts: Floats | Ints, adjacent: bool) -> Floats:
     """How often each working state was seen to be left."""
-    return np.asarray(np.triu(counts, 1).sum(axis=1)[:-1], dtype=float)
+    left = np.triu(counts, 1).sum(axis=1)
+    if (
+        adjacent
+    ):  # A unit left every state on its way. That tells of a state's pace only if some were found in it.
+        passed = np.cumsum(left - np.triu(counts, 1).sum(axis=0))
+        left = np.minimum(passed, np.maximum(left, counts.sum(axis=0)))
+    return np.asarray(left[:-1], dtype=float)
 
 
 def named_states(states: Sequence[int], names: Sequence[str]) -> str:
@@ -35,7 +41,13 @@ def thin_states_note(thin: Sequence[int], names: Sequence[str]) -> Finding:
 
 def refuse_what_cannot_be_fitted(chain: Chain, names: Sequence[str], source: str) -> None:
     moves = chain.moves
-    never_left = np.flatnonzero(exits(moves.counts) == 0).tolist()
+    never_left = np.flatnonzero(exits(moves.counts, chain.adjacent) == 0).tolist()
+    if never_left and exits(moves.counts, adjacent=True).all():
+        raise InputError(
+            f"no unit was seen to leave {named_states(never_left, names)}. If wear never skips a state, add "
+            f"{option('adjacent', True)}: the worse units then show how it goes on from there.",
+            source=source,
+        )
     if never_left:
         raise InputError(
             f"no unit was seen to leave {named_states(never_left, names)}, so the records cannot say how "

@@ -78,7 +78,7 @@ class WearFit(RecordsFit):
 
     @property
     def thin_states(self) -> list[int]:
-        return [int(state) for state in np.flatnonzero(exits(self.counts) < FEW_EXITS)]
+        return [int(state) for state in np.flatnonzero(exits(self.counts, self.chain.adjacent) < FEW_EXITS)]
 
     @property
     def state_names(self) -> tuple[str, ...] | None:

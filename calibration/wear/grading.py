@@ -100,6 +100,9 @@ def _by_number(records: Records, columns: list[str], values: Floats) -> Grades:
         records.reject(
             numbers != numbers.round(), column, "is not a whole number", f"{cut_them}; if not, correct it"
         )
+    for warning in records.warnings:
+        if warning.name == "placeholder":  # As a state, it would bring many that no unit was ever in.
+            raise InputError(warning, f"column '{columns[-1].strip()}'", records.source)
     lowest = int(values[:, records.used].min())
     highest = int(values[:, records.used].max())
     if not 1 <= highest - lowest <= MAX_WEAR_STATES:

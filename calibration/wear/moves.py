@@ -7,7 +7,7 @@ import numpy as np
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats, Ints
 from ...model.errors import InputError, option
-from ..cells import distinct_pairs
+from ..cells import distinct_rows
 from ..timeline import Timeline
 from .repairs import Lives
 
@@ -98,10 +98,10 @@ def as_moves(records: Records, lives: Lives, times: Timeline, states: int, adjac
 
 def _distinct_moves(records: Records, states: int, start: Ints, end: Ints, gap: Floats, owner: Ints) -> Moves:
     entry = (start * states + end).astype(float)  # The place in a flattened matrix.
-    entries, gaps, kind = distinct_pairs(entry, gap)
+    (entries, gaps), kind = distinct_rows(entry, gap)
     if entries.size > _MOST_DISTINCT_MOVES and (_three_digits(gap) != gap).any():
         records.note("gaps rounded")
-        entries, gaps, kind = distinct_pairs(entry, _three_digits(gap))
+        (entries, gaps), kind = distinct_rows(entry, _three_digits(gap))
     starts, ends = np.divmod(entries.astype(np.int64), states)
     _, owner = np.unique(owner, return_inverse=True)
     return Moves(states, starts, ends, gaps, np.bincount(kind).astype(float), kind, owner)

@@ -21,9 +21,6 @@ Fit: TypeAlias = WearFit | LifeFit | DurationFit
 
 _MAX_BYTES = 2**20
 
-# A column of durations has no use for these, so it is not given them from above the sections.
-_ONLY_WITH_ENDS = ("as_of", "blank_end")
-
 
 @dataclass(frozen=True)
 class RecordsSection:
@@ -98,12 +95,12 @@ def _fault_in(value: Any, option: Field[Any]) -> str:
 
 def _fit_section(name: str, shared: dict[str, Any], own: dict[str, Any], path: Path) -> Fit:
     section = SECTIONS[name]
-    taken = {"file", *options_of(section.options)}
-    has_ends = "start" in own or "start" in shared
-    if section.result is DurationFit and not has_ends:
-        taken.difference_update(_ONLY_WITH_ENDS)
-    options = {key: value for key, value in shared.items() if key in taken}
-    options |= _checked(options_of(section.options), own, f"{name}.", path)
+    own = _checked(options_of(section.options), own, f"{name}.", path)
+    # Ends that stand above the sections are those of work orders, and not of lives.
+    taken = {"file", *options_of(section.options)} - ({"start", "end"} if name == "life" else set())
+    inherited = {key: value for key, value in shared.items() if key in taken}
+    of_no_use = section.options.of_no_use(inherited | own)
+    options = {key: value for key, value in inherited.items() if key not in of_no_use} | own
     if "file" not in options:
         raise InputError("this key is missing. Name a CSV or XLSX file.", f"{name}.file", str(path))
     records = path.parent / options.pop("file").replace("\\", "/")

@@ -36,6 +36,8 @@ _WITHOUT_COLONS = re.compile(r"(\d\d)(\d\d)(\d\d)?")
 _DAYS_FIRST = re.compile(r"(\d{1,9}) days?,? (.+)")
 # A spreadsheet shows 27:30 as 03:30 on the first day of its calendar, and some show a time on day 0.
 _FIRST_DAYS = re.compile(r"(?:1899-12-3[01]|1900-01-(\d\d))(?:[ t](.+))?")
+_FIRST_DAYS_OF_1904 = re.compile(r"1904-01-(\d\d)(?:[ t](.+))?")
+_ISO_LENGTH = re.compile(r"pt(\d{1,12})h(\d\d?)m(\d\d?(?:\.\d+)?)s")  # as in an ODS file
 _SEVERAL_UNITS = re.compile(r"(?:\d{1,9} ?[a-z]+,? ?){2,4}")
 
 
@@ -48,21 +50,22 @@ def as_length(seconds: float) -> str:
     return f"{seconds:.12g}s"
 
 
-def time_of_day(text: str) -> tuple[float, bool]:
-    """Seconds since midnight (in UTC if there is a zone) or NaN; and whether there is a zone."""
+def time_of_day(text: str) -> tuple[float, float]:
+    """Seconds since midnight (in UTC if there is a zone) or NaN; and the zone's lead on UTC, or NaN."""
     match = _TIME_OF_DAY.fullmatch(text)
     if not match:
-        return math.nan, False
+        return math.nan, math.nan
     hours = int(match["hours"])
     if hours > (12 if match["half"] else 24):
-        return math.nan, False
+        return math.nan, math.nan
     if match["half"]:
         hours = hours % 12 + (12 if match["half"] in "pP" else 0)
     seconds = hours * HOUR + int(match["minutes"]) * MINUTE + _seconds(match["seconds"])
-    if match["sign"]:
-        shift = int(match["zone_hours"]) * HOUR + int(match["zone_minutes"] or 0) * MINUTE
-        seconds -= shift if match["sign"] == "+" else -shift
-    return seconds, bool(match["utc"] or match["sign"])
+    if not match["sign"]:
+        return seconds, 0.0 if match["utc"] else math.nan
+    distance = int(match["zone_hours"]) * HOUR + int(match["zone_minutes"] or 0) * MINUTE
+    lead = distance if match["sign"] == "+" else -distance
+    return seconds - lead, lead
 
 
 def clock_seconds(cell: Cell) -> float:
@@ -74,6 +77,11 @@ def clock_seconds(cell: Cell) -> float:
     if match := _DAYS_FIRST.fullmatch(text) or _FIRST_DAYS.fullmatch(text):
         days = int(match[1] or 0)
         text = match[2] or "0:00"
+    elif match := _FIRST_DAYS_OF_1904.fullmatch(text):
+        days = int(match[1]) - 1
+        text = match[2] or "0:00"
+    elif match := _ISO_LENGTH.fullmatch(text):
+        return int(match[1]) * HOUR + int(match[2]) * MINUTE + _seconds(match[3])
     if match := _ELAPSED.fullmatch(text):
         sign, hours, minutes, seconds = match.groups()
         length = int(hours) * HOUR + int(minutes) * MINUTE + _seconds(seconds)

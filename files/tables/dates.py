@@ -35,6 +35,8 @@ _MONTHS = (
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _CLOCK_START = re.compile(r"[ T](?=\d\d?:\d\d)")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
+_MONTH_FIRST = re.compile(r"(?P<month>\d\d?|[a-z]{3,10})[-./ ]+(?P<year>(19|20)\d\d)")
+_YEAR_FIRST = re.compile(r"(?P<year>(19|20)\d\d)[-/]?(?P<month>\d\d)")
 _LARGE_NUMBER = re.compile(r"\d{1,3}([ ,.']\d{3})+([.,]\d+)?|.*\de[-+]?\d+")
 _LONGEST_DATE = 40  # characters
 _FIRST_SHORT_YEAR = 69  # 69 is 1969 and 68 is 2068, as in POSIX.
@@ -43,6 +45,22 @@ _FIRST_SHORT_YEAR = 69  # 69 is 1969 and 68 is 2068, as in POSIX.
 def is_date(cell: Cell) -> bool:
     day, _ = _split(cell)
     return any(not math.isnan(_day(day, order)) for order in _ORDERS)
+
+
+def zone_of(cell: Cell) -> float:
+    """The seconds by which a date or a time of day is ahead of UTC, or NaN if it has no zone."""
+    day, clock = _split(cell)
+    return time_of_day(clock or day)[1]
+
+
+def month_number(cell: Cell) -> float:
+    """Months since 1970, for a month with no day, such as 07.2023, 202307 or Jul 2023; or else NaN."""
+    # A spreadsheet that took 10.2020 for a number has dropped its last digit.
+    text = f"{cell:.4f}" if isinstance(cell, float) and round(cell, 4) == cell != cell // 1 else shown(cell)
+    match = _MONTH_FIRST.fullmatch(text.lower()) or _YEAR_FIRST.fullmatch(text)
+    if not match or not 1 <= _month(match["month"]) <= 12:
+        return math.nan
+    return 12 * (int(match["year"]) - 1970) + _month(match["month"]) - 1
 
 
 def read_dates(
@@ -65,10 +83,10 @@ def read_dates(
     orders = [reading.dates] if reading.dates else _usual_orders(list(days))
     by_order = {order: np.array([_day(day, order) for day in days])[day_codes] for order in orders}
     order = _the_one_order(by_order, reading, fault)
-    seconds, has_zone = np.array([time_of_day(clock or "0:00") for clock in clocks])[clock_codes].T
+    seconds, zones = np.array([time_of_day(clock or "0:00") for clock in clocks])[clock_codes].T
     moments = by_order[order] * DAY + seconds
-    lacks_zone = ~np.isnan(moments) & (has_zone == 0)
-    if lacks_zone.any() and has_zone.any():
+    lacks_zone = ~np.isnan(moments) & np.isnan(zones)
+    if lacks_zone.any() and np.isfinite(zones).any():
         raise fault(lacks_zone, "has no time zone, but other dates have. Give all of them one.")
     if reading.dates or not any(map(_depends_on_order, days)):
         return moments, []

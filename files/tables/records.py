@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -34,7 +35,7 @@ _NO_VALUE = {"", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "na", "n/a", "nan", "n
 
 
 class Records:
-    """Some columns. `used` marks the rows that count, and `notes` say why the others do not.
+    """Some columns. The conditions leave the `chosen` rows. Those `used` count, and `notes` say why not all.
 
     `dropped` counts the invalid rows, and `warnings` are reasons to doubt a fit. `optional` columns are
     taken if they are there. With `stack`, the table has a column for each time: see `stack_columns`.
@@ -59,6 +60,7 @@ class Records:
             self._sheet = frame_sheet(file)
         self.header = find_header(self._sheet, wanted)
         places = {name: self.header.place(name) for name in [*required, *filter(self.header.has, optional)]}
+        self._places = set(places.values())
         if stack is None:
             columns = take_columns(self.header, places)
         else:
@@ -74,6 +76,7 @@ class Records:
         self.warnings: list[Finding] = []
         for condition in conditions:
             self._select(condition)
+        self.chosen = self.used.copy()
 
     def note(self, name: str, /, **facts: object) -> None:
         self.notes.append(finding(name, **facts))
@@ -84,6 +87,28 @@ class Records:
     def title(self, name: str) -> str:
         """As the file has it, also for a column that was given by number or not at all."""
         return shown(self.header.titles[self.header.place(name)]) if self.header.has(name) else name
+
+    def text(self, name: str, index: int) -> str:
+        return shown(self._columns[name][index])
+
+    def glimpse(self, unread_only: bool = False) -> dict[str, list[Cell]]:
+        """The first cells in use under each title. Columns that were not asked for are not read in full."""
+        used = set(self.rows[self.used][:HEAD_ROWS].tolist())
+        rows = [cells for number, cells in self._sheet.head if number in used]
+        return {
+            shown(title): [row[place] if place < len(row) else "" for row in rows]
+            for place, title in enumerate(self.header.titles)
+            if not (unread_only and place in self._places)
+        }
+
+    def not_chosen(self) -> Records:
+        """The rows that the conditions left out. Nothing that is found in them is reported."""
+        others = copy.copy(self)
+        others.used = ~self.chosen
+        others.notes = []
+        others.warnings = []
+        others._drop_invalid = True
+        return others
 
     def mostly(self, name: str, test: Callable[[Cell], bool]) -> bool:
         """Whether most of the column's first values pass the test."""
@@ -101,14 +126,23 @@ class Records:
     def blank(self, name: str) -> Flags:
         return self.which(name, _is_blank)
 
+    def unended(self, name: str) -> Flags:
+        """The blank cells of a column in which that means "not over yet"."""
+        blank = self.blank(name)
+        if self._sheet.hides_errors and (blank & self.used).any():
+            self.warn("errors unseen", column=name, rows=self.row_list(np.flatnonzero(blank & self.used)))
+        return blank
+
     def erase(self, name: str, rows: Flags) -> None:
         for index in np.flatnonzero(rows).tolist():
             self._columns[name][index] = ""
 
-    def distinct(self, name: str, key: Callable[[Cell], str] = label_key) -> Counter[str]:
+    def distinct(
+        self, name: str, key: Callable[[Cell], str] = label_key, among: Flags | bool = True
+    ) -> Counter[str]:
         """How many of the rows in use have each label."""
         labels: Counter[str] = Counter()
-        for cell, count in Counter(compress(self._columns[name], self.used)).items():
+        for cell, count in Counter(compress(self._columns[name], self.used & among)).items():
             labels[key(cell)] += count
         return labels
 
@@ -130,16 +164,23 @@ class Records:
         return self.each(name, lambda cell: codes[folded(cell)]).astype(np.int64)
 
     def reject(
-        self, bad: Flags, name: str, problem: str, fix: str = "Correct the row", empty: str = ""
+        self,
+        bad: Flags,
+        name: str,
+        problem: str,
+        fix: str = "Correct the row",
+        empty: str = "",
+        may_be_long: bool = False,
     ) -> None:
         """Stop at invalid rows, or leave them out if that was asked for.
 
-        `problem` follows the cell's value; `empty` replaces both where there is none.
+        `problem` follows the cell's value; `empty` replaces both where there is none. Rows that
+        `may_be_long`, or still running, are no fair sample: nobody is advised to leave them out.
         """
         indices = np.flatnonzero(bad & self.used)
         if not indices.size:
             return
-        value = shown(self._columns[name][indices[0]])
+        value = self.text(name, indices[0])
         fault = f"{value!r:.60} {problem}" if value else empty or "the cell is empty"
         if value == UNCALCULATED:
             fix = "Open the workbook in a spreadsheet program and save it, which calculates its formulas"
@@ -148,12 +189,18 @@ class Records:
             first = "in that row" if indices.size == 1 else "in the first"
             self.leave_out(bad, f"{first}{column}, {fault}")
             self.dropped += indices.size
+            if may_be_long:
+                self.warn("long ones dropped", rows=self.row_list(indices))
             return
         others = f" See also {self.row_list(indices[1:])}." if indices.size > 1 else ""
         encoding_notes = "" if value.isascii() else "".join(f" {note}" for note in self._sheet.notes)
+        if not may_be_long:
+            fix += (
+                f". Or leave such rows out with {option('drop_invalid', True)}, which biases the fit if they "
+            )
+            fix += "are unlike the others"
         raise InputError(
-            f"{fault}.{others} {fix}. Or leave such rows out with {option('drop_invalid', True)}, "
-            f"which biases the fit if they are unlike the others.{encoding_notes}",
+            f"{fault}.{others} {fix}.{encoding_notes}",
             f"row {self.rows[indices[0]]}{column}",
             self.source,
         )
@@ -231,7 +278,7 @@ class Records:
         wanted = [words(value) for value in condition.values if not is_number(value)]
         alike = np.flatnonzero(left_out & self.which(name, lambda cell: cell != "" and words(cell) in wanted))
         if alike.size:
-            value = shown(self._columns[name][alike[0]])
+            value = self.text(name, alike[0])
             wanted_value = shown(condition.values[0])
             self.warn("near miss", column=name, rows=self.row_list(alike), value=value, wanted=wanted_value)
 

@@ -72,6 +72,7 @@ class Sheet:
     name: str = ""
     separator: str = ""
     notes: Sequence[str] = ()
+    hides_errors: bool = False  # A cell with an error comes as an empty one.
 
     @cached_property
     def head(self) -> list[Row]:
@@ -86,7 +87,12 @@ def frame_sheet(frame: object) -> Sheet:
         raise InputError(f"a {type(frame).__name__} is no table of records. Give a path or a DataFrame.")
     refuse_many_rows(len(frame), _FRAME)
     table = frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
-    values = table.astype(object).where(table.notna(), None)
+    values = table.astype(object)
+    for place, kind in enumerate(table.dtypes):
+        if str(kind).lower() in ("float16", "float32"):  # Widened as it stands, 0.7 would be 0.699999988.
+            digits = table.iloc[:, place].to_numpy(str(kind).lower(), na_value=float("nan")).astype(str)
+            values.isetitem(place, digits.astype(float).astype(object))
+    values = values.where(table.notna(), None)
 
     def rows() -> Iterator[Row]:
         yield -1, [str(name) for name in table.columns]

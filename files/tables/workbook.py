@@ -6,6 +6,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from itertools import chain, repeat
 from typing import Any
@@ -17,10 +18,9 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from ...model.errors import InputError, suggest
 from .clocks import clock_seconds
 from .sheet import ERROR, UNCALCULATED, Cell, Reading, Row, Sheet, as_cell, folded
-from .workbook_xml import SheetSurvey, survey_sheet
+from .workbook_xml import MAX_CELLS, SheetSurvey, survey_at_once, survey_xlsx
 
 MAX_UNPACKED_BYTES = 600 * 2**20
-MAX_CELLS = 30_000_000
 
 _FAULTS = (
     CalamineError,
@@ -37,21 +37,32 @@ _FAULTS = (
 def workbook_sheets(content: bytes, source: str, reading: Reading) -> list[Sheet]:
     """The sheet that was asked for, or else all that are visible."""
     with _blaming(source):
-        if zipfile.is_zipfile(io.BytesIO(content)):
-            unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            if unpacked > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"the workbook unpacks to {unpacked:,} bytes, and the limit is {MAX_UNPACKED_BYTES:,}. "
-                    "Save the sheet as CSV.",
-                    source=source,
-                )
+        archive = zipfile.ZipFile(io.BytesIO(content)) if zipfile.is_zipfile(io.BytesIO(content)) else None
+        surveys = _survey_within_limits(archive, source) if archive else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     entries = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
     if reading.sheet is None:
         names = [entry.name for entry in entries if entry.visible == SheetVisibleEnum.Visible]
     else:
         names = [_sheet_name(str(reading.sheet), [entry.name for entry in entries], source)]
-    return [_sheet(book, content, name, f"{source}, sheet '{name}'") for name in names]
+    is_binary = not archive or "xl/workbook.bin" in archive.namelist()
+    sheets = [_sheet(book, archive, surveys, name, f"{source}, sheet '{name}'") for name in names]
+    return [replace(sheet, hides_errors=is_binary) for sheet in sheets]
+
+
+def _survey_within_limits(archive: zipfile.ZipFile, source: str) -> dict[str, SheetSurvey]:
+    """The library loads every sheet of an ODS file as it opens it, so this comes first."""
+    unpacked = sum(part.file_size for part in archive.infolist())
+    if unpacked > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"the workbook unpacks to {unpacked:,} bytes, and the limit is {MAX_UNPACKED_BYTES:,}. "
+            "Save the sheet as CSV.",
+            source=source,
+        )
+    surveys = survey_at_once(archive)
+    for name, survey in surveys.items():
+        _refuse_sprawl(survey, f"{source}, sheet '{name}'")
+    return surveys
 
 
 def _sheet_name(wanted: str, names: list[str], source: str) -> str:
@@ -62,11 +73,17 @@ def _sheet_name(wanted: str, names: list[str], source: str) -> str:
     return name
 
 
-def _sheet(book: CalamineWorkbook, content: bytes, name: str, source: str) -> Sheet:
+def _sheet(
+    book: CalamineWorkbook,
+    archive: zipfile.ZipFile | None,
+    surveys: dict[str, SheetSurvey],
+    name: str,
+    source: str,
+) -> Sheet:
     @cache
     def load() -> tuple[CalamineSheet, SheetSurvey]:
         with _blaming(source):
-            survey = survey_sheet(content, name)
+            survey = (archive and survey_xlsx(archive, name)) or surveys.get(name, SheetSurvey())
             _refuse_sprawl(survey, source)
             return book.get_sheet_by_name(name), survey
 
@@ -128,7 +145,7 @@ def _put(cells: list[Cell], column: int, value: Cell) -> None:
 
 
 def _refuse_sprawl(survey: SheetSurvey, source: str) -> None:
-    """The library sets memory aside for every cell up to the farthest one."""
+    """An XLS sheet needs no survey for this: its format ends at 16,777,216 cells."""
     if survey.last_row * max(survey.width, 1) > MAX_CELLS:
         raise InputError(
             f"the sheet spans {survey.last_row:,} rows and {survey.width:,} columns, and the limit is "

@@ -1,17 +1,23 @@
-"""What the workbook library does not tell of an XLSX sheet: its errors, its formulas and its extent.
+"""What the workbook library does not tell of a sheet: its errors, its formulas and its extent.
 
 The library gives an error, or a formula with no stored value, as an empty cell. That would be taken for a
-zero or for an open job.
+zero or for an open job. And it sets memory aside for every cell up to the farthest one.
 """
 
 import io
 import posixpath
+import re
 import string
 import zipfile
 from collections import defaultdict
 from functools import cache
 from xml.etree import ElementTree
 from xml.parsers import expat
+
+MAX_CELLS = 30_000_000
+
+_XLSB_ROW = 0
+_XLSB_VALUES = range(2, 12)
 
 
 class SheetSurvey:
@@ -23,6 +29,11 @@ class SheetSurvey:
         self.asks_for_recalculation = False
         self.last_row = 0
         self.width = 0
+
+
+class _XlsxSurvey(SheetSurvey):
+    def __init__(self) -> None:
+        super().__init__()
         self._row = 0
         self._column = -1
         self._cell_type = ""
@@ -57,15 +68,86 @@ class SheetSurvey:
             self.last_row = max(self.last_row, self._row)
 
 
-def survey_sheet(content: bytes, name: str) -> SheetSurvey:
-    """The survey is empty unless the workbook is an XLSX."""
+class _OdsSurvey:
+    """An ODS file has all its `sheets` in one part, and writes equal rows and cells once, with a count."""
+
+    def __init__(self) -> None:
+        self.sheets: dict[str, SheetSurvey] = {}
+        self._sheet = SheetSurvey()
+        self._rows = self._columns = range(0)
+        self._may_be_error = False
+
+    def meet(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self._sheet = self.sheets.setdefault(attributes.get("table:name", ""), SheetSurvey())
+            self._rows = range(1, 1)
+        elif tag == "table:table-row":
+            self._rows = _following(self._rows, attributes.get("table:number-rows-repeated"))
+            self._columns = range(0)
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            self._columns = _following(self._columns, attributes.get("table:number-columns-repeated"))
+            self._may_be_error = "table:formula" in attributes
+            if any(name.endswith(("value", "value-type", "formula")) for name in attributes):
+                self._sheet.last_row = self._rows.stop - 1
+                self._sheet.width = max(self._sheet.width, self._columns.stop)
+
+    def read(self, text: str) -> None:
+        """An error is stored only as the text that is shown for it."""
+        within_limit = self._sheet.last_row * self._sheet.width <= MAX_CELLS
+        if self._may_be_error and text.startswith(("#", "Err:")) and within_limit:
+            for row in self._rows:
+                self._sheet.errors[row].extend(self._columns)
+
+
+def _following(places: range, repeats: str | None) -> range:
+    return range(places.stop, places.stop + int(repeats or 1))
+
+
+def survey_at_once(archive: zipfile.ZipFile) -> dict[str, SheetSurvey]:
+    """Every sheet of an ODS file by its name, or of an XLSB file by its part; and none of an XLSX file."""
+    if "content.xml" not in archive.namelist():
+        parts = [part for part in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.bin", part)]
+        return {part: _extent_of_xlsb(archive.read(part)) for part in parts}
+    survey = _OdsSurvey()
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = survey.meet
+    parser.CharacterDataHandler = survey.read
+    with archive.open("content.xml") as stream:
+        parser.ParseFile(stream)
+    return survey.sheets
+
+
+def _extent_of_xlsb(part: bytes) -> SheetSurvey:
+    """Each record has a kind and a size. A row's begins with its number, and a cell's with its column."""
     survey = SheetSurvey()
-    if not zipfile.is_zipfile(io.BytesIO(content)):
-        return survey
-    archive = zipfile.ZipFile(io.BytesIO(content))
+    stream = io.BytesIO(part)
+    row = 0
+    while stream.tell() < len(part):
+        kind = _seven_bits_a_byte(stream)
+        number = 1 + int.from_bytes(stream.read(_seven_bits_a_byte(stream))[:4], "little")
+        if kind == _XLSB_ROW:
+            row = number
+        elif kind in _XLSB_VALUES:
+            survey.last_row = max(survey.last_row, row)
+            survey.width = max(survey.width, number)
+    return survey
+
+
+def _seven_bits_a_byte(stream: io.BytesIO) -> int:
+    number = 0
+    for shift in (0, 7, 14, 21):
+        byte = int.from_bytes(stream.read(1))
+        number += (byte % 128) << shift
+        if byte < 128:
+            break
+    return number
+
+
+def survey_xlsx(archive: zipfile.ZipFile, name: str) -> SheetSurvey | None:
     parts = {part.lower().replace("\\", "/"): part for part in archive.namelist()}
     if "xl/workbook.xml" not in parts:
-        return survey
+        return None
+    survey = _XlsxSurvey()
     book = ElementTree.fromstring(archive.read(parts["xl/workbook.xml"]))
     links = ElementTree.fromstring(archive.read(parts["xl/_rels/workbook.xml.rels"]))
     survey.asks_for_recalculation = any(

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 
 from ...calibration.durations.families import FAMILIES
 from ...calibration.durations.result import LawFit
-from ...calibration.durations.spans import survival_steps
+from ...model.arrays import Ints
 from ..summary import Plot
 from ..views.fits import words_of
 from .drawing import COLOURS, DASHES, INK, as_percent
 
 _MOST_DOTS = 100
-_MOST_STEPS = 2_000
+_MOST_STEPS = 1_000
 _FEW_RECORDS = 500  # With fewer, the axis spans so little that it needs ticks between the powers of ten.
 
 
@@ -28,7 +28,7 @@ def draw_survival(fit: LawFit, length: str, things: str, ax: Axes) -> None:
     longest = fit.spans.high[fit.spans.finished].max()
     periods_in_unit, unit = words_of(fit).time_axis(longest)
     _draw_records(fit, periods_in_unit, ax)
-    least_share = max(survival_steps(fit.spans)[1][-1], 1 / fit.n)
+    least_share = max(fit.spans.longer[-1], 1 / fit.n)
     grid = np.linspace(0, 1, 400) ** 2 * 1.05 * longest
     for law in fit.fits:
         look = list(FAMILIES).index(law.family)
@@ -56,17 +56,21 @@ def draw_survival(fit: LawFit, length: str, things: str, ax: Axes) -> None:
 
 def _draw_records(fit: LawFit, periods_in_unit: float, ax: Axes) -> None:
     spans = fit.spans
-    times, longer = survival_steps(spans)
-    times = times / periods_in_unit
+    times = spans.step_times / periods_in_unit
+    # The best law stands in for the ages before the first entry.
+    longer = spans.longer * fit.fits[0].survival(spans.entry).max()
     rounded = (spans.low < spans.high)[spans.finished].all()
     if rounded and times.size <= _MOST_DOTS:
         ax.plot(times, longer, "o", color=INK, markersize=4, label="records", zorder=3)
     else:
-        # Evenly among the records, and ever more closely in the tail.
-        from_the_end = np.r_[
-            np.linspace(1, times.size, _MOST_STEPS), np.geomspace(1, times.size, _MOST_STEPS)
-        ]
-        kept = np.unique(times.size - from_the_end.round().astype(int))
+        kept = thinned(times.size)
         ax.step(
             np.r_[0, times[kept]], np.r_[1, longer[kept]], where="post", color=INK, label="records", zorder=3
         )
+
+
+def thinned(steps: int) -> Ints:
+    """Which of so many steps to draw: evenly among them, and ever more closely in both tails."""
+    closely = np.geomspace(1, steps, _MOST_STEPS // 4)
+    places = np.r_[np.linspace(1, steps, _MOST_STEPS), closely, steps + 1 - closely]
+    return np.unique(places.round().astype(np.int64) - 1)

@@ -1,5 +1,10 @@
 """The view of `fit life`."""
 
+import math
+from collections.abc import Callable
+from functools import partial
+
+from ...calibration.durations.families import CONFIDENCE
 from ...calibration.lives import LifeFit
 from ..summary import Summary
 from .fits import best_law, lasting, law_method, law_tables, notes_of, shortened, units_lines, with_caution
@@ -22,13 +27,29 @@ def summarise(fit: LifeFit) -> Summary:
         f"the longest {lasting(fit, fit.seen.longest)}."
     )
     return Summary(
-        "A life law fitted to a failure log",
+        "A life law fitted to records",
         with_caution(f"{finding} {own_figures} {_ageing(fit)}", fit.warnings),
-        notes_of(fit, {"idle time": "All time between events counts as production."}),
+        notes_of(fit, {"weibull": weibull_figures(fit), "idle time": "All of a life counts as production."}),
         law_tables(fit),
         lines,
         law_method(fit, "lives"),
     )
+
+
+def weibull_figures(fit: LifeFit) -> str:
+    shapes = _between(fit.shape_interval, "{:.3g}".format)
+    scales = _between(fit.scale_interval, partial(lasting, fit))
+    return (
+        f"The Weibull shape is {fit.shape:.3g} ({shapes}), and the scale {lasting(fit, fit.scale)} "
+        f"({scales}). Those are {CONFIDENCE:.0%} intervals."
+    )
+
+
+def _between(interval: tuple[float, float], show: Callable[[float], str]) -> str:
+    low, high = interval
+    if math.isinf(high):
+        return f"{show(low)} or more" if low else "it could be any"
+    return f"{show(low)} to {show(high)}" if low else f"at most {show(high)}"
 
 
 def _ageing(fit: LifeFit) -> str:

@@ -180,7 +180,7 @@ def test_a_law_that_is_too_long_for_a_scenario_still_competes():
     assert not by_family(result)["weibull"].usable
     assert result.lag("geometric") > 50
     assert not result.geometric_tenable and not result.conclusive
-    assert result.warnings[0].name == "mean unknown"
+    assert list(found(result.warnings))[:2] == ["opposite flag", "mean unknown"]  # Most are said to be open.
     assert result.summary().closing == {}
     assert len(json.loads(json.dumps(result.to_dict(), allow_nan=False))["fits"]) == 4
 

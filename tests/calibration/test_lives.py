@@ -90,7 +90,7 @@ def test_events_that_may_replace_nothing_are_warned_of():
     ("rows", "message"),
     [
         ([("A", 0, "new"), ("A", 3, "broke")], "no row has the event 'failure'.*Choose from: new, broke"),
-        ([("A", 0, "failure"), ("B", 3, "failure")], "needs 2 failed lives"),
+        ([("A", 0, "failure"), ("A", 3, "failure")], "needs 2 failed lives"),
         ([("A", 0, "failure"), ("A", 3, None)], "row 1, column 'event': the cell is empty"),
     ],
 )

@@ -1,0 +1,115 @@
+"""From a table with one row a life: its age, the dates of its ends, or two ages between which it failed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..files.tables.clocks import DAY
+from ..files.tables.records import Records
+from ..model.arrays import Flags, Floats
+from .cells import but_zero, erase_missing, open_records, read_quantities, values_in
+from .durations.ends import joined, possible_columns
+from .durations.flags import Status, named, read_counts, warn_of_unread_flag
+from .durations.jobs import lengths_from_ends, read_column, reject_bad_lengths
+from .durations.spans import Lengths
+from .life_log import begun_before, failures_in
+from .options import LifeOptions
+from .timeline import Timeline, holds_dates, read_lengths, read_moments, unit_in_title
+
+_NO_UPPER_AGE = ["inf", "infinity", "\N{INFINITY}"]
+
+
+def lives_from_table(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
+    """The records, the life in each row, and which of those count."""
+    ends = [] if options.start is None else [joined(options.start), joined(options.end)]
+    required = named(options.age, options.lower, options.upper, options.entry, options.count)
+    # The column of events is needed only if the options say anything of it.
+    events = [str(options.event)] if options.lower is None else []
+    if (options.event, values_in(options.failure)) != ("event", ["failure"]):
+        required += events
+    records = open_records(options, required, [*possible_columns(*ends), *events])
+    if options.lower is not None:
+        lives = _between_ages(records, options)
+    elif options.age is not None:
+        failed = _failed(records, options)
+        times = read_column(records, str(options.age), options, named(options.entry))
+        lives = Lengths(times, times.values[0], ~failed)
+    else:
+        lives = _between_ends(records, options)
+    if options.entry is not None:
+        lives = _with_entry(records, str(options.entry), lives, options)
+    lives = replace(lives, count=read_counts(records, options.count, of_lives=True))
+    kept = records.used.copy()
+    if options.since is not None:
+        rows = np.flatnonzero(kept)
+        kept[rows] = ~begun_before(records, lives.times.values[0, rows], rows, lives.times, options.since)
+    return records, lives, kept
+
+
+def _failed(records: Records, options: LifeOptions) -> Flags:
+    if records.header.has(str(options.event)):
+        return failures_in(records, str(options.event), options.failure)
+    records.note("all failed")
+    warn_of_unread_flag(records, "unread event")
+    return np.ones_like(records.used)
+
+
+def _between_ends(records: Records, options: LifeOptions) -> Lengths:
+    start = joined(options.start)
+    end = joined(options.end)
+    failed = _failed(records, options)
+    nothing_said = np.zeros_like(failed)
+    lives = lengths_from_ends(records, start, end, Status(nothing_said, nothing_said), options, "open")
+    if records.header.has(str(options.event)):
+        undated = failed & np.isnan(lives.times.values[1])
+        records.reject(
+            undated, str(options.event), "is a failure, but the life has no end", "Fill in the end"
+        )
+    return replace(lives, unended=lives.unended | ~failed)
+
+
+def _between_ages(records: Records, options: LifeOptions) -> Lengths:
+    lower_column = str(options.lower)
+    upper_column = str(options.upper)
+    erase_missing(records, lower_column, but_zero(values_in(options.missing)))
+    erase_missing(records, upper_column, [*values_in(options.missing), *_NO_UPPER_AGE])
+    unended = records.unended(upper_column)
+    no_lower = records.blank(lower_column)
+    records.reject(unended & no_lower, lower_column, "is no age", "Give a lower age, an upper one or both")
+    times = read_lengths(records, named(lower_column, upper_column, options.entry), options.period)
+    lower = np.where(no_lower, 0, times.values[0])
+    upper = np.where(unended, lower, times.values[1])
+    reject_bad_lengths(records, lower_column, lower, times)
+    fix = "Correct the row. For a life that still runs, leave the cell empty"
+    records.reject(np.isnan(upper), upper_column, times.complaint, fix, may_be_long=True)
+    records.reject(upper < lower, upper_column, "is below the lower age", fix, may_be_long=True)
+    records.note("between ages")
+    return Lengths(times, upper, unended, lower=np.where(lower < upper, lower, np.nan))
+
+
+def _with_entry(records: Records, column: str, lives: Lengths, options: LifeOptions) -> Lengths:
+    """A life with no entry was watched from new."""
+    times = lives.times
+    if options.start is None:  # It was read beside the ages, but has no say in how they were rounded.
+        entry = times.values[-1]
+        times = replace(times, values=times.values[:-1])
+    else:
+        entry = _entry_beside_ends(records, column, times)
+    from_new = records.blank(column) | erase_missing(records, column, values_in(options.missing))
+    entry = np.where(from_new, 0, entry)
+    reject_bad_lengths(records, column, entry, times)
+    records.reject(entry > lives.length, column, "is after the end of that life")
+    return replace(lives, times=times, entry=entry)
+
+
+def _entry_beside_ends(records: Records, column: str, times: Timeline) -> Floats:
+    """An age, or the date from which the life was watched."""
+    if not times.on_calendar:
+        return np.asarray(read_quantities(records, [column])[0])
+    if holds_dates(records, column):
+        dates = read_moments(records, [column], None)
+        return np.asarray(np.maximum(dates.values[0] - dates.zone + times.zone - times.values[0], 0))
+    if not unit_in_title(records.title(column)):
+        records.note("entry in days", column=column)
+    ages = read_lengths(records, [column], "1d", DAY)
+    return np.asarray(ages.values[0] / ages.period.length * DAY)

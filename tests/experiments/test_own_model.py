@@ -44,7 +44,7 @@ def test_a_sweep_gives_the_models_own_figures():
     assert [row["may_be_cheapest"] for row in keys["rows"]] == [True, True, False]
     assert keys["verdict"] is None
     assert not EXACT_WORDS & (keys.keys() | keys["best"].keys())
-    assert "chosen for the built-in model" in found.summary().notes["policy"]
+    assert not found.policy_was_given and "policy" in found.summary().notes
 
 
 def test_a_stress_test_gives_the_models_own_figures():
@@ -64,6 +64,7 @@ def test_a_stress_test_gives_the_models_own_figures():
 def test_a_model_that_ignores_the_scenarios_laws_is_not_called_robust():
     reality = PAPER.replace({"corrective.duration": fixed(50)})
     found = wearline.stress(PAPER, against=reality, engine=Deaf, **RUN | {"periods": 500})
+    assert (found.worst_case.g, found.clearly_changed, found.matters_most) == (found.base.g, [], None)
     assert "it was not stressed" in found.summary().closing["worst case"]
 
 

@@ -167,14 +167,16 @@ def test_a_suite_keeps_to_its_budget(monkeypatch):
 
 def test_it_says_when_no_case_is_worse_than_planned():
     found = wearline.stress(PAPER, families="regular", durations="corrective", **QUICK)
+    regular = PAPER.replace({"corrective.duration": found.worst_case.laws["corrective"]})
+    assert found.worst_case.g == exactly(wearline.evaluate(regular, found.policy).g)
+    assert found.worst_case.g < found.base.g
     assert found.summary().closing["worst case"].startswith("No case costs more than planned")
 
 
 def test_studies_say_when_the_best_limits_are_not_proven(monkeypatch):
     line = next(line for line in map(random_line, range(100)) if (s := wearline.solve(line)).g > s.optimal_g)
     monkeypatch.setattr(limit_search, "_nodes_allowed", lambda problem: 0)
-    for study in (
-        wearline.stress(line, against=line, periods=1000, horizon=5),
-        wearline.sweep(line, {"buffer.capacity": line.buffer.capacity}),
-    ):
-        assert "cut short" in study.summary().notes["unproven"]
+    stressed = wearline.stress(line, against=line, periods=1000, horizon=5, seed=0)
+    swept = wearline.sweep(line, {"buffer.capacity": line.buffer.capacity})
+    assert (stressed.base.proven_best, swept.best.proven_best) == (False, False)
+    assert "unproven" in stressed.summary().notes and "unproven" in swept.summary().notes

@@ -26,6 +26,7 @@ class Basis(NamedTuple):
     band_of_wait: np.ndarray  # [wait]; the last entry serves for all longer waits
     countdown_of_wait: np.ndarray  # likewise: the periods until the next band, or 0 in the last
     periods_to_fill: Ints  # [level]
+    inspection_interval: int  # or 0
     cover: Ints  # [level]: the periods until a buffer that is not fed is empty
     expected_overrun: Floats  # [law, cover]: E[max(0, duration - cover)]
     # The next three are for a life law, and empty otherwise.
@@ -38,7 +39,7 @@ def basis_of(scenario: Scenario) -> Basis:
     buffer = scenario.buffer
     levels = np.arange(buffer.capacity + 1)
     cover = -(-levels // buffer.drain_rate)
-    knots = _knots(scenario.general_order.lead_time)
+    knots = _knots(scenario)
     waits = np.arange(knots[-1] + 2)
     band_of_wait = np.maximum(np.searchsorted(knots, waits) - 1, 0)
     countdown_of_wait = np.where(waits > knots[-1], 0, waits - knots[band_of_wait])
@@ -53,6 +54,7 @@ def basis_of(scenario: Scenario) -> Basis:
         band_of_wait=band_of_wait.astype(np.uint8),
         countdown_of_wait=countdown_of_wait.astype(np.int32),
         periods_to_fill=-((levels - buffer.capacity) // buffer.fill_rate),
+        inspection_interval=scenario.inspection.every if scenario.inspection else 0,
         cover=cover,
         expected_overrun=np.array([_overruns(law, int(cover[-1])) for law in scenario.laws.values()]),
         age_features=features,
@@ -61,11 +63,16 @@ def basis_of(scenario: Scenario) -> Basis:
     )
 
 
-def _knots(lead_time: Law) -> Ints:
-    """Three even steps across the usual waits, over which the cost bends most, and two more for the tail."""
-    usual, long, rare = lead_time.inverse_survival([0.2, 0.02, 1e-4])
-    knots = np.array([0, usual // 3, 2 * usual // 3, usual, long, rare], dtype=np.int64)
-    return np.unique(np.minimum(knots, _LONGEST_KNOT))
+def _knots(scenario: Scenario) -> Ints:
+    """Three even steps across the usual waits, over which the cost bends most, and two more for the tail.
+
+    With expediting the cost of a failure also bends where the wait passes the urgent lead time.
+    """
+    usual, long, rare = scenario.general_order.lead_time.inverse_survival([0.2, 0.02, 1e-4])
+    knots = [0, usual // 3, 2 * usual // 3, usual, long, rare]
+    if scenario.general_order.expedite_cost is not None:
+        knots += [min(wait, rare) for wait in scenario.urgent_order.lead_time.inverse_survival([0.7, 0.2])]
+    return np.unique(np.minimum(np.array(knots, dtype=np.int64), _LONGEST_KNOT))
 
 
 def _overruns(law: Law, longest_cover: int) -> Floats:

@@ -5,7 +5,8 @@ by then. So each control is a martingale, and its sum over whole cycles has mean
 (Henderson and Glynn, Mathematics of Operations Research 27, 2002). The terms are:
 
 - for each producing period, the change in a feature of the wear. It is summed over all periods, over those
-  after the order and on the shelf, and with weights for the wait that is left and for the room in the buffer;
+  after the order and on the shelf, and with weights for the wait that is left and for the room in the buffer,
+  or on an inspected line for the time until the next inspection;
 - for each duration, its length, and the periods by which it outlasts the stock;
 - for each general lead time, the periods past each knot.
 
@@ -89,7 +90,7 @@ class Controls:
             yield from self._by_wait(name, surprise)
         yield from self._lead_times(sums)
         for name, surprise in by_feature:
-            yield from self._by_room(name, surprise)
+            yield from self._by_countdown(name, surprise)
 
     def _surprises(self, sums: Sums) -> Floats:
         """[batch, stage, feature, PLAIN or WEIGHTED]: each feature's change, less the change expected."""
@@ -118,15 +119,15 @@ class Controls:
             longer = surprise[:, band + 1 :, PLAIN].sum(axis=1)
             yield Control(f"{feature} {end:,} periods or more before the part comes"), rising + longer
 
-    def _by_room(self, feature: str, surprise: Floats) -> _Columns:
-        longest_filling = self.basis.periods_to_fill[0]
-        if longest_filling == 0:
+    def _by_countdown(self, feature: str, surprise: Floats) -> _Columns:
+        longest = self.basis.inspection_interval or self.basis.periods_to_fill[0]
+        if longest == 0:
             return
-        by_room = surprise[:, :, WEIGHTED] / longest_filling
-        yield Control(f"{feature} before the order, while the buffer fills"), by_room[:, Phase.BEFORE_ORDER]
+        when = "long before an inspection" if self.basis.inspection_interval else "while the buffer fills"
+        weighted = surprise[:, :, WEIGHTED] / longest
+        yield Control(f"{feature} before the order, {when}"), weighted[:, Phase.BEFORE_ORDER]
         if self._scenario.shelf is not None:
-            name = f"{feature} with the part on the shelf, while the buffer fills"
-            yield Control(name), by_room[:, Phase.ON_SHELF]
+            yield Control(f"{feature} with the part on the shelf, {when}"), weighted[:, Phase.ON_SHELF]
 
     def _durations(self, sums: Sums) -> _Columns:
         for index, (name, law) in enumerate(self._scenario.laws.items()):

@@ -4,10 +4,13 @@ Producing periods are summed by stage: before the order, with the part on the sh
 wait for the part. Within a stage each period has a countdown, which falls by 1 a period: the periods until
 the buffer is full, or until the wait enters the next band. It is 0 with a full buffer, and in the last band.
 Each sum is kept plain and weighted by the countdown. Any weight that is linear in a stage follows from those.
+
+On an inspected line it matters more when the wear will next be seen than when the buffer will be full. There
+the countdown of the first two stages is the periods until the next inspection, and starts again after each.
 """
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -33,6 +36,8 @@ CORRECTIVE = LAW_PLACES["corrective"]
 GENERAL_ORDER = LAW_PLACES["general_order"]
 URGENT_ORDER = LAW_PLACES["urgent_order"]
 
+Count = TypeVar("Count", int, Ints)
+
 
 class Stay(NamedTuple):
     """One or more producing periods in one phase. A stay may be cut anywhere."""
@@ -43,7 +48,9 @@ class Stay(NamedTuple):
     periods: int
     next_wear: int  # after the last period, which alone may change the state or end the life
     level: int  # at the start
-    wait: int  # the periods until the part comes, at the start; read only while waiting
+    # At the start: while waiting, the periods until the part comes. Otherwise it is read only on an inspected
+    # line, as the periods until any of this phase's inspections, past or to come.
+    wait: int
 
 
 class Draw(NamedTuple):
@@ -99,7 +106,8 @@ def add_draws(sums: Sums, basis: Basis, draws: Ints) -> None:
 def add_stays(sums: Sums, basis: Basis, failed: int, stays: Ints) -> None:
     """`stays` has a row for each Stay. Each round takes from every stay the piece in its present stage."""
     batch, phase, wear, periods, next_wear, level, wait = stays.T
-    to_fill = basis.periods_to_fill[level]
+    interval = basis.inspection_interval
+    to_fill = np.zeros_like(level) if interval else basis.periods_to_fill[level]
     done = np.zeros_like(periods)
     while (done < periods).any():
         band = basis.band_of_wait[np.clip(wait - done, 0, len(basis.band_of_wait) - 1)]
@@ -117,12 +125,27 @@ def add_stays(sums: Sums, basis: Basis, failed: int, stays: Ints) -> None:
             )
         else:
             last_countdown = np.maximum(countdown - length + 1, 0)
-            spent = np.column_stack([length, (countdown + last_countdown) * length // 2])
+            weighted = (countdown + last_countdown) * length // 2
+            if interval:
+                in_all, at_the_last = countdowns_to_inspections(interval, wait, length)
+                weighted = np.where(is_waiting, weighted, in_all)
+                last_countdown = np.where(is_waiting, last_countdown, at_the_last)
+            spent = np.column_stack([length, weighted])
             last = np.column_stack([ends_stay, ends_stay * last_countdown])
             np.add.at(sums.periods, (batch, stage, wear), spent)
             np.add.at(sums.arrivals, (batch, stage, wear), spent - last)
             np.add.at(sums.arrivals, (batch, stage, next_wear), last)
         done = done + length
+
+
+def countdowns_to_inspections(interval: int, wait: Count, periods: Count) -> tuple[Count, Count]:
+    """Their sum over a stay, and the last of them. Each runs from `interval` down to 1."""
+    since = -wait % interval
+    rounds = (since + periods) // interval
+    rest = (since + periods) % interval
+    # Each period falls short of the interval by the time since the last inspection: 0, 1, 2 and so on.
+    short = (rounds * interval * (interval - 1) + rest * (rest - 1) - since * (since - 1)) // 2
+    return periods * interval - short, interval - (since + periods - 1) % interval
 
 
 def _surprises(basis: Basis, age: Ints, periods: Ints, countdown: Ints, fails: np.ndarray) -> Floats:

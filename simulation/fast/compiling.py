@@ -81,5 +81,7 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 
 @cache
 def _digest_of_sources(folder: Path) -> str:
-    sources = b"".join(file.read_bytes() for file in sorted(folder.glob("*.py")))
+    """Compiled code also takes constants and a function from the controls."""
+    files = [*folder.glob("*.py"), *folder.parent.glob("controls/*.py")]
+    sources = b"".join(file.read_bytes() for file in sorted(files))
     return hashlib.sha256(sources).hexdigest()

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.arrays import Ints
 from ..controls.basis import FEATURES
-from ..controls.sums import COUNT, OVERRUN, PLAIN, TOTAL, WEIGHTED, Phase, Sums
+from ..controls.sums import COUNT, OVERRUN, PLAIN, TOTAL, WEIGHTED, Phase, Sums, countdowns_to_inspections
 from .compiling import compiled, inlined
 from .draws import Index
 from .tables import AGEING, STEPPING, Line
@@ -19,6 +19,8 @@ LIVES, CYCLES, PERIODS, EMPTY_PERIODS, SHORT_LIVES, INSPECTIONS, HURRIED_ORDERS,
 
 _NUMBERS_PER_GROUP = 40  # for each batch, at most about
 _NUMBERS_AT_A_TIME = 2**19
+
+_countdowns_to_inspections = inlined(countdowns_to_inspections)
 
 
 class Counts(NamedTuple):
@@ -102,12 +104,21 @@ def stage_of(line: Line, phase: int, level: int, wait: int) -> tuple[int, int]:
 
 
 @inlined
-def sum_wear(sums: Sums, stage: int, countdown: int, wear: int, periods: int, next_wear: int) -> None:
-    """For a stay that lies within one stage."""
-    last_countdown = weighted = countdown
+def countdowns_of(line: Line, phase: int, countdown: int, wait: int, periods: int) -> tuple[int, int]:
+    """Their sum over a stay that lies within one stage, and the last of them."""
+    if line.basis.inspection_interval and phase != WAITING:
+        return _countdowns_to_inspections(line.basis.inspection_interval, wait, periods)
     if periods > 1 and countdown > 0:
         last_countdown = countdown - periods + 1
-        weighted = (countdown + last_countdown) * periods // 2
+        return (countdown + last_countdown) * periods // 2, last_countdown
+    return countdown, countdown
+
+
+@inlined
+def sum_wear(
+    sums: Sums, stage: int, countdowns: tuple[int, int], wear: int, periods: int, next_wear: int
+) -> None:
+    weighted, last_countdown = countdowns
     sums.periods[Index(stage), Index(wear), PLAIN] += periods
     sums.periods[Index(stage), Index(wear), WEIGHTED] += weighted
     sums.arrivals[Index(stage), Index(next_wear), PLAIN] += 1

@@ -19,6 +19,7 @@ from .counting import (
     WAITING,
     Counts,
     count_production,
+    countdowns_of,
     group_of,
     stage_of,
     sum_duration,
@@ -122,7 +123,8 @@ def _advance(
     """Produces up to the next event: new wear, a full buffer, or the end of the phase or of a stage of it."""
     line, _, _, counts, sums, way, is_cut = setting
     age, wear, level, changes_at, changes = machine
-    stage, countdown = stage_of(line, phase, level, part_comes - age)
+    wait = part_comes - age
+    stage, countdown = stage_of(line, phase, level, wait)
     periods = 1
     if way != STEPPING:
         periods = changes_at - age
@@ -150,7 +152,7 @@ def _advance(
     if way == AGEING:
         sum_hazard(line, sums, stage, countdown, wear, periods, next_wear == line.failed)
     else:
-        sum_wear(sums, stage, countdown, wear, periods, next_wear)
+        sum_wear(sums, stage, countdowns_of(line, phase, countdown, wait, periods), wear, periods, next_wear)
     if level < line.capacity or way == STEPPING:  # A stay with a full buffer may be too long to multiply.
         level = min(line.capacity, level + periods * line.fill_rate)
     return MachineState(age, next_wear, level, changes_at, changes)

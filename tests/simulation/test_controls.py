@@ -17,6 +17,9 @@ WAITS = [
 LINES = {
     "few states": plant_case("press, shelf")[0],
     "many states": plant_case("paper, shelf")[0],
+    "inspected and expedited": plant_case("press, shelf")[0].replace(
+        {"inspection.every": 168, "general_order.expedite_cost": 7000}
+    ),
     "a life law": plant_case("a life law, shelf")[0],
 }
 
@@ -56,7 +59,7 @@ def test_every_control_has_mean_zero_for_any_duration(name):
             assert luck.any(axis=0).tolist() == [control.law == key for control in controls.controls]
 
 
-@pytest.mark.parametrize("name", ["few states", "a life law"])
+@pytest.mark.parametrize("name", ["few states", "inspected and expedited", "a life law"])
 @pytest.mark.parametrize(
     ("phase", "wait"), [(Phase.BEFORE_ORDER, 0), (Phase.WAITING, 1500), (Phase.WAITING, 14)]
 )

@@ -107,3 +107,13 @@ def test_the_paper_is_not_reproduced_with_rules_that_it_lacks(name, key):
     with pytest.raises(wearline.InputError) as refusal:
         wearline.reproduce(line_and_limits(name)[0])
     assert refusal.value.key == key
+
+
+@pytest.mark.parametrize("name", ["pump", "bearing"])
+def test_the_controls_follow_the_next_inspection_and_the_urgent_lead_time(name):
+    # Without either, the interval is under ten times narrower than the plain one.
+    line = wearline.load(name)
+    best = wearline.solve(line)
+    run = wearline.simulate(line, best.policy, periods=round(3e5 * best.measures["cycle_length"]), **RUN)
+    assert run.mean == pytest.approx(best.g, abs=run.half_width)
+    assert run.standard_error < run.plain.standard_error / 20

@@ -115,9 +115,9 @@ class Literal:
                 self.pay("shortage", buffer.shortage_cost * unmet)
                 self.level = max(0, self.level - buffer.drain_rate)
             else:
-                wear = self.produce(wear, next(wears), part_comes - now)
+                wear = self.produce(wear, next(wears), part_comes - now, known_at - now)
 
-    def produce(self, wear, next_wear, wait):
+    def produce(self, wear, next_wear, wait, inspected):
         scenario, buffer = self.scenario, self.scenario.buffer
         full = self.level == buffer.capacity
         self.pay("production", (scenario.production_costs_full if full else scenario.production_costs)[wear])
@@ -127,7 +127,7 @@ class Literal:
         self.row[Column.PRODUCING] += 1
         self.produced[int(phase != Phase.BEFORE_ORDER), wear] += 1
         self.stays.append(
-            Stay(0, phase, wear, 1, next_wear, self.level, wait if phase == Phase.WAITING else 0)
+            Stay(0, phase, wear, 1, next_wear, self.level, wait if phase == Phase.WAITING else inspected)
         )
         self.level = min(buffer.capacity, self.level + buffer.fill_rate)
         return next_wear

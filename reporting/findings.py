@@ -46,6 +46,8 @@ _JOBS = {
     "finished. If so, add `censored {column}` or `finished {column}`.",
     "old open jobs": "There is no end in {rows}. Such jobs were taken to be open, though far older than "
     "every finished one. If they are in fact done, fill in their ends.",
+    "long jobs all worked": "Most of these jobs took under a day, so all their time was taken as worked. For "
+    "{rows}, that may include nights or weekends. A column of worked hours would be exact.",
     "mixed urgency": "Column {column!r:.40} calls some of these rows {word!r}, and they were fitted with the "
     "others. If they are orders, fit each kind apart, with `where`: a scenario has one lead time for general "
     "orders, and one for urgent ones.",
@@ -145,6 +147,9 @@ _IN_A_SCENARIO = {
     "unit guessed": "The records show no unit, so 1 in them was taken to be {period}. Put the unit in the "
     "column's name, as in 'Repair hours', and give `period {period}`.",
     "unit unknown": "The records show no unit. Check that {own} is the scenario's {period}.",
+    "calendar time": "Dates and days in the records are calendar time, of which {share:.1%} is worked.",
+    "calendar counted": "Every period of the calendar counts in these records, though only {worked:,.6g} a "
+    "year are worked. Give units.working_week in place of periods_per_year, and the period in hours.",
     "mostly rounding": "As recorded, these jobs took {seen.mean:.2g} of a period on average, but count as "
     "{seen.mean_periods:.2g}, since a scenario rounds each one up. A shorter period would price them better. "
     "If you shorten it, restate every rate for the new period.",

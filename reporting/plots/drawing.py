@@ -28,7 +28,6 @@ COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 MARKERS = ("o", "s", "^", "D", "v", "P")
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
-WHOLE_FIGURES = "{x:,.10g}"  # for ticks: 1,500,000 and not 1.5 with a power of ten
 MOST_TICKS = 12
 
 _PANEL_SHAPE = 0.48  # a panel's height over its width, within the bounds below
@@ -59,7 +58,6 @@ def label_wear(axis: Axis, words: Vocabulary, states: int) -> None:
     axis.set_label_text(words.wear_axis)
     if words.by_age or (states > MOST_TICKS and not words.state_names):
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-        axis.set_major_formatter(WHOLE_FIGURES)
         return
     shown = range(0, states, math.ceil(states / MOST_TICKS))
     _name_ticks(axis.axes, shown, [words.state_label_or_failed(state) for state in shown])
@@ -94,7 +92,8 @@ def panels(ax: Axes, rows: Sequence[float] = (1,), columns: Sequence[float] = (1
     grid = place.subgridspec(len(rows), len(columns), height_ratios=rows, width_ratios=columns)
     ax.set_subplotspec(grid[0])
     if isinstance(ax.figure, Sheet):
-        ax.figure.set_figheight(height_for(ax.figure.get_figwidth() / len(columns), rows))
+        width = ax.figure.get_figwidth() / (len(columns) if len(rows) > 1 else 1)
+        ax.figure.set_figheight(height_for(width, rows))
     return [ax, *(ax.figure.add_subplot(grid[index]) for index in range(1, len(rows) * len(columns)))]
 
 

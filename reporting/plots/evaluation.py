@@ -18,7 +18,7 @@ from ..policy_words import stretches_of
 from ..summary import Plot
 from ..views.policy import words_for
 from ..vocabulary import Vocabulary
-from .drawing import BLUE, GREY, INK, MOST_TICKS, RED, WHOLE_FIGURES, label_wear, mark_best, panels, plain
+from .drawing import BLUE, GREY, INK, MOST_TICKS, RED, label_wear, mark_best, panels, plain
 
 # To wait and to act, and then the same where the line never gets to. Lightness alone tells them apart.
 _COLOURS = ("#F2C56B", "#004C77", "#FBF5E6", "#7FA6C0")
@@ -54,17 +54,19 @@ def policy_map(evaluation: Evaluation) -> Plot:
 def _draw_policy(scenario: Scenario, decisions: Mapping[str, tuple[Flags, Flags]], ax: Axes) -> None:
     """Each decision has its table, and where the line can get to with that decision still to take."""
     places = panels(ax, rows=[1] * len(decisions))
+    seen: set[int] = set()
     for panel, (verb, (table, reachable)) in zip(places, decisions.items(), strict=True):
-        _draw_decision(scenario, verb, table, reachable, panel)
+        seen |= _draw_decision(scenario, verb, table, reachable, panel)
     if "order" not in decisions:
         ax.set_title("Keep a spare in stock. When to fit it")
     act = " or ".join(decisions)
     names = ("wait", act, "wait, never reached", f"{act}, never reached")
-    for name, colour in zip(names, _COLOURS, strict=True):
-        ax.fill_between([], [], facecolor=colour, edgecolor=GREY, label=name)
+    for kind in sorted(seen):
+        ax.fill_between([], [], facecolor=_COLOURS[kind], edgecolor=GREY, label=names[kind])
 
 
-def _draw_decision(scenario: Scenario, verb: str, table: Flags, reachable: Flags, ax: Axes) -> None:
+def _draw_decision(scenario: Scenario, verb: str, table: Flags, reachable: Flags, ax: Axes) -> set[int]:
+    """Gives the kinds of cell that it drew."""
     words = Vocabulary(scenario)
     shown = _states_shown(scenario, table & reachable)
     states = np.arange(0, shown, math.ceil(shown / _MOST_ROWS))
@@ -88,6 +90,7 @@ def _draw_decision(scenario: Scenario, verb: str, table: Flags, reachable: Flags
     label_wear(ax.yaxis, words, shown)
     ax.grid(False)
     ax.set_title("When to order" if verb == "order" else "When to fit a part that is on hand")
+    return set(kinds.flat)
 
 
 def _states_shown(scenario: Scenario, acts: Flags) -> int:
@@ -155,4 +158,3 @@ def _draw_ages(
         ax.set_ylim(least - 0.1 * dip, least + _HEADROOM * dip)
     ax.set_title(f"When to {'fit' if has_shelf else 'order'} the part")
     ax.set(xlabel=words.wear_axis, ylabel=plain(words.g_axis))
-    ax.xaxis.set_major_formatter(WHOLE_FIGURES)

@@ -4,6 +4,7 @@ import itertools
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import matplotlib as mpl
@@ -42,12 +43,19 @@ def em() -> float:
 
 
 def folded(text: str, font: FontProperties, inches: float) -> str:
-    """In as few lines as fit this width. What would take more than three ends in dots."""
-    lines = text
-    letters = len(text)
-    while (length := _length(lines, font)) > inches and letters > _FEWEST_LETTERS:
-        letters = max(_FEWEST_LETTERS, min(letters - 1, math.ceil(letters * inches / length)))
-        lines = textwrap.fill(text, letters, max_lines=_MOST_LINES, placeholder="...", break_on_hyphens=False)
+    """In as few lines as fit this width, of about equal length. What needs more than three ends in dots."""
+    if _length(text, font) <= inches:
+        return text
+    wrap = partial(textwrap.wrap, text, break_on_hyphens=False, placeholder="...")
+    for count in range(2, _MOST_LINES + 1):
+        letters = max(_FEWEST_LETTERS, len(text) // count)
+        while len(wrap(letters)) > count:
+            letters += 1
+        if _length(lines := "\n".join(wrap(letters)), font) <= inches:
+            return lines
+    while letters > _FEWEST_LETTERS and _length(lines, font) > inches:
+        letters = max(_FEWEST_LETTERS, letters * 9 // 10)
+        lines = "\n".join(wrap(letters, max_lines=_MOST_LINES))
     return lines
 
 

@@ -12,7 +12,7 @@ from ...model.arrays import Floats
 from ..summary import Plot
 from ..views.fits import words_of
 from ..views.lives import weibull_figures
-from .drawing import BLUE, INK, WHOLE_FIGURES
+from .drawing import BLUE, INK
 from .durations import draw_survival, thinned
 
 _PERCENTS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 1, 3, 10, 30, 63.2, 90, 99.9])
@@ -46,7 +46,7 @@ def _draw_weibull(fit: LifeFit, ax: Axes) -> None:
     heights = np.r_[_height(longer), fit.shape * np.log(ages[[0, -1]] / fit.scale)]
     ax.set_xscale("log")
     ax.xaxis.set_major_locator(LogLocator(subs=(1,) if ends[1] > _WIDE * ends[0] else (1, 2, 5)))
-    ax.xaxis.set_major_formatter(WHOLE_FIGURES)
+    ax.xaxis.set_major_formatter("{x:,.10g}")
     ax.xaxis.set_minor_formatter("")
     ax.set_yticks(_height(1 - _PERCENTS / 100), [f"{percent:g}%" for percent in _PERCENTS])
     ax.set(

@@ -4,6 +4,7 @@ A plot is drawn in one way. For the page it keeps its title. For print, the titl
 """
 
 import io
+import re
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -15,6 +16,7 @@ from matplotlib import style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.ticker import ScalarFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from ..summary import Plot
@@ -33,7 +35,6 @@ _LOOK = {key: value for key, value in _SEABORNS_LOOK.items() if not key.startswi
     "axes.titlesize": "medium",
     "axes.titleweight": "bold",
     "axes.titley": 1.0,  # Left to itself, each drawing measures every label to place the title.
-    "axes.formatter.useoffset": False,
     "axes.linewidth": 0.8,
     "lines.linewidth": 1.2,
     "lines.markersize": 4.5,
@@ -47,6 +48,17 @@ _NEEDED = {
 }
 # matplotlib's settings belong to the whole process, so one thread at a time may change them.
 _SETTINGS_IN_USE = threading.RLock()
+
+
+class _WholeFigures(ScalarFormatter):
+    """Writes 1,500,000, where matplotlib would write 1.5 with a power of ten in the corner."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False, useMathText=False, useLocale=False)
+        self.set_scientific(False)
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return re.sub(r"\d+", lambda whole: f"{int(whole[0]):,}", super().__call__(x, pos), count=1)
 
 
 @contextmanager
@@ -123,10 +135,11 @@ def _draw(plot: Plot, ax: Axes) -> list[Axes]:
     others = set(ax.figure.axes) - {ax}
     plot.draw(ax)
     own = [panel for panel in ax.figure.axes if panel not in others]
-    for panel in own:
+    for axis in (axis for panel in own for axis in (panel.xaxis, panel.yaxis)):
         # The figure is shown once our settings are gone, and must then choose the same ticks.
-        panel.xaxis.set_tick_params(labelsize=panel.xaxis.majorTicks[0].label1.get_fontsize())
-        panel.yaxis.set_tick_params(labelsize=panel.yaxis.majorTicks[0].label1.get_fontsize())
+        axis.set_tick_params(labelsize=axis.majorTicks[0].label1.get_fontsize())
+        if type(axis.get_major_formatter()) is ScalarFormatter:
+            axis.set_major_formatter(_WholeFigures())
     return [panel for panel in own if panel.get_label() != "<colorbar>"]
 
 

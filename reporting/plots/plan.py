@@ -12,12 +12,12 @@ from ...model.costs import cost_label
 from ..summary import Plot
 from ..views.plan.figures import Figures, rounded
 from ..views.plan.sureness import input_label
-from .drawing import BLUE, GREY, INK, ORANGE, PALE, RED, WHOLE_FIGURES, label_rows, mark_best, plain
+from .drawing import BLUE, GREY, INK, ORANGE, PALE, RED, label_rows, mark_best, plain
 from .evaluation import policy_map
 
+_FOR_A_FIGURE = 1.4  # inches, shared with the rows' names, so that the longest bar's figure stays inside
 _BAR = 0.8  # of the space for one row
 _SHARES_SHOWN = np.linspace(0.005, 0.995, 199)
-_TICKS = 5
 _FAR = 4
 
 
@@ -50,14 +50,8 @@ def _bars(ax: Axes, rows: Sequence[str], series: Mapping[str, Sequence[float]], 
         labels = [rounded(value) if abs(value) > least_shown else "0" for value in values]
         ax.bar_label(bars, labels, padding=3)
     label_rows(ax, rows, lines=len(series))
-    ax.margins(x=0.15)
+    ax.margins(x=_FOR_A_FIGURE / ax.figure.figure.get_figwidth())
     ax.set_xlabel(plain(unit))
-    _money_on_x(ax)
-
-
-def _money_on_x(ax: Axes) -> None:
-    ax.xaxis.set_major_formatter(WHOLE_FIGURES)
-    ax.locator_params("x", nbins=_TICKS)
 
 
 def _costs(plan: Plan, figures: Figures, ax: Axes) -> None:
@@ -91,8 +85,6 @@ def _shelf(plan: Plan, figures: Figures, ax: Axes) -> None:
         own = np.array([shelf.holding_cost, shelf.saving]) * figures.scale
         ax.plot(*own, "D", color=ORANGE, label="the scenario's holding cost")
     ax.set(xlabel=plain(f"Holding cost ({figures.unit})"), ylabel=plain(f"Saving ({figures.unit})"))
-    ax.yaxis.set_major_formatter(WHOLE_FIGURES)
-    _money_on_x(ax)
 
 
 def _buffer(plan: Plan, figures: Figures, ax: Axes) -> None:
@@ -101,14 +93,14 @@ def _buffer(plan: Plan, figures: Figures, ax: Axes) -> None:
     # Far sizes would squeeze the dip.
     furthest = max(_FAR * max(own, found.best_capacity, _FAR), found.costs[1][0])
     capacities, costs = np.array([each for each in found.costs if each[0] <= furthest]).T
-    ax.plot(capacities, costs * figures.scale, ".-", color=BLUE, linewidth=1, label="sizes tried")
+    ax.plot(
+        capacities, costs * figures.scale, ".-", color=BLUE, linewidth=0.8, markersize=3, label="sizes tried"
+    )
     ax.plot(own, plan.solution.g * figures.scale, "D", color=ORANGE, label=f"now: {own:,}")
     label = f"cheapest: {found.best_capacity:,}"
     mark_best(ax, found.best_capacity, found.g * figures.scale, label)
     ax.set(xlabel="Capacity (units)", ylabel=plain(figures.unit))
     ax.locator_params("x", integer=True)
-    ax.xaxis.set_major_formatter(WHOLE_FIGURES)
-    ax.yaxis.set_major_formatter(WHOLE_FIGURES)
 
 
 def _years(plan: Plan, figures: Figures, ax: Axes) -> None:
@@ -124,4 +116,3 @@ def _years(plan: Plan, figures: Figures, ax: Axes) -> None:
     currency = f" ({figures.words.cost_unit})" if figures.words.has_currency else ""
     ax.set(xlabel=plain(f"Cost of {horizon}{currency}"), ylabel="Chance of more", ylim=(0, 1))
     ax.yaxis.set_major_formatter("{x:.0%}")
-    _money_on_x(ax)

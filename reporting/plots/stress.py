@@ -26,7 +26,6 @@ from .drawing import (
     INK,
     MARKERS,
     ORANGE,
-    WHOLE_FIGURES,
     as_percent,
     label_rows,
     panels,
@@ -187,4 +186,3 @@ def _draw_cost_distribution(test: StressTest, risks: Sequence[Risk], words: Voca
     if high > low:
         ax.set_xlim(low, high)
     ax.xaxis.set_major_locator(MaxNLocator(6))
-    ax.xaxis.set_major_formatter(WHOLE_FIGURES)

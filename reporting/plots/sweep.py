@@ -12,9 +12,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
+from ...experiments.sweep.grid import Figure
 from ...experiments.sweep.point import Point
 from ...experiments.sweep.sweep import Sweep
 from ..summary import Plot, in_words
+from ..views.sweep import as_typed, key_label
 from ..vocabulary import Vocabulary
 from .drawing import (
     BLUE,
@@ -23,7 +25,6 @@ from .drawing import (
     INK,
     MARKERS,
     ORANGE,
-    WHOLE_FIGURES,
     label_wear,
     mark_best,
     panels,
@@ -69,9 +70,9 @@ def draw_line(key: str, points: Sequence[Point], title: str, words: Vocabulary, 
     runs = [(point.values[key], point.run.mean, point.run.half_width) for point in ranked if point.run]
     if finite := [run for run in runs if np.isfinite(run).all()]:
         where, means, widths = np.transpose(finite)
-        top.errorbar(where, means, widths, fmt="_", color=INK, capsize=3, label="simulated interval")
+        top.errorbar(where, means, widths, fmt="_", color=INK, lw=0.8, capsize=2, label="simulated interval")
     mark_best(top, x[g.argmin()], g.min(), "cheapest")
-    bottom.plot(x[1:], increments, color=ORANGE, marker="s" if is_marked else None, ms=4, label="increment")
+    bottom.plot(x[1:], increments, color=ORANGE, marker="s" if is_marked else None, ms=3, label="increment")
 
     changes = [
         (before.values[key] + after.values[key]) / 2
@@ -88,8 +89,15 @@ def draw_line(key: str, points: Sequence[Point], title: str, words: Vocabulary, 
         bottom.set_ylim(increments[0] - margin, increments[0] + margin)
     top.set(title=plain(title), ylabel=plain(words.g_axis))
     top.tick_params(labelbottom=False)
-    bottom.xaxis.set_major_formatter(WHOLE_FIGURES)
-    bottom.set(xlabel=in_words(key), ylabel="Increment of g")
+    bottom.set_ylabel("Increment of g")
+    _label_values(bottom, key, [point.values[key] for point in ranked], words)
+
+
+def _label_values(ax: Axes, key: str, values: Sequence[float], words: Vocabulary) -> None:
+    """Values that were typed with a unit are the ticks, as they were typed."""
+    ax.set_xlabel(plain(key_label(key, values[0], words)))
+    if isinstance(values[0], Figure):
+        ax.set_xticks(values, [as_typed(value) for value in values])
 
 
 def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axes) -> None:
@@ -100,7 +108,8 @@ def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axe
     cheapest = frame.sort_values("g").drop_duplicates(["x", "y"])
     costs, cells = (cheapest.pivot(index="y", columns="x", values=column) for column in ("g", "point"))
     annotate = max(costs.shape) <= _MOST_ANNOTATED
-    labelled = costs.rename(index="{:g}".format, columns="{:g}".format)
+    typed = {key: {value: as_typed(value) for value in sweep.axes[key]} for key in (across, up)}
+    labelled = costs.rename(index=typed[up], columns=typed[across])
     key_bar = {"label": plain(words.g_axis)}
     sns.heatmap(
         labelled,
@@ -117,12 +126,11 @@ def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axe
     borders = [[(x + 1, y), (x + 1, y + 1)] for y, x in np.argwhere(differ(at[:, 1:], at[:, :-1]))]
     borders += [[(x, y + 1), (x + 1, y + 1)] for y, x in np.argwhere(differ(at[1:], at[:-1]))]
     outline = [withStroke(linewidth=2.6, foreground="white")]
-    ax.add_collection(
-        LineCollection(borders, color=INK, linewidth=1.1, path_effects=outline, label="policy changes")
-    )
+    label = "policy changes" if borders else ""
+    ax.add_collection(LineCollection(borders, color=INK, linewidth=1.1, path_effects=outline, label=label))
     x = (costs.columns == best.values[across]).argmax()
     y = (costs.index == best.values[up]).argmax()
-    across_cell, up_cell = (0.12, 0.85) if annotate else (0.5, 0.5)  # clear of the figure
+    across_cell, up_cell = (0.1, 0.9) if annotate else (0.5, 0.5)  # clear of the figure
     mark_best(ax, x + across_cell, y + up_cell, "cheapest")
     ax.invert_yaxis()
     ax.tick_params(rotation=0)
@@ -133,7 +141,8 @@ def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axe
     )
     if sweep.model:
         title += plain(f" (simulated with {sweep.model}; the table has the intervals)")
-    ax.set(title=title, xlabel=in_words(across), ylabel=in_words(up))
+    xlabel, ylabel = (plain(key_label(key, best.values[key], words)) for key in (across, up))
+    ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
 
 
 def _draw_limits(key: str, points: Sequence[Point], words: Vocabulary, ax: Axes) -> None:
@@ -147,15 +156,15 @@ def _draw_limits(key: str, points: Sequence[Point], words: Vocabulary, ax: Axes)
     levels = max(map(len, decisions["order"]))
     if levels > _MOST_LEVELS_MAPPED or words.by_age or words.state_names:
         _draw_curves(values, decisions, [point.wear_states for point in ranked], words, ax)
-        ax.set_xlabel(in_words(key))
+        _label_values(ax, key, values, words)
         return
     for panel, (verb, limits) in zip(panels(ax, rows=[1] * len(decisions)), decisions.items(), strict=True):
         _draw_map(values, verb, limits, panel)
-        panel.set_xlabel(in_words(key))
+        panel.set_xlabel(plain(key_label(key, values[0], words)))
 
 
 def _draw_map(values: Sequence[float], verb: str, limits: Limits, ax: Axes) -> None:
-    frame = pd.DataFrame({f"{value:g}": pd.Series(own) for value, own in zip(values, limits, strict=True)})
+    frame = pd.DataFrame({as_typed(value): pd.Series(own) for value, own in zip(values, limits, strict=True)})
     sns.heatmap(
         frame,
         annot=len(values) <= _MOST_POINTS_WITH_FIGURES,

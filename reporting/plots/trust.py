@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ...experiments.trust.coverage import CoverageCase
 from ...experiments.trust.findings import Findings
 from ..summary import Plot
-from .drawing import BLUE, COLOURS, INK, MARKERS, RED, WHOLE_FIGURES, panels
+from .drawing import BLUE, COLOURS, INK, MARKERS, RED, panels
 
 _SHOWN_INTERVALS = 100
 
@@ -42,6 +42,6 @@ def _draw_widths(findings: Findings, ax: Axes) -> None:
         ]
         ax.loglog(*np.transpose(points), color=colour, marker=marker, label=line)
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(WHOLE_FIGURES)
+        axis.set_major_formatter("{x:,.10g}")
         axis.set_minor_formatter("")
     ax.set(title="Half-width against horizon", xlabel="Periods", ylabel="Half-width (cost per period)")

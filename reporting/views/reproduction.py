@@ -6,6 +6,7 @@ from typing import Any
 
 from ...experiments.paper.reproduce import PublishedRow, Reproduction, SolvedExample
 from ..summary import Summary, Table, in_words
+from ..vocabulary import Vocabulary
 from .cases import tally_of_verdicts
 from .sweep import point_rows, printed_point
 
@@ -71,5 +72,5 @@ def _example_table(example: SolvedExample) -> Table:
         point_rows(example.rows, example.steps),
         shown=(example.key, "control_limits", "g", "increment", "verdict"),
         in_terminal=False,
-        printed=partial(printed_point, [example.key]),
+        printed=partial(printed_point, [example.key], Vocabulary()),
     )

@@ -4,11 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from ...experiments.sweep.grid import Figure
 from ...experiments.sweep.point import Point
 from ...experiments.sweep.sweep import Sweep
 from ...model.formats import number
+from ...model.laws.law import TIME_KEYS
 from ...model.policy import Policy
 from ...model.scenario import Scenario
+from ...model.sections import RATE_KEYS
 from ..policy_words import limits_in_full, parts_label
 from ..summary import SOLVED, Row, Summary, Table, centred, in_words
 from ..vocabulary import Vocabulary
@@ -32,7 +35,7 @@ def summarise(sweep: Sweep) -> Summary:
         finding = f"The {which} is {best.name}, at {words.g(best.g)}, with {policy}."
         shown = ["g", "policy", *(["verdict"] if sweep.verdict else []), "increment", "policy_changed"]
     title = f"Points (g in {words.rate_unit})" if words.has_units else "Points"
-    printed = partial(printed_point, sweep.axes)
+    printed = partial(printed_point, sweep.axes, words)
     return Summary(
         f"Sweep of {sweep.model}" if sweep.model else "Sweep",
         finding,
@@ -42,8 +45,27 @@ def summarise(sweep: Sweep) -> Summary:
     )
 
 
-def printed_point(keys: Iterable[str], row: Row) -> Row:
-    return {in_words(key): f"{row[key]:,.10g}" for key in keys} | {
+def key_label(key: str, value: float, words: Vocabulary) -> str:
+    """For an axis or a heading. It has the key's unit, unless a `value` of it was typed with one."""
+    name = key.rpartition(".")[2]
+    unit = ""
+    if name in (*TIME_KEYS, "every"):
+        unit = "periods"
+    elif name == "capacity":
+        unit = "units"
+    elif words.has_currency and key in RATE_KEYS:
+        unit = words.rate_unit
+    elif words.has_currency and name in ("cost", "expedite_cost"):
+        unit = words.cost_unit
+    return in_words(key) + (f" ({unit})" if unit and not isinstance(value, Figure) else "")
+
+
+def as_typed(value: float) -> str:
+    return value.text if isinstance(value, Figure) else f"{value:,.10g}"
+
+
+def printed_point(keys: Iterable[str], words: Vocabulary, row: Row) -> Row:
+    return {key_label(key, row[key], words): as_typed(row[key]) for key in keys} | {
         "Limits": row["policy"],
         "Exact g": row.get("g"),
         "Simulated g": centred(row) or row.get("simulated_g"),

@@ -145,7 +145,8 @@ def _aligned(values: Sequence[object]) -> list[str]:
     """A column's numbers share their decimals. One that would then all but vanish keeps two digits."""
     numbers = [value for value in values if isinstance(value, float) and math.isfinite(value)]
     largest = max(map(abs, numbers), default=0) or 1
-    decimals = max(0, DIGITS_IN_PRINT - 1 - math.floor(math.log10(largest)))
+    digits = DIGITS_IN_PRINT - (largest < 1)  # The zero before the point counts as one.
+    decimals = max(0, digits - 1 - math.floor(math.log10(largest)))
     while decimals and all(round(value, decimals - 1) == value for value in numbers):
         decimals -= 1
 

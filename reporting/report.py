@@ -59,7 +59,9 @@ def write_report(
     for plot in summary.plots:
         files |= pictures(plot)[0]
     if width:
-        files |= {f"{FOR_PRINT}/{name}": file for name, file in _for_print(result, summary, width).items()}
+        files |= {
+            f"{FOR_PRINT}/{name}": file for name, file in files_for_print(result, summary, width).items()
+        }
 
     templates = jinja2.FileSystemLoader(Path(__file__).parent)
     pages = jinja2.Environment(
@@ -81,7 +83,7 @@ def write_report(
     return replace_contents(Path(folder), files)["report.html"]
 
 
-def _for_print(result: Result, summary: Summary, width: float) -> dict[str, bytes]:
+def files_for_print(result: Result, summary: Summary, width: float) -> dict[str, bytes]:
     """The plots and tables, and their captions and the method both as plain text and as LaTeX."""
     files: dict[str, bytes] = {}
     captions = {}

@@ -15,6 +15,7 @@ from wearline.reporting.latex import as_latex, escaped
 from wearline.reporting.method import method_of
 from wearline.reporting.plots.drawing import label_rows
 from wearline.reporting.plots.pictures import new_figure
+from wearline.reporting.report import files_for_print
 from wearline.reporting.summary import Plot, Table, plus_minus
 from wearline.reporting.views import VIEWS
 
@@ -148,6 +149,28 @@ def test_a_table_says_what_it_has_no_room_for():
     assert wide.count(r"$-$") == 9 * int(re.search(r"first (\d+) of 100 rows", wide)[1])
 
 
+def test_a_short_table_keeps_its_notable_rows_and_a_verdict_that_all_share():
+    rows = [{"place": place} for place in range(100)]
+    text = as_latex(Table("t", "T", rows, weight=lambda row: row["place"] == 99), 3.4)
+    assert re.findall(r"(?m)^(\d+) ", text) == [*map(str, range(55)), "99"]
+    wide = [{f"c{column}": 1234.5 + row for column in range(6)} | {"verdict": "mismatch"} for row in (0, 1)]
+    assert "Verdict, in every row: mismatch." in as_latex(Table("t", "T", wide), 3.4)
+
+
+def test_a_columns_numbers_share_their_decimals():
+    text = as_latex(Table("t", "T", [{"g": g} for g in (36.21934, 2.0, 0.40090, 3e-7)]), 3.4)
+    assert re.findall(r"(?m)^(\d\S*) ", text) == ["36.219", "2.000", "0.401", r"3${\cdot}10^{-7}$"]
+
+
+def test_the_printed_figures_are_those_of_the_run():
+    run = result_named("paper-simulate")
+    text = run.to_latex()
+    mean, half_width = re.search(r"(?m)^g & (\S+) \$\\pm\$ (\S+)", text).groups()
+    assert len(mean) == len(half_width) and "95\\% confidence" in text
+    assert float(half_width) == pytest.approx(run.half_width, rel=0.05)
+    assert float(mean) == pytest.approx(run.mean, abs=run.half_width / 20)
+
+
 def test_the_method_names_each_engine_with_its_horizon_and_the_seed():
     found = wearline.validate(PAPER, confidence=0.99, **QUICK | {"periods": 2e4, "seed": 4321})
     method = method_of(found, found.summary().method)
@@ -171,31 +194,32 @@ def compiled(folder, floats, column_inches=3.4):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
-    text = subprocess.run(["pdftotext", "paper.pdf", "-"], cwd=folder, capture_output=True, text=True)
+    text = subprocess.run(["pdftotext", "-raw", "paper.pdf", "-"], cwd=folder, capture_output=True, text=True)
     return (folder / "paper.log").read_text(errors="replace"), text.stdout
 
 
-def floats_of(published):
-    """Each file that has a caption, in a float of one column."""
-    for name, caption in re.findall(r"(\S+)\n.*\n(\\caption.*)", (published / "captions.txt").read_text()):
-        path = f"{published.parent.name}/publish/{name}"
-        if name.endswith(".pdf"):
-            yield rf"\begin{{figure}}[!htb]\centering\includegraphics{{{path}}}{caption}\end{{figure}}"
+def floats_of(name, folder):
+    """A result's method, and each of its plots and tables in a float of one column."""
+    result = result_named(name)
+    files = files_for_print(result, result.summary(), 3.4)
+    (folder / name).mkdir()
+    for file, content in files.items():
+        (folder / name / file).write_bytes(content)
+    yield rf"\section{{{name}}}" + files["method.txt"].decode().splitlines()[-1]
+    for file, caption in re.findall(r"(\S+)\n.*\n(\\caption.*)", files["captions.txt"].decode()):
+        if file.endswith(".pdf"):
+            yield rf"\begin{{figure}}[!htb]\centering\includegraphics{{{name}/{file}}}{caption}\end{{figure}}"
         else:
-            yield rf"\begin{{table}}[!htb]\centering{caption}\smallskip\input{{{path}}}\end{{table}}"
+            yield rf"\begin{{table}}[!htb]\centering{caption}\smallskip\input{{{name}/{file}}}\end{{table}}"
+    yield r"\clearpage"
 
 
 @pytest.mark.slow
 def test_a_two_column_document_of_every_plot_and_table_compiles_and_nothing_runs_over(tmp_path):
-    floats = []
-    for name in EVERY_RESULT:
-        wearline.write_report(result_named(name), tmp_path / name, publish="3.4in")
-        published = tmp_path / name / "publish"
-        method = (published / "method.txt").read_text().splitlines()[-1]
-        floats += [rf"\section{{{name}}}{{\sloppy {method}\par}}", *floats_of(published), r"\clearpage"]
+    floats = [each for name in EVERY_RESULT for each in floats_of(name, tmp_path)]
     log, text = compiled(tmp_path, [r"\sloppy", *floats])
     assert not re.findall(r"Overfull.*|Float too large.*", log)
-    files = [*tmp_path.glob("*/publish/*.pdf"), *tmp_path.glob("*/publish/*.tex")]
+    files = [*tmp_path.glob("*/*.pdf"), *tmp_path.glob("*/*.tex")]
     assert len(set(re.findall(r"(?:Figure|Table) \d+:", text))) == len(files)
     assert not re.search(r"\bnan\b|\bNone\b(?! in)", text)
 

@@ -26,6 +26,7 @@ from .durations.flags import warn_of_opposite_failure
 from .durations.jobs import RARE, warn_if_the_end_moved
 from .durations.spans import Lengths, Spans
 from .options import LifeOptions, Moment, Values
+from .period import AskedPeriod
 from .result import FAR_APART
 from .timeline import Timeline, read_moments
 
@@ -66,7 +67,7 @@ def lives_from_log(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
     erase_missing(records, event, values_in(options.missing))
     records.reject(records.blank(event), event, "names no event", "Say whether it was a failure")
     units = unit_codes(records, unit_columns)
-    times = read_moments(records, [time], options.period)
+    times = read_moments(records, [time], AskedPeriod.of(options))
     moments = times.values[0]
     records.reject(np.isnan(moments), time, times.complaint)
     if not options.from_new and np.bincount(units[records.used]).max() == 1:

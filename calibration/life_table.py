@@ -14,6 +14,7 @@ from .durations.jobs import lengths_from_ends, read_column, reject_bad_lengths
 from .durations.spans import Lengths
 from .life_log import begun_before, failures_in
 from .options import LifeOptions
+from .period import AskedPeriod
 from .timeline import Timeline, holds_dates, read_lengths, read_moments, unit_in_title
 
 _NO_UPPER_AGE = ["inf", "infinity", "\N{INFINITY}"]
@@ -76,7 +77,7 @@ def _between_ages(records: Records, options: LifeOptions) -> Lengths:
     unended = records.unended(upper_column)
     no_lower = records.blank(lower_column)
     records.reject(unended & no_lower, lower_column, "is no age", "Give a lower age, an upper one or both")
-    times = read_lengths(records, named(lower_column, upper_column, options.entry), options.period)
+    times = read_lengths(records, named(lower_column, upper_column, options.entry), AskedPeriod.of(options))
     lower = np.where(no_lower, 0, times.values[0])
     upper = np.where(unended, lower, times.values[1])
     reject_bad_lengths(records, lower_column, lower, times)
@@ -94,7 +95,7 @@ def _with_entry(records: Records, column: str, lives: Lengths, options: LifeOpti
         entry = times.values[-1]
         times = replace(times, values=times.values[:-1])
     else:
-        entry = _entry_beside_ends(records, column, times)
+        entry = _entry_beside_ends(records, column, times, replace(AskedPeriod.of(options), given="1d"))
     from_new = records.blank(column) | erase_missing(records, column, values_in(options.missing))
     entry = np.where(from_new, 0, entry)
     reject_bad_lengths(records, column, entry, times)
@@ -102,14 +103,14 @@ def _with_entry(records: Records, column: str, lives: Lengths, options: LifeOpti
     return replace(lives, times=times, entry=entry)
 
 
-def _entry_beside_ends(records: Records, column: str, times: Timeline) -> Floats:
+def _entry_beside_ends(records: Records, column: str, times: Timeline, a_day: AskedPeriod) -> Floats:
     """An age, or the date from which the life was watched."""
     if not times.on_calendar:
         return np.asarray(read_quantities(records, [column])[0])
     if holds_dates(records, column):
-        dates = read_moments(records, [column], None)
+        dates = read_moments(records, [column], a_day)
         return np.asarray(np.maximum(dates.values[0] - dates.zone + times.zone - times.values[0], 0))
     if not unit_in_title(records.title(column)):
         records.note("entry in days", column=column)
-    ages = read_lengths(records, [column], "1d", DAY)
+    ages = read_lengths(records, [column], a_day, DAY)
     return np.asarray(ages.values[0] / ages.period.length * DAY)

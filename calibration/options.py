@@ -19,6 +19,8 @@ from ..model import errors
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..model.units import Units
+
 _Arguments = ParamSpec("_Arguments")
 _Options = TypeVar("_Options")
 _Fit = TypeVar("_Fit")
@@ -99,6 +101,7 @@ class FitOptions:
     encoding: Annotated[str | None, Form("NAME", _TEXT)] = _option(
         "Such as cp1250, if letters come out wrong."
     )
+    _units: "Units | None" = None  # No option: a records file passes on those of its scenario.
 
     @classmethod
     def of_no_use(cls, given: Collection[str]) -> set[str]:
@@ -206,7 +209,7 @@ def options_of(kind: Any) -> dict[str, Field[Any]]:
     """All but the file, by name. A fit's own come before those that all fits take."""
     common = [option.name for option in fields(FitOptions)]
     in_order = sorted(fields(kind), key=lambda option: option.name in common)
-    return {option.name: option for option in in_order if option.name != "file"}
+    return {option.name: option for option in in_order if option.metadata}
 
 
 def taking(

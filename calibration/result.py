@@ -45,6 +45,7 @@ class RecordsFit(PlottedResult):
     seen: Seen
     period: str
     period_seconds: float | None
+    on_calendar: bool  # as against worked time
     warnings: tuple[Finding, ...]
     notes: tuple[str, ...]
 

@@ -5,7 +5,7 @@ import math
 import re
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -24,16 +24,19 @@ from ..files.tables.clocks import (
 from ..files.tables.dates import is_date, month_number, zone_of
 from ..files.tables.numerals import is_number, split_unit, to_number
 from ..files.tables.records import Records
-from ..files.tables.sheet import Cell, words
+from ..files.tables.sheet import Cell, shown, words
 from ..model.arrays import Flags, Floats
 from ..model.errors import InputError, option
+from ..model.units import Units
 from .cells import read_quantities
-from .options import Moment, PeriodLike
+from .options import Moment
+from .period import AskedPeriod, Period
 
 # In a column's name, these words say what its plain numbers count.
 _TITLE_UNITS = {"seconds", "minutes", "mins", "hour", "hours", "hrs", "day", "days", "week", "weeks"}
 _TITLE_UNITS |= {"month", "months", "year", "years"}
 _CALENDAR_YEARS = (1900, 2100)
+_COUNTS_DAYS = re.compile(r"[1-9]\d* day")  # as pandas writes the time between two dates
 
 
 class Written(Enum):
@@ -44,15 +47,6 @@ class Written(Enum):
     CLOCK = "a time such as 7:30"
     DATE = "a date"
     MONTH = "a month such as 2026-03"
-
-
-@dataclass(frozen=True)
-class Period:
-    """One model period: its `length` in the unit of the times, and in `seconds` if that unit is known."""
-
-    length: float
-    label: str
-    seconds: float | None
 
 
 @dataclass(frozen=True)
@@ -127,17 +121,17 @@ def holds_dates(records: Records, name: str) -> bool:
     return records.mostly(name, lambda cell: is_date(cell) and not is_clock(cell))
 
 
-def read_moments(records: Records, names: list[str], period: PeriodLike) -> Timeline:
+def read_moments(records: Records, names: list[str], period: AskedPeriod) -> Timeline:
     """Points in time: dates, months, years, times of day, or readings of an hour meter or a counter."""
     if holds_dates(records, names[0]):
         return dated_timeline(records, [[name] for name in names], period)
     if _holds_months(records, names[0]):
         records.note("months")
         months = np.array([records.each(name, month_number) for name in names])
-        model_period = _period_with_unit("1mo" if period is None else period, records, "months")
+        model_period = period.among_seconds(MONTH, "1mo", "months", records.source)
         return Timeline(months * MONTH, Written.MONTH, model_period, (MONTH,))
     first, last = _CALENDAR_YEARS
-    if _parse_period(period)[1] and records.mostly(names[0], lambda cell: first <= to_number(cell) <= last):
+    if period.has_unit and records.mostly(names[0], lambda cell: first <= to_number(cell) <= last):
         return read_lengths(records, names, period, YEAR)
     return read_lengths(records, names, period)
 
@@ -153,7 +147,7 @@ def _holds_months(records: Records, name: str) -> bool:
     return not records.which(name, lambda cell: is_number(cell) and not is_month(cell))[records.used].any()
 
 
-def dated_timeline(records: Records, columns: Sequence[Sequence[str]], period: PeriodLike) -> Timeline:
+def dated_timeline(records: Records, columns: Sequence[Sequence[str]], period: AskedPeriod) -> Timeline:
     """Each of `columns` names one of dates, and perhaps one of times of day to go with it."""
     zones = np.nan_to_num([_zones(records, names[0]) for names in columns])
     local = records.dates(*(names[0] for names in columns)) + zones
@@ -168,7 +162,7 @@ def dated_timeline(records: Records, columns: Sequence[Sequence[str]], period: P
     zone = float(zones.flat[np.where(known, local, -np.inf).argmax()])
     # Whole days stay whole, though summer time makes one of them an hour shorter.
     moments = local - zones + zone if (local[known] % DAY).any() else local
-    model_period = _period_with_unit("1d" if period is None else period, records, "dates")
+    model_period = period.among_seconds(DAY, "1d", "dates", records.source)
     return Timeline(moments, Written.DATE, model_period, (DAY, HOUR), zone)
 
 
@@ -194,7 +188,7 @@ def latest_not_chosen(records: Records, name: str, times: Timeline) -> float:
         return -math.inf
     others = records.not_chosen()
     try:
-        theirs = read_moments(others, [name], times.period.label if times.on_calendar else None)
+        theirs = read_moments(others, [name], AskedPeriod(None, Units()))
     except InputError:
         return -math.inf
     readable = others.used & np.isfinite(theirs.values[0]) & (theirs.written is times.written)
@@ -202,51 +196,48 @@ def latest_not_chosen(records: Records, name: str, times: Timeline) -> float:
 
 
 def read_lengths(
-    records: Records, names: list[str], period: PeriodLike, unit: float | None = None
+    records: Records, names: list[str], period: AskedPeriod, unit: float | None = None
 ) -> Timeline:
     """Numbers in any unit, lengths with a unit such as '3 hours', or hours and minutes such as 7:30.
 
     Plain numbers count the `unit`, in seconds, unless the column's name gives another.
     """
     if records.mostly(names[0], is_clock):
-        model_period = _period_with_unit(period, records, "hours and minutes")
+        unit = DAY if records.mostly(names[0], lambda cell: bool(_COUNTS_DAYS.match(shown(cell)))) else HOUR
+        model_period = period.among_seconds(unit, None, "hours and minutes", records.source)
         records.note("clock times")
         values = np.array([records.each(name, clock_seconds) for name in names])
         return Timeline(values, Written.CLOCK, model_period, (HOUR,))
     if records.mostly(names[0], lambda cell: not math.isnan(_unit_of(cell))):
         return _read_with_units(records, names, period)
-    length, period_unit = _parse_period(period)
     own_units = [unit_in_title(records.title(name)) for name in names]
     unit = own_units[0] or unit
-    if period_unit and unit:
-        length *= period_unit / unit
-    elif period_unit:
-        raise InputError(
-            f"the times are plain numbers of no known unit, so '{period}' cannot be applied. Give the "
-            "period as a number in that unit: 8 for a shift, if they are hours. A spreadsheet's serial "
-            "dates count days.",
-            option("period"),
-            records.source,
-        )
-    label = f"{length:g} in the records' unit"
-    if unit:
-        label += f", which is {as_length(length * unit)}" + (" by the column's name" if own_units[0] else "")
-    model_period = Period(length, label, unit and length * unit)
-    scales = np.array([[own / unit if own and unit else 1.0] for own in own_units])
+    model_period = period.among_numbers(unit, records.source)
+    if own_units[0]:
+        model_period = replace(model_period, label=f"{model_period.label} by the column's name")
+    scales = np.array(
+        [[period.worked(own) / period.worked(unit) if own and unit else 1] for own in own_units]
+    )
     return Timeline(read_quantities(records, names) * scales, Written.NUMBER, model_period, (1.0,))
 
 
-def _read_with_units(records: Records, names: list[str], period: PeriodLike) -> Timeline:
+def _read_with_units(records: Records, names: list[str], period: AskedPeriod) -> Timeline:
     numbers = records.numbers(*names, part=lambda cell: split_unit(cell)[0])
     units = np.array([records.each(name, _unit_of) for name in names])
     compound = np.array([records.each(name, several_units_seconds) for name in names])
     values = np.where(np.isnan(numbers), compound, numbers * units)
     seen = np.unique(units[np.isfinite(values) & records.used]).tolist()
-    length, unit = _parse_period(period)
-    if unit is None and len(seen) == 1:
-        model_period = Period(length * seen[0], as_length(length * seen[0]), length * seen[0])
-    else:
-        model_period = _period_with_unit(period, records, "in several units")
+    in_days = (units >= DAY) | (np.isnan(numbers) & (compound >= DAY))
+    on_calendar = in_days[:, records.used].any()
+    if on_calendar:
+        values = np.where(in_days, values, values / period.units.share_worked)
+    only_unit = seen[0] if len(seen) == 1 else None
+    if only_unit and period.given is not None and not period.has_unit:
+        period = replace(period, given=as_length(period.count * only_unit))
+    usual = as_length(only_unit) if only_unit else None
+    model_period = period.among_seconds(
+        DAY if on_calendar else HOUR, usual, "in several units", records.source
+    )
     return Timeline(values, Written.WITH_UNIT, model_period, tuple(seen[:1]))
 
 
@@ -271,28 +262,3 @@ def unit_in_title(title: str) -> float | None:
     named = [word for word in words(title) if word in _TITLE_UNITS] + in_brackets
     units = {UNIT_SECONDS[word] for word in named if word in UNIT_SECONDS}
     return units.pop() if len(units) == 1 else None
-
-
-def _period_with_unit(period: PeriodLike, records: Records, content: str) -> Period:
-    length, unit = _parse_period(period)
-    if unit is None:
-        raise InputError(
-            f"the times are {content}, so the period needs a unit. Write one such as 8h or 1d.",
-            option("period"),
-            records.source,
-        )
-    return Period(length * unit, str(period).strip(), length * unit)
-
-
-def _parse_period(period: PeriodLike) -> tuple[float, float | None]:
-    """The number, and the seconds in its unit if it has one."""
-    text = "1" if period is None else str(period).strip().lower()
-    number, unit = split_unit(f"1{text}" if text in UNIT_SECONDS else text)
-    length = math.nan if "," in text else to_number(number)
-    if not 1e-9 <= length <= 1e12 or (unit and unit not in UNIT_SECONDS):
-        raise InputError(
-            f"{period!r:.60} is no length of time. Give a number above 0, such as 7.5, in the unit of "
-            "the records; or with dates, one such as 30min, 8h, 1d, 1w or 1mo.",
-            option("period"),
-        )
-    return length, UNIT_SECONDS.get(unit)

@@ -99,12 +99,10 @@ def resample(
 ) -> None:
     """Say how far the records leave g and the policy in doubt."""
     from ..experiments.resample import resampling
-    from ..experiments.resample.fitted_scenario import load_with_fits
-    from ..experiments.resample.records_file import fit_records
+    from ..experiments.resample.fitted_scenario import load_with_records
 
     with showing_progress("fitting the records"):
-        fits = fit_records(records)
-    scenario = load_with_fits(line.scenario, fits, line.changes)
+        scenario, fits = load_with_records(line.scenario, records, line.changes)
     run = partial(
         resampling.resample,
         scenario,

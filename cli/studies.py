@@ -162,12 +162,10 @@ def plan(
         fits = None
         scenario = line.load()
     else:
-        from ..experiments.resample.fitted_scenario import load_with_fits
-        from ..experiments.resample.records_file import fit_records
+        from ..experiments.resample.fitted_scenario import load_with_records
 
         with showing_progress("fitting the records"):
-            fits = fit_records(records)
-        scenario = load_with_fits(line.scenario, fits, line.changes)
+            scenario, fits = load_with_records(line.scenario, records, line.changes)
     output.present(
         lambda progress: library.plan(scenario, today, records=fits, progress=progress, **vars(run)),
         scenario,

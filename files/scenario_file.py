@@ -4,17 +4,20 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
+from ..model.checked import Checked
 from ..model.errors import InputError, suggest
 from ..model.laws import Law
 from ..model.limits import MAX_SCENARIO_BYTES
 from ..model.overrides import with_overrides
 from ..model.scenario import Scenario, as_written
+from ..model.units import Units
 from .atomic import write_atomically
 from .text import read_text
 
@@ -51,18 +54,23 @@ def load(source: str | os.PathLike[str] = "paper", changes: Mapping[str, Any] | 
     >>> wearline.load("press", {"general_order.lead_time.mean": "2w"}).general_order.lead_time.mean
     336.0
     """
-    name = os.fspath(source)
-    path = Path(name)
-    # Unlike Path's methods, these do not raise on a name that is too long.
-    if name in bundled_names() and not os.path.isfile(name):  # noqa: PTH113
-        path = FOLDER / f"{name}.toml"
-    elif not os.path.exists(name):  # noqa: PTH110
-        raise InputError(
-            "there is no such file. Check the path, or name a bundled scenario. "
-            + suggest(name, bundled_names()),
-            source=name,
-        )
-    return _read(path, changes or {}, name)
+    with _opened(source, changes or {}) as (keys, path):
+        machine = keys.get("machine")
+        if isinstance(machine, dict) and isinstance(machine.get("transitions"), str | dict):
+            machine["transitions"] = _matrix_from_file(machine["transitions"], path.parent)
+        return Scenario(**keys)
+
+
+def load_units(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Units:
+    """Of a scenario that need not be whole, since records are to be fitted in its periods first."""
+    with _opened(source, changes) as (keys, _):
+        return _OnlyUnits(units=keys.get("units", {})).units
+
+
+class _OnlyUnits(Checked):
+    """So that a fault is worded, and its key named, as in a whole scenario."""
+
+    units: Units
 
 
 def init(file: str | os.PathLike[str], *, kind: str | None = None) -> Path:
@@ -90,14 +98,24 @@ def init(file: str | os.PathLike[str], *, kind: str | None = None) -> Path:
     return path
 
 
-def _read(path: Path, changes: Mapping[str, Any], source: str) -> Scenario:
-    """Read and check a scenario, with `changes` made first. Errors are blamed on `source`."""
+@contextmanager
+def _opened(
+    given: str | os.PathLike[str], changes: Mapping[str, Any]
+) -> Iterator[tuple[dict[str, Any], Path]]:
+    """A scenario's keys, with `changes` made, and its path. Errors in using them are blamed on the file."""
+    source = os.fspath(given)
+    path = Path(source)
+    # Unlike Path's methods, these do not raise on a name that is too long.
+    if source in bundled_names() and not os.path.isfile(source):  # noqa: PTH113
+        path = FOLDER / f"{source}.toml"
+    elif not os.path.exists(source):  # noqa: PTH110
+        raise InputError(
+            "there is no such file. Check the path, or name a bundled scenario. "
+            + suggest(source, bundled_names()),
+            source=source,
+        )
     try:
-        keys = with_overrides(_parse(read_text(path, max_bytes=MAX_SCENARIO_BYTES)), changes)
-        machine = keys.get("machine")
-        if isinstance(machine, dict) and isinstance(machine.get("transitions"), str | dict):
-            machine["transitions"] = _matrix_from_file(machine["transitions"], path.parent)
-        return Scenario(**keys)
+        yield with_overrides(_parse(read_text(path, max_bytes=MAX_SCENARIO_BYTES)), changes), path
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"this is not valid TOML: {error}. Use straight quotes, and numbers such as 0.6. "

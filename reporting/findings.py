@@ -148,6 +148,7 @@ _IN_A_SCENARIO = {
     "column's name, as in 'Repair hours', and give `period {period}`.",
     "unit unknown": "The records show no unit. Check that {own} is the scenario's {period}.",
     "calendar time": "Dates and days in the records are calendar time, of which {share:.1%} is worked.",
+    "worked time": "Hours and minutes in the records were taken as worked time.",
     "calendar counted": "Every period of the calendar counts in these records, though only {worked:,.6g} a "
     "year are worked. Give units.working_week in place of periods_per_year, and the period in hours.",
     "mostly rounding": "As recorded, these jobs took {seen.mean:.2g} of a period on average, but count as "

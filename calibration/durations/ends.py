@@ -6,7 +6,8 @@ from ...files.tables.clocks import DAY, HOUR, clock_column_seconds
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats
 from ...model.errors import InputError, option
-from ..options import Columns, PeriodLike
+from ..options import Columns
+from ..period import AskedPeriod
 from ..timeline import Timeline, Written, dated_timeline, holds_dates, is_clock, read_moments
 
 # A job from 09:40 to 09:30 may be a slip. Past this length, swapping its ends would give a shorter job.
@@ -37,7 +38,7 @@ def are_times_of_day(seconds: Floats) -> bool:
 
 
 def read_ends(
-    records: Records, start: list[str], end: list[str], no_end: Flags, period: PeriodLike
+    records: Records, start: list[str], end: list[str], no_end: Flags, period: AskedPeriod
 ) -> Timeline:
     """The starts and the ends. Rows in which either cannot be read are rejected."""
     if len(end) == 1 and records.mostly(end[0], is_clock) and holds_dates(records, start[0]):

@@ -9,9 +9,10 @@ from ...model.errors import InputError, option
 from ...model.result import Finding, finding
 from ..cells import open_records
 from ..options import DurationOptions, taking
+from ..period import AskedPeriod
 from .ends import joined, possible_columns
 from .flags import named, read_counts, read_status, warn_of_unread_flag
-from .jobs import lengths_from_ends, read_column
+from .jobs import lengths_from_ends, read_column, with_short_jobs_as_worked_time
 from .ranking import Nouns, fit_lengths
 from .result import LawFit
 from .spans import Lengths
@@ -69,6 +70,7 @@ def fit_durations(options: DurationOptions) -> DurationFit:
         records = open_records(options, beside, possible_columns(start, end))
         status = read_status(records, options.censored, options.finished)
         jobs = lengths_from_ends(records, start, end, status, options, options.blank_end)
+        jobs = with_short_jobs_as_worked_time(records, jobs, AskedPeriod.of(options).units.share_worked)
     jobs = replace(jobs, count=read_counts(records, options.count, of_lives=False))
     if urgency_note := _mixed_urgency(records):
         records.notes.append(urgency_note)

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ...files.tables.clocks import DAY
 from ...files.tables.records import Records
 from ...files.tables.sheet import shown
 from ...model.arrays import Flags, Floats
 from ...model.errors import InputError, option
 from ..cells import but_zero, erase_missing, leave_out_missing, values_in, warn_of_placeholder
 from ..options import DurationOptions, FitOptions, LifeOptions
+from ..period import AskedPeriod, Period
 from ..timeline import Timeline, Written, holds_dates, latest_not_chosen, read_lengths
 from .ends import are_times_of_day, columns_in, read_ends
 from .flags import Status
@@ -35,7 +38,7 @@ def read_column(records: Records, column: str, options: FitOptions, beside: Sequ
             f"column '{column}'",
             records.source,
         )
-    times = read_lengths(records, [column, *beside], options.period)
+    times = read_lengths(records, [column, *beside], AskedPeriod.of(options))
     lengths = times.values[0]
     reject_bad_lengths(records, column, lengths, times)
     warn_of_placeholder(records, np.where(lengths > 0, lengths, np.nan))
@@ -79,7 +82,7 @@ def lengths_from_ends(
     if blank_end == "missing":
         records.leave_out(no_end & ~status.open, "no end was recorded")
 
-    times = read_ends(records, start_columns, end_columns, no_end, options.period)
+    times = read_ends(records, start_columns, end_columns, no_end, AskedPeriod.of(options))
     began, ended = times.values
     records.reject(ended < began, end_column, "is before the start, so the duration is negative")
     _reject_ends_that_are_needed(records, end_column, no_end, status, times)
@@ -107,6 +110,20 @@ def lengths_from_ends(
     if blank_end is None:
         _ask_about_old_jobs(records, jobs, in_doubt=no_end & ~status.open)
     return jobs
+
+
+def with_short_jobs_as_worked_time(records: Records, jobs: Lengths, share_worked: float) -> Lengths:
+    """A job from 08:00 to 14:00 is six worked hours. Dates are calendar time only if most jobs take days."""
+    times = jobs.times
+    if times.written is not Written.DATE or times.resolution(records.used) == DAY:
+        return jobs
+    over_a_day = records.used & (jobs.length >= DAY)
+    if np.median(jobs.length[records.used]) >= DAY:
+        return jobs
+    if share_worked < 1 and over_a_day.any():
+        records.warn("long jobs all worked", rows=records.row_list(np.flatnonzero(over_a_day)))
+    seconds = times.period.length * share_worked
+    return replace(jobs, times=replace(times, period=Period(seconds, times.period.label, seconds)))
 
 
 def warn_if_the_end_moved(

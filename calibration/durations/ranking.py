@@ -74,6 +74,7 @@ def fit_lengths(kind: type[_Fit], records: Records, lengths: Lengths, kept: Flag
         seen=seen,
         period=times.period.label,
         period_seconds=times.period.seconds,
+        on_calendar=times.period.on_calendar,
         warnings=tuple(records.warnings),
         notes=(*records.notes, *records.warnings),
         spans=spans,

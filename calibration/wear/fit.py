@@ -150,6 +150,7 @@ def fit_wear(options: WearOptions) -> WearFit:
         seen=seen,
         period=times.period.label,
         period_seconds=times.period.seconds,
+        on_calendar=times.period.on_calendar,
         warnings=tuple(records.warnings),
         notes=(*records.notes, *records.warnings),
         chain=chain,

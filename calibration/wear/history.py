@@ -11,6 +11,7 @@ from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats, Ints
 from ..cells import but_zero, erase_missing, leave_out_missing, unit_codes, values_in
 from ..options import WearOptions
+from ..period import AskedPeriod
 from ..timeline import Timeline, read_lengths, read_moments
 from .grading import Grades, grade
 
@@ -69,7 +70,7 @@ def read_history(
     leave_out_missing(records, columns.time, but_zero(missing))
     units = unit_codes(records, columns.units) if columns.units else np.arange(records.rows.size)
     read_times = read_moments if columns.before is None else read_lengths
-    times = read_times(records, [columns.time], options.period)
+    times = read_times(records, [columns.time], AskedPeriod.of(options))
     values = times.values[0]
     records.reject(np.isnan(values), columns.time, times.complaint)
     if columns.before is not None:

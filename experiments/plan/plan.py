@@ -54,7 +54,9 @@ def plan(
     options = RunOptions.checked(confidence, **run)
     seed = options.seed
     require_scenario(scenario)
-    fits = records if records is None or isinstance(records, Mapping) else fit_records(records)
+    fits = (
+        records if records is None or isinstance(records, Mapping) else fit_records(records, scenario.units)
+    )
     line = scenario if fits is None else with_fits(scenario, fits)
 
     today = evaluate(line, "run-to-failure" if policy is None else policy)

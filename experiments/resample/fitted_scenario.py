@@ -8,18 +8,25 @@ from typing import Any
 import numpy as np
 
 from ...calibration.durations.result import LawFit
+from ...calibration.period import SAME_PERIOD, worked_period
 from ...calibration.wear.fit import WearFit
-from ...files.scenario_file import load
+from ...files.scenario_file import load, load_units
 from ...files.tables.clocks import as_length
 from ...files.tables.sheet import folded
 from ...model.errors import InputError, suggest
 from ...model.scenario import LAW_KEYS, Scenario
-from .records_file import SECTIONS, Fit
+from ...model.units import Units
+from .records_file import SECTIONS, Fit, fit_records
 
 KEYS = {"wear": "machine.transitions", "life": "machine.life", **LAW_KEYS}
 
-# A month of 30.4 days, or 0.333 days for a shift, is the same period as far as any record can tell.
-_SAME_PERIOD = 0.002
+
+def load_with_records(
+    source: str | os.PathLike[str], records: str | os.PathLike[str], changes: Mapping[str, Any]
+) -> tuple[Scenario, dict[str, Fit]]:
+    """A scenario's file with the fits that a records file asks for; and those fits."""
+    fits = fit_records(records, load_units(source, changes))
+    return load_with_fits(source, fits, changes), fits
 
 
 def load_with_fits(
@@ -100,21 +107,36 @@ def fitted_value(
     return fit.refit(kind, rng)
 
 
+def worked_seconds(fit: Fit, units: Units) -> float | None:
+    """Those of the fit's period, if its records show a unit."""
+    return fit.period_seconds and fit.period_seconds * (units.share_worked if fit.on_calendar else 1.0)
+
+
 def _period_for(scenario: Scenario, fits: Mapping[str, Fit]) -> dict[str, str]:
     """Records must have the scenario's period. A scenario with none takes theirs, if they all show one."""
-    own = scenario.units.period_seconds
+    units = scenario.units
+    own = worked_period(units)
     if own is None:
         periods = {fit.period_seconds and as_length(fit.period_seconds) for fit in fits.values()}
         period = periods.pop()
         return {"units.period": period} if isinstance(period, str) and not periods else {}
     for name, fit in fits.items():
-        if fit.period_seconds is not None and not math.isclose(fit.period_seconds, own, rel_tol=_SAME_PERIOD):
-            raise InputError(
-                f"these records were fitted with a period of {as_length(fit.period_seconds)}, but the "
-                f"scenario's units.period is {scenario.units.period}. Fit them again with a `period` of that "
-                "length: the scenario's prices and rates are for one such period.",
-                name,
+        worked = worked_seconds(fit, units)
+        if fit.period_seconds is None or worked is None or math.isclose(worked, own, rel_tol=SAME_PERIOD):
+            continue
+        fix = "Fit them again with a `period` of that length"
+        if units.working_week is not None:
+            kind = "calendar" if fit.on_calendar else "worked"
+            needed = as_length(fit.period_seconds * own / worked)
+            fix = (
+                f"With its working week, that is {needed} of their {kind} time. Name them in a records file "
+                f"with no `period`, or fit them again with one of {needed}"
             )
+        raise InputError(
+            f"these records were fitted with a period of {as_length(fit.period_seconds)}, but the scenario's "
+            f"units.period is {units.period}. {fix}: its prices and rates are for one such period.",
+            name,
+        )
     return {}
 
 

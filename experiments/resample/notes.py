@@ -6,9 +6,10 @@ from ...calibration.durations.fit import DurationFit
 from ...calibration.result import Seen
 from ...calibration.wear.checks import thin_states_note
 from ...calibration.wear.fit import WearFit
+from ...files.tables.clocks import YEAR
 from ...model.result import Finding, finding
 from ...model.scenario import LAW_LABELS, Scenario
-from .fitted_scenario import kind_of_law
+from .fitted_scenario import kind_of_law, worked_seconds
 from .records_file import Fit
 
 LABELS = {"wear": "wear", "life": "the machine's life", **LAW_LABELS}
@@ -18,6 +19,7 @@ _LEAD_TIMES = ("general_order", "urgent_order")
 _FEW_UNITS = 20
 # Past this factor, most of a job's time in the scenario comes from rounding it up.
 _MOSTLY_ROUNDING = 2
+_NEARLY_ALL = 0.98  # 52 weeks, or 360 days, are not a plant that stands still.
 
 
 def warnings_of(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[Finding, ...]:
@@ -26,7 +28,8 @@ def warnings_of(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[Finding, ...
 
 def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
     notes = list(_gathered({name: list(_remarks(name, fit, fitted)) for name, fit in fits.items()}))
-    if len({fit.period_seconds or fit.period for fit in fits.values()}) > 1:
+    lengths = [round(worked_seconds(fit, fitted.units) or 0, 3) or fit.period for fit in fits.values()]
+    if len(set(lengths)) > 1:
         periods = "; ".join(f"{name}, {fit.period}" for name, fit in fits.items())
         notes.append(finding("periods differ", periods=periods))
     other_kind_of_wear = "life" if fitted.machine.life is None else "wear"
@@ -40,6 +43,9 @@ def _warnings(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     yield from fit.warnings
     if isinstance(fit, DurationFit):
         yield from _duration_warnings(name, fit)
+    worked_a_year = fitted.units.periods_per_year
+    if fit.on_calendar and worked_a_year and worked_a_year * (fit.period_seconds or 0) < _NEARLY_ALL * YEAR:
+        yield finding("calendar counted", worked=worked_a_year)
     if _unit_is_a_guess(fit) and fitted.units.period:
         yield finding("unit guessed", period=fitted.units.period)
 
@@ -65,6 +71,8 @@ def _unit_is_a_guess(fit: Fit) -> bool:
 def _remarks(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     warnings = list(_warnings(name, fit, fitted))
     yield from (note for note in fit.notes if note not in warnings)
+    if fit.period_seconds and fitted.units.share_worked < 1:
+        yield finding("calendar time" if fit.on_calendar else "worked time", share=fitted.units.share_worked)
     if fit.period_seconds is None and fitted.units.period and not _unit_is_a_guess(fit):
         yield finding("unit unknown", own=fit.period, period=fitted.units.period)
     if isinstance(fit, WearFit):

@@ -16,6 +16,7 @@ from ...calibration.wear.fit import WearFit, fit_wear
 from ...files.text import read_text
 from ...model.errors import InputError, speaking_of_keys, suggest
 from ...model.scenario import LAW_KEYS
+from ...model.units import Units
 
 Fit: TypeAlias = WearFit | LifeFit | DurationFit
 
@@ -40,8 +41,11 @@ SECTIONS = {
 _ANY_OPTION = options_of(DurationOptions) | options_of(WearOptions) | options_of(LifeOptions)
 
 
-def fit_records(file: str | os.PathLike[str]) -> dict[str, Fit]:
-    """The fit that each section asks for. Keys above the sections hold for all that take them."""
+def fit_records(file: str | os.PathLike[str], units: Units | None = None) -> dict[str, Fit]:
+    """The fit that each section asks for. Keys above the sections hold for all that take them.
+
+    The `units` of the scenario give the period where the file does not, and the working week.
+    """
     path = Path(file)
     keys = _parse(path)
     tables = {name: keys.pop(name) for name in SECTIONS if isinstance(keys.get(name), dict)}
@@ -51,7 +55,7 @@ def fit_records(file: str | os.PathLike[str]) -> dict[str, Fit]:
     shared = _checked(_ANY_OPTION, keys, "", path)
     if not tables:
         raise InputError(f"it names no records. Add a section from: {', '.join(SECTIONS)}.", source=str(path))
-    return {name: _fit_section(name, shared, own, path) for name, own in tables.items()}
+    return {name: _fit_section(name, shared, own, path, units) for name, own in tables.items()}
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -93,7 +97,9 @@ def _fault_in(value: Any, option: Field[Any]) -> str:
     return ""
 
 
-def _fit_section(name: str, shared: dict[str, Any], own: dict[str, Any], path: Path) -> Fit:
+def _fit_section(
+    name: str, shared: dict[str, Any], own: dict[str, Any], path: Path, units: Units | None
+) -> Fit:
     section = SECTIONS[name]
     own = _checked(options_of(section.options), own, f"{name}.", path)
     # Ends that stand above the sections are those of work orders, and not of lives.
@@ -106,6 +112,6 @@ def _fit_section(name: str, shared: dict[str, Any], own: dict[str, Any], path: P
     records = path.parent / options.pop("file").replace("\\", "/")
     try:
         with speaking_of_keys():
-            return section.fit(records, **options)
+            return section.fit(records, **options, _units=units)
     except InputError as error:
         raise InputError(str(error), name, str(path)) from None

@@ -154,7 +154,7 @@ def resample(
     confidence = as_confidence(confidence)
     require_scenario(scenario)
     _check_count(resamples, confidence)
-    fits = checked_fits(records if isinstance(records, Mapping) else fit_records(records))
+    fits = checked_fits(records if isinstance(records, Mapping) else fit_records(records, scenario.units))
     fitted = with_fits(scenario, fits)
     chosen = choose_policy(fitted, policy)
     against_tables = asks_for_optimal(policy) or not chosen.has_limits

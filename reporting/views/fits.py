@@ -8,6 +8,7 @@ from ...calibration.durations.result import LawFit
 from ...calibration.result import RecordsFit
 from ...files.tables.clocks import MONTH, as_length
 from ...model.laws import Discrete, Law, law_from_keys
+from ...model.units import Units
 from ..summary import Row, Table, in_words, numbered
 from ..vocabulary import Vocabulary
 
@@ -45,9 +46,16 @@ def units_lines(fit: RecordsFit) -> dict[str, str]:
     if fit.period_seconds is None:
         return {}
     period = toml_value(as_length(fit.period_seconds))
-    return {
+    lines = {
         "units": "The figures count periods, so the scenario needs under [units]:",
         "period": f"  period = {period}",
+    }
+    # With a working week, a period in hours is worked time and one in days is the calendar's.
+    if fit.on_calendar != Units(period=as_length(fit.period_seconds)).period_is_worked_time:
+        return lines
+    return lines | {
+        "working week": "Do not paste these into a scenario with a working_week. Name the records in a "
+        "records file, and `plan` or `resample` will count worked time."
     }
 
 

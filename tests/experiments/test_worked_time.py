@@ -1,0 +1,95 @@
+"""With a working week, records are read as a scenario reads its own times."""
+
+import pandas as pd
+import pytest
+
+import wearline
+from support import found
+from wearline import InputError, fit_durations, load
+from wearline.experiments.resample.fitted_scenario import load_with_records, with_fits
+from wearline.experiments.resample.notes import warnings_of
+from wearline.experiments.resample.records_file import fit_records
+
+BEARING = load("bearing")  # Its period is an hour, and 80 of them are worked in a week.
+ENDS = 'start = "a"\nend = "b"'
+MONDAY = "2026-03-02"
+
+
+def records_file(folder, section, columns, keys=""):
+    pd.DataFrame(columns).to_csv(folder / "a.csv", index=False)
+    (folder / "records.toml").write_text(f'[{section}]\nfile = "a.csv"\n{keys}')
+    return folder / "records.toml"
+
+
+@pytest.mark.parametrize("period", ["", 'period = "1h"', 'period = "60 minutes"'])
+@pytest.mark.parametrize(
+    ("columns", "keys", "mean"),
+    [
+        ({"a": MONDAY, "b": ["2026-03-09", "2026-03-23"]}, ENDS, 160),
+        ({"a": f"{MONDAY} 09:30", "b": ["2026-03-09 09:30", "2026-03-23 09:30"]}, ENDS, 160),
+        ({"a": f"{MONDAY} 08:00", "b": [f"{MONDAY} 12:00", f"{MONDAY} 16:00"]}, ENDS, 6),
+        ({"days": [7, 21]}, "", 160),
+        ({"hours": [4, 8]}, "", 6),
+        ({"took": ["1 week", "3 weeks"]}, "", 160),
+        ({"took": ["1 week", "20 h"]}, "", 50),
+        ({"took": ["7 days 00:00:00", "21 days 00:00:00"]}, "", 160),
+        ({"took": ["4:00", "8:00"]}, "", 6),
+    ],
+)
+def test_dates_and_days_are_calendar_time_and_hours_are_worked(tmp_path, columns, keys, mean, period):
+    path = records_file(tmp_path, "general_order", columns, f"{keys}\n{period}")
+    fits = fit_records(path, BEARING.units)
+    assert fits["general_order"].seen.mean == pytest.approx(mean)
+    assert with_fits(BEARING, fits).units == BEARING.units
+
+
+def test_worked_hours_become_periods_of_a_calendar_day(tmp_path):
+    path = records_file(tmp_path, "corrective", {"hours": [80, 240]})
+    _, fits = load_with_records("bearing", path, {"units.period": "1d"})
+    assert fits["corrective"].seen.mean == pytest.approx(14)
+
+
+def test_inspections_by_date_give_the_same_life_in_worked_hours(tmp_path):
+    weeks = {"unit": [1] * 4 + [2] * 3, "time": [0, 1, 2, 3, 0, 2, 3], "state": [0, 0, 1, 2, 0, 1, 2]}
+    dated = weeks | {
+        "time": pd.Timestamp(MONDAY) + pd.to_timedelta([7 * week for week in weeks["time"]], "D")
+    }
+    by_date = fit_records(records_file(tmp_path, "wear", dated), BEARING.units)["wear"]
+    worked = pd.DataFrame(weeks).assign(hours=lambda frame: 80 * frame.time)
+    by_meter = fit_records(records_file(tmp_path, "wear", worked, 'time = "hours"'), BEARING.units)["wear"]
+    assert (by_date.usual_gap, by_date.mean_life) == (80, pytest.approx(by_meter.mean_life))
+
+
+def test_a_fit_in_calendar_hours_is_refused_with_the_period_that_suits():
+    weeks = pd.DataFrame({"weeks": [4, 6, 8]})
+    with pytest.raises(InputError, match="fit them again with one of 126min"):
+        with_fits(BEARING, {"general_order": fit_durations(weeks, period="1h")})
+    line = with_fits(BEARING, {"general_order": fit_durations(weeks, period="126min")})
+    assert line.general_order.lead_time.mean_periods == pytest.approx(5.5 * 80, rel=0.01)
+
+
+def test_days_beside_a_short_year_with_no_working_week_are_warned_of():
+    line = load("paper", {"units.period": "8h", "units.periods_per_year": 500})
+    fits = {"general_order": fit_durations(pd.DataFrame({"days": [4, 6, 8]}), period="8h")}
+    assert "calendar counted" in found(warnings_of(fits, line))
+
+
+def test_resample_on_the_command_line_takes_the_scenarios_week(cli, tmp_path):
+    records_file(tmp_path, "life", {"weeks": [30, 45, 50, 62, 70]}, 'age = "weeks"')
+    few = "--resamples 4 --confidence 0.5 --seed 0 --set units.period=8h --json"
+    keys = cli(f"resample bearing --records records.toml {few}").json
+    in_weeks = wearline.fit_life(tmp_path / "a.csv", age="weeks")
+    assert keys["scenario"]["machine"]["life"]["scale"] == pytest.approx(10 * in_weeks.scale)
+
+
+@pytest.mark.parametrize(
+    ("column", "period", "cautioned"), [("days", "1h", True), ("days", "1d", False), ("hours", "1d", True)]
+)
+def test_lines_that_a_working_week_would_read_otherwise_say_so(column, period, cautioned):
+    fit = fit_durations(pd.DataFrame({column: [30, 45, 70]}), period=period)
+    assert ("working_week" in str(fit.summary())) == cautioned
+
+
+def test_a_fault_in_the_units_is_named_before_the_records_are_read():
+    with pytest.raises(InputError, match=r"bearing: units\.working_week: '5d' will not do"):
+        load_with_records("bearing", "none.toml", {"units.working_week": "5d"})

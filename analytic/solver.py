@@ -186,6 +186,19 @@ def evaluate(scenario: Scenario, policy: PolicyLike | None = None) -> Evaluation
     return assess(Problem(scenario), chosen)
 
 
+def cheaper_limits(evaluation: Evaluation) -> Solution | None:
+    """The best limits, if they cost less than this policy."""
+    problem = Problem(evaluation.scenario)
+    cheapest_tie = evaluation.g - SAME_COST * sum(map(abs, evaluation.costs.values()))
+    try:
+        if least_cost_tables(problem)[0].g >= cheapest_tie:
+            return None
+        best = solve_problem(problem)
+    except InputError:  # A line can have a g under this policy, and no one g under the best.
+        return None
+    return best if best.g < cheapest_tie else None
+
+
 def lives_to_settle(scenario: Scenario, policy: Policy) -> float:
     """About how many lives the line needs to forget the buffer level that it began at.
 

@@ -55,17 +55,18 @@ def validate(
         ),
     ] = "both",
     expect: Annotated[
-        str | None,
+        list[str] | None,
         Option(
-            metavar="G|LOW:HIGH",
-            help="Test your own figure for g, or a range that holds it, in place of the solver's.",
+            metavar="[NAME=]FIGURE",
+            help="Check your own figure for g, or for a cost or measure by its name. It may be a range, "
+            "LOW:HIGH. Repeatable.",
         ),
     ] = None,
     run: options.RunForAVerdict,
     checkpoint: options.CheckpointFile = None,
     output: Report,
 ) -> None:
-    """Check the exact figures against simulation.
+    """Check the exact figures, or your own, against simulation.
 
     By default g is checked to 0.02%. Exits with 0 if confirmed, 1 on a mismatch and 3 if inconclusive.
     """

@@ -9,11 +9,11 @@ from ..model.errors import warn
 from ..model.policy import PolicyLike
 from ..model.result import Frozen
 from ..model.scenario import Scenario
+from ..simulation.advice import unsettled
 from ..simulation.engines import engine_name, load_if_named
 from ..simulation.run import Run
 from ..simulation.running.options import INTERVAL_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ..simulation.simulate import run_line
-from ..validation.settling import unsettled
 
 
 @with_run_keywords

@@ -9,6 +9,9 @@ from .estimation.appraisal import Appraisal
 from .estimation.intervals import FEWEST_CYCLES
 from .tally import Control
 
+# A move that takes so many lives on average has come within ten times as many, but once in 22,000 (e^10).
+_TIMES_AS_LONG = 10
+
 
 def advice(horizon: float) -> str:
     """A horizon as an option to type, rounded up to 1, 2 or 5 times a power of ten."""
@@ -57,3 +60,17 @@ def warnings_of(appraisal: Appraisal, width: float) -> list[str]:
             f"{too_wide(appraisal.g.half_width, width)} {advice(appraisal.horizon_to_reach(width))}"
         )
     return warnings
+
+
+def unsettled(lives_run: int, lives_to_settle: float) -> list[str]:
+    """A warning, or none.
+
+    A line can keep to one group of levels for a million lives, and then move to another for good. A shorter
+    run looks steady, and nothing in it shows that. The exact chain of levels does.
+    """
+    if lives_run >= _TIMES_AS_LONG * lives_to_settle:
+        return []
+    return [
+        f"The buffer's level at a restart takes about {rough(lives_to_settle)} lives to settle, and the run "
+        f"had {lives_run:,}. So it shows the line's early years, not the long-run g that `evaluate` gives."
+    ]

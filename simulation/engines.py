@@ -1,7 +1,7 @@
 """From a user's choice of engine to the engine itself. numba and SimPy are loaded only if they are chosen."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -41,21 +41,25 @@ def engine_name(engine: object, choices: tuple[str, ...] = ("fast", "simpy")) ->
 
 
 def make_engine(
-    engine: str | type, scenario: Scenario, policy: Policy, listener: Callable[[Any], object] | None = None
+    engine: str | type,
+    scenario: Scenario,
+    policy: Policy,
+    listener: Callable[[Any], object] | None = None,
+    rivals: Sequence[Policy] = (),
 ) -> Engine:
-    """A `listener` hears each event of the SimPy model."""
+    """A `listener` hears each event of the SimPy model. `rivals` are policies to run beside the first."""
+    policies = [policy, *rivals]
     if engine == "fast":
         from .fast.engine import FastEngine
 
-        return FastEngine(scenario, [policy])
+        return FastEngine(scenario, policies)
     from .replications.engine import ReplicatingEngine
     from .simpy.engine import SimpyEngine
     from .simpy.line import SimpyLine
 
     model: type[SimpyLine] = SimpyLine if isinstance(engine, str) else engine
-    if model.regenerative:
-        return SimpyEngine(scenario, [policy], model, listener)
-    return ReplicatingEngine(scenario, policy, model, listener)
+    kind = SimpyEngine if model.regenerative else ReplicatingEngine
+    return kind(scenario, policies, model, listener)
 
 
 def run_to_length(

@@ -76,7 +76,7 @@ class Tally:
     luck: Floats  # [batch, control]: the sums of the engine's controls, which may be none
     produced: Floats  # [before or after the order, wear state]: producing periods
     own_costs: Mapping[str, Floats] = field(default_factory=dict)  # [batch], by a user's name for each
-    rivals: tuple["Tally", ...] = ()  # other policies, whose batches met the same luck as these
+    rivals: tuple["Tally", ...] = ()  # other policies, with a batch for each of these
     blocks: int = 1
     doubts: tuple[Doubt, ...] = ()
     # Where each batch is a whole replication, they are too few to show a skew. These pieces of them do.

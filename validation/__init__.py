@@ -1,1 +1,1 @@
-"""Where the two sides meet: intervals, verdicts, stress tests, comparisons and reports."""
+"""Where the solver and the simulators meet: a claim, its checks, the verdict, and `validate`."""

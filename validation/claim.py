@@ -1,9 +1,7 @@
 """What a run is checked against: a figure for every quantity that it estimates."""
 
-import math
-import numbers
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,39 +9,52 @@ from ..analytic.distributions import distributions
 from ..analytic.evaluation import Evaluation
 from ..analytic.problem import Problem
 from ..model.arrays import Floats
-from ..model.errors import InputError
+from ..model.costs import costs_of
 from ..model.policy import Policy
-from ..model.quantities import bins, wear_bins
+from ..model.quantities import MEASURES, bins, wear_bins
 from ..model.scenario import Scenario
 from ..simulation.estimation.quantities import job_names, level_names, order_names
-
-Expected = float | tuple[float, float]
+from .expected import Figure
 
 
 @dataclass(frozen=True)
 class Claim:
     scenario: Scenario
     policy: Policy
-    figures: Mapping[str, float]  # by the quantity's name
-    expected: Expected | None = None  # the user's own g, which takes the place of the solver's
+    figures: Mapping[str, float]  # the solver's, by the quantity's name
+    expected: Mapping[str, Figure] = field(default_factory=dict)  # the user's own
 
-    def range_of(self, name: str) -> tuple[float, float]:
-        if name != "g" or self.expected is None:
-            return self.figures[name], self.figures[name]
-        return self.expected if isinstance(self.expected, tuple) else (self.expected, self.expected)
+    def for_own_model(self) -> "Claim":
+        """Figures for a user's own model stand alone, since the solver's are for another."""
+        return replace(self, figures={}) if self.expected else self
 
     @property
-    def g(self) -> float:
-        """The figure of which a precision is a share."""
-        return sum(self.range_of("g")) / 2
+    def g(self) -> float | None:
+        """The figure of which a precision is a share, if there is one."""
+        if not self.figures and (own := self.expected.get("g")):
+            return (own.low + own.high) / 2
+        return self.figures.get("g")
+
+    @property
+    def contradicted(self) -> list[str]:
+        """The user's figures that the exact ones refute."""
+        exact = self.figures
+        return [name for name, own in self.expected.items() if name in exact and own.contradicts(exact[name])]
 
 
-def exact_claim(problem: Problem, evaluation: Evaluation, expected: Expected | None = None) -> Claim:
+def figure_names(scenario: Scenario) -> list[str]:
+    """Those for which a user can give a figure, on the built-in line."""
+    return ["g", *costs_of(scenario), *MEASURES]
+
+
+def exact_claim(
+    problem: Problem, evaluation: Evaluation, expected: Mapping[str, Figure] | None = None
+) -> Claim:
     scenario, policy = problem.scenario, evaluation.policy
     life = distributions(problem, policy)
     figures = {"g": evaluation.g, **evaluation.costs, **evaluation.measures}
     figures |= shares(scenario, life.periods_by_level, life.orders_by_state, life.jobs_by_state)
-    return Claim(scenario, policy, figures, expected)
+    return Claim(scenario, policy, figures, expected or {})
 
 
 def shares(scenario: Scenario, periods: Floats, orders: Floats, jobs: Floats) -> dict[str, float]:
@@ -55,33 +66,3 @@ def shares(scenario: Scenario, periods: Floats, orders: Floats, jobs: Floats) ->
         if names:
             figures |= dict(zip(names.values(), by_bin.tolist(), strict=True))
     return figures
-
-
-def as_expected(given: float | str | Sequence[float] | None) -> Expected | None:
-    """One figure, or a range as a pair or as the text LOW:HIGH."""
-    if given is None:
-        return None
-    if isinstance(given, str):
-        ends = [_as_figure(_from_text(part)) for part in given.split(":")]
-    elif isinstance(given, Sequence | np.ndarray) and np.ndim(given):
-        ends = [_as_figure(end) for end in given]
-    else:
-        ends = [_as_figure(given)]
-    if len(ends) == 1:
-        return ends[0]
-    if len(ends) != 2 or ends[0] > ends[1]:
-        raise InputError(f"{given!r} is not a range. Give its low end, and then its high end.", "expect")
-    return ends[0], ends[1]
-
-
-def _from_text(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
-
-
-def _as_figure(given: object) -> float:
-    if not (isinstance(given, numbers.Real) and math.isfinite(given)):
-        raise InputError(f"{given!r} is not a finite number. Give your own figure for g.", "expect")
-    return float(given)

@@ -1,6 +1,6 @@
 """One run, judged against a claim: the step that every command with a verdict takes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..analytic.evaluation import assess
@@ -8,17 +8,18 @@ from ..analytic.problem import Problem
 from ..analytic.solver import lives_to_settle
 from ..model.policy import Policy
 from ..model.scenario import Scenario
+from ..simulation.advice import unsettled
 from ..simulation.engine import Engine
 from ..simulation.engines import make_engine, run_to_length
-from ..simulation.estimation.appraisal import Appraisal
+from ..simulation.estimation.appraisal import SAFETY, Appraisal, horizon_to_reach
 from ..simulation.run import Run, as_run
 from ..simulation.running.length import need_for_precision
 from ..simulation.running.options import Length, RunOptions, case_seed
 from ..simulation.running.runner import Need, Runner, runner_for
 from ..simulation.tally import Doubt, Tally
-from .claim import Claim, exact_claim
-from .reasons import reason_for
-from .settling import unsettled
+from .claim import Claim, exact_claim, figure_names
+from .expected import Figure, require_known
+from .reasons import STOPPED_EARLY, Reasons, proves_little
 from .verdict import Judgement, Verdict, judge
 
 _CHEAP_BLOCKS = 3  # about a second's work
@@ -31,6 +32,7 @@ class Confirmation:
     verdict: Verdict
     reason: str
     doubts: tuple[Doubt, ...] = ()  # about a user's own model
+    too_wide: str | None = None  # a warning, if it is confirmed by a wide interval
 
 
 def confirm(
@@ -44,42 +46,49 @@ def confirm(
     runs: int,
 ) -> Confirmation:
     """All checks of the `runs` runs that make up a verdict share its chance of a false alarm (Bonferroni)."""
-    estimates_of_each = 2 if engine.controls else 1  # the sharp one and the plain one
-    checks = runs * (estimates_of_each * len(claim.figures) + len(engine.controls))
-    alpha = (1 - confidence) / checks
     length = length.on(engine)
-    width = length.precision.width(claim.g) if length.precision else None
 
-    def appraise(tally: Tally) -> Appraisal:
-        return Appraisal(claim.scenario, claim.policy, tally, engine.controls, alpha)
+    def count_checks(tally: Tally) -> int:
+        figures = len(claim.expected) + (len(claim.figures) + len(tally.own_costs) if claim.figures else 0)
+        estimates_of_each = 2 if engine.controls else 1  # the sharp one and the plain one
+        return runs * (estimates_of_each * figures + len(engine.controls))
+
+    def weigh(tally: Tally) -> tuple[Appraisal, Judgement, float | None]:
+        alpha = (1 - confidence) / count_checks(tally)
+        appraisal = Appraisal(claim.scenario, claim.policy, tally, engine.controls, alpha)
+        g = appraisal.g.mean if claim.g is None else claim.g
+        width = length.precision.width(g) if length.precision else None
+        return appraisal, judge(appraisal, claim, alpha, width), width
 
     def need(tally: Tally) -> Need:
-        appraisal = appraise(tally)
-        judgement = judge(appraisal, claim, alpha, width)
+        appraisal, judgement, width = weigh(tally)
         # Draws that are plainly wrong rule out the sharp estimate, and a longer run would only say so again.
         if appraisal.faulty_controls and judgement.biased_controls:
             return Need(0)
-        needed = judgement.needed
+        needed = max(judgement.needed, _horizon_to_refute(appraisal, judgement, claim))
         if judgement.verdict == "confirmed":
             needed = _horizon_for_more_power(appraisal, engine, width)
         return need_for_precision(appraisal, length, claim.g, lambda *_: needed)
 
     finished = run_to_length(runner, engine, seed, length, need)
-    appraisal = appraise(finished.tally)
-    judgement = judge(appraisal, claim, alpha, width)
-    reason = reason_for(judgement, appraisal, claim, width)
-    verdict = judgement.verdict
-    warnings = [doubt.message for doubt in finished.tally.doubts]
-    if verdict == "inconclusive":
-        warnings.append(reason)
-    misleading = [doubt.message for doubt in finished.tally.doubts if doubt.misleads]
-    if misleading and verdict == "confirmed":
-        verdict = "inconclusive"
-        reason = f"The figures agree, but that proves little. {misleading[0]}"
-    for doubt in unsettled(finished.tally.lives, lives_to_settle(claim.scenario, claim.policy)):
-        verdict = "inconclusive"
-        reason = doubt
-        warnings.append(doubt)
+    tally = finished.tally
+    require_known(claim.expected, [*figure_names(claim.scenario), *tally.own_costs])
+    appraisal, judgement, width = weigh(tally)
+    # A run proves nothing if it has not settled, or if the model is not what it was taken for.
+    misleading = [doubt.message for doubt in tally.doubts if doubt.misleads]
+    too_early = unsettled(tally.lives, lives_to_settle(claim.scenario, claim.policy))
+    verdict, doubt = judgement.verdict, None
+    if too_early and not judgement.contradicted:
+        verdict, doubt = "inconclusive", too_early[0]
+    elif misleading and verdict == "confirmed":
+        verdict, doubt = "inconclusive", proves_little(misleading[0])
+    elif finished.interrupted and verdict == "confirmed":
+        verdict, doubt = "inconclusive", STOPPED_EARLY
+    reasons = Reasons(judgement, appraisal, claim, model, width)
+    warnings = [*(each.message for each in tally.doubts), *too_early]
+    if judgement.verdict == "inconclusive":
+        warnings.append(reasons.obstacle())
+    checks = count_checks(tally)
     run = as_run(
         claim.scenario,
         claim.policy,
@@ -92,7 +101,21 @@ def confirm(
         checks,
         warnings,
     )
-    return Confirmation(run, judgement, verdict, reason, finished.tally.doubts)
+    too_wide = reasons.too_wide() if verdict == "confirmed" else None
+    return Confirmation(run, judgement, verdict, reasons.in_full(verdict, doubt), tally.doubts, too_wide)
+
+
+def _horizon_to_refute(appraisal: Appraisal, judgement: Judgement, claim: Claim) -> float:
+    """Where the exact value refutes a figure, the horizon at which the run alone would too; otherwise 0."""
+    horizons = [0.0]
+    for name in judgement.contradicted:
+        check = judgement.own(name)
+        if check.status != "differs":
+            exact = claim.figures[name]
+            gap = abs(claim.expected[name].nearest(exact) - exact)
+            needed = horizon_to_reach(gap, check.tolerance, appraisal.periods)
+            horizons.append(SAFETY * max(appraisal.periods, needed))
+    return max(horizons)
 
 
 def _horizon_for_more_power(appraisal: Appraisal, engine: Engine, width: float | None) -> float:
@@ -108,9 +131,13 @@ def _horizon_for_more_power(appraisal: Appraisal, engine: Engine, width: float |
 
 
 def confirm_cases(
-    cases: Iterable[tuple[Scenario, Policy]], count: int, options: RunOptions, default: Length
+    cases: Iterable[tuple[Scenario, Policy]],
+    count: int,
+    options: RunOptions,
+    default: Length,
+    expected: Sequence[Mapping[str, Figure]] = (),
 ) -> list[Confirmation]:
-    """Each case's exact figures against the fast engine, with one false-alarm rate for all."""
+    """Each case's exact figures, and any that are `expected` of it, with one false-alarm rate for all."""
     length = options.length(default)
     confirmations = []
     steps_spent = 0.0
@@ -119,7 +146,7 @@ def confirm_cases(
             if options.progress:
                 options.progress(f"confirming {count} cases", number / count)
             problem = Problem(scenario)
-            claim = exact_claim(problem, assess(problem, policy))
+            claim = exact_claim(problem, assess(problem, policy), expected[number] if expected else None)
             engine = make_engine("fast", scenario, policy)
             seed = case_seed(options.seed, number)
             own_length = length.share(steps_spent, count - number)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from ..analytic.evaluation import Evaluation, assess
 from ..analytic.problem import Problem
@@ -26,10 +26,13 @@ from ..simulation.running.options import (
 )
 from ..simulation.running.runner import Runner, raise_if_stopped, runner_for
 from .checks import Check
-from .claim import Claim, Expected, as_expected, exact_claim
+from .claim import Claim, exact_claim, figure_names
 from .confirmation import Confirmation, confirm
-from .life import LifeStretch, trace_lives
+from .expected import Expectations, Expected, as_expected, require_known
 from .verdict import DEFAULT_PRECISION, Verdict
+
+if TYPE_CHECKING:
+    from ..simulation.simpy.history import LifeStretch
 
 DEFAULT_LENGTH = {
     "fast": Length(10**10, Precision(DEFAULT_PRECISION, relative=True), may_give_up=True),
@@ -40,16 +43,17 @@ _SIMPY_BESIDE_FAST = Length(150_000, lives=10_000, most=10**6)
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Validation(PlottedResult):
-    """Whether simulation bears out the exact figures.
+    """Whether simulation bears out the exact figures, or your own.
 
     Attributes:
         verdict: "confirmed", "mismatch" or "inconclusive".
         reason: The same in a sentence, with what differs or with the horizon that would settle it.
-        g: The policy's exact cost per period.
+        g: The policy's exact cost per period, on the built-in line.
         expected: Your own figure or range for g, if you gave one.
         detectable_error: If confirmed, the least error in g that would be caught 99 times in 100.
         runs: A `Run` for each engine. The one that decides comes first.
-        checks: By engine, each quantity's `exact` figure, its `estimate` and its `status`.
+        checks: By engine, each quantity's claimed figure as `exact`, `whose` it is ("solver" or "user"),
+            its `estimate` and its `status`.
     """
 
     verdict: Verdict
@@ -61,12 +65,15 @@ class Validation(PlottedResult):
     checks: Mapping[str, tuple[Check, ...]]
     scenario: Scenario
     evaluation: Evaluation
+    claim: Claim
     model: type | None  # the user's own SimPy model
 
     @cached_property
-    def life(self) -> LifeStretch:
+    def life(self) -> "LifeStretch":
         """A few lives of the SimPy model, event by event. They are simulated when first asked for."""
-        return trace_lives(self.evaluation, self.model, self.runs[0].seed)
+        from ..simulation.simpy.history import first_lives  # It loads SimPy.
+
+        return first_lives(self.scenario, self.evaluation.policy, self.model, self.runs[0].seed)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -88,7 +95,7 @@ def validate(
     scenario: Scenario,
     policy: PolicyLike | None = None,
     *,
-    expect: float | tuple[float, float] | str | None = None,
+    expect: Expectations | None = None,
     confidence: float = VERDICT_CONFIDENCE,
     engine: str | type = "both",
     checkpoint: str | os.PathLike[str] | None = None,
@@ -99,8 +106,10 @@ def validate(
     Args:
         scenario: The line, from `load`.
         policy: Limits, a table, a name such as "run-to-failure", or a file. By default, the best limits.
-        expect: Your own figure for g, to be checked in place of the solver's. For one that is rounded or
-            was itself simulated, give (low, high): it agrees if that range meets the interval.
+        expect: Your own figure for g, or a dict of figures by name: "g", any cost or measure, or a charge of
+            your own class. For a figure that is rounded or was itself simulated, give a range, (low, high).
+            With a class as `engine`, only your figures are judged. Otherwise the solver's are too, and a
+            figure that contradicts the exact value is a mismatch.
         precision: The half-width that g must reach: a cost such as 0.001, or "0.1%" of g. With neither
             this nor `periods`, it is 0.02%.
         confidence: A right model gets a mismatch with a chance of at most 1 minus this.
@@ -120,31 +129,48 @@ def validate(
     engine_name(engine, ("both", "fast", "simpy"))
     expected = as_expected(expect)
     chosen = choose_policy(scenario, policy)
+    if not isinstance(engine, type):  # A class may have names of its own, which only its run shows.
+        require_known(expected, figure_names(scenario))
     saved = open_checkpoint(checkpoint, scenario, chosen, engine, options)
 
     problem = Problem(scenario)
     evaluation = assess(problem, chosen)
     claim = exact_claim(problem, evaluation, expected)
+    if isinstance(engine, type):
+        claim = claim.for_own_model()
     with runner_for(options, saved) as runner:
         found = confirm_engines(runner, claim, engine, saved.seed if saved else options.seed, options)
 
-    for doubt in found[0].doubts:
-        warn(doubt.message)
     verdict, reason = overall(found)
+    first = found[0]
+    for doubt in first.doubts:
+        warn(doubt.message)
+    if first.too_wide and verdict == "confirmed":
+        warn(first.too_wide)
+    claims_g = first.judgement.g in first.judgement.checks
     validation = Validation(
         verdict=verdict,
         reason=reason,
         g=evaluation.g,
-        expected=expected,
-        detectable_error=found[0].judgement.detectable_error if verdict == "confirmed" else None,
+        expected=expected["g"].as_given if "g" in expected else None,
+        detectable_error=first.judgement.detectable_error if verdict == "confirmed" and claims_g else None,
         runs=tuple(each.run for each in found),
-        checks=Frozen({each.run.engine: each.judgement.checks for each in found}),
+        checks=Frozen({each.run.engine: _one_check_each(each.judgement.checks) for each in found}),
         scenario=scenario,
         evaluation=evaluation,
+        claim=claim,
         model=engine if isinstance(engine, type) else None,
     )
     raise_if_stopped(found[-1].run.stopped_by, validation)
     return validation
+
+
+def _one_check_each(checks: tuple[Check, ...]) -> tuple[Check, ...]:
+    """A user's figure stands in the place of the solver's, unless simulation refutes the solver's too."""
+    shown = {check.quantity: check for check in checks if check.whose == "solver"}
+    own = {check.quantity: check for check in checks if check.whose == "user"}
+    refuted = [shown[name] for name in own if name in shown and shown[name].status == "differs"]
+    return (*(shown | own).values(), *refuted)
 
 
 def confirm_engines(
@@ -166,10 +192,5 @@ def confirm_engines(
 
 def overall(found: list[Confirmation]) -> tuple[Verdict, str]:
     """A mismatch on either engine is a mismatch. Otherwise the first decides."""
-    first = found[0]
-    deciding = next((each for each in found if each.verdict == "mismatch"), first)
-    if deciding is not first:
-        return deciding.verdict, f"{deciding.reason} That is on the {deciding.run.engine} engine."
-    if first.run.interrupted and first.verdict == "confirmed":
-        return "inconclusive", "The run was stopped early, though all agreed so far. Run it again to its end."
-    return first.verdict, first.reason
+    deciding = next((each for each in found if each.verdict == "mismatch"), found[0])
+    return deciding.verdict, deciding.reason

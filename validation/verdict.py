@@ -1,5 +1,6 @@
 """Whether one run bears out a claim."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -10,8 +11,9 @@ from scipy import special
 from ..model.quantities import MEASURES
 from ..simulation.estimation.appraisal import SAFETY, Appraisal
 from ..simulation.tally import Control
-from .checks import Check, checks_of
+from .checks import Check, check_of, checks_of
 from .claim import Claim
+from .expected import Figure
 
 Verdict = Literal["confirmed", "mismatch", "inconclusive"]
 
@@ -43,7 +45,9 @@ class Obstacle:
 
 @dataclass(frozen=True)
 class Judgement:
+    g: Check  # the first of the checks of g, or one that claims nothing
     checks: tuple[Check, ...]
+    contradicted: tuple[str, ...]  # the user's figures that the exact ones refute
     biased_controls: tuple[Control, ...]
     obstacles: tuple[Obstacle, ...]
 
@@ -53,7 +57,7 @@ class Judgement:
 
     @property
     def verdict(self) -> Verdict:
-        if self.differing or self.biased_controls:
+        if self.differing or self.contradicted or self.biased_controls:
             return "mismatch"
         return "inconclusive" if self.obstacles else "confirmed"
 
@@ -65,8 +69,18 @@ class Judgement:
     @property
     def detectable_error(self) -> float:
         """The least error in g that would give a mismatch 99 times in 100."""
-        g = self.checks[0]
-        return g.tolerance + _CAUGHT_99_IN_100 * g.estimate.standard_error
+        return self.g.tolerance + _CAUGHT_99_IN_100 * self.g.estimate.standard_error
+
+    @property
+    def share_of_g(self) -> float:
+        """To within which g was checked."""
+        size = abs(self.g.estimate.mean)
+        if self.g.tolerance == 0:
+            return 0.0
+        return self.g.tolerance / size if size else math.inf
+
+    def own(self, name: str) -> Check:
+        return next(check for check in self.checks if (check.quantity, check.whose) == (name, "user"))
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
@@ -76,18 +90,20 @@ def worst(verdicts: Iterable[Verdict]) -> Verdict:
 def judge(appraisal: Appraisal, claim: Claim, alpha: float, width: float | None) -> Judgement:
     """`alpha` is each check's chance of a false alarm, and `width` the half-width asked for, if one was."""
     checks = checks_of(appraisal, claim)
-    obstacles = tuple(_obstacles(appraisal, claim, checks, width))
-    return Judgement(checks, tuple(appraisal.biased_controls(alpha)), obstacles)
+    g = next((check for check in checks if check.quantity == "g"), None)
+    g = g or check_of(appraisal, "g", Figure(-math.inf, math.inf), "user")
+    obstacles = tuple(_obstacles(appraisal, claim, g, checks, width))
+    return Judgement(g, checks, tuple(claim.contradicted), tuple(appraisal.biased_controls(alpha)), obstacles)
 
 
 def _obstacles(
-    appraisal: Appraisal, claim: Claim, checks: tuple[Check, ...], width: float | None
+    appraisal: Appraisal, claim: Claim, g: Check, checks: tuple[Check, ...], width: float | None
 ) -> Iterator[Obstacle]:
-    g = checks[0]
     if appraisal.plain.too_few_cycles:
         yield Obstacle(Cause.TOO_FEW_CYCLES, g, appraisal.horizon_to_trust())
         return
-    wanted = DEFAULT_PRECISION * abs(claim.g) if width is None else width
+    size = abs(g.estimate.mean if claim.g is None else claim.g)
+    wanted = DEFAULT_PRECISION * size if width is None else width
     # With no precision asked for, a short run answers for no more than its plain interval can show.
     negligible = max(wanted, g.plain.half_width) if width is None else wanted
 
@@ -97,13 +113,15 @@ def _obstacles(
         if check.status != "unchecked":
             continue
         varied = check.estimate.standard_error > 0
-        matters = _matters(appraisal, check, negligible, claim.g)
+        # With no exact value to hold it against, a user's cost or measure stands or falls by the run alone.
+        stands_alone = not claim.figures and check is not g
+        matters = stands_alone or _matters(appraisal, check, negligible, size)
         place = appraisal.quantities.names.index(check.quantity)
         if check.estimate.reliable and (varied or matters):
             # If the gap is real, it shows once the allowance has fallen below it.
             growth = max(1, appraisal.plain.allowance[place] / check.gap)
             yield Obstacle(Cause.JUST_OUTSIDE, check, SAFETY * growth * appraisal.periods)
-        elif matters and check is not g:
+        elif matters and check.quantity != "g":
             yield Obstacle(Cause.TOO_SKEWED, check, appraisal.horizon_to_trust(place))
     if width is not None and g.estimate.half_width > width:
         yield Obstacle(Cause.TOO_WIDE, g, appraisal.horizon_to_reach(width))
@@ -129,6 +147,6 @@ def _matters(appraisal: Appraisal, check: Check, negligible: float, g: float) ->
     if check.quantity in appraisal.quantities.costs:
         return min(abs(check.exact), check.tolerance) > negligible
     if check.quantity in MEASURES:
-        share = max(_NEGLIGIBLE_MEASURE, negligible / abs(g) if g else 0)
+        share = max(_NEGLIGIBLE_MEASURE, negligible / g if g else 0)
         return check.gap + check.estimate.half_width > share * max(1, abs(check.exact))
     return False

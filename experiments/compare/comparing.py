@@ -10,7 +10,7 @@ from ...model.scenario import Scenario
 from ...simulation.running.options import INTERVAL_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...simulation.running.runner import raise_if_stopped
 from ..own_model import own_model
-from .own import compare_on_own_model
+from .contest import Contest
 from .result import Comparison
 
 MAX_POLICIES = 50
@@ -32,8 +32,8 @@ def compare(
     Args:
         scenario: The line.
         policies: From 2 to 50, each in any form that `evaluate` takes.
-        engine: Your own subclass of `SimpyLine`, to be simulated in place of the built-in model. Each
-            policy then gets a run of its own, and there are no exact figures.
+        engine: Your own subclass of `SimpyLine`, to be simulated in place of the built-in model. There
+            are then no exact figures. A class with memory cannot be paired, and gets wider intervals.
         periods: The length of the run; with `precision`, the most to spend.
         precision: The half-width to reach for each difference, such as 0.001, or "0.1%" of the first g.
         confidence: That of each interval by itself.
@@ -58,14 +58,7 @@ def compare(
         for given, policy in zip(policies, chosen, strict=True)
     ]
 
-    if model:
-        comparison, stopped_by = compare_on_own_model(model, scenario, names, chosen, options)
-    else:
-        from .built_in import (
-            compare_on_built_in_model,
-        )  # It loads numba, which drawing a result does not need.
-
-        comparison, stopped_by = compare_on_built_in_model(scenario, names, chosen, options)
+    comparison, stopped_by = Contest(scenario, names, chosen, model, options).run()
     for message in comparison.warnings:
         warn(message)
     raise_if_stopped(stopped_by, comparison)

@@ -4,6 +4,7 @@ Each batch has a share in the error of each estimate. The two shares of a batch 
 differences are independent from batch to batch.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +14,9 @@ from ...model.costs import SAME_COST
 from ...simulation.estimation.allowance import tolerance
 from ...simulation.estimation.appraisal import Appraisal
 from ...simulation.estimation.intervals import FEWEST_CYCLES, Estimate, errors_of, linearised, most_skew
+from ...simulation.estimation.quantities import costs_in, rows_of
 from ...simulation.estimation.sharp import SharpEstimates
-from ...simulation.tally import COST_COLUMNS, Column
+from ...simulation.tally import Column
 
 
 def paired_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estimate:
@@ -24,6 +26,16 @@ def paired_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estim
         return plain
     sharp = _sharp_difference(first.sharp, other.sharp, alpha)
     return sharp if sharp.half_width < plain.half_width else plain
+
+
+def unpaired_difference(first: Appraisal, other: Appraisal) -> Estimate:
+    """The same for two runs that share no luck."""
+    return Estimate(
+        mean=other.g.mean - first.g.mean,
+        half_width=math.hypot(first.g.half_width, other.g.half_width),
+        standard_error=math.hypot(first.g.standard_error, other.g.standard_error),
+        reliable=first.g.reliable and other.g.reliable,
+    )
 
 
 def _sharp_difference(first: SharpEstimates, other: SharpEstimates, alpha: float) -> Estimate:
@@ -44,10 +56,11 @@ def _sharp_difference(first: SharpEstimates, other: SharpEstimates, alpha: float
 
 
 def _plain_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estimate:
-    found = _difference(first.tally.batches, other.tally.batches, alpha)
+    first_rows, other_rows = rows_of(first.tally), rows_of(other.tally)
+    found = _difference(first_rows, other_rows, alpha)
     # Policies that part only in a rare state give the same in most batches. Only the rest are a sample.
-    same_cost = np.isclose(_costs(first.tally.batches), _costs(other.tally.batches), rtol=SAME_COST, atol=0)
-    same_time = first.tally.batches[:, Column.PERIODS] == other.tally.batches[:, Column.PERIODS]
+    same_cost = np.isclose(costs_in(first_rows), costs_in(other_rows), rtol=SAME_COST, atol=0)
+    same_time = first_rows[:, Column.PERIODS] == other_rows[:, Column.PERIODS]
     differing = np.count_nonzero(~(same_cost & same_time))
     is_a_sample = differing >= FEWEST_CYCLES or found.standard_error == 0
     error = np.array([found.standard_error])
@@ -63,13 +76,9 @@ def _corrected_from(start: int, sharp: SharpEstimates) -> Floats:
     return sharp.corrected.rows[start - sharp.corrected.first_batch :]
 
 
-def _costs(rows: Floats) -> Floats:
-    return np.asarray(rows[:, COST_COLUMNS].sum(axis=1))
-
-
 def _difference(first: Floats, other: Floats, alpha: float) -> Estimate:
     """From the two policies' rows. It is reliable as far as its own skew can tell."""
-    costs = np.column_stack([_costs(first), _costs(other)])
+    costs = np.column_stack([costs_in(first), costs_in(other)])
     periods = np.column_stack([first[:, Column.PERIODS], other[:, Column.PERIODS]])
     means, shares = linearised(costs, periods)
     errors = errors_of(np.diff(shares), first[:, Column.LIVES], np.abs(means).max(keepdims=True))

@@ -50,6 +50,7 @@ class Comparison(PlottedResult):
     Attributes:
         policies: A `Contender` for each, in the order given.
         model: The name of your own subclass of `SimpyLine`, or None.
+        paired: Whether the policies met the same luck. With memory they do not.
         seed, seconds: What repeats the run, and how long it took.
         cycles: The lives that every policy ran, at the least.
         periods: Those of the policy that ran longest.
@@ -61,6 +62,7 @@ class Comparison(PlottedResult):
 
     policies: tuple[Contender, ...]
     model: str | None
+    paired: bool
     seed: int
     periods: int
     cycles: int

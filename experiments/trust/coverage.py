@@ -15,8 +15,8 @@ from ...simulation.running.workers import Workers
 from ...validation.validate import validate
 from ..compare import compare
 from ..simulate import simulate
+from .known_models import KNOWN_MODELS, KnownModel
 from .lines import line_named
-from .memory import KNOWN_MODELS, KnownModel
 
 _SEEDS_AT_ONCE = 25
 _WIDEST_BY_SKEW = 3.1  # standard errors: the half-width at 95% with the greatest skew that is corrected for
@@ -24,7 +24,7 @@ _WIDEST_BY_SKEW = 3.1  # standard errors: the half-width at 95% with the greates
 
 @dataclass(frozen=True)
 class CoverageCase:
-    line: str  # or the name of a model with memory
+    line: str  # or the name of a known model
     periods: float | None = None
     precision: str | None = None
     engine: str = "fast"
@@ -79,6 +79,8 @@ CASES = (
     CoverageCase("paper, inspected, expedited", 2e5, policy="order-from-1", rival="order-from-3"),
     CoverageCase("tariff", 2e4, cost=8),
     CoverageCase("lots", 4e4, cost=8),
+    CoverageCase("extra failures", 5e4, cost=10),
+    CoverageCase("extra failures", 2e4, policy="5,2,1,0,0", rival="5,1,1,0,0", cost=4),
 )
 
 
@@ -91,6 +93,7 @@ class Outcome(NamedTuple):
     verdict: str | None
     plain_covers: bool | None = None
     standard_error: float | None = None
+    verdict_if_wrong: str | None = None  # on a figure that is off by the error that it said it would catch
 
     @property
     def covers(self) -> bool:
@@ -114,8 +117,9 @@ def outcomes(case: CoverageCase, seeds: Sequence[int]) -> list[Outcome]:
     options = {"periods": case.periods, "precision": case.precision, "workers": 1}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WearlineWarning)
-        if case.line in KNOWN_MODELS:
-            return [_with_memory(KNOWN_MODELS[case.line], options | {"seed": seed}) for seed in seeds]
+        if known := KNOWN_MODELS.get(case.line):
+            measure = _own_paired if case.rival else _own_alone
+            return [measure(known, case, options | {"seed": seed, "engine": known.model}) for seed in seeds]
         exact = evaluate(line_named(case.line), case.policy)
         if case.rival:
             return [_paired(exact, case.rival, options | {"seed": seed}) for seed in seeds]
@@ -135,9 +139,25 @@ def _alone(exact: Evaluation, options: dict[str, Any]) -> Outcome:
     )
 
 
-def _with_memory(known: KnownModel, options: dict[str, Any]) -> Outcome:
-    run = simulate(known.scenario(), engine=known.model, **options)
-    return Outcome(run.mean - known.true_g(), run.half_width, bool(run.warnings), None)
+def _own_alone(known: KnownModel, case: CoverageCase, options: dict[str, Any]) -> Outcome:
+    line, g = known.scenario(), known.true_g(case.policy)
+    run = simulate(line, case.policy, **options)
+    outcome = Outcome(run.mean - g, run.half_width, bool(run.warnings), None)
+    if not known.model.regenerative:
+        return outcome
+    right = validate(line, case.policy, expect=g, **options)
+    if right.detectable_error is None:
+        return outcome._replace(verdict=right.verdict)
+    sign = 1 if options["seed"] % 2 else -1
+    wrong = validate(line, case.policy, expect=g + sign * right.detectable_error, **options)
+    return outcome._replace(verdict=right.verdict, verdict_if_wrong=wrong.verdict)
+
+
+def _own_paired(known: KnownModel, case: CoverageCase, options: dict[str, Any]) -> Outcome:
+    assert case.policy and case.rival
+    found = compare(known.scenario(), [case.policy, case.rival], **options).policies[1]
+    difference = known.true_g(case.rival) - known.true_g(case.policy)
+    return Outcome(found.difference - difference, found.half_width, not found.reliable, None)
 
 
 def _paired(exact: Evaluation, rival: PolicyLike, options: dict[str, Any]) -> Outcome:

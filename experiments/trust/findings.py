@@ -17,6 +17,7 @@ from .sampler_faults import SAMPLER_FAULTS, try_sampler_fault
 
 # The chance that one figure of a sound method is called off target.
 _FALSE_ALARM = 0.001
+_MISSED = 0.01  # A detectable error is one that is caught 99 times in 100.
 
 
 def coverage_row(case: CoverageCase, outcomes: Sequence[Outcome]) -> dict[str, Any]:
@@ -28,6 +29,9 @@ def coverage_row(case: CoverageCase, outcomes: Sequence[Outcome]) -> dict[str, A
     allowed = stats.binom.isf(_FALSE_ALARM, len(outcomes), 1 - VERDICT_CONFIDENCE)
     cautious = bool(np.mean([outcome.cautious for outcome in outcomes]) > 0.5)
     covers = fewest <= sum(unwarned) and (cautious or sum(unwarned) <= most)
+    if_wrong = [outcome.verdict_if_wrong for outcome in outcomes if outcome.verdict_if_wrong]
+    caught = if_wrong.count("mismatch")
+    catches = len(if_wrong) - caught <= stats.binom.isf(_FALSE_ALARM, len(if_wrong), _MISSED)
     return {
         "case": case.name,
         "seeds": len(outcomes),
@@ -38,7 +42,8 @@ def coverage_row(case: CoverageCase, outcomes: Sequence[Outcome]) -> dict[str, A
         "plain": f"{np.mean(plain):.1%}" if plain else None,
         "confirmed": verdicts.count("confirmed") if any(verdicts) else None,
         "mismatch": mismatches if any(verdicts) else None,
-        "on_target": bool(covers and mismatches <= allowed),
+        "wrong_caught": f"{caught} of {len(if_wrong)}" if if_wrong else None,
+        "on_target": bool(covers and catches and mismatches <= allowed),
     }
 
 

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...model.scenario import Scenario
+from ...simulation.simpy.history import LifeStretch
 from ...simulation.simpy.state import Event
-from ...validation.life import LifeStretch
 from ..vocabulary import Vocabulary
 from .drawing import (
     BLUE,

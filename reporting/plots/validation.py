@@ -1,6 +1,6 @@
 """Exact against simulated figures."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,11 +11,13 @@ from matplotlib.ticker import NullLocator
 from ...model.arrays import Floats, Ints
 from ...model.quantities import bins, wear_bins
 from ...simulation.estimation.quantities import job_names, level_names, order_names
+from ...simulation.run import Run
 from ...validation.checks import Check
 from ...validation.validate import Validation
 from ..method import ENGINE_LABELS
 from ..summary import Plot, capitalised, significant
 from ..views.policy import words_for
+from ..views.validation import policy_as_run
 from ..vocabulary import Vocabulary
 from .drawing import COLOURS, GREY, INK, MARKERS, PALE, as_percent, label_rows, panels, plain
 from .evaluation import policy_map
@@ -43,35 +45,26 @@ def plots(validation: Validation) -> Iterator[Plot]:
     scenario = validation.scenario
     words = Vocabulary(scenario)
 
+    claim = validation.claim
+
     def checked(name: str, what: str, rows: _Rows) -> Plot:
+        kind = "claimed" if claim.expected.keys() & rows.names or not claim.figures else "exact"
         description = (
-            f"{what}, exact (in brackets) and simulated. On the right is the simulated less the exact "
+            f"{what}, {kind} (in brackets) and simulated. On the right is the simulated less the {kind} "
             "figure, which is in the shaded band if the interval holds it."
         )
-        return Plot(name, description, partial(_draw_checks, validation.checks, rows))
+        return Plot(name, description, partial(_draw_checks, validation, kind, rows))
 
-    yield convergence(validation.runs[0], validation.g, validation.expected)
+    yield convergence(validation.runs[0], claim.figures.get("g"), validation.expected)
 
-    costs = list(validation.evaluation.costs)
+    costs = list(validation.runs[0].costs)
     labels = [name.replace("_", " ") for name in costs]
     yield checked("costs", "Each cost", _Rows(costs, labels, "Costs", words.rate_unit, are_shares=False))
 
-    names = list(level_names(scenario).values())
-    labels = _bin_labels(bins(scenario.buffer.capacity + 1), Vocabulary())
-    rows = _Rows(names, labels, "How full the buffer is", "Share of the time", "Buffer level (units)")
-    yield checked("buffer_levels", "The share of the time at each buffer level", rows)
-
-    wear = "age" if words.by_age else "wear"
-    labels = [*_bin_labels(wear_bins(scenario), words), words.state_label_or_failed(scenario.wear_states)]
-    if not words_for(validation.evaluation).keeps_a_spare:  # Otherwise every order is for a new machine.
-        names = list(order_names(scenario).values())
-        rows = _Rows(names, labels, f"{wear.capitalize()} at the order", "Share of orders", words.wear_axis)
-        yield checked("wear_at_order", f"The {wear} at which the part is ordered", rows)
-    if names := list(job_names(scenario).values()):
-        rows = _Rows(names, labels, f"{wear.capitalize()} at maintenance", "Share of jobs", words.wear_axis)
-        yield checked("wear_at_maintenance", f"The {wear} at which the part is fitted", rows)
-
-    yield policy_map(validation.evaluation)
+    if claim.figures:
+        yield from (checked(*each) for each in _shares(validation, words))
+    if validation.model is None:  # The map marks the states that the built-in line never gets to.
+        yield policy_map(validation.evaluation)
     life = validation.life
     yield Plot(
         "life",
@@ -80,39 +73,59 @@ def plots(validation: Validation) -> Iterator[Plot]:
     )
 
 
+def _shares(validation: Validation, words: Vocabulary) -> Iterator[tuple[str, str, _Rows]]:
+    """The name, the subject and the rows of each plot of shares."""
+    scenario = validation.scenario
+    names = list(level_names(scenario).values())
+    labels = _bin_labels(bins(scenario.buffer.capacity + 1), Vocabulary())
+    rows = _Rows(names, labels, "How full the buffer is", "Share of the time", "Buffer level (units)")
+    yield "buffer_levels", "The share of the time at each buffer level", rows
+
+    wear = "age" if words.by_age else "wear"
+    labels = [*_bin_labels(wear_bins(scenario), words), words.state_label_or_failed(scenario.wear_states)]
+    if not words_for(policy_as_run(validation)).keeps_a_spare:  # Otherwise every order is for a new machine.
+        names = list(order_names(scenario).values())
+        rows = _Rows(names, labels, f"{wear.capitalize()} at the order", "Share of orders", words.wear_axis)
+        yield "wear_at_order", f"The {wear} at which the part is ordered", rows
+    if names := list(job_names(scenario).values()):
+        rows = _Rows(names, labels, f"{wear.capitalize()} at maintenance", "Share of jobs", words.wear_axis)
+        yield "wear_at_maintenance", f"The {wear} at which the part is fitted", rows
+
+
 def _bin_labels(bin_of: Ints, words: Vocabulary) -> list[str]:
     groups = (np.flatnonzero(bin_of == index).tolist() for index in range(bin_of[-1] + 1))
     return [words.span_label(group[0], group[-1]) for group in groups]
 
 
-def _figures(checks: Sequence[Check], names: Sequence[str]) -> Floats:
-    """The exact values, the means and the half-widths; NaN for an interval without ends."""
-    by_name = {
-        check.quantity: (check.exact, check.estimate.mean, check.estimate.half_width) for check in checks
-    }
+def _figures(run: Run, checks: Sequence[Check], names: Sequence[str]) -> Floats:
+    """The claimed values, the means and the half-widths. NaN is no claim, or an interval without ends."""
+    by_name = {name: (np.nan, cost.mean, cost.half_width) for name, cost in run.costs.items()}
+    for check in reversed(checks):
+        by_name[check.quantity] = (check.exact, check.estimate.mean, check.estimate.half_width)
     figures: Floats = np.array([by_name[name] for name in names]).T
     return np.where(np.isinf(figures), np.nan, figures)
 
 
-def _draw_checks(checks: Mapping[str, Sequence[Check]], rows: _Rows, ax: Axes) -> None:
+def _draw_checks(validation: Validation, kind: str, rows: _Rows, ax: Axes) -> None:
     sizes, gaps = panels(ax, columns=(3, 2))
     places = np.arange(len(rows.names))
-    exact = _figures(next(iter(checks.values())), rows.names)[0]
-    sizes.barh(places, exact, color=PALE, edgecolor=GREY, label="exact")
+    by_engine = {
+        run.engine: _figures(run, validation.checks[run.engine], rows.names) for run in validation.runs
+    }
+    exact = by_engine[validation.runs[0].engine][0]
+    sizes.barh(places, exact, color=PALE, edgecolor=GREY, label=kind)
     gaps.axvspan(-1, 1, color=PALE, alpha=0.6, linewidth=0)
     gaps.axvline(0, color=INK, linewidth=0.8)
-    for index, (engine, own_checks) in enumerate(checks.items()):
-        _, mean, width = _figures(own_checks, rows.names)
-        beside = places + _ENGINES_APART * (index - (len(checks) - 1) / 2)
+    for index, (engine, (_, mean, width)) in enumerate(by_engine.items()):
+        beside = places + _ENGINES_APART * (index - (len(by_engine) - 1) / 2)
         marker, colour = MARKERS[index], COLOURS[index]
         sizes.errorbar(mean, beside, xerr=width, fmt=marker, color=colour, ms=4, label=ENGINE_LABELS[engine])
         gaps.plot((mean - exact) / np.where(width > 0, width, np.nan), beside, marker, color=colour, ms=4)
 
     # Each row's label carries its exact figure, which a short bar could not show.
     write = _share if rows.are_shares else partial(significant, digits=3)
-    label_rows(
-        sizes, [f"{label}  ({write(figure)})" for label, figure in zip(rows.labels, exact, strict=True)]
-    )
+    brackets = ["" if np.isnan(figure) else f"  ({write(figure)})" for figure in exact]
+    label_rows(sizes, [label + bracket for label, bracket in zip(rows.labels, brackets, strict=True)])
     sizes.set(title=rows.title, xlabel=plain(capitalised(rows.across)), ylabel=rows.down)
     if rows.are_shares:
         _scale_shares(exact, sizes)

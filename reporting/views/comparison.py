@@ -53,12 +53,11 @@ def spelt_out(name: str) -> str:
 
 
 def _method(comparison: Comparison) -> str:
-    how = "the compiled engine, on common random numbers,"
-    if comparison.model:
-        how = f"the modified SimPy model {comparison.model}, in a run of its own,"
+    engine = f"the modified SimPy model {comparison.model}" if comparison.model else "the compiled engine"
+    luck = "on common random numbers" if comparison.paired else "in independent replications"
     simulated = (
-        f"Each policy was simulated with {how} for at least {comparison.cycles:,} lives and at most "
-        f"{comparison.periods:,} periods. Each difference has its own {percent(comparison.confidence)} "
+        f"Each policy was simulated with {engine}, {luck}, for at least {comparison.cycles:,} lives and at "
+        f"most {comparison.periods:,} periods. Each difference has its own {percent(comparison.confidence)} "
         "interval, from Student's t."
     )
     return simulated if comparison.model else f"{SOLVED} {simulated}"
@@ -82,10 +81,15 @@ def _simulated_headline(comparison: Comparison, words: Vocabulary) -> str:
     cheapest, *others = sorted(comparison.policies, key=_cost)
     lowest = words.estimate(cheapest.mean, cheapest.interval[1] - cheapest.mean)
     found = f"The lowest simulated g of {comparison.model} is {lowest}, with {name_of(cheapest, words)}."
-    close = [name_of(each, words) for each in others if each.interval[0] <= cheapest.interval[1]]
+    close = [name_of(each, words) for each in others if not _is_surely_dearer(each, cheapest)]
     if close:
-        return f"{found} Its interval overlaps that of {' and of '.join(close)}."
-    return f"{found} Its interval lies below all the others."
+        return f"{found} The run cannot tell it from {' or '.join(close)}."
+    return f"{found} Each of the others costs more, beyond the error of its difference."
+
+
+def _is_surely_dearer(contender: Contender, cheapest: Contender) -> bool:
+    is_apart = contender.difference_interval[0] > cheapest.difference_interval[1]
+    return is_apart and contender.reliable and cheapest.reliable
 
 
 def name_of(contender: Contender, words: Vocabulary) -> str:
@@ -96,9 +100,14 @@ def name_of(contender: Contender, words: Vocabulary) -> str:
 
 
 def _notes(comparison: Comparison, words: Vocabulary) -> dict[str, str]:
-    ran = f"Each ran the same {comparison.cycles:,} lives"
+    lives = (
+        f"the same {comparison.cycles:,} lives"
+        if comparison.paired
+        else f"{comparison.cycles:,} lives or more"
+    )
+    ran = f"Each ran {lives}"
     if comparison.model:
-        ran = f"There are no exact figures for your own model. Each ran {comparison.cycles:,} lives or more"
+        ran = f"There are no exact figures for your own model. {ran}"
     notes = {
         "effort": f"{ran}, with seed {comparison.seed}. "
         f"Differences are from {name_of(comparison.policies[0], words)}, "
@@ -109,7 +118,12 @@ def _notes(comparison: Comparison, words: Vocabulary) -> dict[str, str]:
         for each in comparison.policies
         if 0 < each.half_width < math.inf
     ]
-    if gains and min(gains) >= _NOTABLE_GAIN:
+    if not comparison.paired:
+        notes["pairing"] = (
+            f"{comparison.model} has memory, so the policies could not be given the same luck. "
+            "The intervals are those of unrelated runs."
+        )
+    elif gains and min(gains) >= _NOTABLE_GAIN:
         notes["pairing"] = (
             f"Pairing makes the intervals at least {min(gains):.1f} times as narrow as unrelated runs would."
         )

@@ -3,7 +3,9 @@
 from typing import Any
 
 from ...analytic.evaluation import Evaluation
+from ...analytic.solver import cheaper_limits
 from ...model.costs import COSTS
+from ...model.formats import rough
 from ..summary import DIGITS_IN_PRINT, Row, Summary, Table, cell, in_words, significant
 from ..vocabulary import Vocabulary
 from .policy import policy_table, words_for
@@ -16,8 +18,23 @@ def summarise(evaluation: Evaluation) -> Summary:
     return Summary(
         "Exact cost of a policy",
         f"With {words_for(evaluation).phrase()}, the line costs {words.g(evaluation.g)}.",
+        not_the_best(evaluation),
         tables=[costs_table(evaluation), measures_table(evaluation), policy_table(evaluation)],
     )
+
+
+def not_the_best(evaluation: Evaluation) -> dict[str, str]:
+    """A note, unless no limits cost less than this policy."""
+    best = cheaper_limits(evaluation)
+    if best is None:
+        return {}
+    words = Vocabulary(evaluation.scenario)
+    gap = evaluation.g - best.g
+    share = f" ({rough(100 * gap / best.g)}%)" if best.g > 0 else ""
+    return {
+        "not the best": f"This policy costs {words.amount(gap)}{share} more than the best: "
+        f"{words_for(best).phrase()}, at {words.g(best.g)}."
+    }
 
 
 def costs_table(evaluation: Evaluation) -> Table:

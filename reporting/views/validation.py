@@ -1,17 +1,24 @@
 """The view of `validate`."""
 
-from decimal import Decimal
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from ...analytic.evaluation import Evaluation
 from ...model.errors import option
 from ...model.formats import in_full, percent, rough
+from ...simulation.estimation.intervals import Estimate
+from ...simulation.run import Run
 from ...validation.checks import Check
+from ...validation.expected import Figure
 from ...validation.validate import Validation
 from ..method import ENGINE_LABELS
 from ..summary import Row, Summary, Table, plus_minus, to_match
 from ..vocabulary import Vocabulary
-from .evaluation import quantity_label
+from .evaluation import not_the_best, quantity_label
 from .policy import policy_table, words_for
 from .run import effort, method_notes
 
@@ -19,46 +26,78 @@ _HEADLINE = ("engine", "quantity", "exact", "simulated", "half_width", "status")
 
 
 def summarise(validation: Validation) -> Summary:
-    main, exact = validation.runs[0], validation.evaluation
+    main = validation.runs[0]
     every_check = []
     headline = []
     for engine, checks in validation.checks.items():
         for check in checks:
             row = _row(validation, engine, check)
             every_check.append(row)
-            is_figure = check.quantity in exact.costs or check.quantity in exact.measures
+            is_figure = check.quantity in main.costs or check.quantity in main.measures
             if check.quantity == "g" or (is_figure and engine == main.engine):
                 headline.append(row)
+    headline += _unclaimed_rows(main, validation.checks[main.engine])
+    claimed = "Exact" if not validation.claim.expected else "Claimed"
     words = Vocabulary(validation.scenario)
     unit = f" (costs in {words.rate_unit}, times in periods)" if words.has_units else ""
     finding = f"{validation.verdict.capitalize()}: {validation.reason}"
     if words.has_units:
         finding += f" Costs are in {words.rate_unit}."
-    printed = partial(_printed, main.engine)
+    printed = partial(_printed, main.engine, claimed)
     return Summary(
         "Validation",
         finding,
         _notes(validation, words),
         [
-            Table("figures", f"Exact against simulated{unit}", headline, _HEADLINE, printed=printed),
+            Table(
+                "figures",
+                f"{claimed} against simulated{unit}",
+                headline,
+                _HEADLINE,
+                labels={"exact": claimed.lower()},
+                printed=printed,
+            ),
             Table(
                 "checks",
                 "Every check",
                 every_check,
                 in_terminal=False,
                 too_wide=("plain", "plain_half_width"),
+                labels={"exact": claimed.lower()},
                 printed=printed,
                 weight=lambda row: row["status"] != "agrees",
             ),
-            policy_table(exact),
+            policy_table(policy_as_run(validation)),
         ],
     )
 
 
+def policy_as_run(validation: Validation) -> Evaluation:
+    """A user's own model may get to states that the built-in line never does."""
+    exact = validation.evaluation
+    if validation.model is None:
+        return exact
+    anywhere = np.ones_like(exact.reachable)
+    with_part = None if exact.reachable_with_part is None else anywhere
+    return replace(exact, reachable=anywhere, reachable_with_part=with_part)
+
+
+def _unclaimed_rows(run: Run, checks: Sequence[Check]) -> list[Row]:
+    """What the run measured, and nobody gave a figure for."""
+    claimed = {check.quantity for check in checks}
+    estimates: dict[str, Run | Estimate] = {"g": run, **run.costs, **run.measures}
+    return [
+        {"engine": run.engine, "quantity": name, "exact": None}
+        | {"simulated": estimate.mean, "half_width": estimate.half_width, "status": "not claimed"}
+        for name, estimate in estimates.items()
+        if name not in claimed
+    ]
+
+
 def _row(validation: Validation, engine: str, check: Check) -> dict[str, Any]:
     quantity = check.quantity
-    if quantity == "g" and validation.expected is not None:
-        quantity = "g, nearest in range" if isinstance(validation.expected, tuple) else "g, as expected"
+    if check.whose == "user":
+        quantity += ", nearest in range" if validation.claim.expected[quantity].is_range else ", as expected"
     return {
         "engine": engine,
         "quantity": quantity,
@@ -71,11 +110,11 @@ def _row(validation: Validation, engine: str, check: Check) -> dict[str, Any]:
     }
 
 
-def _printed(main_engine: str, row: Row) -> Row:
+def _printed(main_engine: str, claimed: str, row: Row) -> Row:
     engine = "" if row["engine"] == main_engine else f" ({ENGINE_LABELS[row['engine']]})"
     return {
         "Quantity": quantity_label(row["quantity"]) + engine,
-        "Exact": to_match(row["exact"], row["half_width"]),
+        claimed: None if row["exact"] is None else to_match(row["exact"], row["half_width"]),
         "Simulated": plus_minus(row["simulated"], row["half_width"]),
         "Status": row["status"],
     }
@@ -83,12 +122,15 @@ def _printed(main_engine: str, row: Row) -> Row:
 
 def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
     main, *others = validation.runs
-    cost = f", at {words.g(validation.g)}" if words.has_units else ""
-    notes = {"policy": f"The line runs with {words_for(validation.evaluation).phrase()}{cost}."}
-    if validation.expected is not None:
-        notes["expected"] = _expected(validation.expected, validation.g, words)
-    if validation.verdict == "mismatch" and isinstance(validation.expected, float):
-        notes |= _rounding_note(validation.expected, validation.g)
+    policy = words_for(policy_as_run(validation)).phrase()
+    is_built_in = validation.model is None
+    cost = f", at {words.g(validation.g)}" if words.has_units and is_built_in else ""
+    notes = {"policy": f"The line runs with {policy}{cost}."}
+    if is_built_in:
+        notes |= not_the_best(validation.evaluation)
+    if is_built_in and validation.expected is not None:
+        notes["expected"] = _expected(validation.claim.expected["g"], validation.g, words)
+    notes |= _rounding_note(validation)
     if validation.detectable_error == 0:
         notes["power"] = "Nothing varied, so any error in g beyond rounding would have been caught."
     elif validation.detectable_error is not None:
@@ -101,32 +143,42 @@ def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
             notes |= method_notes(run)
     for run in others:
         if run.warnings:
-            notes[f"{run.engine} too short"] = f"By itself, the {run.engine} run is too short to tell."
+            notes[f"{run.engine} too short"] = "By itself, the SimPy run is too short to tell."
+        elif validation.verdict == "confirmed":
+            notes[f"{run.engine} agrees"] = (
+                f"It agrees too, at g = {words.estimate(run.mean, run.half_width)}."
+            )
     notes["confidence"] = (
         f"All {main.checks} intervals hold together with {percent(main.confidence)} confidence."
     )
     return notes
 
 
-def _expected(expected: float | tuple[float, float], g: float, words: Vocabulary) -> str:
-    low, high = expected if isinstance(expected, tuple) else (expected, expected)
+def _expected(figure: Figure, g: float, words: Vocabulary) -> str:
     exact = f"The solver's exact g is {words.money(in_full(g))}."
-    if low <= g <= high:
+    if not figure.contradicts(g):
         return f"{exact} That is as expected."
-    gap = low - g if low > g else g - high
-    kind = "range" if low < high else "one"
-    return f"{exact} The expected {kind} is {rough(gap)} {'above' if low > g else 'below'} that."
+    gap = figure.nearest(g) - g
+    kind = "range" if figure.is_range else "one"
+    return f"{exact} The expected {kind} is {rough(abs(gap))} {'above' if gap > 0 else 'below'} that."
 
 
-def _rounding_note(expected: float, g: float) -> dict[str, str]:
-    """A figure is taken as exact, so a right one that was rounded can be a mismatch."""
-    written = Decimal(repr(expected)).normalize()
-    last_digit = min(0, int(written.as_tuple().exponent))
-    half_a_digit = Decimal(5).scaleb(last_digit - 1)
-    low, high = written - half_a_digit, written + half_a_digit
-    if expected == g or not low <= g <= high:
-        return {}
-    return {
-        "rounding": f"The exact g rounds to your figure. If yours is rounded, give {option('expect')} "
-        f"the range that it stands for: {low:f}:{high:f}."
-    }
+def _rounding_note(validation: Validation) -> dict[str, str]:
+    """A figure is held against the run as it stands, so a right one that was rounded can be a mismatch."""
+    claim = validation.claim
+    for check in validation.checks[validation.runs[0].engine]:
+        figure = claim.expected.get(check.quantity)
+        if check.status != "differs" or figure is None or figure.half_a_digit is None:
+            continue
+        if claim.figures:
+            may_be_rounded = check.whose == "user" and check.quantity not in claim.contradicted
+        else:
+            may_be_rounded = check.gap <= figure.half_a_digit + check.tolerance
+        if may_be_rounded:
+            name = "" if check.quantity == "g" else f"{check.quantity}="
+            ends = f"{figure.low - figure.half_a_digit:.12g}:{figure.low + figure.half_a_digit:.12g}"
+            return {
+                "rounding": "Your figure may be off only by its rounding. If it is rounded, give "
+                f"{option('expect')} the range that it stands for: {name}{ends}."
+            }
+    return {}

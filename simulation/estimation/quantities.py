@@ -42,6 +42,11 @@ def rows_of(tally: Tally) -> Floats:
     return np.column_stack([tally.batches, *tally.own_costs.values()])
 
 
+def costs_in(rows: Floats) -> Floats:
+    """The sum of all costs in each row, with the user's own."""
+    return np.asarray(rows[..., COST_COLUMNS].sum(axis=-1) + rows[..., WIDTH:].sum(axis=-1))
+
+
 @dataclass(frozen=True)
 class Ratios:
     """Arrays over the quantities."""

@@ -1,11 +1,14 @@
 """Runs one replication of a model with memory."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ..engine import Engine
-from ..simpy.history import History
+from ..simpy.history import History, Setup
 from ..simpy.ledger import by_name
 from ..simpy.line import SimpyLine
 from ..simpy.pilot import run_pilot
@@ -16,7 +19,10 @@ from .plan import ReplicationPlan, plan_for
 
 
 class ReplicatingEngine(Engine):
-    """A block is a whole replication, from a new machine at time 0. Its batches are windows of time."""
+    """A block is a whole replication, from a new machine at time 0. Its batches are windows of time.
+
+    Lives that remember each other cannot be kept in step, so each policy has luck of its own.
+    """
 
     name = "simpy"
     first_block = largest_block = 2**15
@@ -24,12 +30,17 @@ class ReplicatingEngine(Engine):
     has_memory = True
 
     def __init__(
-        self, scenario: Scenario, policy: Policy, model: type[SimpyLine], listener: Listener | None = None
+        self,
+        scenario: Scenario,
+        policies: Sequence[Policy],
+        model: type[SimpyLine],
+        listener: Listener | None = None,
     ) -> None:
         self._listener = listener
         self.model = model
-        pilot = run_pilot(scenario, policy, model, listener is not None)
-        self._setup = pilot.setup
+        pilots = [run_pilot(scenario, policy, model, listener is not None) for policy in policies]
+        self._setups = [pilot.setup for pilot in pilots]
+        pilot = pilots[0]
         self.life_periods = pilot.setup.life_periods
         self.stride = pilot.stride
         self.skips = pilot.setup.skips
@@ -48,12 +59,19 @@ class ReplicatingEngine(Engine):
         return self.replication(seed, self.plan(periods), number)
 
     def examine(self, tally: Tally) -> list[Doubt]:
-        return examine(self._setup, self.stride, tally.periods, tally.periods / tally.blocks)
+        return examine(self._setups[0], self.stride, tally.periods, tally.periods / tally.blocks)
 
     def replication(self, seed: int, plan: ReplicationPlan, number: int) -> Tally:
         """The result depends on the arguments alone."""
-        rng = np.random.default_rng(self.block_seed(seed, number))
-        history = History(self._setup, rng, self._listener)
+        stream = self.block_seed(seed, number)
+        streams = [stream, *stream.spawn(len(self._setups) - 1)]
+        first, *rivals = (
+            self._run(setup, plan, own) for setup, own in zip(self._setups, streams, strict=True)
+        )
+        return replace(first, rivals=tuple(rivals))
+
+    def _run(self, setup: Setup, plan: ReplicationPlan, stream: np.random.SeedSequence) -> Tally:
+        history = History(setup, np.random.default_rng(stream), self._listener)
         if plan.warm_up:
             history.run_until(plan.warm_up)
             history.collect_ledger()

@@ -7,8 +7,9 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.errors import InputError, option
+from ..estimation.quantities import costs_in
 from ..simpy.line import SimpyLine
-from ..tally import COST_COLUMNS, WIDTH, Column, Doubt, Tally
+from ..tally import WIDTH, Column, Doubt, Tally
 from .plan import FEWEST_REPLICATIONS, ReplicationPlan
 from .settling import has_swings, has_trend, warm_up_windows
 
@@ -23,7 +24,7 @@ class Pooled:
 def pool(replications: Sequence[Tally], plan: ReplicationPlan, model: type[SimpyLine]) -> Pooled:
     own_names = list(dict.fromkeys(name for each in replications for name in each.own_costs))
     rows = np.array([_rows(each, own_names) for each in replications])  # [replication, window, column]
-    costs = (rows[:, :, COST_COLUMNS].sum(axis=2) + rows[:, :, WIDTH:].sum(axis=2)) / plan.window
+    costs = costs_in(rows) / plan.window
     cut = warm_up_windows(costs) if plan.warm_up is None else 0
     warm_up = plan.warm_up or cut * plan.window
     windows = rows[:, cut:].reshape(-1, rows.shape[2])
@@ -43,16 +44,18 @@ def pool(replications: Sequence[Tally], plan: ReplicationPlan, model: type[Simpy
     doubts = dict.fromkeys(doubt for each in replications for doubt in each.doubts)
     # Only the warnings about rare events read this, so the warm-up may be taken off in proportion.
     produced = np.sum([each.produced for each in replications], axis=0) * (1 - cut / plan.windows)
+    rivals = [pool(each, plan, model) for each in zip(*(one.rivals for one in replications), strict=True)]
     tally = Tally(
         batches=batches[:, :WIDTH],
         luck=np.zeros((len(batches), 0)),
         produced=produced,
         own_costs=dict(zip(own_names, batches[:, WIDTH:].T, strict=True)),
+        rivals=tuple(each.tally for each in rivals),
         blocks=len(replications),
         doubts=(*doubts, *unsettled),
         windows=windows,
     )
-    return Pooled(tally, warm_up, settled=not unsettled)
+    return Pooled(tally, warm_up, settled=not unsettled and all(each.settled for each in rivals))
 
 
 def _rows(tally: Tally, own_names: list[str]) -> Floats:

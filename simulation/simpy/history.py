@@ -155,8 +155,16 @@ def _rebuilt(kind: type[BaseException], arguments: tuple[Any, ...]) -> BaseExcep
     return kind.__new__(kind, *arguments)
 
 
-def first_lives(setup: Setup, seed: int) -> tuple[int, list[Event]]:
-    """The periods that hold the first few lives, or all that a picture can show, and their trace."""
+class LifeStretch(NamedTuple):
+    """The SimPy model's `events` in its first `periods`."""
+
+    periods: int
+    events: tuple[Event, ...]
+
+
+def first_lives(scenario: Scenario, policy: Policy, model: type[SimpyLine] | None, seed: int) -> LifeStretch:
+    """The first few lives, or all that a picture can show."""
+    setup = Setup(scenario, policy, model or SimpyLine)
     events: list[Event] = []
     history = History(setup, np.random.default_rng(seed), events.append)
     history.run_until(_LEAST_PERIODS)
@@ -166,4 +174,4 @@ def first_lives(setup: Setup, seed: int) -> tuple[int, list[Event]]:
     periods = history.period
     if len(births) > _LIVES_IN_A_PICTURE:
         periods = max(_LEAST_PERIODS, births[_LIVES_IN_A_PICTURE])
-    return periods, [event for event in events if event.period < periods]
+    return LifeStretch(periods, tuple(event for event in events if event.period < periods))

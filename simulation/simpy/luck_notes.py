@@ -33,7 +33,7 @@ class LuckNotes:
             wear, level = line.wear, buffer._level
             produce(part_ordered)
             phase = _ON_SHELF if line._part_on_shelf else _WAITING if part_ordered else _BEFORE_ORDER
-            self._stays += (self._batch, phase, wear, 1, line.wear, level, self._part_due - env._now + 1)
+            self._stays += (self._batch, phase, wear, 1, line.wear, level, self._wait(line, phase) + 1)
 
         setattr(line, "duration", noting_duration)  # noqa: B010 (mypy lets no method be assigned)
         setattr(line, "produce", noting_period)  # noqa: B010
@@ -47,10 +47,14 @@ class LuckNotes:
             wear, level = line.wear, line.buffer.level
             skip_production(periods)
             phase = _ON_SHELF if line._part_on_shelf else _WAITING if line._part_ordered else _BEFORE_ORDER
-            wait = self._part_due - (line._booked_until - periods)
+            wait = self._wait(line, phase) + line.env.period - (line._booked_until - periods)
             self._stays += (self._batch, phase, wear, periods, line.wear, level, wait)
 
         setattr(line, "_skip_production", noting_periods)  # noqa: B010
+
+    def _wait(self, line: SimpyLine, phase: int) -> int:
+        """The periods from now until the part comes, or else until an inspection, past or future."""
+        return (self._part_due if phase == _WAITING else line._wear_known_in) - line.env.period
 
     def end_batch(self) -> None:
         self._batch += 1

@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pytest
 from plant_cases import plant_case
@@ -93,7 +91,7 @@ def test_one_policy_is_refused():
 
 
 def test_a_model_of_ones_own_has_simulated_figures_and_no_exact_ones():
-    with warnings.catch_warnings(action="error"):
+    with pytest.warns(wearline.WearlineWarning, match="never acted otherwise"):
         found = wearline.compare(
             PAPER, ["order-at-once", "run-to-failure"], engine=Cautious, periods=1e4, seed=0, workers=1
         )
@@ -103,7 +101,7 @@ def test_a_model_of_ones_own_has_simulated_figures_and_no_exact_ones():
     assert [(each["g"], each["exact_difference"]) for each in keys["policies"]] == [(None, None)] * 2
     for each in found.policies:
         assert abs(each.mean - truth) < 2.5 * (each.interval[1] - each.mean)
-    assert 0 < abs(found.policies[1].difference) < 2.5 * found.policies[1].half_width
+    assert found.policies[1].difference == 0  # The class ignores the policy, and both met the same luck.
     assert "Cautious" in str(found)
 
 

@@ -38,6 +38,22 @@ def test_paired_intervals_cover():
     assert len(unwarned) > 350 and plausible_count(sum(unwarned), len(unwarned), 0.95)
 
 
+def test_a_class_with_extra_failures_is_confirmed_with_its_g_and_not_with_one_beside_it():
+    (found,) = outcomes(CoverageCase("extra failures", 2e4), [0])
+    assert (found.verdict, found.verdict_if_wrong) == ("confirmed", "mismatch")
+
+
+def test_the_experiment_notices_wrong_figures_that_pass():
+    def on_target(passed):
+        verdicts = ["confirmed"] * passed + ["mismatch"] * (200 - passed)
+        found = [
+            Outcome(n < 10, 0.5, False, "confirmed", None, None, each) for n, each in enumerate(verdicts)
+        ]
+        return coverage_row(CoverageCase("extra failures", 1e4), found)["on_target"]
+
+    assert on_target(2) and not on_target(20)
+
+
 @pytest.mark.slow
 def test_a_short_run_with_heavy_tails_warns_and_gives_no_verdict():
     found = outcomes(CoverageCase("heavy tail", 2e3), range(100))

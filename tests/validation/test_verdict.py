@@ -13,6 +13,11 @@ def validate(line, policy=None, **options):
     return wearline.validate(line, policy, **{"engine": "fast", "seed": 0, "confidence": SURE} | options)
 
 
+def refuted_by_simulation(found):
+    """The exact value refutes any wrong figure, so the verdict alone would say nothing of the run."""
+    return found.verdict == "mismatch" and found.checks[found.runs[0].engine][0].status == "differs"
+
+
 def advised_horizon(text):
     return float(re.search(r"periods=(\S+) would be enough", text)[1])
 
@@ -30,7 +35,7 @@ def test_by_default_both_engines_run_and_g_is_confirmed_to_two_parts_in_ten_thou
 def test_a_wrong_figure_is_a_mismatch_that_names_g():
     found = validate(PAPER, expect=4.767, periods=5e7)
     assert (found.verdict, found.g, found.detectable_error) == ("mismatch", exactly(4.757400288909), None)
-    assert found.reason.startswith("The expected g = 4.767000 lies outside")
+    assert refuted_by_simulation(found) and "Your g = 4.767000 contradicts the exact 4.757400" in found.reason
 
 
 def test_a_precision_that_is_not_reached_is_inconclusive_and_the_advice_is_enough():
@@ -65,7 +70,7 @@ def test_nothing_random_confirms_with_no_width_and_still_catches_a_small_error(e
     line = reference("nothing random")
     found = validate(line, engine=engine, periods=1000)
     assert (found.verdict, found.runs[0].half_width) == ("confirmed", 0)
-    assert validate(line, engine=engine, periods=1e4, expect=5.36).verdict == "mismatch"
+    assert refuted_by_simulation(validate(line, engine=engine, periods=1e4, expect=5.36))
 
 
 def test_costs_of_zero_confirm():
@@ -113,7 +118,7 @@ def test_cycles_of_a_hundred_thousand_periods():
 
 @pytest.mark.parametrize("engine", ["fast", "simpy"])
 def test_a_horizon_shorter_than_a_cycle_gives_one_cycle_and_no_verdict(engine):
-    found = validate(HEAVY, engine=engine, periods=1, expect=1000)
+    found = validate(HEAVY, engine=engine, periods=1)
     assert (found.verdict, found.runs[0].cycles) == ("inconclusive", 1)
     assert found.runs[0].interval == (-np.inf, np.inf)
     with pytest.warns(wearline.WearlineWarning, match="too few cycles"):
@@ -156,10 +161,9 @@ def test_a_bad_option_is_explained(options, message):
 
 
 def test_an_expected_figure_is_shown_beside_the_solvers_and_not_as_it():
-    summary = validate(PAPER, expect=4.76, periods=1e5, engine="fast").summary()
+    summary = validate(PAPER, expect=4.77, periods=1e5, engine="fast").summary()
     assert (
-        "The solver's exact g is 4.757400. The expected one is 0.0026 above that."
-        in summary.notes["expected"]
+        "The solver's exact g is 4.757400. The expected one is 0.013 above that." in summary.notes["expected"]
     )
     assert summary.table("figures").rows[0]["quantity"] == "g, as expected"
 
@@ -193,7 +197,7 @@ def test_one_step_of_tiny_chance_is_settled_soon_and_an_error_is_still_caught():
     line = clockwork_but_for(1e-9)
     found = validate(line, "order-from-1")
     assert found.verdict == "confirmed" and found.runs[0].periods < 1e8
-    assert validate(line, "order-from-1", expect=found.g * 1.001).verdict == "mismatch"
+    assert refuted_by_simulation(validate(line, "order-from-1", expect=found.g * 1.001))
 
 
 @pytest.mark.parametrize("chance", [0, 1e-12, 1e-9, 1e-7])
@@ -201,16 +205,15 @@ def test_the_reason_says_lies_in_only_of_a_figure_that_does(chance):
     found = validate(clockwork_but_for(chance), "order-from-1", periods=1e7)
     low, high = found.runs[0].interval
     assert found.verdict == "confirmed"
-    assert low <= found.g <= high or "lies in" not in found.reason
+    assert ("lies in" in found.reason) == (low <= found.g <= high)
+    assert "lies in" in validate(PAPER, periods=1e6).reason
 
 
 def test_an_error_of_the_detectable_size_is_a_mismatch():
     least = validate(PAPER, periods=2e6).detectable_error
     for sign in (-1, 1):
-        assert (
-            validate(PAPER, periods=2e6, expect=CASES["paper"]["g"] + sign * 1.5 * least).verdict
-            == "mismatch"
-        )
+        wrong = CASES["paper"]["g"] + sign * 1.5 * least
+        assert refuted_by_simulation(validate(PAPER, periods=2e6, expect=wrong))
 
 
 @pytest.mark.parametrize(

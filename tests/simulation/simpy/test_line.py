@@ -184,7 +184,8 @@ def test_the_plant_rules_give_the_reference_g(case):
     policy = wearline.Policy.from_limits(
         case["control_limits"], line.wear_states, case.get("maintenance_limits")
     )
-    periods = int(1500 * case["measures"]["cycle_length"])
+    lives = 10_000 if case["name"].startswith("pump") else 1500  # Its rare failures are most of its spread.
+    periods = int(lives * case["measures"]["cycle_length"])
     run = wearline.simulate(line, policy, engine="simpy", periods=periods, seed=0, confidence=SURE, workers=1)
     assert abs(run.plain.mean - case["g"]) < run.plain.half_width < 0.3 * case["g"]
 
@@ -216,7 +217,7 @@ def test_only_a_class_that_leaves_the_draws_alone_gets_controls():
 
 def test_the_stretch_for_a_picture_holds_six_lives():
     press = wearline.load("press")
-    periods, events = first_lives(Setup(press, as_policy(press, "order-from-1")), seed=0)
+    periods, events = first_lives(press, as_policy(press, "order-from-1"), None, seed=0)
     assert sum(event.event == "new machine" for event in events) == 6
     assert {event.period for event in events} == set(range(periods))
 

@@ -1,10 +1,13 @@
-"""Two models with memory whose true g is known, for the coverage experiment."""
+"""Models such as users write, but whose true g is known, for the coverage experiment."""
 
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ...analytic.solver import evaluate
 from ...files.scenario_file import load
+from ...model.policy import PolicyLike
 from ...model.scenario import Scenario
 from ...simulation.simpy.line import SimpyLine
 
@@ -54,21 +57,39 @@ class ShortTariff(Tariff):
     rhythm = 364
 
 
+class ExtraFailures(SimpyLine):
+    """Any producing period may end in a failure of another kind. That folds into the matrix."""
+
+    chance = 0.05
+
+    def next_wear(self) -> int:
+        wear = super().next_wear()
+        return self.failed if self.rng.random() < self.chance else wear
+
+
 @dataclass(frozen=True)
 class KnownModel:
+    """On the paper's line."""
+
     model: type[SimpyLine]
-    added_to_g: float
+    added_to_g: float = 0.0
+    extra_failures: float = 0.0  # their chance in a producing period
 
     def scenario(self) -> Scenario:
         return load("paper")
 
-    def true_g(self) -> float:
-        """Under the best control limits."""
-        return evaluate(self.scenario()).g + self.added_to_g
+    def true_g(self, policy: PolicyLike | None = None) -> float:
+        """By default under the best control limits of the unchanged line."""
+        line = self.scenario()
+        matrix = (1 - self.extra_failures) * np.array(line.machine.transitions)
+        matrix[:, -1] += self.extra_failures
+        folded = line.replace({"machine.transitions": matrix})
+        return evaluate(folded, evaluate(line, policy).policy).g + self.added_to_g
 
 
 KNOWN_MODELS = {
     "tariff": KnownModel(ShortTariff, Tariff.surcharge / 2),
     "hourly tariff": KnownModel(Tariff, Tariff.surcharge / 2),
-    "lots": KnownModel(Lots, 0.0),
+    "lots": KnownModel(Lots),
+    "extra failures": KnownModel(ExtraFailures, extra_failures=ExtraFailures.chance),
 }

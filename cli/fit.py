@@ -67,7 +67,7 @@ _add_fit(
 _add_fit(
     "life",
     LifeOptions,
-    "Fit a life law to a log of events, or to a table with one row a life.",
+    "Fit a life law to a log of events or a table of lives.",
     _LIFE,
     "fit life pumps.xlsx --age hours --event status --failure F",
 )

@@ -96,33 +96,30 @@ def solve(scenario: Scenario, *, method: str = "exact") -> Solution:
     if method not in ("exact", "paper"):
         raise InputError(f"'{method}' is not known. Choose exact or paper.", "method")
     if method == "paper":
-        _require_the_papers_line(scenario)
+        without = option("method", "paper")
+        require_the_papers_line(scenario, f"its method cannot solve this line. Solve without {without}.")
     problem = Problem(scenario)
     warn_of_a_coarse_period(scenario)
     return solve_problem(problem, method)
 
 
-def _require_the_papers_line(scenario: Scenario) -> None:
-    require_scenario(scenario)
-    plant_rules = {
-        "shelf": scenario.shelf is not None,
-        "machine.restart": scenario.restarts_at_once,
-        "machine.life": scenario.machine.life is not None,
-        "inspection": scenario.inspection is not None,
-        "general_order.expedite_cost": scenario.general_order.expedite_cost is not None,
-        "preventive.cost": scenario.preventive_prices.any(),
-        "corrective.cost": scenario.corrective.cost > 0,
-        "preventive.duration": scenario.preventive.duration.survival(0) < 1,
-        "corrective.duration": scenario.corrective.duration.survival(0) < 1,
-    }
-    for key, is_used in plant_rules.items():
+def require_the_papers_line(line: Scenario, consequence: str) -> None:
+    """Refuse a line with a plant rule. The `consequence` ends the message."""
+    require_scenario(line)
+    departures = [
+        ("shelf", "a shelf", line.shelf is not None),
+        ("machine.life", "a life law", line.machine.life is not None),
+        ("machine.restart", "a restart at once", line.restarts_at_once),
+        ("inspection", "inspections", line.inspection is not None),
+        ("general_order.expedite_cost", "expediting", line.general_order.expedite_cost is not None),
+        ("preventive.cost", "a price for each job", line.preventive_prices.any()),
+        ("corrective.cost", "a price for each job", line.corrective.cost > 0),
+        ("preventive.duration", "maintenance of no time", line.preventive.duration.survival(0) < 1),
+        ("corrective.duration", "maintenance of no time", line.corrective.duration.survival(0) < 1),
+    ]
+    for key, rule, is_used in departures:
         if is_used:
-            rule = "maintenance of no time" if key.endswith("duration") else "this rule"
-            raise InputError(
-                f"the paper does not have {rule}, so its method cannot solve this line. "
-                f"Solve without {option('method', 'paper')}.",
-                key,
-            )
+            raise InputError(f"the paper does not have {rule}, so {consequence}", key)
 
 
 def solve_problem(problem: Problem, method: str = "exact") -> Solution:

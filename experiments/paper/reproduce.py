@@ -7,12 +7,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ...analytic.solver import require_the_papers_line
 from ...files.scenario_file import FOLDER, load
-from ...model.errors import InputError
 from ...model.result import PlottedResult
-from ...model.scenario import Scenario, require_scenario
+from ...model.scenario import Scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
-from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
 from ..sweep.grid import axes_of, points_of
 from ..sweep.point import Point, steps
@@ -118,12 +117,13 @@ def reproduce(
     """
     bundled = load(FOLDER / "paper.toml")
     base = bundled if scenario is None else scenario
-    _refuse_plant_rules(base)
+    require_the_papers_line(
+        base, "its figures and claims are not about this line. Use `sweep` to vary this line's prices."
+    )
     options = RunOptions.checked(confidence, **run)
 
     grids = [_grid_of(example) for example in EXAMPLES]
-    with Workers(options.workers, options.scheduler) as pool:
-        solved = solve_points(pool, base, list(itertools.chain(*grids)), None, options.progress)
+    solved = solve_points(base, list(itertools.chain(*grids)), None, options)
     points = iter(simulate_points(base, solved, options))
     examples = [
         SolvedExample(**vars(example), rows=tuple(itertools.islice(points, len(grid))))
@@ -141,28 +141,6 @@ def reproduce(
         seed=options.seed,
         confidence=confidence,
     )
-
-
-def _refuse_plant_rules(line: Scenario) -> None:
-    require_scenario(line)
-    departures = [
-        ("shelf", "a shelf", line.shelf is not None),
-        ("machine.life", "a life law", line.machine.life is not None),
-        ("machine.restart", "a restart at once", line.restarts_at_once),
-        ("inspection", "inspections", line.inspection is not None),
-        ("general_order.expedite_cost", "expediting", line.general_order.expedite_cost is not None),
-        ("preventive.cost", "a price for each job", line.preventive_prices.any()),
-        ("corrective.cost", "a price for each job", line.corrective.cost != 0),
-        ("preventive.duration", "work of no time", line.preventive.duration.survival(0) < 1),
-        ("corrective.duration", "work of no time", line.corrective.duration.survival(0) < 1),
-    ]
-    for key, rule, is_used in departures:
-        if is_used:
-            raise InputError(
-                f"the paper does not have {rule}, so its figures and claims are not about this line. "
-                "Use `sweep` to vary this line's prices.",
-                key,
-            )
 
 
 def _grid_of(example: Example) -> list[dict[str, float]]:

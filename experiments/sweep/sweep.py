@@ -11,12 +11,11 @@ from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, PlottedResult
 from ...model.scenario import Scenario, counted_in_periods, require_scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
-from ...simulation.running.workers import Workers
 from ...validation.verdict import Verdict, worst
 from ..own_model import asks_the_solver, lie_apart, own_model
 from .grid import Values, axes_of, points_of
 from .point import Point, steps
-from .points import cheapest, simulate_points, solve_points
+from .points import cheapest, refuse_a_length, simulate_points, solve_points
 
 # These share a cost with another price. The first goes with that price, and the others stand alone.
 _WHEN_FULL = "machine.production_cost_full"
@@ -133,13 +132,9 @@ def sweep(
             f"a model of your own has no exact figure to confirm. Leave out {option('validate', True)}."
         )
     simulates = validate or model is not None
-    if not simulates and (options.periods, options.precision) != (None, None):
-        raise InputError(
-            f"nothing is simulated without {option('validate', True)}. "
-            f"Add it, or leave out {option('periods')} and {option('precision')}."
-        )
-    with Workers(options.workers, options.scheduler) as pool:
-        rows = solve_points(pool, scenario, points_of(axes), policy, options.progress)
+    if not simulates:
+        refuse_a_length(options)
+    rows = solve_points(scenario, points_of(axes), policy, options)
     if simulates:
         rows = simulate_points(scenario, rows, options, model)
     return Sweep(

@@ -6,7 +6,7 @@ import wearline
 from support import PAPER, SURE, exactly, fixed
 from wearline.experiments.stress.exact import exact_stress, least_worst_regret
 from wearline.experiments.stress.suite import build_suite
-from wearline.experiments.sweep.points import cheapest, exact_points
+from wearline.experiments.sweep.points import cheapest
 from wearline.reporting.plots.stress import _mean_spreads
 
 QUICK = {"precision": "1%", "seed": 0, "confidence": SURE, "workers": 1}
@@ -56,7 +56,7 @@ def test_a_sweep_of_the_shelfs_price_gives_both_parts_of_each_policy():
 
 def test_a_change_in_the_maintenance_limits_alone_is_a_change_of_policy():
     one, other = (
-        exact_points(SHELF, {"buffer.capacity": [4]}, f"order-from-0/maintain-from-{wear}")[0]
+        wearline.sweep(SHELF, {"buffer.capacity": [4]}, f"order-from-0/maintain-from-{wear}").rows[0]
         for wear in (2, 3)
     )
     assert one.acts_like(one)
@@ -65,7 +65,7 @@ def test_a_change_in_the_maintenance_limits_alone_is_a_change_of_policy():
 
 @pytest.mark.parametrize("policy", ["order-from-8", "order-from-40", "run-to-failure"])
 def test_a_policy_is_held_while_the_number_of_ages_changes(policy):
-    points = exact_points(AGEING, {"machine.life.scale": [6, 12, 40]}, policy)
+    points = wearline.sweep(AGEING, {"machine.life.scale": [6, 12, 40]}, policy).rows
     assert len({point.wear_states for point in points}) == 3
     assert points[0].acts_like(points[2])
     assert cheapest(points) is points[2]

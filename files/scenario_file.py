@@ -16,7 +16,7 @@ from ..model.errors import InputError, suggest
 from ..model.laws import Law
 from ..model.limits import MAX_SCENARIO_BYTES
 from ..model.overrides import with_overrides
-from ..model.scenario import Scenario, as_written
+from ..model.scenario import Scenario, as_written, named
 from ..model.units import Units
 from .atomic import write_atomically
 from .text import read_text
@@ -58,7 +58,7 @@ def load(source: str | os.PathLike[str] = "paper", changes: Mapping[str, Any] | 
         machine = keys.get("machine")
         if isinstance(machine, dict) and isinstance(machine.get("transitions"), str | dict):
             machine["transitions"] = _matrix_from_file(machine["transitions"], path.parent)
-        return Scenario(**keys)
+        return named(Scenario(**keys), path.stem)
 
 
 def load_units(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Units:

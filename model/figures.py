@@ -298,7 +298,7 @@ class _Figures:
         self._put("buffer.fill_rate", fill_rate)
         self._put("buffer.drain_rate", drain_rate)
         if isinstance(holding_cost, float) and holding_cost:
-            self._put("buffer.holding_cost", holding_cost / (drain_rate * self.units.periods_in("1h")))
+            self._put("buffer.holding_cost", holding_cost / drain_rate / self.units.periods_in("1h"))
 
 
 def _in_whole_units(cover: float, surplus: float) -> tuple[int, int, int]:

@@ -26,7 +26,7 @@ from .sections import (
     Shelf,
 )
 from .units import Units
-from .wear import count_ages, hazards
+from .wear import count_ages, hazards, mean_periods_to_failure
 
 __all__ = ["LAW_KEYS", "Buffer", "Scenario", "Shelf"]  # Those of the sections are handed on.
 
@@ -78,6 +78,7 @@ class Scenario(Checked):
     inspection: Inspection | None = None
 
     _written: Written = PrivateAttr(default_factory=dict)
+    _name: str = PrivateAttr(default="")
 
     def __init__(self, /, **given: Any) -> None:
         keys, written = in_periods(given)
@@ -143,6 +144,13 @@ class Scenario(Checked):
         if self.machine.life is not None:
             return hazards(self.machine.life)
         return np.array(self.machine.transitions[:-1, -1])
+
+    @cached_property
+    def mean_life(self) -> float:
+        """The mean number of producing periods from a new machine to its failure."""
+        if self.machine.life is not None:
+            return self.machine.life.mean_periods
+        return mean_periods_to_failure(self.machine.transitions)
 
     @property
     def restarts_at_once(self) -> bool:
@@ -221,11 +229,21 @@ class Scenario(Checked):
         12
         """
         written = with_overrides(_sections_of(self), still_written(self._written, changes))
-        return Scenario(**with_overrides(written, changes))
+        return named(Scenario(**with_overrides(written, changes)), self._name)
 
 
 def _sections_of(line: Scenario) -> dict[str, Any]:
     return {name: getattr(line, name) for name in Scenario.model_fields}
+
+
+def named(line: Scenario, name: str) -> Scenario:
+    """The name is that of the line's file, for a title. It is no part of the scenario."""
+    line._name = name
+    return line
+
+
+def name_of(line: Scenario) -> str:
+    return line._name
 
 
 def as_written(line: Scenario) -> Written:

@@ -158,3 +158,11 @@ class Units(Checked):
                 "Round it, or choose a shorter period."
             )
         return int(periods)
+
+    def as_typed(self, periods: float) -> str:
+        """A time as a scenario file takes it: in the period's own unit, or else as a number of periods."""
+        if self.period is None:
+            return f"{periods:.12g}"
+        count, _ = _count_and_unit(self.period)
+        unit = self.period.strip().lstrip("0123456789. ")
+        return f'"{periods * count:.12g}{unit}"'

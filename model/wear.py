@@ -65,6 +65,14 @@ def leaving(matrix: Floats) -> Floats:
     return np.asarray(np.triu(matrix, 1).sum(axis=1)[:-1])
 
 
+def mean_periods_to_failure(matrix: Floats) -> float:
+    """From a new machine."""
+    left = np.zeros(len(matrix))
+    for state, chance in reversed(list(enumerate(leaving(matrix)))):
+        left[state] = (1 + matrix[state, state + 1 :] @ left[state + 1 :]) / chance
+    return float(left[0])
+
+
 def _square(rows: Any) -> Floats:
     if not _is_list(rows) or len(rows) < 2:
         raise InputError(

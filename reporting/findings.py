@@ -158,6 +158,12 @@ _IN_A_SCENARIO = {
     "few units": "With only {count} units or lives, the interval tends to be too narrow.",
     "law ruled out": "The records speak against the scenario's {kind} law; {best} fits better.",
     "periods differ": "Check that these periods are all one length: {periods}.",
+    "other failures": "The model does not match the records. Under today's rule it gives {modelled:.2g} "
+    "failures {span}, and the records hold {recorded:.2g}. Check that today's rule is what is really done, "
+    "and whether the wear is seen only at inspections.",
+    "not always known": "The plan takes the wear to be known at all times, but the records have a reading "
+    "only now and then, and the last grade is short beside that gap. So the real cost is higher, and the "
+    "best rule may differ. Add a section [inspection] with every = {every} and a cost, and plan again.",
     "taken as certain": "Taken as certain: {parts}.",
 }
 SENTENCES = _READING | _JOBS | _LIVES | _LAWS | _WEAR | _IN_A_SCENARIO

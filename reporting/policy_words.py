@@ -17,13 +17,15 @@ _MOST_STRETCHES_NAMED = 3
 
 
 class WearWords(Protocol):
-    """What a line calls its wear states. A `Vocabulary` is one."""
+    """What a line calls its wear states and its buffer levels. A `Vocabulary` is one."""
 
     state_names: tuple[str, ...] | None
     by_age: bool
     failed: int | None
 
     def state_label(self, state: int) -> str: ...
+
+    def levels(self, first: int, last: int) -> str: ...
 
     def from_state(self, limit: int) -> str: ...
 
@@ -210,4 +212,4 @@ class PolicyWords:
             return f"{wear} {when} the buffer is full"
         if stretch.last == 0:
             return f"{wear} {when} the buffer is empty"
-        return f"{wear} with {stretch.levels} in the buffer"
+        return f"{wear} with {self._words.levels(stretch.first, stretch.last)} in the buffer"

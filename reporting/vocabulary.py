@@ -7,13 +7,14 @@ import math
 
 from ..model.formats import in_full, number, rough
 from ..model.policy import Policy
-from ..model.scenario import Scenario
+from ..model.scenario import Scenario, as_written
 from ..model.units import Units, seconds_in
 from .policy_words import PolicyWords
 from .summary import significant
 
 _SECONDS = {name: seconds_in(name) for name in ("second", "minute", "hour", "day", "week", "month", "year")}
 _FEWEST_OF_A_UNIT = 3  # "60 hours" is read more easily than "2.5 days"
+_WHOLE = 0.005  # A month that was rounded to whole hours is still a month.
 _ROUNDING = 1e-9
 _COST_DIGITS = 4
 _YEARLY_DIGITS = 3
@@ -34,6 +35,10 @@ class Vocabulary:
         self.periods_in_a_year = units.periods_in_a_year
         self.state_names = scenario.machine.states if scenario else None
         self.by_age = scenario is not None and scenario.machine.life is not None
+        self.inspection_interval = scenario.inspection.every if scenario and scenario.inspection else None
+        # A variant may count its stock in other units.
+        in_time = scenario is not None and wear_states is None and "buffer.surplus" in as_written(scenario)
+        self._demand = scenario.buffer.drain_rate if scenario and in_time else None
         self.failed = wear_states or (scenario.wear_states if scenario else None)
 
     @classmethod
@@ -123,6 +128,10 @@ class Vocabulary:
         size, unit = self._handy_unit(periods)
         return _counted(periods / size, unit)
 
+    def every(self, periods: float) -> str:
+        """Such as "every month" or "every 154 working hours"."""
+        return f"every {self.time(periods).removeprefix('1 ')}"
+
     def time_axis(self, longest: float) -> tuple[float, str]:
         """For times up to `longest` periods: the periods in a handy unit, and that unit's name."""
         size, unit = self._handy_unit(longest)
@@ -141,12 +150,8 @@ class Vocabulary:
     def _handy_unit(self, periods: float) -> tuple[float, str]:
         units = [self._own_unit()]
         if self._units.share_worked < 1:
-            # Short times are worked, and long ones are the calendar's. A day could be taken for either.
-            units = [
-                (self._units.periods_in("hour"), "working hour"),
-                (self._units.periods_in("week"), "week"),
-            ]
-        elif self._period_seconds is not None:
+            return self._worked_or_calendar(periods)
+        if self._period_seconds is not None:
             # Where the plant stands still at times, 168 hours of work are not a week.
             longest = "week" if self._works_all_year() else "hour"
             for name, seconds in _SECONDS.items():
@@ -159,9 +164,39 @@ class Vocabulary:
         fitting = [unit for unit in units if periods >= _FEWEST_OF_A_UNIT * unit[0]]
         return max(fitting, default=units[0])
 
+    def _worked_or_calendar(self, periods: float) -> tuple[float, str]:
+        """Short times are worked, and long ones are the calendar's. A day could be taken for either."""
+        for unit in ("year", "month", "week"):
+            size = self._units.periods_in(unit)
+            count = periods / size
+            if count >= _FEWEST_OF_A_UNIT or (
+                count > 0 and math.isclose(count, round(count), rel_tol=_WHOLE)
+            ):
+                return size, unit
+        return self._units.periods_in("hour"), "working hour"
+
     def _works_all_year(self) -> bool:
         seconds_worked = (self.periods_in_a_year or 0) * (self._period_seconds or 0)
         return seconds_worked >= _SECONDS["year"] * (1 - _ROUNDING)
+
+    # Stock
+
+    def stock_axis(self, capacity: int) -> tuple[float, str]:
+        """The levels in a unit of stock, and its name. A buffer that was written as a time is told as one."""
+        if self._demand is None:
+            return 1.0, "units"
+        periods, unit = (
+            self._own_unit() if self._units.share_worked < 1 else self._handy_unit(capacity / self._demand)
+        )
+        return periods * self._demand, f"{unit}s"
+
+    def levels(self, first: int, last: int) -> str:
+        """Such as "3", "22 to 40" or "5.5 to 10 hours"."""
+        size, unit = self.stock_axis(last)
+        if self._demand is None:
+            return f"{first:,}" if first == last else f"{first:,} to {last:,}"
+        end = _counted(last / size, unit.removesuffix("s"))
+        return end if first == last else f"{_trimmed(first / size)} to {end}"
 
     # Wear
 
@@ -209,13 +244,19 @@ class Vocabulary:
             return "at any age" if self.by_age else "at any wear"
         if limit == self.failed:
             return "at failure"
+        if self.inspection_interval:
+            found = f"the grade {self.state(limit)}" if self.state_names else self.state(limit)
+            return f"when an inspection finds {found} or worse"
         if self.state_names:
             return f"when the machine is graded {self.state(limit)} or worse"
         return f"from {self.state(limit)}"
 
 
-def _counted(count: float, unit: str) -> str:
+def _trimmed(count: float) -> str:
     figure = significant(count, _TIME_DIGITS)
-    if "." in figure and "e" not in figure:
-        figure = figure.rstrip("0").removesuffix(".")
+    return figure.rstrip("0").removesuffix(".") if "." in figure and "e" not in figure else figure
+
+
+def _counted(count: float, unit: str) -> str:
+    figure = _trimmed(count)
     return f"{figure} {unit}{'s' * (figure != '1')}"

@@ -1,29 +1,23 @@
 """The capacity of the buffer at which the line costs least."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ...analytic.iteration import least_cost_tables
-from ...analytic.problem import Problem
-from ...analytic.solver import Solution
+from ...analytic.solver import Solution, solve
 from ...model.errors import InputError
-from ...model.limits import MAX_CAPACITY
-from ...model.result import Progress
-from ...model.scenario import Scenario
-from .effort import Budget, seconds_to_solve
-from .gaps import difference
+from ...model.scenario import counted_in_periods
+from .gaps import LeastCosts, difference, is_worth_a_change
 
 MOST_OF_THE_SAVING = 0.9
+# The work grows with the square of the capacity, so a plan looks no further than this or the line's own.
+LARGEST_TRIED = 2_000
 
-_SECONDS = 12.0
-_SHARE_FOR_ONE_CAPACITY = 0.4  # of the budget that is left, so that one large buffer does not use it up
-_SECONDS_FOR_LIMITS = 4.0
 _LEAST_REACH = 16
 _TIMES_THE_BEST = 4
-_NEAREST_TRIED = 64
-_NEAREST_MULTIPLES_TRIED = 16
+_NEIGHBOURS_TRIED = 4  # on each side of the best: of all capacities, and of the multiples of each rate
+_NEAR_ENOUGH = 0.05  # of a capacity that is named as a good one
+_MOST_SOLVED_FOR_LIMITS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,101 +77,91 @@ class BufferAnswer:
         }
 
 
-def buffer_answer(own: Solution, progress: Progress) -> BufferAnswer:
-    search = _Search(own, progress)
-    search.run()
+def buffer_answer(own: Solution) -> BufferAnswer:
+    """g need not have one dip: it tends to fall at each multiple of the drain rate, and rise between."""
+    search = LeastCosts(own, "buffer.capacity")
+    _span(search, own)
+    if search.best < max(search.costs):  # Otherwise g still falls, and there is no dip to look into.
+        _close_in(search, own)
+    _find_a_good_size(search, own)
     best = _best_limits(own, search.costs)
     return BufferAnswer(
         own.scenario.buffer.capacity, best, own.g - best.g, tuple(sorted(search.costs.items()))
     )
 
 
-class _Search:
-    """g need not have one dip: it tends to fall at each multiple of the drain rate, and rise between."""
+def _span(search: LeastCosts, own: Solution) -> None:
+    """Halve down to none. Double up to twice what covers a mean stop, and on while that may pay."""
+    line = own.scenario
+    capacity = line.buffer.capacity
+    search.try_each([*(capacity // 2**halvings for halvings in range(capacity.bit_length())), 0])
+    stop = line.urgent_order.lead_time.mean_periods + line.corrective.duration.mean_periods
+    reach = max(_LEAST_REACH, 2 * capacity, 2 * math.ceil(stop * line.buffer.drain_rate))
+    while capacity < LARGEST_TRIED:
+        smaller, capacity = capacity, min(max(1, 2 * capacity), LARGEST_TRIED)
+        search.try_each([capacity])
+        if capacity not in search.costs:
+            return
+        gain = search.costs[smaller] - search.costs[capacity]
+        is_past_the_dip = capacity >= _TIMES_THE_BEST * search.best
+        has_levelled_off = gain > 0 and line.buffer.holding_cost == 0 and not is_worth_a_change(gain, own)
+        if (capacity >= reach and is_past_the_dip) or (2 * capacity >= reach and has_levelled_off):
+            return
 
-    def __init__(self, own: Solution, progress: Progress) -> None:
-        self._line = own.scenario
-        self._own = own
-        self._progress = progress
-        self._budget = Budget(_SECONDS)
-        self._asked = {self._line.buffer.capacity}
-        self.costs = {self._line.buffer.capacity: own.optimal_g}
 
-    def run(self) -> None:
-        own = self._line.buffer.capacity
-        self._try([0, own // 2, 2 * own])
-        larger = max(own, 1)
-        while larger < self._reach():
-            self._try([larger, min(2 * larger, MAX_CAPACITY)])
-            larger *= 2
-        smaller = own // 2
-        while smaller > 1:
-            smaller //= 2
-            self._try([smaller])
-        self._close_in()
+def _close_in(search: LeastCosts, own: Solution) -> None:
+    """Halve the gaps on both sides of the best, and then try its neighbours, until it stays the best."""
+    buffer = own.scenario.buffer
+    largest = max(search.costs)
+    while True:
+        best = search.best
+        below = max((capacity for capacity in search.costs if capacity < best), default=best)
+        above = min((capacity for capacity in search.costs if capacity > best), default=best)
+        wanted = {(below + best) // 2, (best + above) // 2} - search.asked
+        if not wanted:
+            steps = range(-_NEIGHBOURS_TRIED, _NEIGHBOURS_TRIED + 1)
+            rates = (1, buffer.drain_rate, buffer.fill_rate)
+            near = {(round(best / rate) + step) * rate for rate in rates for step in steps}
+            wanted = {capacity for capacity in near if 0 <= capacity <= largest} - search.asked
+        if not wanted:
+            return
+        search.try_each(sorted(wanted))
 
-        every = range(max(self.costs) + 1)
-        self._try(self._nearest(every[:: self._line.buffer.drain_rate], _NEAREST_MULTIPLES_TRIED))
-        self._try(self._nearest(every, _NEAREST_TRIED))
-        self._close_in()
 
-    def _best(self) -> int:
-        """The first of equals, in the order in which they were tried."""
-        least = min(self.costs.values())
-        return next(capacity for capacity, g in self.costs.items() if difference(g, least, self._own) == 0)
-
-    def _reach(self) -> int:
-        """Well past the best so far, and twice what would cover the mean stop after a failure."""
-        line = self._line
-        stop = line.urgent_order.lead_time.mean_periods + line.corrective.duration.mean_periods
-        cover = math.ceil(stop * line.buffer.drain_rate)
-        return min(MAX_CAPACITY, max(_LEAST_REACH, _TIMES_THE_BEST * self._best(), 2 * cover))
-
-    def _close_in(self) -> None:
-        """Halve the gaps on both sides of the best, until there are none."""
-        while True:
-            best = self._best()
-            below = max((capacity for capacity in self.costs if capacity < best), default=best)
-            above = min((capacity for capacity in self.costs if capacity > best), default=best)
-            middles = {(below + best) // 2, (best + above) // 2} - self._asked
-            if not middles:
-                return
-            self._try(sorted(middles))
-
-    def _nearest(self, capacities: Iterable[int], count: int) -> list[int]:
-        best = self._best()
-        return sorted(capacities, key=lambda capacity: abs(capacity - best))[:count]
-
-    def _try(self, capacities: Iterable[int]) -> None:
-        for capacity in capacities:
-            if capacity in self._asked:
-                continue
-            self._asked.add(capacity)
-            try:
-                line = _with_capacity(self._line, capacity)
-                seconds = seconds_to_solve(line)
-                if seconds <= _SHARE_FOR_ONE_CAPACITY * self._budget.left and self._budget.take(seconds):
-                    self._progress("sizing the buffer", 1 - self._budget.left / _SECONDS)
-                    self.costs[capacity] = least_cost_tables(Problem(line))[0].g
-            except InputError:  # Such a line is past a limit of size.
-                continue
+def _find_a_good_size(search: LeastCosts, own: Solution) -> None:
+    """Narrow down where, on the way from the line's own capacity, most of the saving has been had."""
+    least = search.costs[search.best]
+    if not is_worth_a_change(own.optimal_g - least, own):
+        return
+    enough = least + (1 - MOST_OF_THE_SAVING) * (own.optimal_g - least)
+    start = own.scenario.buffer.capacity
+    while True:
+        good = min(
+            (size for size, g in search.costs.items() if g <= enough), key=lambda size: abs(size - start)
+        )
+        on_the_way = [
+            size for size in search.costs if min(start, good) <= size <= max(start, good) and size != good
+        ]
+        poor = min(on_the_way, key=lambda size: abs(size - good))
+        middle = (good + poor) // 2
+        if middle in search.asked or abs(good - poor) <= _NEAR_ENOUGH * good:
+            return
+        search.try_each([middle])
 
 
 def _best_limits(own: Solution, bounds: dict[int, float]) -> Solution:
     """No limits cost less than the best policy of any form, so few capacities need their limits found."""
     best = own
-    budget = Budget(_SECONDS_FOR_LIMITS)
-    for capacity in sorted(bounds, key=bounds.__getitem__):
-        if difference(best.g, bounds[capacity], own) <= 0 or budget.left < 0:
+    line = counted_in_periods(own.scenario)
+    for capacity in sorted(bounds, key=bounds.__getitem__)[:_MOST_SOLVED_FOR_LIMITS]:
+        if difference(best.g, bounds[capacity], own) <= 0:
             break
         try:
-            found = budget.solve(_with_capacity(own.scenario, capacity))
+            found = solve(line.replace({"buffer.capacity": capacity}))
         except InputError:  # Its best rule has no one average cost.
             continue
         if difference(best.g, found.g, own) > 0:
             best = found
+        if not found.proven_best:  # Each further search would take as long, and settle as little.
+            break
     return best
-
-
-def _with_capacity(line: Scenario, capacity: int) -> Scenario:
-    return line.replace({"buffer.capacity": capacity})

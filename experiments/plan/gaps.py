@@ -1,18 +1,25 @@
-"""When two rules cost the same, when the gap between them matters, and a simple rule near the best."""
+"""What a plan's searches share: when a gap in cost matters, least costs, and a simple rule near the best."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import product
 
 from ...analytic.evaluation import Evaluation, assess, g_of
+from ...analytic.iteration import Optimum, least_cost_tables
 from ...analytic.problem import Problem
 from ...analytic.solver import Solution
 from ...model.costs import SAME_COST
 from ...model.errors import InputError
 from ...model.policy import Policy, policy_from_parts
-from ...model.scenario import Scenario
+from ...model.scenario import Scenario, counted_in_periods
 
 # Prices are seldom known to three digits, so a smaller share of the costs is no ground for a decision.
 NEGLIGIBLE = 1e-3
+# Any change has a price that the model leaves out: of space, of training, of the decision itself. So under
+# this share of the costs that maintenance can move, a saving is a trifle, and no advice.
+_TRIFLE = 0.01
+# Levels times states. The searches of a smaller line end before other processes would have started.
+_MOST_CELLS_OF_A_SMALL_LINE = 1_000
 
 
 def all_costs(rule: Evaluation) -> float:
@@ -27,6 +34,48 @@ def difference(cost: float, other: float, rule: Evaluation) -> float:
 
 def matters(gap: float, rule: Evaluation) -> bool:
     return gap > NEGLIGIBLE * all_costs(rule)
+
+
+def is_worth_a_change(saving: float, rule: Evaluation) -> bool:
+    apart_from_production = all_costs(rule) - abs(rule.costs["production"])
+    return matters(saving, rule) and saving > _TRIFLE * apart_from_production
+
+
+def is_large(line: Scenario) -> bool:
+    return (line.buffer.capacity + 1) * line.wear_states > _MOST_CELLS_OF_A_SMALL_LINE
+
+
+def least_g(line: Scenario) -> float:
+    """Of any policy. It takes far less work than the best limits can."""
+    return least_cost_tables(Problem(line))[0].g
+
+
+class LeastCosts:
+    """The least g of any policy, for each value that was tried of one whole-numbered key."""
+
+    def __init__(self, own: Solution, key: str) -> None:
+        self._own = own
+        self._line = counted_in_periods(own.scenario)
+        self._key = key
+        self._last: Optimum | None = None
+        self.costs: dict[int, float] = {self._line.value_at(key): own.optimal_g}
+        self.asked = set(self.costs)
+
+    def try_each(self, values: Iterable[int]) -> None:
+        """Each starts from the answer before it."""
+        for value in values:
+            if value not in self.asked:
+                self.asked.add(value)
+                with suppress(InputError):  # Such a line is past a limit of size.
+                    problem = Problem(self._line.replace({self._key: value}))
+                    self._last, _ = least_cost_tables(problem, self._last)
+                    self.costs[value] = self._last.g
+
+    @property
+    def best(self) -> int:
+        """The first of equals, in the order in which they were tried."""
+        least = min(self.costs.values())
+        return next(value for value, g in self.costs.items() if difference(g, least, self._own) == 0)
 
 
 def simple_rule(best: Solution) -> Evaluation | None:

@@ -2,26 +2,30 @@
 
 import os
 import warnings
-from collections.abc import Mapping
-from typing import Unpack
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, Unpack
 
 from ...analytic.solver import evaluate, solve
 from ...model.errors import WearlineWarning
 from ...model.policy import PolicyLike
 from ...model.result import Progress
-from ...model.scenario import Scenario, require_scenario
+from ...model.scenario import Scenario, counted_in_periods, require_scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
+from ...simulation.running.workers import Workers
 from ...validation.validate import validate
 from ..resample.fitted_scenario import with_fits
 from ..resample.records_file import Fit, fit_records
 from .buffer import buffer_answer
-from .gaps import difference, simple_rule
-from .records import records_answer
+from .gaps import difference, is_large, simple_rule
+from .inspection import inspection_answer
+from .records import records_answer, with_findings
 from .result import Plan
 from .shelf import shelf_answer
-from .what_if import bad_year, stress_cases, weigh_inputs
+from .what_if import bad_year, dearest_first, stress_trials, weigh_inputs
 
-_STAGES = ("records", "shelf", "buffer", "stress", "inputs", "simulation", "bad year")
+# The shares of the work that are done when the searches end, and when the simulation does.
+_SEARCHED, _SIMULATED = 0.7, 0.95
 
 
 @with_run_keywords
@@ -61,22 +65,35 @@ def plan(
 
     today = evaluate(line, "run-to-failure" if policy is None else policy)
     best = solve(line)
-    planned = today if difference(today.g, best.g, best) < 0 else best
+    planned = today if difference(today.g, best.g, best) <= 0 else best
 
-    def stage(name: str) -> Progress:
-        return _part_of(options.progress, _STAGES.index(name))
+    searches: dict[str, Callable[[], Any]] = {
+        "sizing the buffer": partial(buffer_answer, best),
+        "weighing the inputs": partial(weigh_inputs, best, planned, today),
+        "pricing a spare": partial(shelf_answer, best),
+        "timing the inspections": partial(inspection_answer, best),
+    }
+    if fits is not None:
+        searches = {"resampling the records": partial(records_answer, planned, today, fits, seed)} | searches
+    trials = stress_trials(planned, today)
+    names = [*searches, *["trying stress cases"] * len(trials)]
+    report = _part_of(options.progress, 0, _SEARCHED)
+    found = []
+    with Workers(options.workers) as workers:
+        done = workers.map(
+            _quietly, [*searches.values(), *trials], releases_gil=False, brief=not is_large(line)
+        )
+        for count, name in enumerate(names):
+            # The stress cases together take about as long as the other searches.
+            report(name, (min(count / len(searches), 1) + max(0, count - len(searches)) / len(names)) / 2)
+            found.append(next(done))
+    *from_records, buffer, inputs, shelf, inspection = found[: len(searches)]
 
-    from_records = None if fits is None else records_answer(planned, today, fits, seed, stage("records"))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WearlineWarning)  # Each changed line would repeat the scenario's.
-        shelf = shelf_answer(best, stage("shelf"))
-        buffer = buffer_answer(best, stage("buffer"))
-        cases = stress_cases(planned, today, stage("stress"))
-        inputs = weigh_inputs(best, planned, today, stage("inputs"))
-    stage("simulation")("starting the simulation", 0)
-    run |= {"seed": seed, "progress": stage("simulation")}
-    validation = validate(line, planned.policy, confidence=confidence, **run)
-    stage("bad year")("simulating single years", 0)
+    simulating = _part_of(options.progress, _SEARCHED, _SIMULATED)
+    simulating("starting the simulation", 0)
+    run |= {"seed": seed, "progress": simulating}
+    validation = validate(counted_in_periods(line), planned.policy, confidence=confidence, **run)
+    simulating("simulating single years", 1)
     return Plan(
         planned=planned,
         today=today,
@@ -85,15 +102,22 @@ def plan(
         simple=simple_rule(best) if line.shelf is None else shelf.simple,
         shelf=shelf,
         buffer=buffer,
+        inspection=inspection,
         validation=validation,
-        cases=cases,
+        cases=dearest_first(found[len(searches) :], planned, today),
         bad_year=bad_year(planned, today, seed),
         inputs=inputs,
-        records=from_records,
+        records=None if fits is None else with_findings(from_records[0], today, policy is not None, fits),
     )
 
 
-def _part_of(progress: Progress | None, stages_done: int) -> Progress:
+def _quietly(search: Callable[[], Any]) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WearlineWarning)  # Each changed line would repeat the scenario's.
+        return search()
+
+
+def _part_of(progress: Progress | None, start: float, end: float) -> Progress:
     """Takes one stage's share, and reports the whole plan's. That never goes back."""
     furthest = 0.0
 
@@ -101,6 +125,6 @@ def _part_of(progress: Progress | None, stages_done: int) -> Progress:
         nonlocal furthest
         furthest = max(furthest, min(share, 1.0))
         if progress:
-            progress(what, (stages_done + furthest) / len(_STAGES))
+            progress(what, start + furthest * (end - start))
 
     return report

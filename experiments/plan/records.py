@@ -1,27 +1,36 @@
-"""How far the records leave the plan's cost and its saving in doubt."""
+"""How far the records leave the plan in doubt, and whether they bear out what it assumes."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
-from ...analytic.evaluation import Evaluation
+from ...analytic.evaluation import Evaluation, g_of
 from ...analytic.problem import Problem
-from ...model.result import Progress
+from ...calibration.lives import LifeFit
+from ...calibration.wear.fit import WearFit
+from ...model.policy import as_policy
+from ...model.result import finding
+from ...model.scenario import Scenario, counted_in_periods
+from ...model.wear import leaving
 from ...simulation.running.options import INTERVAL_CONFIDENCE
 from ..resample.fitted_scenario import KEYS, checked_fits
 from ..resample.notes import notes_on, warnings_of
 from ..resample.records_file import Fit
 from ..resample.resampling import Resampling, resample, resampled_fits
-from .effort import seconds_to_evaluate, seconds_to_solve
-from .what_if import held_on
+from .gaps import difference
 
-_SECONDS = 12.0
-_MOST_SECONDS_WITH_SOLVING = 25.0
-_SECONDS_FOR_A_FIT = 0.01
-_FEWEST_RESAMPLES = 40  # one in each tail of a 95% range
-_MOST_RESAMPLES = 200
+_RESAMPLES = 100
+_PERIODS_IN_PLACE_OF_A_YEAR = 1_000
+_NOTES_THAT_WARN = ("thin states", "few units", "law ruled out")
+# A change of grade is seen half a gap late, on average. So at this gap, as a share of the stay in the last
+# grade, about one machine in twenty fails there before anyone has seen it.
+_SMALL_GAP = 0.1
+# The failures disagree if chance explains the records less often than this, and the rates are this far apart.
+_UNLIKELY = 0.01
+_FACTOR_THAT_MATTERS = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,19 +39,18 @@ class RecordsAnswer:
 
     Attributes:
         interval, saving_interval: The central ranges, over the `resamples`, of the plan's g and its saving.
-        resampling: Whether the rule stays best, and whose records cause the doubt. That needs each resample
-            to be solved, so it is None on a large line.
-        warnings, notes: Reasons to doubt the fits, and how the records were read.
+        resampling: Whether the rule stays best, and whose records cause the doubt.
+        warnings, notes: Reasons to doubt the plan, and how the records were read.
     """
 
     interval: tuple[float, float]
     saving_interval: tuple[float, float]
     resamples: int
     confidence: float
-    resampling: Resampling | None
+    resampling: Resampling
     fitted: tuple[str, ...]  # the names of the fits
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         solved = self.resampling
@@ -51,49 +59,79 @@ class RecordsAnswer:
             "saving_interval": list(self.saving_interval),
             "resamples": self.resamples,
             "confidence": self.confidence,
-            "stays_best": solved and solved.stays_best,
-            "regret_bound": solved and solved.regret_bound,
-            "sources": solved and [asdict(source) for source in solved.sources],
+            "stays_best": solved.stays_best,
+            "regret_bound": solved.regret_bound,
+            "sources": [asdict(source) for source in solved.sources],
             "warnings": list(self.warnings),
             "notes": list(self.notes),
         }
 
 
 def records_answer(
-    planned: Evaluation, today: Evaluation, fits: Mapping[str, Fit], seed: int, progress: Progress
+    planned: Evaluation, today: Evaluation, fits: Mapping[str, Fit], seed: int
 ) -> RecordsAnswer:
-    line = planned.scenario
+    line = counted_in_periods(planned.scenario)
     fits = checked_fits(fits)
-    to_fit = len(fits) * _SECONDS_FOR_A_FIT
-    to_hold = to_fit + seconds_to_evaluate(line, 2)
-    to_solve = to_fit + seconds_to_solve(line) + (len(fits) + 1) * seconds_to_evaluate(line, 1)
-    can_solve = _FEWEST_RESAMPLES * (to_hold + to_solve) <= _MOST_SECONDS_WITH_SOLVING
-    count = int(np.clip(_SECONDS / (to_hold + can_solve * to_solve), _FEWEST_RESAMPLES, _MOST_RESAMPLES))
-    passes = 2 if can_solve else 1
-
-    held = []
-    for done, values in enumerate(resampled_fits(line, fits, count, seed)):
-        progress("resampling the records", done / count / passes)
-        resampled = line.replace({KEYS[name]: value for name, value in values.items()})
-        held.append(held_on(Problem(resampled), planned, today))
-    costs, savings = zip(*held, strict=True)
-
-    def report(_: str, share: float) -> None:
-        progress("solving the resamples", (1 + share) / passes)
-
-    solved = None
-    if can_solve:
-        solved = resample(line, fits, planned.policy, resamples=count, seed=seed, progress=report)
+    solved = resample(line, fits, planned.policy, resamples=_RESAMPLES, seed=seed)
+    savings = [0.0] * _RESAMPLES
+    if today is not planned:  # The same seed gives the same resamples.
+        for index, values in enumerate(resampled_fits(line, fits, _RESAMPLES, seed)):
+            resampled = line.replace({KEYS[name]: value for name, value in values.items()})
+            g_today = g_of(Problem(resampled), as_policy(resampled, today.policy))
+            savings[index] = difference(g_today, solved.draws[index].g, planned)
     return RecordsAnswer(
-        interval=_central_range(costs),
+        interval=solved.interval,
         saving_interval=_central_range(savings),
-        resamples=count,
+        resamples=_RESAMPLES,
         confidence=INTERVAL_CONFIDENCE,
         resampling=solved,
         fitted=tuple(fits),
-        warnings=warnings_of(fits, line),
-        notes=notes_on(fits, line),
     )
+
+
+def with_findings(
+    answer: RecordsAnswer, today: Evaluation, today_was_given: bool, fits: Mapping[str, Fit]
+) -> RecordsAnswer:
+    """The warnings come with the gravest first."""
+    line = today.scenario
+    fits = checked_fits(fits)
+    notes = notes_on(fits, line)
+    lifted = [note for note in notes if getattr(note, "name", None) in _NOTES_THAT_WARN]
+    wear = fits.get("wear") or fits.get("life")
+    warnings = (
+        *(_other_failures(wear, today) if today_was_given and isinstance(wear, WearFit | LifeFit) else ()),
+        *(_wear_not_always_known(wear, line) if isinstance(wear, WearFit) else ()),
+        *warnings_of(fits, line),
+        *lifted,
+    )
+    return replace(answer, warnings=warnings, notes=tuple(note for note in notes if note not in lifted))
+
+
+def _other_failures(fit: WearFit | LifeFit, today: Evaluation) -> Iterator[str]:
+    """Today's rule made the records, so the model should give about as many failures in as much running."""
+    measures = today.measures
+    running = measures["cycle_length"] * measures["availability"]
+    expected = fit.periods_watched * measures["failure_probability"] / running
+    # Failures of a wearing machine come more regularly than Poisson's law says, so this errs toward silence.
+    as_many = special.pdtrc(fit.failures - 1, expected) if fit.failures else 1.0
+    chance = 2 * min(as_many, special.pdtr(fit.failures, expected))
+    fewer, more = sorted((fit.failures, expected))
+    if chance < _UNLIKELY and more > _FACTOR_THAT_MATTERS * fewer:
+        year = today.scenario.units.periods_in_a_year
+        scale = (year or _PERIODS_IN_PLACE_OF_A_YEAR) / fit.periods_watched
+        yield finding(
+            "other failures",
+            recorded=fit.failures * scale,
+            modelled=expected * scale,
+            span="a year" if year else f"in {_PERIODS_IN_PLACE_OF_A_YEAR:,} periods",
+        )
+
+
+def _wear_not_always_known(fit: WearFit, line: Scenario) -> Iterator[str]:
+    every = round(fit.usual_gap)
+    last_stay = 1 / leaving(line.machine.transitions)[-1]
+    if line.inspection is None and every > max(1, _SMALL_GAP * last_stay):
+        yield finding("not always known", every=line.units.as_typed(every))
 
 
 def _central_range(values: Sequence[float]) -> tuple[float, float]:

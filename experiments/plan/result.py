@@ -11,6 +11,7 @@ from ...validation.validate import Validation
 from ...validation.verdict import Verdict
 from .buffer import BufferAnswer
 from .gaps import difference
+from .inspection import InspectionAnswer
 from .records import RecordsAnswer
 from .shelf import ShelfAnswer
 from .what_if import BadYear, Case, Input
@@ -26,10 +27,12 @@ class Plan(PlottedResult):
         saving, saving_per_year: Against today. The second is None if the length of a period is not known.
         planned, today: The exact figures of both rules, each as an `Evaluation`.
         today_was_given: If not, today's rule is taken to be running to failure.
-        solution: The best limits. They are the plan, unless today's rule is a table that costs less.
+        solution: The best limits. They are the plan, unless today's rule costs no more.
         simple: A rule that is easier to follow, as an `Evaluation`. None if the plan's is as simple.
         shelf: Its `saving`, and the `break_even_holding_cost`.
         buffer: The `best_capacity`, and its `g`.
+        inspection: The `best_every`, its `g`, and the `always_known_g`. None without inspections.
+        always_at_hand_g: The least g if a part were always at hand, and cost nothing to hold.
         validation: The simulation behind the verdict.
         cases, worst_case: The stress cases, each with its `name`, `g` and `saving`, and the dearest of them.
         bad_year: The spread of a year's cost, under the `plan` and `today`.
@@ -49,6 +52,7 @@ class Plan(PlottedResult):
     simple: Evaluation | None
     shelf: ShelfAnswer
     buffer: BufferAnswer
+    inspection: InspectionAnswer | None
     validation: Validation
     cases: tuple[Case, ...]
     bad_year: BadYear
@@ -86,6 +90,10 @@ class Plan(PlottedResult):
         return None if year is None else self.saving * year
 
     @property
+    def always_at_hand_g(self) -> float:
+        return self.shelf.always_at_hand_g
+
+    @property
     def worst_case(self) -> Case:
         return self.cases[0]
 
@@ -102,6 +110,8 @@ class Plan(PlottedResult):
             "saving_per_year": self.saving_per_year,
             "shelf": self.shelf.to_dict(),
             "buffer": self.buffer.to_dict(),
+            "inspection": self.inspection and self.inspection.to_dict(),
+            "always_at_hand_g": self.always_at_hand_g,
             "worst_case": self.worst_case.to_dict(),
             "cases": [case.to_dict() for case in self.cases],
             "bad_year": self.bad_year.to_dict(),

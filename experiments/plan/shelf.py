@@ -1,4 +1,4 @@
-"""Whether it pays to let a spare wait on a shelf, and up to what holding cost."""
+"""Whether a spare on a shelf pays, up to what holding cost, and what more spares could give."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -6,13 +6,16 @@ from typing import Any, NamedTuple
 from ...analytic.distributions import distributions
 from ...analytic.evaluation import Evaluation
 from ...analytic.problem import Problem
-from ...analytic.solver import Solution
+from ...analytic.solver import Solution, evaluate, solve
 from ...model.costs import Amount, price_of
-from ...model.result import Progress
-from .effort import Budget
-from .gaps import difference, matters, simple_rule
+from ...model.errors import InputError
+from ...model.scenario import Scenario, counted_in_periods
+from .gaps import difference, least_g, matters, simple_rule
 
-_SECONDS = 8.0
+# More spares are worth a word if they could save this share of the costs.
+WORTH_MORE_SPARES = 0.1
+
+_ALWAYS_AT_HAND = {"general_order.lead_time": {"law": "fixed", "periods": 0}, "shelf.holding_cost": 0}
 _MOST_STEPS = 40
 _TOLERANCE = 1e-3  # The break-even cost is shown to three digits at most.
 
@@ -33,6 +36,8 @@ class ShelfAnswer:
         break_even_holding_cost: The one above which no rule gains from a shelf.
         break_even_is_settled: False if the search was cut short, so that the true figure may be higher.
         savings: The pairs (holding cost, saving) that were worked out on the way.
+        for_failure_g: The g of keeping a spare, and fitting it only at a failure. None if there is no one g.
+        always_at_hand_g: The least g if a part were always at hand, and cost nothing to hold.
     """
 
     with_shelf: Solution
@@ -45,6 +50,8 @@ class ShelfAnswer:
     break_even_holding_cost: float
     break_even_is_settled: bool
     savings: tuple[tuple[float, float], ...]
+    for_failure_g: float | None
+    always_at_hand_g: float
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -60,26 +67,24 @@ class ShelfAnswer:
         }
 
 
-def shelf_answer(best: Solution, progress: Progress) -> ShelfAnswer:
+def shelf_answer(best: Solution) -> ShelfAnswer:
     """Under one rule, g rises with the holding cost in a straight line, so its own break-even is known.
 
     The search goes just past that cost, solves again, and ends when the shelf saves nothing there. This is
     Dinkelbach's method. Each figure on the way is one at which some rule still breaks even.
     """
-    line = best.scenario
-    budget = Budget(_SECONDS)
+    line = counted_in_periods(best.scenario)
 
     def solve_at(holding_cost: float) -> Solution:
-        progress("pricing a spare", 1 - budget.left / _SECONDS)
-        return budget.solve(line.replace({"shelf.holding_cost": holding_cost}))
+        return solve(line.replace({"shelf.holding_cost": holding_cost}))
 
     given = 0.0 if line.shelf is None else line.shelf.holding_cost
     with_shelf = solve_at(given) if line.shelf is None else best
-    without = best if line.shelf is None else budget.solve(line.replace({"shelf": None}))
+    without = best if line.shelf is None else solve(line.replace({"shelf": None}))
     points = [_point(with_shelf, without)]
     if points[0].pays_up_to is None and given > 0:
         points.append(_point(solve_at(0.0), without))
-    while points[-1].pays_up_to and budget.left > 0 and len(points) < _MOST_STEPS:
+    while points[-1].pays_up_to and len(points) < _MOST_STEPS:
         points.append(_point(solve_at(points[-1].pays_up_to * (1 + _TOLERANCE)), without))
 
     break_even = max(point.pays_up_to or 0.0 for point in points)
@@ -96,7 +101,21 @@ def shelf_answer(best: Solution, progress: Progress) -> ShelfAnswer:
         break_even_holding_cost=break_even,
         break_even_is_settled=points[-1].pays_up_to is None and points[-1].is_proven,
         savings=tuple(sorted((point.holding_cost, point.saving) for point in points)),
+        for_failure_g=_for_failure_g(with_shelf.scenario),
+        always_at_hand_g=always_at_hand_g(line),
     )
+
+
+def always_at_hand_g(line: Scenario) -> float:
+    """The least g if a part were always at hand, and cost nothing to hold."""
+    return least_g(counted_in_periods(line).replace(_ALWAYS_AT_HAND))
+
+
+def _for_failure_g(line: Scenario) -> float | None:
+    try:
+        return evaluate(counted_in_periods(line), "spare-for-failure").g
+    except InputError:
+        return None
 
 
 class _Point(NamedTuple):

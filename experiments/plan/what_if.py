@@ -1,9 +1,10 @@
 """The plan's rule and today's, held fixed through bad luck and on lines that are not as assumed."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,22 +17,16 @@ from ...model.arrays import Floats
 from ...model.costs import CHARGES, costs_of
 from ...model.errors import InputError
 from ...model.policy import as_policy
-from ...model.result import Progress
-from ...model.scenario import LAW_KEYS, Scenario
+from ...model.scenario import LAW_KEYS, Scenario, counted_in_periods
 from ...simulation.running.options import INTERVAL_CONFIDENCE, case_seed
-from ..stress.case import ExactCase
+from ..stress import case as stress
 from ..stress.risk import Risk, long_horizon, risk_over
 from ..stress.shapes import NoSuchLaw, rescaled, reshaped, spread_of
-from ..stress.suite import DEFAULT_SPREADS, build_suite
-from .effort import seconds_to_evaluate, seconds_to_solve
+from ..stress.suite import Variation, build_suite
 from .gaps import difference, matters
 
 ERROR = 0.2  # Each input is tried this much too low and too high.
 
-_CASES_IN_THE_FULL_SUITE = 70
-_CASES_THAT_CHANGE_ALL = 13
-_SECONDS_FOR_STRESS = 6.0
-_SECONDS_FOR_REGRETS = 12.0
 _LAWS_WITH_A_SPREAD = ("weibull", "gamma", "lognormal")  # that can change while the mean stays
 
 
@@ -59,84 +54,70 @@ class Input:
             ("shortage_cost").
         moves_g, moves_saving: How far the plan's cost moves, and its saving against today.
         regret: What the plan then loses against the best policy of any form, beyond what it loses now.
-            None if the line is too large to solve so often.
     """
 
     name: str
     moves_g: float
     moves_saving: float
-    regret: float | None
+    regret: float
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
 
-def stress_cases(planned: Evaluation, today: Evaluation, progress: Progress) -> tuple[Case, ...]:
-    """The cases of `stress`, dearest first.
+def stress_trials(planned: Evaluation, today: Evaluation) -> list[Callable[[], Case | None]]:
+    """One for each case of `stress`. They can run side by side."""
+    suite = build_suite(counted_in_periods(planned.scenario))
+    spread = sum(suite.base.spreads.values())
+    return [partial(_stress_case, each, spread, planned, today) for each in suite.variations]
 
-    A large line gets those that change all durations at once, and a very large one only the widest of them.
-    """
-    line = planned.scenario
-    affordable = _SECONDS_FOR_STRESS / seconds_to_evaluate(line, 2)
-    durations = None if affordable >= _CASES_IN_THE_FULL_SUITE else ["all"]
-    spreads = None if affordable >= _CASES_THAT_CHANGE_ALL else [max(DEFAULT_SPREADS)]
-    progress("choosing stress cases", 0)
-    suite = build_suite(line, durations=durations, spreads=spreads)
-    variations = suite.variations
-    cases = []
-    for done, each in enumerate(variations):
-        progress("trying stress cases", done / len(variations))
-        with suppress(InputError):  # A rule may have no one average cost here.
-            g, saving = held_on(Problem(each.scenario), planned, today)
-            varies_more = sum(each.spreads.values()) > sum(suite.base.spreads.values())
-            cases.append(Case(each.name, each.duration, each.family, varies_more, g, saving))
+
+def _stress_case(each: Variation, own_spread: float, planned: Evaluation, today: Evaluation) -> Case | None:
+    try:
+        g, saving = held_on(Problem(each.scenario), planned, today)
+    except InputError:  # A rule may have no one average cost here.
+        return None
+    return Case(each.name, each.duration, each.family, sum(each.spreads.values()) > own_spread, g, saving)
+
+
+def dearest_first(cases: Iterable[Case | None], planned: Evaluation, today: Evaluation) -> tuple[Case, ...]:
     as_planned = Case("base", None, None, False, planned.g, difference(today.g, planned.g, planned))
-    return tuple(sorted(cases, key=lambda case: -case.g)) or (as_planned,)
+    return tuple(sorted(filter(None, cases), key=lambda case: -case.g)) or (as_planned,)
 
 
 def held_on(problem: Problem, planned: Evaluation, today: Evaluation) -> tuple[float, float]:
     """The plan's g on another line, and its saving there."""
-    g, g_today = (g_of(problem, as_policy(problem.scenario, rule.policy)) for rule in (planned, today))
+    g = g_of(problem, as_policy(problem.scenario, planned.policy))
+    g_today = g if today is planned else g_of(problem, as_policy(problem.scenario, today.policy))
     return g, difference(g_today, g, planned)
 
 
-def weigh_inputs(
-    best: Solution, planned: Evaluation, today: Evaluation, progress: Progress
-) -> tuple[Input, ...]:
+def weigh_inputs(best: Solution, planned: Evaluation, today: Evaluation) -> tuple[Input, ...]:
     """The input most worth measuring comes first.
 
     An error that makes the rule wrong matters most, since knowing of it would save money. After those come
     errors that only move the saving, and then the cost.
     """
-    line = planned.scenario
-    variants = list(_variants(line))
-    can_solve = len(variants) * seconds_to_solve(line) <= _SECONDS_FOR_REGRETS
+    line = counted_in_periods(planned.scenario)
     saving_now = today.g - planned.g
     regret_now = planned.g - best.optimal_g
+    optimum, _ = least_cost_tables(Problem(line))
 
     def effect(name: str, changes: Mapping[str, Any]) -> Input:
-        cost = name.removesuffix("_cost")
-        if cost != name and not can_solve:  # Under a fixed rule, a cost is in proportion to its prices.
-            saved = difference(today.costs[cost], planned.costs[cost], planned)
-            return Input(name, ERROR * abs(planned.costs[cost]), ERROR * abs(saved), None)
         problem = Problem(line.replace(changes))
         g, saving = held_on(problem, planned, today)
-        regret = None
-        if can_solve:
-            regret = max(0.0, difference(g - least_cost_tables(problem)[0].g, regret_now, planned))
+        regret = max(0.0, difference(g - least_cost_tables(problem, optimum)[0].g, regret_now, planned))
         moves_g = difference(g, planned.g, planned)
         return Input(name, abs(moves_g), abs(difference(saving, saving_now, planned)), regret)
 
     inputs: dict[str, Input] = {}
-    for done, (name, changes) in enumerate(variants):
-        progress("weighing the inputs", done / len(variants))
+    for name, changes in _variants(line):
         with suppress(InputError):  # The changed line is past a limit, or has no one average cost.
             found = effect(name, changes)
             inputs[name] = _worse_of(found, inputs.get(name, found))
 
     def weight(each: Input) -> tuple[float, float, float]:
-        regret = each.regret or 0.0
-        return (regret if matters(regret, planned) else 0.0, each.moves_saving, each.moves_g)
+        return (each.regret if matters(each.regret, planned) else 0.0, each.moves_saving, each.moves_g)
 
     return tuple(sorted(inputs.values(), key=weight, reverse=True))
 
@@ -146,7 +127,7 @@ def _worse_of(one: Input, other: Input) -> Input:
         name=one.name,
         moves_g=max(one.moves_g, other.moves_g),
         moves_saving=max(one.moves_saving, other.moves_saving),
-        regret=None if one.regret is None else max(one.regret, other.regret or 0.0),
+        regret=max(one.regret, other.regret),
     )
 
 
@@ -201,7 +182,7 @@ def bad_year(planned: Evaluation, today: Evaluation, seed: int) -> BadYear:
     horizon = _horizon(planned, today)
 
     def risk(name: str, rule: Evaluation) -> Risk:
-        case = ExactCase(
+        case = stress.Case(
             name=name,
             scenario=rule.scenario,
             duration=None,
@@ -209,9 +190,6 @@ def bad_year(planned: Evaluation, today: Evaluation, seed: int) -> BadYear:
             policy=rule.policy,
             g=rule.g,
             cycle_length=rule.measures["cycle_length"],
-            best_g=planned.g,
-            best_policy=planned.policy,
-            proven_best=False,
         )
         return risk_over(case, horizon, case_seed(seed, 1), INTERVAL_CONFIDENCE)
 

@@ -22,6 +22,7 @@ NEGLIGIBLE = 1e-18
 # A tail that lasts this many periods changes so little in one that its sum is its integral, but for a
 # correction by its slope (the Euler-Maclaurin formula). What that leaves out falls as the fourth power.
 _SMOOTH_AFTER = 2048
+_STEEP_UNTIL = 64
 _MOST_SD_PER_MEAN = 1000
 
 
@@ -95,11 +96,16 @@ class RoundedUp(Law):
         """Of 2t P(X > t). They differ mostly over the first periods; Euler-Maclaurin gives the rest."""
         periods = np.arange(_SMOOTH_AFTER + 1)
         terms = 2 * periods * self.survival(periods)
-        nodes, weights = np.polynomial.legendre.leggauss(32)
-        within_periods = periods[:-1, None] + (nodes + 1) / 2
-        integral = (within_periods * self.survival(within_periods) @ weights).sum()
+        # The first periods may hold a spike or a corner. The later ones need far fewer points.
+        integral = self._integral(periods[:_STEEP_UNTIL], 32) + self._integral(periods[_STEEP_UNTIL:-1], 3)
         slope = terms[-1] - terms[-2]
         return float(terms[:-1].sum() - integral + terms[-1] / 2 - slope / 12)
+
+    def _integral(self, periods: Ints, points: int) -> float:
+        """Of 2t P(X > t) over these periods, by Gauss's rule with so many points in each."""
+        nodes, weights = np.polynomial.legendre.leggauss(points)
+        within_periods = periods[:, None] + (nodes + 1) / 2
+        return float((within_periods * self.survival(within_periods) @ weights).sum())
 
 
 class _WeibullByMean(Checked):
@@ -163,7 +169,8 @@ class Uniform(RoundedUp):
         return self
 
     def survival(self, periods: ArrayLike) -> Floats:
-        return np.clip((self.high - np.asarray(periods, dtype=float)) / (self.high - self.low), 0.0, 1.0)
+        share_left = (self.high - np.asarray(periods, dtype=float)) / (self.high - self.low)
+        return np.asarray(np.clip(share_left, 0.0, 1.0))
 
     @property
     def unrounded_mean(self) -> float:

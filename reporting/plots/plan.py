@@ -6,31 +6,40 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...experiments.plan.inspection import InspectionAnswer
 from ...experiments.plan.result import Plan
 from ...experiments.plan.what_if import ERROR
+from ...model.arrays import Floats
 from ...model.costs import cost_label
 from ..summary import Plot
 from ..views.plan.figures import Figures, rounded
 from ..views.plan.sureness import input_label
 from .drawing import BLUE, GREY, INK, ORANGE, PALE, RED, label_rows, mark_best, plain
-from .evaluation import policy_map
+from .evaluation import age_plot, policy_map
 
 _FOR_A_FIGURE = 1.4  # inches, shared with the rows' names, so that the longest bar's figure stays inside
 _BAR = 0.8  # of the space for one row
 _SHARES_SHOWN = np.linspace(0.005, 0.995, 199)
 _FAR = 4
+_HEADROOM = 2  # An axis of costs ends at this many times the span that is of interest.
 
 
 def plots(plan: Plan) -> Iterator[Plot]:
     figures = Figures(plan)
     yield Plot("costs", "Each cost, today and with the plan.", partial(_costs, plan, figures))
-    yield policy_map(plan.planned)
+    if plan.scenario.machine.life is None:
+        yield policy_map(plan.planned)
+    else:
+        yield age_plot(plan.planned)
     if plan.shelf.break_even_holding_cost:
         caption = "What a shelf saves against its holding cost, with the best rule at each point."
         yield Plot("shelf", caption, partial(_shelf, plan, figures))
     if len(plan.buffer.costs) > 1:
         caption = "The least cost of the line against the size of the buffer, near the cheapest size."
         yield Plot("buffer", caption, partial(_buffer, plan, figures))
+    if plan.inspection:
+        caption = "The least cost of the line against the time between inspections."
+        yield Plot("inspections", caption, partial(_inspections, plan, plan.inspection, figures))
     horizon = figures.words.time(plan.bad_year.plan.horizon)
     caption = f"The chance that the cost of {horizon} is more than a given sum."
     yield Plot("years", caption, partial(_years, plan, figures))
@@ -93,14 +102,38 @@ def _buffer(plan: Plan, figures: Figures, ax: Axes) -> None:
     # Far sizes would squeeze the dip.
     furthest = max(_FAR * max(own, found.best_capacity, _FAR), found.costs[1][0])
     capacities, costs = np.array([each for each in found.costs if each[0] <= furthest]).T
+    levels, unit = figures.words.stock_axis(int(capacities[-1]))
+    _tried(ax, capacities / levels, costs * figures.scale, "sizes tried")
     ax.plot(
-        capacities, costs * figures.scale, ".-", color=BLUE, linewidth=0.8, markersize=3, label="sizes tried"
+        own / levels, plan.solution.g * figures.scale, "D", color=ORANGE, label=f"now: {figures.size(own)}"
     )
-    ax.plot(own, plan.solution.g * figures.scale, "D", color=ORANGE, label=f"now: {own:,}")
-    label = f"cheapest: {found.best_capacity:,}"
-    mark_best(ax, found.best_capacity, found.g * figures.scale, label)
-    ax.set(xlabel="Capacity (units)", ylabel=plain(figures.unit))
+    label = f"cheapest: {figures.size(found.best_capacity)}"
+    mark_best(ax, found.best_capacity / levels, found.g * figures.scale, label)
+    ax.set(xlabel=f"Capacity ({unit})", ylabel=plain(figures.unit))
     ax.locator_params("x", integer=True)
+
+
+def _inspections(plan: Plan, found: InspectionAnswer, figures: Figures, ax: Axes) -> None:
+    words = figures.words
+    own = plan.scenario.value_at("inspection.every")
+    # Far intervals would squeeze the dip.
+    furthest = _FAR * max(own, found.best_every)
+    intervals, costs = np.array([each for each in found.costs if each[0] <= furthest]).T
+    periods, unit = words.time_axis(found.best_every)
+    now, least, known = np.array([plan.solution.optimal_g, found.g, found.always_known_g]) * figures.scale
+    _tried(ax, intervals / periods, costs * figures.scale, "intervals tried")
+    ax.axhline(known, color=GREY, linestyle="--", label="wear always known, for nothing")
+    ax.plot(own / periods, now, "D", color=ORANGE, label=f"now: {words.every(own)}")
+    mark_best(ax, found.best_every / periods, least, f"cheapest: {words.every(found.best_every)}")
+    lowest = min(known, least)
+    span = max(now, known, costs[-1] * figures.scale) - lowest
+    if span > 0 and costs.max() * figures.scale > lowest + _HEADROOM * span:
+        ax.set_ylim(lowest - 0.1 * span, lowest + _HEADROOM * span)  # Inspecting all the time is ruinous.
+    ax.set(xlabel=f"Time between inspections ({unit})", ylabel=plain(figures.unit))
+
+
+def _tried(ax: Axes, values: Floats, costs: Floats, label: str) -> None:
+    ax.plot(values, costs, ".-", color=BLUE, linewidth=0.8, markersize=3, label=label)
 
 
 def _years(plan: Plan, figures: Figures, ax: Axes) -> None:

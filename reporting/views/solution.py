@@ -8,7 +8,7 @@ from ..policy_words import limits_label
 from ..summary import Summary, Table
 from ..vocabulary import Vocabulary
 from .evaluation import costs_table, measures_table
-from .policy import policy_table, words_for
+from .policy import exception_to_limits, policy_table, words_for
 
 
 def summarise(solution: Solution) -> Summary:
@@ -56,11 +56,14 @@ def _certificate(solution: Solution, words: Vocabulary) -> str:
     kind = "An order table" if solution.scenario.shelf is None else "A policy of another form"
     table = f"{kind} costs {words.short_rate(solution.optimal_g)}, a gap of {words.amount(gap)}"
     if solution.proven_best:
-        return f"No other limits are cheaper. {table}; use it with {option('policy', 'optimal')}."
-    why = "The search was cut short"
-    if solution.method == "paper":
-        why = f"Solve without {option('method', 'paper')}"
-    return f"{table}, and other limits may close part of it. {why}."
+        claim = f"No other limits are cheaper. {table}."
+    elif solution.method == "paper":
+        return f"{table}, and other limits may close part of it. Solve without {option('method', 'paper')}."
+    else:
+        claim = f"The search was cut short. {table}, and other limits may close part of it."
+    return " ".join(
+        filter(None, [claim, exception_to_limits(solution), f"Use it with {option('policy', 'optimal')}."])
+    )
 
 
 def _rules(scenario: Scenario) -> str:

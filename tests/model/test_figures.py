@@ -120,7 +120,7 @@ def test_a_scenario_of_release_1_1_keeps_its_periods_when_its_units_change():
 
 def test_the_first_file_for_a_life_is_the_bundled_line(tmp_path):
     line = wearline.load(wearline.init(tmp_path / "line.toml", kind="life"))
-    assert yearly(counted_in_periods(line)) == exactly(yearly(wearline.load("life")))
+    assert line == wearline.load("life")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """A plan as its readers meet it: in a terminal, in a browser and on paper."""
 
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -8,11 +9,15 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 import pytest
+from pages import faults
 
 import wearline
 from support import PAPER, exactly, fixed, numbers_of
 from wearline.experiments.plan import records
+from wearline.experiments.plan.gaps import is_large
+from wearline.experiments.resample.fitted_scenario import with_fits
 from wearline.reporting.views.plan.figures import rounded
+from wearline.reporting.views.policy import exception_to_limits
 
 HOSTILE = '<img src=x onerror="alert(1)">$x^{$'
 QUICK = {"periods": 2e5, "seed": 0, "workers": 1}
@@ -44,7 +49,7 @@ def plan_with_everything():
     repairs = wearline.fit_durations(pd.DataFrame({"weeks": [1, 1, 2, 2, 3, 1, 4, 2]}))
     line = LINE.replace(OWN_WORDS | {"corrective.duration": {"law": "geometric", "mean": 9}})
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(records, "_MOST_RESAMPLES", 40)
+        patch.setattr(records, "_RESAMPLES", 40)
         return wearline.plan(line, [3] * 5, records={"corrective": repairs}, **QUICK), repairs
 
 
@@ -80,16 +85,104 @@ def test_records_replace_the_scenarios_law_and_give_the_saving_a_range():
     assert "The records allow" in plan.summary().notes["sureness"]
 
 
-def test_a_large_line_gets_the_same_ranges_without_solving(monkeypatch):
-    plan, repairs = plan_with_everything()
-    monkeypatch.setattr(records, "_MOST_RESAMPLES", 40)
-    monkeypatch.setattr(records, "_MOST_SECONDS_WITH_SOLVING", 0)
-    found = records.records_answer(plan.planned, plan.today, {"corrective": repairs}, 0, lambda *_: None)
-    assert found.to_dict() == plan.records.to_dict() | dict.fromkeys(
-        ["stays_best", "regret_bound", "sources"]
-    )
-    warned = replace(plan, records=replace(found, warnings=("Too few jobs.",))).summary()
-    assert "Check the warnings" in warned.finding and warned.notes["warning 1"] == "Warning: Too few jobs."
+def findings(today, fit, today_was_given=True):
+    plan, _ = plan_with_everything()
+    found = records.with_findings(plan.records, today, today_was_given, {"wear": fit})
+    return {warning.name: warning.facts for warning in found.warnings}, replace(plan, records=found).summary()
+
+
+@cache
+def monthly_readings(rows=60):
+    """Machines that are read every 30 days, and each end in a failure."""
+    lives = ["aabbf", "abbf", "aaabf", "abf", "aabf"]
+    readings = [(unit, 30 * at, grade) for unit in range(rows) for at, grade in enumerate(lives[unit % 5])]
+    frame = pd.DataFrame(readings, columns=["unit", "days", "state"])
+    fit = wearline.fit_wear(frame, time="days", states=["a", "b", "f"], period="1d")
+    return fit, with_fits(wearline.load("grades", {"machine.states": None}), {"wear": fit})
+
+
+def test_records_with_long_gaps_ask_for_inspections():
+    fit, line = monthly_readings()
+    found, summary = findings(wearline.evaluate(line, "run-to-failure"), fit)
+    assert found["not always known"]["every"] == '"30d"' and 'every = "30d"' in summary.notes["warning 1"]
+    mended = line.replace({"inspection.every": "30d"})
+    assert "not always known" not in findings(wearline.evaluate(mended, "run-to-failure"), fit)[0]
+
+
+def test_a_model_that_misses_the_records_failures_says_so_before_it_advises():
+    fit, line = monthly_readings()
+    careful = wearline.evaluate(line, "order-from-0/maintain-from-1")
+    found, summary = findings(careful, fit)
+    assert found["other failures"]["recorded"] == exactly(365 * 5 / (30 * 16))
+    assert found["other failures"]["modelled"] < 1
+    assert summary.headline.startswith("The model does not match")
+    assert "other failures" not in findings(wearline.evaluate(line, "run-to-failure"), fit)[0]
+    assert "other failures" not in findings(careful, fit, today_was_given=False)[0]
+
+
+def test_too_little_data_for_a_grade_reaches_the_first_page():
+    fit, line = monthly_readings(3)
+    found, summary = findings(wearline.evaluate(line, "run-to-failure"), fit)
+    assert fit.thin_states == [0, 1]
+    assert any(found["thin states"]["states"] in warning for warning in summary.warnings)
+
+
+def test_when_today_ties_with_the_best_the_plan_holds_todays_rule():
+    best = wearline.solve(LINE)
+    today = (6, *best.control_limits[1:])  # With an empty buffer the machine is new.
+    plan = plain_plan(today)
+    assert today != best.control_limits and plan.saving == 0
+    assert plan.to_dict()["control_limits"] == list(today)
+
+
+@pytest.mark.parametrize(("share", "is_advised"), [(0.003, False), (0.03, True)])
+def test_a_trifle_is_no_headline(share, is_advised):
+    plan = plain_plan()
+    summary = replace(plan, today=replace(plan.today, g=(1 + share) * plan.g)).summary()
+    assert ("Change the rule" in summary.headline) == is_advised
+    assert (summary.card.rule == plan.summary().card.rule) == is_advised
+
+
+@pytest.mark.parametrize(("share", "is_named"), [(0.09, False), (0.11, True)])
+def test_more_spares_are_named_if_they_could_save_a_tenth(share, is_named):
+    plan = plain_plan()
+    shelf = replace(plan.shelf, always_at_hand_g=(1 - share) * plan.shelf.with_shelf.g)
+    assert ("plans for one only" in replace(plan, shelf=shelf).summary().finding) == is_named
+
+
+@cache
+def inspected_plan():
+    changes = {"shelf.holding_cost": 0.05, "inspection": {"every": 3, "cost": 0.1}}
+    return wearline.plan(LINE.replace(changes | {"general_order.lead_time": fixed(2)}), **QUICK)
+
+
+def test_the_parts_of_the_saving_add_up_and_lead_over_a_spare_for_a_failure():
+    plan = inspected_plan()
+    answer = plan.summary().answers["saving"]
+    whole, spare, early = map(float, re.findall(r"\d+\.\d+", f"{answer.short} {answer.details[0]}"))
+    assert spare + early == exactly(whole)
+    for_failure = wearline.evaluate(plan.scenario, "spare-for-failure")
+    assert spare == pytest.approx(plan.today.g - for_failure.g, abs=0.005)
+
+
+def test_a_plan_with_inspections_gives_the_best_interval():
+    plan = inspected_plan()
+    found = plan.to_dict()["inspection"]
+    best = wearline.solve(plan.scenario.replace({"inspection.every": found["best_every"]}))
+    assert found["g"] == exactly(best.optimal_g) and found["always_known_g"] < found["g"] < plan.g
+    assert f"inspection.every = {found['best_every']}" in plan.summary().notes["inspection"]
+    assert not faults(plan.figure("inspections", "3.4in"))
+    assert plain_plan().to_dict()["inspection"] is None
+
+
+def test_a_best_table_that_is_no_limit_is_put_in_words():
+    line = wearline.load("press", {"inspection": {"every": 730, "cost": 400}})
+    best = wearline.solve(line)
+    acts, waits = re.search(
+        r"graded (.*), but not when the machine is graded (\w+)", exception_to_limits(best)
+    ).groups()
+    assert best.order_table[-1] == [False, True, True, False]
+    assert (acts, waits) == ("fair to worn", "poor")
 
 
 def test_when_today_is_the_best_the_plan_says_so():
@@ -97,8 +190,22 @@ def test_when_today_is_the_best_the_plan_says_so():
     line = textbook.replace({"buffer.holding_cost": 100})
     plan = wearline.plan(line, wearline.solve(line).policy, **QUICK)
     assert plan.saving == 0
-    assert "Change nothing." in plan.summary().finding
+    assert "Change the rule" not in plan.summary().finding
     assert "Change the rule" in plain_plan().summary().finding
+
+
+@pytest.mark.slow
+def test_a_large_line_gets_the_same_plan_from_two_processes():
+    life = {"law": "weibull", "shape": 3, "scale": 120}
+    line = LINE.replace(
+        {"machine.life": life, "machine.production_cost": 1, "machine.production_cost_full": 1}
+    )
+    alone, shared = (wearline.plan(line, **QUICK | {"workers": count}) for count in (1, 2))
+    assert is_large(line) and "ages" in alone.plot_names and "policy" not in alone.plot_names
+    assert {case.name: case.g for case in shared.cases} == exactly(
+        {case.name: case.g for case in alone.cases}
+    )
+    assert dict(shared.buffer.costs) == exactly(dict(alone.buffer.costs))
 
 
 @pytest.mark.parametrize(

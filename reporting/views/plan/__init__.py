@@ -1,4 +1,4 @@
-"""The view of `plan`: six answers on the first screen and the first page, and then the evidence."""
+"""The view of `plan`: its answers on the first screen and the first page, and then the evidence."""
 
 import math
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from ....experiments.plan.result import Plan
 from ....model.errors import option
+from ....model.scenario import name_of
 from ...summary import SOLVED, Summary, numbered
 from ..stress import HISTORIES
 from . import answers, evidence, sureness
@@ -18,8 +19,8 @@ from .figures import Figures
 _USUAL_POINTS, _FEWEST_POINTS = 10, 7
 _LETTERS_ON_A_SHEET = 1_500  # of US Letter, in the usual size of a wide font
 _LETTERS_FOR_A_STRIP = 60
-_WEAR_IS_KNOWN = (
-    "All this is for one machine with its own spare. It assumes that the machine's {} is always known, "
+_PROVISO = (
+    "All this is for one machine with its own spare. It assumes that {}, "
     "and that the rule is followed at once."
 )
 
@@ -32,6 +33,7 @@ class PlanSummary(Summary):
 
     headline: str
     further: str
+    facts: str
     warnings: Sequence[str]
     currency: str | None
     verdict: str
@@ -43,7 +45,7 @@ class PlanSummary(Summary):
     @property
     def print_points(self) -> float:
         """The size of type at which the answers fit on one sheet. Large type counts twice."""
-        text = "".join([self.finding, self.headline, self.card.rule, *self.notes.values()])
+        text = "".join([self.finding, self.headline, self.card.rule, self.facts, *self.notes.values()])
         length = len(text) + _LETTERS_FOR_A_STRIP * len(self.card.strips)
         fitting = _USUAL_POINTS * math.sqrt(_LETTERS_ON_A_SHEET / length)
         return round(min(_USUAL_POINTS, max(_FEWEST_POINTS, fitting)), 1)
@@ -57,10 +59,14 @@ def summarise(plan: Plan) -> PlanSummary:
         "saving": answers.saving(plan, figures),
         "shelf": answers.spare(plan, figures),
         "buffer": answers.buffer(plan, figures),
+        **({"inspection": answers.inspections(plan, plan.inspection, figures)} if plan.inspection else {}),
         "sureness": sureness.how_sure(plan, figures),
         "measure": sureness.what_to_measure(plan, figures),
     }
-    proviso = _WEAR_IS_KNOWN.format("age" if figures.words.by_age else "condition")
+    known = f"the machine's {'age' if figures.words.by_age else 'condition'} is always known"
+    proviso = _PROVISO.format("inspections make no mistake" if plan.inspection else known)
+    name = name_of(plan.scenario)
+    facts = evidence.main_figures(plan.scenario, figures)
     sections = evidence.sections(plan, figures)
     headline = answers.headline(plan, figures)
     further = answers.further_savings(plan, figures)
@@ -68,14 +74,15 @@ def summarise(plan: Plan) -> PlanSummary:
     paragraphs = {name: _paragraph(count, each) for count, (name, each) in enumerate(found.items(), 1)}
     hint = f"To set the plan against what you really do today, give {option('policy')}."
     return PlanSummary(
-        title="Maintenance plan",
+        title=f"Maintenance plan: {name}" if name else "Maintenance plan",
         finding=f"{headline} {further}".rstrip(),
         notes=numbered("warning", warnings) | paragraphs,
         tables=[evidence.comparison(plan, figures), *(table for each in sections for table in each.tables)],
-        closing={"proviso": proviso} | ({} if plan.today_was_given else {"today": hint}),
+        closing={"line": facts, "proviso": proviso} | ({} if plan.today_was_given else {"today": hint}),
         method=f"{SOLVED} {HISTORIES}",
         headline=headline,
         further=further,
+        facts=facts,
         warnings=warnings,
         currency=plan.scenario.units.currency,
         verdict=plan.verdict,

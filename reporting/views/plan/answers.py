@@ -1,17 +1,18 @@
-"""The first four answers: the rule, its saving, the spare and the buffer."""
+"""The headline and the first answers: the rule, its saving, the spare, the buffer and the inspections."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ....experiments.plan.buffer import MOST_OF_THE_SAVING
-from ....experiments.plan.gaps import all_costs, matters
+from ....experiments.plan.gaps import all_costs, difference, is_worth_a_change, matters
+from ....experiments.plan.inspection import InspectionAnswer
 from ....experiments.plan.result import Plan
+from ....experiments.plan.shelf import WORTH_MORE_SPARES
 from ..policy import words_for
 from .card import Card
 from .figures import Figures, count
 
-# Space for stock has a price that the model leaves out, so a smaller share of the costs is no case for it.
-_WORTH_REBUILDING = 0.01
+_LIVES_THAT_ARE_NEVER = 2  # Most machines fail before an inspection that is so many mean lives away.
 _NOTABLY_HIGHER = 1.25
 
 
@@ -29,11 +30,11 @@ def headline(plan: Plan, figures: Figures) -> str:
         sentence = "Keep today's rule: none costs less."
     elif plan.saving == 0:
         sentence = f"Change nothing. Today's rule is the best, at {figures.cost(plan.g)}."
-    elif matters(plan.saving, plan.planned):
+    elif is_worth_a_change(plan.saving, plan.planned):
         sentence = f"Change the rule, and save {figures.gap(plan.saving)}."
     else:
-        sentence = f"Today's rule is nearly the best: a change saves only {figures.gap(plan.saving)}."
-    if plan.saving > 0 and plan.records and plan.records.saving_interval[0] < 0:
+        sentence = "Keep today's rule: it is nearly the best."
+    if is_worth_a_change(plan.saving, plan.planned) and plan.records and plan.records.saving_interval[0] < 0:
         sentence += " The records are too few to be sure of any saving."
     return _caution(plan) + sentence
 
@@ -41,12 +42,32 @@ def headline(plan: Plan, figures: Figures) -> str:
 def further_savings(plan: Plan, figures: Figures) -> str:
     """What a change to the line itself could add. Empty if that is little."""
     ways = []
-    if plan.scenario.shelf is None and matters(plan.shelf.saving, plan.planned):
+    if plan.scenario.shelf is None and is_worth_a_change(plan.shelf.saving, plan.planned):
         ways.append(f"a spare on the shelf could save up to {figures.gap(plan.shelf.saving)}")
     if _is_worth_rebuilding(plan):
         how = " by leaving the machine idle" if _saves_by_idling(plan) else ""
-        ways.append(f"{_other_buffer(plan)} could save {figures.gap(plan.buffer.saving)}{how}")
-    return f"Beyond that, {', or '.join(ways)}." if ways else ""
+        size = plan.buffer.nearest_good_capacity
+        gain = plan.solution.optimal_g - dict(plan.buffer.costs)[size]
+        if size == plan.buffer.best_capacity:
+            gain = plan.buffer.saving
+        ways.append(
+            f"{_buffer_of(size, figures)} could save {figures.gap(min(gain, plan.buffer.saving))}{how}"
+        )
+    if plan.inspection and is_worth_a_change(plan.inspection.saving, plan.planned):
+        ways.append(f"{_inspecting(plan, figures)} could save {figures.gap(plan.inspection.saving)}")
+    sentences = [f"Beyond that, {', or '.join(ways)}."] if ways else []
+    if gain := _gain_from_more_spares(plan):
+        sentences.append(
+            f"More spares could save up to {figures.gap(gain)}, but wearline plans for one only."
+        )
+    return " ".join(sentences)
+
+
+def _gain_from_more_spares(plan: Plan) -> float:
+    """Beyond the best with one. It is 0 if that is under a tenth of the costs."""
+    with_one = plan.shelf.with_shelf
+    gain = min(plan.g, with_one.optimal_g) - plan.always_at_hand_g
+    return gain if gain >= WORTH_MORE_SPARES * all_costs(with_one) else 0.0
 
 
 def _caution(plan: Plan) -> str:
@@ -55,6 +76,8 @@ def _caution(plan: Plan) -> str:
     if plan.verdict == "inconclusive":
         return "Not yet confirmed by simulation. "
     if plan.records and plan.records.warnings:
+        if getattr(plan.records.warnings[0], "name", None) == "other failures":
+            return "The model does not match your records, so check it before you act. "
         return "Check the warnings on the records first. "
     return ""
 
@@ -77,7 +100,27 @@ def saving(plan: Plan, figures: Figures) -> Answer:
     failures = _change(count(old.failures), count(new.failures))
     downtime = _change(*figures.times(old.periods_stopped, new.periods_stopped))
     effects = f"Failures {figures.per_span}: {failures}. Downtime: {downtime}."
-    return Answer(question, f"About {figures.gap(plan.saving)}{share}.", [effects, today])
+    return Answer(
+        question, f"About {figures.gap(plan.saving)}{share}.", [*_split(plan, figures), effects, today]
+    )
+
+
+def _split(plan: Plan, figures: Figures) -> Iterator[str]:
+    """The saving from the spare, and from the timing. The way leads over a rule that the report shows."""
+    if plan.scenario.shelf is None:
+        return
+    if words_for(plan.today).keeps_a_spare and words_for(plan.planned).keeps_a_spare:
+        yield "A spare is kept today too, so all of it comes from when the spare is fitted."
+        return
+    for_failure, no_shelf = plan.shelf.for_failure_g, plan.shelf.without_shelf.g
+    if for_failure is not None and not matters(abs(for_failure - plan.g), plan.planned):
+        yield "Nearly all of it comes from keeping a spare, and next to none from replacing early."
+    elif for_failure is not None and plan.g < for_failure < plan.today.g:
+        spare, early = figures.parts(plan.saving, plan.today.g - for_failure)
+        yield f"Keeping a spare for a failure gives {spare} of that, and replacing early {early}."
+    elif plan.g <= no_shelf <= plan.today.g:
+        early, spare = figures.parts(plan.saving, plan.today.g - no_shelf)
+        yield f"Better timing with no shelf gives {early} of that, and keeping a spare {spare}."
 
 
 def _change(old: str, new: str) -> str:
@@ -111,9 +154,13 @@ def spare(plan: Plan, figures: Figures) -> Answer:
     if plan.scenario.shelf is None:
         details = [f"Before that cost it saves a further {gain}, with a rule of its own."]
     else:
-        details = [f"At {figures.rough(shelf.holding_cost)}, the plan costs {gain} less than with no shelf."]
+        without = figures.cost(shelf.without_shelf.g)
+        details = [
+            f"Holding yours costs {figures.rough(shelf.holding_cost)}. "
+            f"With no shelf, the line costs {without} at best."
+        ]
     if is_open or shelf.worth_up_to > _NOTABLY_HIGHER * shelf.same_rule_pays_up_to:
-        details.append(f"Holding it for less of the time pays {up_to}.")
+        details.append(f"Above that, holding it for only part of the time still pays, {up_to}.")
     return Answer(question, short, details)
 
 
@@ -121,45 +168,42 @@ def buffer(plan: Plan, figures: Figures) -> Answer:
     question = "Is the buffer the right size?"
     found = plan.buffer
     own = plan.scenario.buffer.capacity
-    tried = f"of {len(found.costs):,} sizes tried from {found.costs[0][0]:,} to {found.largest_tried:,}"
+    tried = f"of the sizes tried, up to {figures.size(found.largest_tried)}"
     doubts = ["A larger one may be cheaper still."] if found.larger_may_be_cheaper else []
-    if len(found.costs) == 1:
-        return Answer(
-            question,
-            "Not known: this line is too large to try other sizes here.",
-            ["Try some with `wearline sweep --vary buffer.capacity=...`."],
-        )
-    if not found.neighbours_were_tried:
-        doubts.append("The search was coarse, so the best size is known only roughly.")
     if found.best_capacity > own and plan.scenario.buffer.holding_cost == 0:
         doubts.append("In this scenario, stock costs nothing to hold.")
     if found.saving == 0:
-        present = f"{own:,} is" if own else "Having none is"
+        present = f"{figures.size(own)} is" if own else "Having none is"
         short = "Yes." if not doubts else "Perhaps: no size that was tried is cheaper."
         return Answer(question, short, [f"{present} the cheapest {tried}.", *doubts])
 
-    size = f"{found.best_capacity:,}" if found.best_capacity else "no buffer"
+    size = figures.size(found.best_capacity) if found.best_capacity else "no buffer"
     if not _is_worth_rebuilding(plan):
-        gain = f"The cheapest {tried} is {size}, and saves only {figures.rough(found.saving)}."
-        short = f"Yes, {own:,} is near enough." if own else "Yes: a buffer would hardly pay."
+        gain = f"The cheapest {tried}, is {size}. It saves only {figures.rough(found.saving)}."
+        short = f"Yes, {figures.size(own)} is near enough." if own else "Yes: a buffer would hardly pay."
         return Answer(question, short, [gain, *doubts])
-    change = f"{size} in place of {own:,}" if found.best_capacity and own else _other_buffer(plan)
-    short = f"No: {change} would save {figures.gap(found.saving)}."
+    short = f"No: {_buffer_of(found.best_capacity, figures)} would save {figures.gap(found.saving)}."
     details = [f"That is the cheapest {tried}, before any cost of rebuilding."]
+    nearer = found.nearest_good_capacity
+    if nearer != found.best_capacity:
+        short = (
+            f"No: {_buffer_of(nearer, figures)} gives over {MOST_OF_THE_SAVING:.0%} of what any size saves."
+        )
+        details = [
+            f"The cheapest {tried}, is {size}. It saves {figures.gap(found.saving)}, "
+            "before any cost of rebuilding."
+        ]
     if _saves_by_idling(plan):
         details.append(
             "The saving comes from idle time, more than from fewer shortages: a mended machine waits until "
             "the buffer is empty, and idle periods cost nothing in the model. If yours restarts at once, set "
             'machine.restart = "at-once".'
         )
-    nearer = found.nearest_good_capacity
-    if abs(found.best_capacity - own) > _NOTABLY_HIGHER * abs(nearer - own) > 0:
-        details.append(f"A size of {nearer:,} already gives over {MOST_OF_THE_SAVING:.0%} of that saving.")
-    return Answer(question, short, [*details, *doubts])
+    return Answer(question, short, [" ".join([*details, *doubts])])
 
 
 def _is_worth_rebuilding(plan: Plan) -> bool:
-    return plan.buffer.saving > _WORTH_REBUILDING * all_costs(plan.planned)
+    return is_worth_a_change(plan.buffer.saving, plan.planned)
 
 
 def _saves_by_idling(plan: Plan) -> bool:
@@ -171,6 +215,30 @@ def _saves_by_idling(plan: Plan) -> bool:
     return fewer_shortages < found.saving / 2
 
 
-def _other_buffer(plan: Plan) -> str:
-    capacity = plan.buffer.best_capacity
-    return f"a buffer of {capacity:,}" if capacity else "doing without the buffer"
+def _buffer_of(capacity: int, figures: Figures) -> str:
+    return f"a buffer of {figures.size(capacity)}" if capacity else "doing without the buffer"
+
+
+def inspections(plan: Plan, found: InspectionAnswer, figures: Figures) -> Answer:
+    question = "How often should we inspect?"
+    own = figures.words.every(plan.scenario.value_at("inspection.every"))
+    worth = difference(found.g, found.always_known_g, plan.planned)
+    knowing = "Knowing the wear at all times would save nothing more."
+    if worth > 0:
+        knowing = f"Knowing the wear at all times, for nothing, would save a further {figures.gap(worth)}."
+    if not is_worth_a_change(found.saving, plan.planned):
+        gain = f"No other interval saves more than {figures.rough(found.saving)}." if found.saving else ""
+        return Answer(question, f"As today, {own}.", [f"{gain} {knowing}".strip()])
+    setting = f"inspection.every = {plan.scenario.units.as_typed(found.best_every)}"
+    return Answer(
+        question,
+        f"{_inspecting(plan, figures).capitalize()}, and not {own}, would save {figures.gap(found.saving)}.",
+        [f"For the rule that goes with it, set {setting} and plan again. {knowing}"],
+    )
+
+
+def _inspecting(plan: Plan, figures: Figures) -> str:
+    assert plan.inspection is not None
+    if plan.inspection.best_every > _LIVES_THAT_ARE_NEVER * plan.scenario.mean_life:
+        return "inspecting hardly ever"
+    return f"inspecting {figures.words.every(plan.inspection.best_every)}"

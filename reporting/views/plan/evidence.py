@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ....experiments.plan.gaps import NEGLIGIBLE, matters
+from ....experiments.plan.gaps import NEGLIGIBLE, difference, matters
+from ....experiments.plan.inspection import WITHIN, InspectionAnswer
 from ....experiments.plan.records import RecordsAnswer
 from ....experiments.plan.result import Plan
 from ....experiments.plan.what_if import ERROR
@@ -12,12 +13,13 @@ from ....model.costs import cost_label
 from ....model.formats import percent
 from ....model.scenario import Scenario, rules_in_words
 from ...summary import Row, Table, capitalised
-from ..policy import policy_table, words_for
+from ..policy import exception_to_limits, policy_table, words_for
 from ..stress import case_label
-from .figures import Figures, count
+from .figures import Figures, count, rounded
 from .sureness import case_words, input_label
 
 _DEAREST_CASES_SHOWN = 6
+_PRICE_DIGITS = 3
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,30 @@ def sections(plan: Plan, figures: Figures) -> list[Section]:
         _rule(plan),
         _spare(plan, figures),
         _buffer(plan, figures),
+        *([_inspections(plan.inspection)] if plan.inspection else []),
         _luck(plan, figures),
         _stress(plan, figures),
         *([_records(plan.records, figures)] if plan.records else []),
         _inputs(plan),
     ]
+
+
+def main_figures(line: Scenario, figures: Figures) -> str:
+    """What a reader needs to tell which line this is, and to catch a figure that is far off."""
+    words = figures.words
+
+    def order(name: str) -> str:
+        price = words.money(rounded(line.value_at(f"{name}.cost"), _PRICE_DIGITS))
+        return f"{price} and {words.time(line.laws[name].mean_periods)}"
+
+    buffer = figures.size(line.buffer.capacity) if line.buffer.capacity else "none"
+    return (
+        f"Mean life {words.time(line.mean_life)}. "
+        f"Planned stop {words.time(line.preventive.duration.mean_periods)}, "
+        f"repair {words.time(line.corrective.duration.mean_periods)}. "
+        f"Planned order {order('general_order')}, urgent order {order('urgent_order')}. Buffer {buffer}. "
+        f"Shortage {words.money(rounded(line.buffer.shortage_cost, _PRICE_DIGITS))} {words.per_period}."
+    )
 
 
 def comparison(plan: Plan, figures: Figures) -> Table:
@@ -68,10 +89,8 @@ def _table(name: str, title: str, rows: Sequence[Row], printed: Callable[[Row], 
 
 def _assumptions(line: Scenario, figures: Figures) -> Iterator[str]:
     if line.machine.life is None:
-        yield (
-            "The machine's condition is known at all times, without error or cost. If it is inspected only "
-            "now and then, orders and work come later than the rule says, and the real cost will be higher."
-        )
+        if line.inspection is None:
+            yield "If the machine is inspected only now and then, the real cost is higher. Add [inspection]."
         yield "The next change in condition depends only on the present one, and wear never improves."
     else:
         yield "The machine's age is known, and nothing else tells of a coming failure."
@@ -102,13 +121,12 @@ def _costs(plan: Plan) -> Section:
 
 def _rule(plan: Plan) -> Section:
     best = plan.solution
-    claim = "No rule of any form costs less on this line."
-    if plan.g > best.optimal_g:
-        claim = "A rule of another form, given as a table, costs a little less. The solve command shows it."
-    elif plan.planned is not best:
-        claim = "Today's rule is a table, and costs less than any limits that were found."
+    claim = "With one part at most, no rule of any form costs less on this line."
+    if difference(plan.g, best.optimal_g, best) > 0:
+        claim = f"A rule of another form, given as a table, costs less. {exception_to_limits(best)}"
     table = replace(policy_table(plan.planned), in_terminal=False)
-    return Section("The rule in full", [claim], "policy", [table], [row["rule"] for row in table.rows])
+    plot = "policy" if plan.scenario.machine.life is None else "ages"
+    return Section("The rule in full", [claim], plot, [table], [row["rule"] for row in table.rows])
 
 
 def _spare(plan: Plan, figures: Figures) -> Section:
@@ -118,9 +136,9 @@ def _spare(plan: Plan, figures: Figures) -> Section:
         "for the time that it waits: interest on its price, storage, and the risk that it spoils."
     ]
     if shelf.saving and plan.scenario.shelf is None:
-        rule = f"the rule would be this. {words_for(shelf.with_shelf).rule()}"
+        rule = f"the rule would be this. {words_for(shelf.with_shelf, figures.words).rule()}"
         if shelf.simple and not matters(shelf.simple.g - shelf.with_shelf.g, plan.planned):
-            rule = f"this simple rule is nearly the best. {words_for(shelf.simple).rule()}"
+            rule = f"this simple rule is nearly the best. {words_for(shelf.simple, figures.words).rule()}"
         paragraphs.append(f"With a free shelf, {rule} To plan with one, set shelf.holding_cost.")
     if shelf.break_even_holding_cost:
         at_least = "" if shelf.break_even_is_settled else "at least "
@@ -135,7 +153,23 @@ def _spare(plan: Plan, figures: Figures) -> Section:
         )
     rows = [{"holding_cost": cost, "saving": saving} for cost, saving in shelf.savings]
     plot = "shelf" if shelf.break_even_holding_cost else None
-    return Section("A spare on the shelf", paragraphs, plot, [_table("shelf", "What a shelf saves", rows)])
+    tables = [_table("shelf", "What a shelf saves", rows)]
+    return Section("A spare on the shelf", paragraphs, plot, tables, shown=_ladder(plan, figures))
+
+
+def _ladder(plan: Plan, figures: Figures) -> Table:
+    """Every rule against which the first page measures a saving."""
+    shelf, words = plan.shelf, figures.words
+    free = "" if plan.scenario.shelf else ", held for nothing"
+    costs = {
+        f"Today: {words_for(plan.today).phrase()}": plan.today.g,
+        f"A spare kept for a failure{free}": shelf.for_failure_g,
+        f"The best with no shelf: {words_for(shelf.without_shelf, words).phrase()}": shelf.without_shelf.g,
+        f"The best with a shelf{free}": shelf.with_shelf.g,
+        "A part always at hand, for nothing: the most that more spares could give": plan.always_at_hand_g,
+    }
+    rows = [{"rule": rule, "cost": figures.bare(g)} for rule, g in costs.items() if g is not None]
+    return Table("ladder", "From today to more spares", rows, labels={"rule": "", "cost": figures.unit})
 
 
 def _buffer(plan: Plan, figures: Figures) -> Section:
@@ -147,13 +181,28 @@ def _buffer(plan: Plan, figures: Figures) -> Section:
     ]
     if found.saving:
         paragraphs.append(
-            f"With a capacity of {found.best_capacity:,} the line would cost {figures.cost(found.g)}, "
-            f"and the rule would be this. {words_for(found.best).rule()}"
+            f"With a capacity of {figures.size(found.best_capacity)} the line would cost "
+            f"{figures.cost(found.g)}, and the rule would be this. "
+            f"{words_for(found.best, figures.words).rule()}"
         )
     rows = [{"capacity": capacity, "optimal_g": g} for capacity, g in found.costs]
     plot = "buffer" if len(rows) > 1 else None
     return Section(
         "The size of the buffer", paragraphs, plot, [_table("buffer", "The least g by buffer size", rows)]
+    )
+
+
+def _inspections(found: InspectionAnswer) -> Section:
+    rows = [{"every": every, "optimal_g": g} for every, g in found.costs]
+    paragraph = (
+        "Each interval has its own best rule, and each inspection is paid for. Intervals were tried until no "
+        f"step in the curve left room for a cost {percent(WITHIN)} lower."
+    )
+    return Section(
+        "How often to inspect",
+        [paragraph],
+        "inspections",
+        [_table("inspections", "The least g by interval", rows)],
     )
 
 
@@ -179,8 +228,6 @@ def _stress(plan: Plan, figures: Figures) -> Section:
     for case in plan.cases:
         row = {"cost": figures.bare(case.g), "saving": figures.bare_gap(case.saving)}
         dearest.setdefault(case_words(case), {"case": f"{case_words(case)} ({case.name})", **row})
-    are_together = all(case.duration == "all" for case in plan.cases)
-    fewer = ["This line is large, so only a few cases were tried. Each changes all four times at once."]
     labels = {"case": f"The dearest kinds of case ({figures.unit})"}
     return Section(
         "Stress",
@@ -188,7 +235,6 @@ def _stress(plan: Plan, figures: Figures) -> Section:
             "Lead times and work times keep their means, but become regular, or spread out until their "
             "standard deviation is up to twice their mean. Both rules stay as they are. These figures are "
             "exact. The stress command simulates them too, and finds the best rule for each case.",
-            *(fewer if are_together else []),
         ],
         tables=[_table("cases", "Stress cases", rows, lambda row: {**row, "case": names[row["case"]]})],
         shown=Table("dearest", "Stress cases", list(dearest.values())[:_DEAREST_CASES_SHOWN], labels=labels),
@@ -196,18 +242,14 @@ def _stress(plan: Plan, figures: Figures) -> Section:
 
 
 def _records(records: RecordsAnswer, figures: Figures) -> Section:
-    paragraphs = [f"The records were weighted at random and fitted again {records.resamples:,} times."]
-    if found := records.resampling:
-        shares = ", ".join(f"{LABELS[each.records]} {each.share:.0%}" for each in found.sources)
-        paragraphs += [
-            f"The rule stayed exactly the best in {found.stays_best:.0%} of them. With "
-            f"{percent(found.confidence)} confidence it costs at most {figures.rough(found.regret_bound)} "
-            f"more than the best. The shares of the variance of its cost are: {shares}."
-        ]
-    else:
-        paragraphs += [
-            "This line is too large to find the best rule for each of them here. The resample command does."
-        ]
+    found = records.resampling
+    shares = ", ".join(f"{LABELS[each.records]} {each.share:.0%}" for each in found.sources)
+    paragraphs = [
+        f"The records were weighted at random and fitted again {records.resamples:,} times.",
+        f"The rule stayed exactly the best in {found.stays_best:.0%} of them. With "
+        f"{percent(found.confidence)} confidence it costs at most {figures.rough(found.regret_bound)} "
+        f"more than the best. The shares of the variance of its cost are: {shares}.",
+    ]
     points = [*(f"Warning: {warning}" for warning in records.warnings), *records.notes]
     return Section("What the records leave in doubt", paragraphs, points=points)
 

@@ -64,16 +64,31 @@ class Figures:
 
     def bare_gap(self, gap: float) -> str:
         """A difference of costs, to the same last place as the costs themselves, but two digits or more."""
+        return rounded(gap * self.scale, self._digits_of(gap))
+
+    def _digits_of(self, gap: float) -> int:
         if gap == 0 or self._g == 0:
-            return rounded(gap * self.scale)
+            return _ROUGH_DIGITS
         digits = _COST_DIGITS + _place_of(gap * self.scale) - _place_of(self._g * self.scale)
-        return rounded(gap * self.scale, min(_COST_DIGITS, max(_ROUGH_DIGITS, digits)))
+        return min(_COST_DIGITS, max(_ROUGH_DIGITS, digits))
 
     def cost(self, cost: float) -> str:
         return f"{self.words.money(self.bare(cost))} {self.per}"
 
     def gap(self, gap: float) -> str:
         return f"{self.words.money(self.bare_gap(gap))} {self.per}"
+
+    def parts(self, gap: float, part: float) -> tuple[str, str]:
+        """A part of a gap and the rest of it, rounded so that they add up to the gap as it is shown."""
+        whole = float(self.bare_gap(gap).replace(",", ""))
+        place = _place_of(whole) - self._digits_of(gap) + 1
+        first = round(part * self.scale, -place)
+        first_text, rest_text = (f"{each:,.{max(0, -place)}f}" for each in (first, whole - first))
+        return self.words.money(first_text), self.words.money(rest_text)
+
+    def size(self, capacity: int) -> str:
+        """Of a buffer."""
+        return self.words.levels(capacity, capacity)
 
     def rough(self, cost: float, way: Callable[[float], float] = round) -> str:
         return f"{self.words.money(rounded(cost * self.scale, way=way))} {self.per}"

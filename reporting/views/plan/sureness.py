@@ -22,6 +22,7 @@ _DURATIONS = {
     "all": "lead times and work times",
 }
 _SHAPES = {"regular": "that never vary", "rare-delay": "with a rare, long delay"}
+_MOST_WARNINGS = 4
 _NEARLY_ALL = 0.95
 _VERDICTS = {
     "confirmed": "Simulation confirms the figures.",
@@ -92,28 +93,29 @@ def _records(records: RecordsAnswer, has_saving: bool, figures: Figures) -> Iter
 
 
 def record_warnings(plan: Plan) -> list[str]:
-    """The first in full, since it stands on the first page."""
-    if not (plan.records and plan.records.warnings):
-        return []
-    first, *others = plan.records.warnings
-    return [f"Warning: {first}" + (f" The report has {len(others)} more." if others else "")]
+    """As many as the first page has room for."""
+    warnings = plan.records.warnings if plan.records else ()
+    shown = [f"Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > _MOST_WARNINGS:
+        shown[-1] += f" The report has {len(warnings) - _MOST_WARNINGS} more."
+    return shown
 
 
 def what_to_measure(plan: Plan, figures: Figures) -> Answer:
     question = "What is most worth measuring better?"
-    found = plan.records and plan.records.resampling
-    if not (plan.records and found):
+    if plan.records is None:
         if not plan.inputs:
             return Answer(question, "No input could be varied.")
         first = plan.inputs[0]
         return Answer(question, f"{input_label(first.name).capitalize()}.", _why(first, plan, figures))
 
+    found = plan.records.resampling
     source = found.sources[0]
     label = _DURATIONS[source.records] if source.records in LAW_KEYS else LABELS[source.records]
     cause = f"Of the doubt that records leave in the cost, {_share(source.share)} comes from {label}."
     causes = [cause] if len(found.sources) > 1 else []
     typed = [each for each in plan.inputs if each.name.removesuffix("_spread") not in plan.records.fitted]
-    at_stake = max((each.regret or 0.0 for each in typed), default=0.0)
+    at_stake = max((each.regret for each in typed), default=0.0)
     gain = f"More records could lead to a rule that saves up to {figures.rough(found.regret_bound)} more."
     records_matter = matters(found.regret_bound, plan.planned)
     if typed and not (records_matter and found.regret_bound >= at_stake):
@@ -130,11 +132,9 @@ def _share(share: float) -> str:
 
 def _why(first: Input, plan: Plan, figures: Figures) -> list[str]:
     if_off = f"If it is {ERROR:.0%} off"
-    if first.regret and matters(first.regret, plan.planned):
+    if matters(first.regret, plan.planned):
         return [f"{if_off}, another rule is better, by up to {figures.rough(first.regret)}."]
     effect = f"the saving moves by up to {figures.rough(first.moves_saving)}"
     if first.moves_saving == 0:
         effect = f"the cost moves by up to {figures.rough(first.moves_g)}"
-    if first.regret is None:
-        return [f"{if_off}, {effect}.", "The line is too large to check here whether the rule would change."]
     return [f"{if_off}, {effect}.", "No such error in one input makes another rule notably better."]

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import wearline
-from support import PAPER, exactly, random_line
-from wearline.experiments.plan import buffer, shelf, what_if
-from wearline.experiments.plan.gaps import simple_rule
+from support import PAPER, exactly, fixed, random_line
+from wearline.experiments.plan import buffer, inspection, shelf, what_if
+from wearline.experiments.plan.gaps import least_g, simple_rule
 from wearline.experiments.stress.exact import exact_stress
 from wearline.experiments.stress.suite import build_suite
 
@@ -29,10 +29,6 @@ LINES = {
 }
 
 
-def quiet(what, share):
-    pass
-
-
 def shelf_saving(line, holding_cost):
     without = wearline.solve(line.replace({"shelf": None})).g
     return without - wearline.solve(line.replace({"shelf.holding_cost": holding_cost})).g
@@ -41,7 +37,7 @@ def shelf_saving(line, holding_cost):
 @pytest.mark.parametrize("name", LINES)
 def test_a_shelf_pays_just_below_the_break_even_cost_and_not_above_it(name):
     line = LINES[name]
-    found = shelf.shelf_answer(wearline.solve(line), quiet)
+    found = shelf.shelf_answer(wearline.solve(line))
     limit = found.break_even_holding_cost
     assert found.saving == exactly(shelf_saving(line, line.shelf.holding_cost if line.shelf else 0))
     assert found.break_even_is_settled
@@ -53,16 +49,16 @@ def test_a_shelf_pays_just_below_the_break_even_cost_and_not_above_it(name):
 
 
 def test_a_trifle_saved_in_a_rare_event_is_not_the_figure_to_decide_by():
-    found = shelf.shelf_answer(wearline.solve(PRESS), quiet)
+    found = shelf.shelf_answer(wearline.solve(PRESS))
     assert found.break_even_holding_cost > 10 * found.worth_up_to
     assert shelf_saving(PRESS, 0.9 * found.worth_up_to) > 0.001 * 57.8
     assert shelf_saving(PRESS, 1.002 * found.worth_up_to) < 0.001 * 57.8
 
 
 def test_a_break_even_search_that_is_cut_short_gives_a_lower_bound(monkeypatch):
-    whole = shelf.shelf_answer(wearline.solve(PAPER), quiet)
-    monkeypatch.setattr(shelf, "_SECONDS", 1e-9)
-    found = shelf.shelf_answer(wearline.solve(PAPER), quiet)
+    whole = shelf.shelf_answer(wearline.solve(PAPER))
+    monkeypatch.setattr(shelf, "_MOST_STEPS", 1)
+    found = shelf.shelf_answer(wearline.solve(PAPER))
     assert not found.break_even_is_settled
     assert 0 < found.break_even_holding_cost < whole.break_even_holding_cost
 
@@ -73,7 +69,7 @@ FAR = {"buffer.capacity": 0, "buffer.holding_cost": 0.002, "buffer.shortage_cost
 @pytest.mark.parametrize("name", ["paper", "a cheap shelf", "by age", "random 1", "random 2", "far away"])
 def test_the_best_capacity_is_the_cheapest_of_all(name):
     line = LINES.get(name) or BY_AGE.replace(FAR | {"buffer.drain_rate": 5})
-    found = buffer.buffer_answer(wearline.solve(line), quiet)
+    found = buffer.buffer_answer(wearline.solve(line))
     sizes = range(20 if name in LINES else 120)
     costs = [wearline.solve(line.replace({"buffer.capacity": size})).g for size in sizes]
     assert found.g == exactly(min(costs)) == costs[found.best_capacity]
@@ -84,18 +80,17 @@ def test_the_best_capacity_is_the_cheapest_of_all(name):
 
 
 def test_a_search_that_ends_at_its_best_capacity_says_so(monkeypatch):
-    monkeypatch.setattr(buffer, "_SECONDS", 0.04)
-    found = buffer.buffer_answer(wearline.solve(BY_AGE.replace(FAR)), quiet)
+    monkeypatch.setattr(buffer, "LARGEST_TRIED", 4)
+    found = buffer.buffer_answer(wearline.solve(BY_AGE.replace(FAR)))
     assert found.best_capacity == found.largest_tried > 0
     assert found.larger_may_be_cheaper
 
 
-def test_the_stress_cases_are_those_of_stress(monkeypatch):
-    monkeypatch.setattr(what_if, "seconds_to_evaluate", lambda line, policies: 0.2)  # as for a large line
+def test_the_stress_cases_are_those_of_stress():
     line = wearline.load("textbook")
     best, today = wearline.solve(line), wearline.evaluate(line, "run-to-failure")
-    cases = what_if.stress_cases(best, today, quiet)
-    exact = {case.name: case for case in exact_stress(build_suite(line, durations=["all"])).cases}
+    cases = what_if.dearest_first([trial() for trial in what_if.stress_trials(best, today)], best, today)
+    exact = {case.name: case for case in exact_stress(build_suite(line)).cases}
     assert {case.name: case.g for case in cases} == exactly({name: case.g for name, case in exact.items()})
     worst = cases[0]
     assert worst.g == max(case.g for case in cases)
@@ -117,7 +112,7 @@ def paper_with(name, factor):
 
 def test_each_inputs_effect_is_that_of_changing_it_by_hand():
     best, today = wearline.solve(PAPER), wearline.evaluate(PAPER, "run-to-failure")
-    inputs = what_if.weigh_inputs(best, best, today, quiet)
+    inputs = what_if.weigh_inputs(best, best, today)
     by_name = {each.name: each for each in inputs}
     for name in ("wear", "preventive", "corrective", "shortage_cost"):
         lines = [paper_with(name, factor) for factor in (0.8, 1.2)]
@@ -132,18 +127,50 @@ def test_each_inputs_effect_is_that_of_changing_it_by_hand():
     assert inputs[0].moves_g < max(each.moves_g for each in inputs)
 
 
-def test_a_line_too_large_to_solve_often_gets_the_same_effects_but_no_regret(monkeypatch):
-    line = LINES["a cheap shelf"]
-    rules = wearline.solve(line), wearline.solve(line), wearline.evaluate(line, "order-from-3")
-    whole = {each.name: each for each in what_if.weigh_inputs(*rules, quiet)}
-    monkeypatch.setattr(what_if, "_SECONDS_FOR_REGRETS", 0)
-    inputs = what_if.weigh_inputs(*rules, quiet)
-    assert {each.name for each in inputs} == set(whole)
-    for each in inputs:
-        same = whole[each.name]
-        assert (each.moves_g, each.moves_saving) == exactly((same.moves_g, same.moves_saving))
-        assert each.regret is None
-    assert inputs[0].moves_saving == max(each.moves_saving for each in inputs)
+def inspected(seed):
+    """Slow wear, so that the best interval is many periods."""
+    line = random_line(seed, states=3)
+    slower = np.eye(4) + (line.machine.transitions - np.eye(4)) / 12
+    changes = {"machine.transitions": slower, "corrective.cost": 200, "machine.production_cost_full": 0}
+    shelved = {"shelf.holding_cost": 0.05} if seed % 2 else {}
+    return line.replace(changes | shelved | {"inspection": {"every": 30, "cost": 1 + seed}})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_interval_is_within_a_fifth_of_a_percent_of_all(seed):
+    line = inspected(seed)
+    found = inspection.inspection_answer(wearline.solve(line))
+    costs = {every: least_g(line.replace({"inspection.every": every})) for every in [*range(1, 80), 2000]}
+    assert found.g == exactly(least_g(line.replace({"inspection.every": found.best_every})))
+    assert found.g <= 1.002 * min(costs.values())
+    assert found.saving == exactly(costs[30] - found.g)
+    assert found.always_known_g == exactly(wearline.solve(line.replace({"inspection": None})).optimal_g)
+
+
+@pytest.mark.slow
+def test_the_pumps_best_interval():
+    pump = wearline.load("pump")
+    found = inspection.inspection_answer(wearline.solve(pump))
+    year = pump.units.periods_in_a_year
+    assert found.g * year == pytest.approx(22_220, rel=0.002) and 130 < found.best_every < 190
+    assert found.always_known_g * year == pytest.approx(17_914, abs=1)
+
+
+def test_a_part_that_is_always_at_hand_gives_age_replacement():
+    swaps = dict.fromkeys(["preventive.duration", "corrective.duration"], fixed(0))
+    free = dict.fromkeys(["machine.production_cost", "machine.production_cost_full", "buffer.capacity"], 0)
+    found = shelf.shelf_answer(wearline.solve(BY_AGE.replace(swaps | free)))
+    survival = np.exp(-((np.arange(40) / 12) ** 3))
+    by_age = (5 + 30 * (1 - survival[1:])) / np.cumsum(survival)[:-1]
+    assert found.always_at_hand_g == exactly(by_age.min())
+    assert found.always_at_hand_g < found.with_shelf.g < found.for_failure_g
+
+
+@pytest.mark.slow
+def test_free_stock_is_not_searched_for_ever_and_a_good_size_is_named():
+    found = buffer.buffer_answer(wearline.solve(wearline.load("bearing")))
+    assert found.larger_may_be_cheaper
+    assert found.nearest_good_capacity / 4 == pytest.approx(32, abs=2)  # the hours that a repair takes
 
 
 def test_a_spread_is_changed_and_its_mean_is_kept():

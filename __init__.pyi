@@ -23,6 +23,8 @@ from .experiments.stress.result import StressTest as StressTest
 from .experiments.stress.stress import stress as stress
 from .experiments.sweep.sweep import Sweep as Sweep
 from .experiments.sweep.sweep import sweep as sweep
+from .experiments.table import TableOfLines as TableOfLines
+from .experiments.table import table as table
 from .files.scenario_file import init as init
 from .files.scenario_file import load as load
 from .model.errors import ClusterLost as ClusterLost

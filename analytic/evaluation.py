@@ -12,6 +12,7 @@ from ..model.errors import InputError
 from ..model.policy import Policy
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
+from .after_order.periods import AtLevel
 from .distributions import count_one_life
 from .problem import MAINTENANCE, ORDER, Problem
 from .restarts import LongRun, long_run_of
@@ -80,6 +81,15 @@ def g_of(problem: Problem, policy: Policy) -> float:
     found = long_run_of(problem, problem.choices_of(policy))
     found.require_one_average()
     return found.g
+
+
+def risk_in_wait(problem: Problem, state: int) -> float:
+    """The chance that a machine in this state, left running, has failed when an order placed now comes."""
+    if state == problem.grid.states:
+        return 1.0
+    wait = problem.consequences.wait_by_period.failure.wait
+    risks = wait.back(AtLevel(wait, "goes on", np.ones(problem.grid.levels)), wait.failing)
+    return min(1.0, float(problem.grid.full(risks)[state]))
 
 
 def assess(problem: Problem, policy: Policy) -> Evaluation:

@@ -21,30 +21,35 @@ _GROSS_ROUNDING = 0.25
 
 
 def warn_of_a_coarse_period(line: Scenario) -> None:
+    if warning := coarse_period_warning(line):
+        warn(warning)
+
+
+def coarse_period_warning(line: Scenario) -> str | None:
     """If rounding moves the least g by more than about 3%, say so, and name a period that would do."""
     if not as_written(line) or line.units.period is None:
-        return
+        return None
     share, key = max(_roundings(line))
     if share <= _HARMLESS_ROUNDING:
-        return
+        return None
     coarse = f"A period of {line.units.period} is coarse for {key}"
     finer = _finer(line) if can_change_its_period(line) else None
     if finer is None:
-        if share > _GROSS_ROUNDING:
-            warn(
-                f"{coarse}: rounding changes it by {share:.0%}. Write every time and rate with its unit, "
-                "and shorten units.period."
-            )
-        return
+        if share <= _GROSS_ROUNDING:
+            return None
+        return (
+            f"{coarse}: rounding changes it by {share:.0%}. Write every time and rate with its unit, "
+            "and shorten units.period."
+        )
     costs = [_yearly_cost(line), _yearly_cost(finer)]
     if _are_alike(*costs):
-        return
+        return None
     while (next_finer := _finer(finer)) is not None:
         costs.append(_yearly_cost(next_finer))
         if _are_alike(*costs[-2:]):
             break
         finer = next_finer
-    warn(
+    return (
         f"{coarse}: rounding moves the cost by about {abs(costs[0] / costs[-1] - 1):.0%}. "
         f'Set units.period = "{finer.units.period}"; no other figure need change.'
     )

@@ -27,6 +27,7 @@ _EXAMPLES: dict[Callable[..., None], list[str]] = {
         "sweep --vary buffer.capacity=0:10:1",
         "sweep --vary buffer.holding_cost=0.1:1.7:0.2 --validate",
     ],
+    studies.table: ["table example-parts", "table example-figures --base paper --publish 3.4in"],
     studies.reproduce: ["reproduce", "reproduce authors-matrix.toml"],
     fit.resample: ["fit example plant", "resample workshop --records plant/records.toml"],
 }

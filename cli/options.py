@@ -47,7 +47,8 @@ class Line:
         str,
         Argument(
             metavar="SCENARIO",
-            help="A TOML file, or a bundled scenario: paper, press, textbook, workshop, grades or life.",
+            help="A TOML file, or a bundled scenario: paper, press, pump, bearing, textbook, workshop, "
+            "grades or life.",
         ),
     ] = "paper"
     settings: Annotated[
@@ -92,6 +93,16 @@ class Run:
 @dataclass(frozen=True)
 class RunForAVerdict(Run):
     confidence: Confidence = 0.999
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a file, where that cannot be told from the file."""
+
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
+    decimal: Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")] = None
+    encoding: Annotated[str | None, Option(metavar="NAME", help="That of a text file.")] = None
+    separator: Annotated[str | None, Option(metavar="CHARACTER", help="What stands between cells.")] = None
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

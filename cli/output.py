@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from ..model.errors import ClusterLost
+from ..model.errors import ClusterLost, InputError
 from ..model.result import Interrupted, Progress, Result, as_json
 from ..reporting.output_folder import FOR_PRINT, refuse_unwritable
 from ..reporting.progress import showing_progress
@@ -77,6 +77,9 @@ class Output:
                 say(f"\nReport, plots and tables: {page}")
                 if self.publish:
                     say(f"Figures, tables and captions for a paper: {out / FOR_PRINT}")
+        if errors := getattr(result, "errors", None):  # Some rows of a table were bad.
+            more = f" {len(errors) - 1:,} more could not be answered." * (len(errors) > 1)
+            raise InputError(errors[0] + more)
         raise Exit(VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"])
 
     def _show(self, result: Result, scenario: "Scenario | None") -> None:

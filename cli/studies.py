@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from ..reporting.progress import showing_progress
 from . import library, options
@@ -116,6 +116,35 @@ def sweep(
         ),
         scenario,
         "sweep",
+    )
+
+
+def table(
+    file: Annotated[
+        str,
+        Argument(metavar="FILE", help="A CSV file or a workbook; or example-parts or example-figures."),
+    ],
+    *,
+    base: Annotated[
+        str | None,
+        Option(metavar="SCENARIO", help="What each row changes, unless it names a base of its own."),
+    ] = None,
+    validate: Annotated[
+        bool, Option("--validate", help="Confirm each row by simulation, to 0.2% of g.")
+    ] = False,
+    reading: options.Reading,
+    run: options.RunForAVerdict,
+    output: Report,
+) -> None:
+    """Answer each line of a table, and say which need action.
+
+    Exits with 2 if a row is bad, and otherwise with the worst verdict.
+    """
+    output.present(
+        lambda progress: library.table(
+            file, base, validate=validate, progress=progress, **vars(reading), **vars(run)
+        ),
+        default_folder="table",
     )
 
 

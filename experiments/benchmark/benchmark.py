@@ -39,6 +39,7 @@ def measure_speed(progress: Progress | None = None) -> Benchmark:
         "the solver with plant rules": solvers.plant_rules,
         "the solver at a plant's scale": solvers.plant_scale,
         "plans": solvers.plans,
+        "a table of lines": solvers.table_of_lines,
         "other solvers": lambda: solvers.other_solvers(contests),
     }
     figures: list[Figure] = []

@@ -1,9 +1,12 @@
 """The benchmark's rows for the solver."""
 
+import os
 import statistics
+import tempfile
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 from ...analytic.solver import solve
 from ...files.scenario_file import load
@@ -99,6 +102,25 @@ def plans() -> Iterator[Figure]:
         plan = partial(command, "plan", "bearing", "--set", f"machine.life.mean={life}")
         ratios = [seconds(plan) / seconds(validate) for _ in range(_ROUNDS_OF_A_LONG_COMMAND)]
         yield Figure(f"plan bearing, {ages} ages", "x validate press", ratios, at_most=4)
+
+
+def table_of_lines() -> Iterator[Figure]:
+    """The whole command, against its solves shared between the cores and then a start-up."""
+    prices = range(3_000, 3_200)
+    lines = [load("pump", {"general_order.cost": price}) for price in prices]
+    solve(lines[0])
+    with tempfile.TemporaryDirectory() as folder:
+        many, one = Path(folder, "many.csv"), Path(folder, "one.csv")
+        many.write_text("\n".join(["general_order.cost", *map(str, prices)]))
+        one.write_text("general_order.cost\n3000")
+        ratios = []
+        for _ in range(_ROUNDS_OF_A_LONG_COMMAND):
+            solves = sum(seconds(partial(solve, line)) for line in lines) / (os.cpu_count() or 1)
+            start_up = seconds(partial(command, "table", str(one), "--base", "pump"))
+            ratios.append(
+                seconds(partial(command, "table", str(many), "--base", "pump")) / (solves + start_up)
+            )
+    yield Figure("table, 200 rows of pump", "x solves and a start-up", ratios, at_most=1)
 
 
 def other_solvers(contests: list[dict[str, object]]) -> Iterator[Figure]:

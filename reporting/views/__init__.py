@@ -40,6 +40,7 @@ VIEWS = {
     "Solution": "solution",
     "StressTest": "stress",
     "Sweep": "sweep",
+    "TableOfLines": "table",
     "Validation": "validation",
     "WearFit": "wear",
 }

@@ -32,6 +32,7 @@ COMMANDS = {
     "stress": f"--family rare-delay --duration corrective --horizon 5 {QUICK}",
     "compare": f"--policy 5,2,1,0,0 --policy run-to-failure {QUICK}",
     "sweep": f"--vary buffer.capacity=2,3 --validate {QUICK}",
+    "table": f"example-figures --base paper {QUICK}",
     "reproduce": QUICK,
     "fit durations": "work-orders.csv --start opened --end closed --where kind=corrective",
     "fit wear": f"inspections.csv {WEAR}",

@@ -1,0 +1,141 @@
+"""`table`: a table of lines in, a table of answers out."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
+
+from ...files.scenario_file import load
+from ...files.tables.records import RecordsLike
+from ...files.tables.sheet import Reading
+from ...model.errors import InputError, WearlineWarning, option, warn
+from ...model.result import PlottedResult
+from ...model.scenario import Scenario, require_scenario
+from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
+from ...validation.confirmation import confirm_cases
+from ...validation.expected import as_expected
+from ...validation.verdict import Verdict, worst
+from ..solving import solve_each
+from ..sweep.points import DEFAULT_LENGTH, refuse_a_length
+from .question import Base, question_of
+from .reading import Entries, is_figure
+from .row import Row, answer
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TableOfLines(PlottedResult):
+    """The answers for a table of lines.
+
+    Attributes:
+        rows: In the table's order. Each has the keys of the JSON as attributes, and its `evaluation`.
+        notes: How the file was read.
+        warnings: About columns that change nothing, though they look as if they were meant to.
+        seed: Of the simulations. None if the rows were not validated.
+        confidence: Of all the verdicts together.
+    """
+
+    rows: tuple[Row, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    seed: int | None
+    confidence: float
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The worst of the rows' verdicts, or None if they were not validated."""
+        verdicts = [row.verdict for row in self.rows if row.verdict]
+        return worst(verdicts) if verdicts else None
+
+    @property
+    def errors(self) -> list[str]:
+        """One for each row that has no figures."""
+        return [row.error for row in self.rows if row.error]
+
+    def to_dict(self) -> dict[str, Any]:
+        reading = {"notes": self.notes, "warnings": self.warnings}
+        return {
+            "rows": [row.to_dict() for row in self.rows],
+            "verdict": self.verdict,
+            "seed": self.seed,
+            **reading,
+        }
+
+
+@with_run_keywords
+def table(
+    rows: RecordsLike,
+    base: Scenario | str | os.PathLike[str] | None = None,
+    *,
+    validate: bool = False,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    confidence: float = VERDICT_CONFIDENCE,
+    **run: Unpack[RunKeywords],
+) -> TableOfLines:
+    """Answer each row of a table: its best rule, what that saves, and what to do now.
+
+    Args:
+        rows: A CSV file, a workbook or a data frame; or "example-parts" or "example-figures". Its columns are
+            dotted scenario keys, and any of `name`, `base`, `policy`, `expect`, `today`, `now` and `spare`.
+        base: The scenario that each row changes, or its file or bundled name. A row may name its own.
+        validate: Also confirm each row by simulation. An `expect` column asks for that too.
+        sheet: The sheet of a workbook.
+        decimal: "point" or "comma", where the cells leave it open.
+        encoding: Of a text file, where it is not recognised.
+        separator: Between the cells of a text file, where it is not recognised.
+        periods: The length of each row's simulation; with `precision`, the most to spend.
+        precision: The half-width to reach for each g, such as 0.01 or "1%". By default 0.2%.
+        confidence: The chance that no row gets a false mismatch.
+
+    Returns:
+        The `rows`, in the table's order. A bad row has an `error`, and does not stop the others.
+
+    >>> import pandas, wearline
+    >>> lines = pandas.DataFrame({"name": ["small", "large"], "buffer.capacity": [1, 4]})
+    >>> [round(row.g, 2) for row in wearline.table(lines, "paper").rows]
+    [5.01, 4.76]
+    """
+    options = RunOptions.checked(confidence, **run)
+    entries = Entries(rows, Reading(sheet=sheet, decimal=decimal, encoding=encoding, separator=separator))
+    validates = validate or any(map(is_figure, entries.columns))
+    if not validates:
+        refuse_a_length(options)
+    _check_base(base, entries)
+    for warning in entries.warnings:
+        warn(warning)
+
+    questions = (question_of(entry, entries, base) for entry in entries.rows)
+    answers = solve_each(answer, questions, len(entries.rows), "lines", options)
+    if validates:
+        answers = _confirmed(answers, options)
+    seed = options.seed if validates else None
+    return TableOfLines(tuple(answers), tuple(entries.notes), tuple(entries.warnings), seed, confidence)
+
+
+def _check_base(base: Base | None, entries: Entries) -> None:
+    """A fault that all rows would have is reported once."""
+    if base is None:
+        if "base" not in entries.columns:
+            raise InputError(f"say which scenario the rows change, with {option('base')} or a column 'base'.")
+    elif isinstance(base, str | os.PathLike):
+        try:
+            # Each row gives its own warnings.
+            with warnings.catch_warnings(action="ignore", category=WearlineWarning):
+                load(base)
+        except InputError as error:
+            if not error.key:  # A key that is missing or wrong may be one that the rows set.
+                raise
+    else:
+        require_scenario(base)
+
+
+def _confirmed(rows: Sequence[Row], options: RunOptions) -> list[Row]:
+    """All rows share one chance of a false alarm."""
+    answered = [row for row in rows if not row.error]
+    cases = ((found.scenario, found.policy) for found in (row.evaluation for row in answered))
+    expected = [as_expected(row.expected) for row in answered]
+    confirmations = iter(confirm_cases(cases, len(answered), options, DEFAULT_LENGTH, expected))
+    return [row if row.error else replace(row, confirmation=next(confirmations)) for row in rows]

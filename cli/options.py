@@ -108,7 +108,9 @@ class Reading:
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of each group in place of the parameter that takes it."""
     declared = inspect.signature(command).parameters
-    groups = {name: each.annotation for name, each in declared.items() if is_dataclass(each.annotation)}
+    groups: dict[str, Any] = {
+        name: each.annotation for name, each in declared.items() if is_dataclass(each.annotation)
+    }
 
     @wraps(command)
     def with_flags(**given: Any) -> None:

@@ -168,6 +168,8 @@ def _finite(value: Any) -> Any:
         return str(value)
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list) and value and isinstance(value[0], bool):
+        return value  # A row of a policy's table can have 100,000 cells.
     if isinstance(value, list | tuple):
         return [_finite(item) for item in value]
     return value

@@ -19,7 +19,7 @@ from ..simulation.running.runner import Need, Runner, runner_for
 from ..simulation.tally import Doubt, Tally
 from .claim import Claim, exact_claim, figure_names
 from .expected import Figure, require_known
-from .reasons import STOPPED_EARLY, Reasons, proves_little
+from .reasons import STOPPED_EARLY, WIDE, Reasons, proves_little
 from .verdict import Judgement, Verdict, judge
 
 _CHEAP_BLOCKS = 3  # about a second's work
@@ -121,13 +121,18 @@ def _horizon_to_refute(appraisal: Appraisal, judgement: Judgement, claim: Claim)
 def _horizon_for_more_power(appraisal: Appraisal, engine: Engine, width: float | None) -> float:
     """A sharp interval gets narrow while the allowance, which a mismatch must pass too, is still wide.
 
-    Gives the horizon that brings the allowance down to the width as well, if that is cheap; otherwise 0.
+    Gives the horizon that brings the allowance down to the width as well, if that is cheap. Failing that, it
+    is one that brings it well below what counts as wide; and otherwise 0.
     """
-    allowance = appraisal.plain.allowance[0]
-    if not width or allowance <= width:
+    if not width:
         return 0
-    horizon = float(appraisal.periods * allowance / width)
-    return horizon if horizon <= _CHEAP_BLOCKS * engine.largest_block * engine.stride else 0
+    allowance = float(appraisal.plain.allowance[0])
+    cheap = _CHEAP_BLOCKS * engine.largest_block * engine.stride
+    for goal in (width, max(width, WIDE / 2 * abs(appraisal.g.mean))):
+        horizon = appraisal.periods * allowance / goal
+        if horizon <= cheap:
+            return horizon if allowance > goal else 0
+    return 0
 
 
 def confirm_cases(

@@ -71,9 +71,8 @@ class LivesByAge(Lives):
         self._fails_in_wait = self._failing[in_wait]
         comes = wait.chance("ends", range(wait.length))
         self._deliveries = comes * self._survival[in_wait]
-        self._delivered_in = np.minimum(
-            self._level(in_wait) * grid.width + in_wait, grid.size - 1
-        )  # the cell
+        cells = self._level(in_wait) * grid.width + in_wait
+        self._delivered_in = np.minimum(cells, grid.size - 1)
         if problem.decisions == 1:
             fitted = in_wait
             self._repairs = sparse.csr_array((grid.levels, grid.levels))
@@ -117,7 +116,7 @@ class LivesByAge(Lives):
         return restarts
 
     def _failing_in(self, periods: range) -> Floats:
-        return self._fails_in_wait[:, periods.start : periods.stop]
+        return np.asarray(self._fails_in_wait[:, periods.start : periods.stop])
 
     def _level(self, ages: Ints) -> Ints:
         return np.asarray(np.minimum(self._start + self._grid.gain * ages, self._grid.top))

@@ -171,9 +171,8 @@ def _sums_along_diagonals(table: Floats, weights: Floats, gain: int) -> Floats:
     laid_out = rows.reshape(-1)[: levels * width].reshape(levels, width)[:, :ages]
     laid_out[:] = table
     band = _band(weights)
-    for first in range(
-        0, len(rows), _BLOCK
-    ):  # A block reads no row before its own, so it can take their place.
+    # A block reads no row before its own, so it can take their place.
+    for first in range(0, len(rows), _BLOCK):
         ahead = rows[first : first + band.shape[1]]
         rows[first : first + _BLOCK] = band[: len(ahead), : len(ahead)] @ ahead
     return laid_out

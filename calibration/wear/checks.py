@@ -22,9 +22,8 @@ FEW_EXITS = 10
 def exits(counts: Floats | Ints, adjacent: bool) -> Floats:
     """How often each working state was seen to be left."""
     left = np.triu(counts, 1).sum(axis=1)
-    if (
-        adjacent
-    ):  # A unit left every state on its way. That tells of a state's pace only if some were found in it.
+    if adjacent:
+        # A unit left every state on its way. That tells of a state's pace only if some were found in it.
         passed = np.cumsum(left - np.triu(counts, 1).sum(axis=0))
         left = np.minimum(passed, np.maximum(left, counts.sum(axis=0)))
     return np.asarray(left[:-1], dtype=float)

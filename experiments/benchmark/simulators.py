@@ -87,7 +87,7 @@ def simpy_engine() -> Iterator[Figure]:
     two_cores = _run(paper, 12 * _SIMPY_LIVES, "periods", "simpy", workers=2)
     yield Figure("SimPy engine, paper, two cores", "Y", _in_y(two_cores), at_least=0.2)
     press = _run(load("press"), _SIMPY_LIVES, engine="simpy")
-    yield Figure("SimPy engine, press, lives a second", "Y", _in_y(press), at_least=0.004)
+    yield Figure("SimPy engine, press, lives a second", "Y", _in_y(press), at_least=0.006)
     shorter = _shorter_periods("simpy", _SIMPY_LIVES)
     yield Figure("SimPy engine, press, periods ten times as short", "x time of a life", shorter, at_most=2)
 

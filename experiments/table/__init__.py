@@ -96,7 +96,7 @@ def table(
     >>> import pandas, wearline
     >>> lines = pandas.DataFrame({"name": ["small", "large"], "buffer.capacity": [1, 4]})
     >>> [round(row.g, 2) for row in wearline.table(lines, "paper").rows]
-    [5.01, 4.76]
+    [5.77, 4.76]
     """
     options = RunOptions.checked(confidence, **run)
     entries = Entries(rows, Reading(sheet=sheet, decimal=decimal, encoding=encoding, separator=separator))

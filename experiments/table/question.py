@@ -108,7 +108,7 @@ def _state(line: Scenario, table: Entries, cell: Cell) -> int:
     text = table.text(cell)
     if line.machine.life is None:
         if not text.isdecimal() or int(text) > line.wear_states:
-            fix = suggest(text, line.machine.states) if names else f"Use 0 to {line.wear_states}."
+            fix = suggest(text, line.machine.states or ()) if names else f"Use 0 to {line.wear_states}."
             raise InputError(f"{text!r:.60} is not one of the machine's grades. {fix}")
         return int(text)
     age = to_number(text) if is_number(text) and "%" not in text else line.units.periods_in(text)

@@ -28,7 +28,7 @@ _HEADLINE = ("engine", "quantity", "exact", "simulated", "half_width", "status")
 def summarise(validation: Validation) -> Summary:
     main = validation.runs[0]
     every_check = []
-    headline = []
+    headline: list[Row] = []
     for engine, checks in validation.checks.items():
         for check in checks:
             row = _row(validation, engine, check)

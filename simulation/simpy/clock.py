@@ -55,7 +55,7 @@ class Clock(simpy.Environment):
         self._first_failure: tuple[float, BaseException] | None = None
         self.no_wait: Alarm = Alarm()
         self.no_wait.env = self
-        self.no_wait.callbacks = None  # type: ignore[assignment]  # SimPy goes straight past such an event.
+        self.no_wait.callbacks = None  # SimPy goes straight past such an event.
 
     @property
     def period(self) -> int:
@@ -86,9 +86,8 @@ class Clock(simpy.Environment):
     def _can_go_straight_on(self, moment: Moment) -> bool:
         """Whether nothing else is due first. Then the wait needs no event, which saves a third of them."""
         woken_by = self._active_proc and self._active_proc._target
-        if not isinstance(
-            woken_by, Alarm
-        ):  # Others may wait for the same event, and not have had their turn.
+        # Others may wait for any other kind of event too, and not have had their turn.
+        if not isinstance(woken_by, Alarm):
             return False
         if self._queue:
             time, priority, _, _ = self._queue[0]

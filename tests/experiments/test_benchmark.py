@@ -41,7 +41,7 @@ def test_a_figure_is_judged_by_its_median():
 def test_missing_peers_are_named_and_nothing_is_said_to_agree(monkeypatch):
     for part in ("fast_engine", "plant_rules", "simpy_engine", "control_variates", "whole_commands"):
         monkeypatch.setattr(simulators, part, list)
-    for part in ("plant_rules", "plant_scale", "plans"):
+    for part in ("plant_rules", "plant_scale", "plans", "table_of_lines"):
         monkeypatch.setattr(solvers, part, list)
     monkeypatch.setattr(solvers, "solver", lambda: [Figure("time", "s", [1], at_most=2)])
     monkeypatch.setattr(peers, "is_installed", lambda package: False)

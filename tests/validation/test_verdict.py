@@ -261,3 +261,8 @@ def test_restart_levels_that_settle_after_a_million_lives_give_no_mismatch_and_n
         assert wearline.simulate(line, policy, periods=1e5, seed=0).warnings
     with pytest.warns(wearline.WearlineWarning, match="to settle"):
         wearline.compare(line, [policy, "run-to-failure"], periods=1e5, seed=0)
+
+
+def test_a_default_verdict_goes_on_while_rare_lives_leave_it_wide():
+    found = wearline.validate(wearline.load("bearing"), engine="fast", seed=0)
+    assert found.verdict == "confirmed" and found.detectable_error < 0.01 * found.g

@@ -6,17 +6,17 @@ from typing import Annotated, Any
 from typer import Abort, Exit, Option, Typer
 from typer.core import TyperGroup
 
-from . import exact, fit, library, simulated, studies
+from . import fit, library, one_line, studies
 from .options import examples, with_groups
 from .output import say
 
 _EXAMPLES: dict[Callable[..., None], list[str]] = {
-    exact.init: ["init plant.toml", "init pump.toml --kind life"],
+    one_line.init: ["init plant.toml", "init pump.toml --kind life"],
     studies.plan: ["plan press", "plan plant.toml --policy order-from-poor --records records.toml"],
-    exact.solve: ["solve", "solve press --set shelf.holding_cost=0.25", "solve plant.toml --json"],
-    exact.evaluate: ["evaluate --policy 5,2,1,0,0", "evaluate plant.toml --policy run-to-failure"],
-    simulated.simulate: ["simulate --precision 0.001 --seed 1", "simulate --trace events.csv --periods 200"],
-    simulated.validate: ["validate", "validate plant.toml --policy 5,2,1,0,0 --expect 4.7574"],
+    one_line.solve: ["solve", "solve press --set shelf.holding_cost=0.25", "solve plant.toml --json"],
+    one_line.evaluate: ["evaluate --policy 5,2,1,0,0", "evaluate plant.toml --policy run-to-failure"],
+    one_line.simulate: ["simulate --precision 0.001 --seed 1", "simulate --trace events.csv --periods 200"],
+    one_line.validate: ["validate", "validate plant.toml --policy 5,2,1,0,0 --expect 4.7574"],
     studies.stress: [
         "stress",
         "stress --duration general_order --scale 1.5",

@@ -38,9 +38,6 @@ class Case(Variation):
         return self.g - self.best_g
 
 
-ExactCase = Case
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StressCase(Case):
     """The `verdict` says whether the `run` agrees with the exact figures, and the `reason` why.

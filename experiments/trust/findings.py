@@ -12,8 +12,7 @@ from ...simulation.running.options import INTERVAL_CONFIDENCE, VERDICT_CONFIDENC
 from ...simulation.running.runner import Runner
 from ...simulation.running.workers import Workers
 from .coverage import CASES, CoverageCase, Outcome, run_case
-from .power import TRIALS, Trial, try_fault
-from .sampler_faults import SAMPLER_FAULTS, try_sampler_fault
+from .power import SAMPLER_FAULTS, TRIALS, Trial, try_fault, try_sampler_fault
 
 # The chance that one figure of a sound method is called off target.
 _FALSE_ALARM = 0.001

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...experiments.compare import Comparison
+from ...experiments.compare.result import Comparison
 from ...model.formats import percent
 from ..summary import Plot
 from ..views.comparison import name_of, spelt_out

@@ -3,7 +3,7 @@
 import math
 import re
 
-from ...experiments.compare import Comparison, Contender
+from ...experiments.compare.result import Comparison, Contender
 from ...model.costs import SAME_COST
 from ...model.formats import percent
 from ..policy_words import policy_label

@@ -42,9 +42,9 @@ def method_notes(run: Run) -> dict[str, str]:
             f"Its luck was subtracted, by control variates. Total cost over total time is {plain}."
         )
     if run.replications is not None:
+        times = "once" if run.replications == 1 else f"afresh {run.replications:,} times"
         notes["replications"] = (
-            f"The model has memory, so it ran {run.replications:,} times afresh, and the first "
-            f"{words.time(run.warm_up or 0)} of each were left out as a warm-up."
+            f"The model has memory, so it ran {times}, after a warm-up of {words.time(run.warm_up or 0)}."
         )
     return notes
 

@@ -10,6 +10,7 @@ from ...experiments.stress.risk import Risk
 from ...experiments.stress.suite import DURATION_LABELS
 from ...model.costs import SAME_COST
 from ...model.formats import percent
+from ...model.policy import Policy
 from ..policy_words import limits_in_full, policy_label
 from ..summary import SOLVED, Row, Summary, Table, centred, from_to, in_words
 from ..vocabulary import Vocabulary
@@ -181,15 +182,19 @@ def _closing(test: StressTest, words: Vocabulary) -> dict[str, str]:
             f"as far as {words.short_rate(alone.g)}{_change(test, alone)}. Measure that one first."
         )
     if test.safest_policy:
-        held = "That is the policy held."
-        if test.safest_policy != test.policy:
-            own_regret = max(case.regret for case in (test.base, *test.cases))
-            held = f"The policy held has {words.amount(own_regret)}."
-        lines["safest"] = (
-            f"The least worst regret, {words.amount(test.safest_regret)}, "
-            f"comes with {words.policy(test.safest_policy)}. {held}"
-        )
+        lines["safest"] = _safest(test, test.safest_policy, words)
     return lines
+
+
+def _safest(test: StressTest, safest: Policy, words: Vocabulary) -> str:
+    bound = f"in no case does it cost more than {words.amount(test.safest_regret)} above the best"
+    if safest == test.policy:
+        return f"Your policy is also the safest one tried: {bound}."
+    own_regret = max(case.regret for case in (test.base, *test.cases))
+    return (
+        f"The safest policy tried has {words.policy(safest)}: {bound}. "
+        f"Yours can cost up to {words.amount(own_regret)} above the best."
+    )
 
 
 def _worst_case(test: StressTest, words: Vocabulary) -> str:

@@ -42,7 +42,7 @@ def summarise(validation: Validation) -> Summary:
     unit = f" (costs in {words.rate_unit}, times in periods)" if words.has_units else ""
     finding = f"{validation.verdict.capitalize()}: {validation.reason}"
     if words.has_units:
-        finding += f" Costs are in {words.rate_unit}."
+        finding += f" Costs are {f'in {words.rate_unit}' if words.has_currency else words.per_period}."
     printed = partial(_printed, main.engine, claimed)
     return Summary(
         "Validation",

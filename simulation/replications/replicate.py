@@ -10,8 +10,7 @@ from ...model.errors import ClusterLost
 from ..running.length import Length
 from ..running.runner import BRIEF_STEPS, Finished, Need, Runner, Stop
 from ..tally import Tally
-from .engine import ReplicatingEngine
-from .plan import ReplicationPlan
+from .engine import ReplicatingEngine, ReplicationPlan
 from .pooling import Pooled, pool
 
 # A run to a precision begins with these steps, or with this share of its horizon if that is less.

@@ -1,19 +1,23 @@
 """The line as a SimPy model, period by period: the one to read and to extend.
 
-Four processes make the line: the upstream machine, the downstream machine, the supplier of a spare part,
-and the maintenance that fits it. The buffer between the machines is a `Container`.
+The two machines are SimPy processes that run for ever, with a `Container` between them. Each order starts a
+third process: the supplier, which delivers the part and then runs the maintenance that fits it.
 
-One unit of time is one period. A process waits for a moment of it with `yield env.at(MOMENT)`, or for the
-same moment some periods later with `after=`. The steps of a period come in this order:
+One unit of time is one period. A process waits for a moment of it with `yield env.at(MOMENT)`, or for that
+moment some periods later with `after=`. If the moment is now, the process goes on as soon as all else that is
+due now has happened. The steps of period t come in this order:
 
-    DECIDE     0. Restart, if maintenance has ended.
-               1. Order, if this life has had no order yet. Before that, inspect if it is time to.
-    DELIVERY   2. Begin maintenance, if the part is on hand and wanted.
-    DEMAND     3. Pay, and 4. Move, for the downstream machine: holding, shortage, and what it draws.
-    START      3. Pay, and 4. Move, for the upstream machine: production, output and wear. They land as the
-               next period starts.
+    t       DECIDE    0. Restart, if maintenance has ended.
+                      1. Inspect, if it is time to. Then order, if this life has had no order yet.
+    t + 1/4 DELIVERY  2. Begin maintenance, if the part is on hand and wanted. If it takes no time, the new
+                         machine gets its DECIDE straight away.
+    t + 1/2 DEMAND    3. Pay, and 4. Move, for the downstream machine: holding, shortage, and what it draws.
+    t + 1   START     3. Pay, and 4. Move, for the upstream machine: production, output and wear. They are
+                         settled when the period is over, which is as the next one starts.
 
-A cost is paid by adding it to `self.ledger`, which also counts what happened. `self.log` writes the trace.
+`self.wear` runs from 0 up to `self.failed`, the number of the failed state. A cost is paid by adding it to
+`self.ledger`, which also counts what happened. `self.log` writes the trace. The two machines never ask the
+buffer for more than it has or can take, so they need not wait for their `get` and `put`.
 """
 
 import math
@@ -70,9 +74,9 @@ class SimpyLine(LineState):
         super().__init__(scenario, policy, rng, listener)
         upstream = self.env.process(self.upstream_machine())
         downstream = self.env.process(self.downstream_machine())
-        self.buffer.serve_first(upstream, downstream)
+        self.buffer.serve_first(upstream, downstream)  # A subclass's waiting request must not hold them up.
 
-    # The four processes.
+    # The processes.
 
     def upstream_machine(self) -> Process:
         """Produces until it fails or is stopped, is maintained, and starts again. Each round is a life."""
@@ -82,7 +86,8 @@ class SimpyLine(LineState):
             job = None  # the order and the maintenance that follows it
             yield env.at(DECIDE)
 
-            while self._is_working():
+            while self._is_working():  # until it fails, or maintenance stops it
+                self._inspect_if_due()
                 if self._knows_the_wear():
                     # Step 1: order, if the policy says so.
                     if job is None and self.should_order():
@@ -98,8 +103,8 @@ class SimpyLine(LineState):
             if job is None:
                 job = self.order("urgent_order")  # Step 1, for a failed machine.
             else:
-                self._call_for_part()
-            yield job
+                self._call_for_part()  # The supplier hurries it, or takes it off the shelf.
+            yield job  # until the maintenance has ended
             yield env.at(DECIDE)
 
             # The mended machine idles until the buffer is empty, unless the plant restarts it at once.
@@ -107,7 +112,7 @@ class SimpyLine(LineState):
                 yield self._end_of_period()
                 yield env.at(DECIDE)
             self._starting_wear = self.wear_after_maintenance()
-            self.after_cycle()
+            self.after_cycle()  # The life is counted.
 
     def downstream_machine(self) -> Process:
         """Is fed directly while the upstream machine produces, and from the buffer while it does not."""
@@ -165,7 +170,7 @@ class SimpyLine(LineState):
     def maintenance(self) -> Process:
         """Stops the machine and works on it: corrective work if it has failed, and otherwise preventive."""
         env = self.env
-        yield env.at(DELIVERY)
+        yield env.at(DELIVERY)  # It is that moment already, unless a subclass has waited.
         self.producing = False
         wear = self.wear
         kind = "corrective" if wear == self.failed else "preventive"
@@ -179,9 +184,9 @@ class SimpyLine(LineState):
             if duration > 0:
                 yield env.at(START, after=duration)
             else:
-                env.bring_forward(self._period_ends, env.now)  # The new machine starts in this period.
+                self._restart_in_this_period()
         finally:
-            # Step 3: pay for each period of the work, also if it is interrupted.
+            # Step 3: pay for each period in which work was done, also if a subclass interrupts it.
             self._pay_for_work(kind, wear, periods=math.ceil(env.now - began))
         self.log("maintenance ends")
 
@@ -195,18 +200,19 @@ class SimpyLine(LineState):
         self._wear_known_in = self.env.period
         self._part_on_its_way = False
         self._part_wanted = self.env.event()
-        self._luck_streams.wear.start_from(self.wear)
+        self._luck_streams.wear.start_from(self.wear)  # The draws of wear begin afresh.
         self.log("new machine")
 
-    def _knows_the_wear(self) -> bool:
-        """Whether the policy can be asked in this period. It inspects the machine if it is time to."""
+    def _inspect_if_due(self) -> None:
         inspection = self.scenario.inspection
-        if inspection is None:
-            return True
-        periods_unseen = self.env.period - self._wear_known_in
-        if periods_unseen >= inspection.every and not self._part_on_its_way:
+        if inspection is None or self._part_on_its_way:
+            return
+        if self.env.period - self._wear_known_in >= inspection.every:
             self._inspect()
-        return self._wear_known_in == self.env.period
+
+    def _knows_the_wear(self) -> bool:
+        """Whether the policy can be asked in this period."""
+        return self.scenario.inspection is None or self._wear_known_in == self.env.period
 
     def _inspect(self) -> None:
         self._wear_known_in = self.env.period
@@ -242,6 +248,10 @@ class SimpyLine(LineState):
         self._period_ends = self.env.at(START, after=1)
         return self._period_ends
 
+    def _restart_in_this_period(self) -> None:
+        """A machine that was working still waits for the end of the period. This ends that wait now."""
+        self.env.bring_forward(self._period_ends, self.env.now)
+
     def _settle_period(self, part_ordered: bool) -> None:
         """Steps 3 and 4 for the upstream machine, unless maintenance or a pause took the period."""
         if self._part_on_shelf:
@@ -257,7 +267,7 @@ class SimpyLine(LineState):
 
         # Step 3: pay for production, by the wear and the level with which the period began.
         self._pay_for_production(periods=1, is_full=room <= 0)
-        self.produced[part_ordered][self.wear] += 1
+        self.produced[part_ordered][self.wear] += 1  # for the statistics
 
         # Step 4: the buffer fills, and the machine wears.
         if gain > 0:

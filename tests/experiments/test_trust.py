@@ -6,8 +6,7 @@ from wearline.experiments.trust.coverage import CoverageCase, Outcome, outcomes
 from wearline.experiments.trust.faults import HoldingAtEndOfPeriod
 from wearline.experiments.trust.findings import coverage_row
 from wearline.experiments.trust.joint_states import JointStates
-from wearline.experiments.trust.power import FAULTS, try_fault
-from wearline.experiments.trust.sampler_faults import SAMPLER_FAULTS, try_sampler_fault
+from wearline.experiments.trust.power import FAULTS, SAMPLER_FAULTS, try_fault, try_sampler_fault
 from wearline.simulation.running.runner import Runner
 from wearline.simulation.running.workers import Workers
 

@@ -124,7 +124,7 @@ def _split(plan: Plan, figures: Figures) -> Iterator[str]:
 
 
 def _change(old: str, new: str) -> str:
-    return f"{new}, as today" if new == old else f"{new} in place of {old}"
+    return f"{new}, as today" if new == old else f"{new}, against {old} today"
 
 
 def spare(plan: Plan, figures: Figures) -> Answer:
@@ -160,7 +160,7 @@ def spare(plan: Plan, figures: Figures) -> Answer:
             f"With no shelf, the line costs {without} at best."
         ]
     if is_open or shelf.worth_up_to > _NOTABLY_HIGHER * shelf.same_rule_pays_up_to:
-        details.append(f"Above that, holding it for only part of the time still pays, {up_to}.")
+        details.append(f"At a higher cost, {up_to}, it still pays to have the part for the end of a life.")
     return Answer(question, short, details)
 
 

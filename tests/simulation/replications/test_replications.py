@@ -8,8 +8,8 @@ import wearline
 from support import PAPER, SURE, exactly
 from wearline import SimpyLine
 from wearline.experiments.trust.known_models import KNOWN_MODELS, ShortTariff
-from wearline.simulation.replications.plan import plan_for
-from wearline.simulation.replications.settling import has_swings, has_trend, warm_up_windows
+from wearline.simulation.replications.engine import plan_for
+from wearline.simulation.replications.pooling import has_swings, has_trend, warm_up_windows
 
 pytestmark = pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
 

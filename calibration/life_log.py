@@ -31,6 +31,7 @@ from .result import FAR_APART
 from .timeline import Timeline, read_moments
 
 # These events say themselves that they begin a life with no failure, so they need no second look.
+_STILL_RUNNING = re.compile(r"(still )?(running|working|in service|ok|censored|suspen\w+|survived)")
 _PLAIN_RENEWAL = re.compile(
     r"new|install(ed|ation)?|commission(ed|ing)|(planned|preventive|scheduled) (replacement|renewal|change)"
 )
@@ -125,6 +126,10 @@ def failures_in(records: Records, column: str, failure: Values) -> Flags:
     failed = _rows_with(records, column, "failure", values_in(failure) or [""])
     warn_of_opposite_failure(records, column, set(map(label_key, values_in(failure))))
     return failed
+
+
+def is_plainly_no_failure(event: str) -> bool:
+    return bool(_PLAIN_RENEWAL.fullmatch(event) or _STILL_RUNNING.fullmatch(event))
 
 
 def _rows_with(records: Records, column: str, name: str, wanted: Values) -> Flags:

@@ -6,13 +6,14 @@ import numpy as np
 
 from ..files.tables.clocks import DAY
 from ..files.tables.records import Records
+from ..files.tables.sheet import listing
 from ..model.arrays import Flags, Floats
 from .cells import but_zero, erase_missing, open_records, read_quantities, values_in
 from .durations.ends import joined, possible_columns
 from .durations.flags import Status, named, read_counts, warn_of_unread_flag
 from .durations.jobs import lengths_from_ends, read_column, reject_bad_lengths
 from .durations.spans import Lengths
-from .life_log import begun_before, failures_in
+from .life_log import begun_before, failures_in, is_plainly_no_failure
 from .options import LifeOptions
 from .period import AskedPeriod
 from .timeline import Timeline, holds_dates, read_lengths, read_moments, unit_in_title
@@ -49,10 +50,21 @@ def lives_from_table(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
 
 def _failed(records: Records, options: LifeOptions) -> Flags:
     if records.header.has(str(options.event)):
-        return failures_in(records, str(options.event), options.failure)
+        failed = failures_in(records, str(options.event), options.failure)
+        _name_the_survivors(records, str(options.event), failed)
+        return failed
     records.note("all failed")
     warn_of_unread_flag(records, "unread event")
     return np.ones_like(records.used)
+
+
+def _name_the_survivors(records: Records, column: str, failed: Flags) -> None:
+    """Among several other values, one may be a second word for a failure."""
+    others = {key: count for key, count in records.distinct(column, among=~failed).most_common() if key}
+    if len(others) > 1:
+        remark = records.note if all(map(is_plainly_no_failure, others)) else records.warn
+        values = [f"{key!r:.40} ({count:,})" for key, count in others.items()]
+        remark("several survivors", values=listing("value", values))
 
 
 def _between_ends(records: Records, options: LifeOptions) -> Lengths:

@@ -132,6 +132,9 @@ def table(
     validate: Annotated[
         bool, Option("--validate", help="Confirm each row by simulation, to 0.2% of g.")
     ] = False,
+    engine: Annotated[
+        str | None, Option(metavar="FILE.py:CLASS", help="Validate the rows against your own SimPy model.")
+    ] = None,
     reading: options.Reading,
     run: options.RunForAVerdict,
     output: Report,
@@ -142,7 +145,7 @@ def table(
     """
     output.present(
         lambda progress: library.table(
-            file, base, validate=validate, progress=progress, **vars(reading), **vars(run)
+            file, base, validate=validate, engine=engine, progress=progress, **vars(reading), **vars(run)
         ),
         default_folder="table",
     )

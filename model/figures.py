@@ -257,7 +257,7 @@ class _Figures:
             return self._rate(given)
         rate = _RATE.fullmatch(given)
         if rate is None:
-            raise InputError(f'{given!r:.60} does not say for how long. Write it like "25%/y".')
+            raise InputError(f'{given!r:.60} is not a share for a time. Write it like "25%/y".')
         order = self.keys.get("general_order")
         price = (dict(order) if isinstance(order, Checked | dict) else {}).get("cost")
         if not isinstance(price, numbers.Real):

@@ -24,6 +24,9 @@ _SECONDS = {
 }
 _NEARLY_ALL_YEAR = 0.98  # 52 weeks, or 360 days, are not a plant that stands still
 _TIME = re.compile(r"(?P<count>(?:\d{1,15}\.?\d{0,20}|\.\d{1,20})(?:e[-+]?\d{1,2})?)?\s*(?P<unit>[a-z]+)")
+_RANGE = re.compile(
+    r"(?P<low>[\d.]{1,9}) ?(?P<low_unit>[a-z]{1,7})?? ?(?:to|-) ?(?P<high>[\d.]{1,9}) ?(?P<unit>[a-z]{1,7})"
+)
 
 
 def seconds_in(time: str) -> float:
@@ -38,6 +41,10 @@ def _count_and_unit(time: str) -> tuple[float, float]:
         for spellings, seconds in _SECONDS.items():
             if re.fullmatch(spellings, written["unit"]):
                 return float(written["count"] or 1), seconds
+    if ends := _RANGE.fullmatch(time.strip().lower()):
+        low, high = f"{ends['low']} {ends['low_unit'] or ends['unit']}", f"{ends['high']} {ends['unit']}"
+        law = f'{{ law = "uniform", low = "{low}", high = "{high}" }}'
+        raise InputError(f"{time!r:.60} is a range. Write a duration that varies as a law: {law}.")
     raise InputError(
         f"{time!r:.60} is no length of time. Write a number and one of s, min, h, d, w, mo or y, as in '8h'."
     )

@@ -21,7 +21,8 @@ def method_of(result: Result, opening: str) -> str:
     sentences = [opening]
     if runs:
         horizons = ", and ".join(_horizon(name, own) for name, own in engines.items())
-        sentences += [f"The line was simulated {horizons}.", _intervals(runs), _confidence(runs[0])]
+        sentences += [f"The line was simulated {horizons}.", _intervals(runs), confidence_sentence(runs[0])]
+        sentences += ["They were widened for their number by Bonferroni's rule."] * (runs[0].checks > 1)
     seed = getattr(result, "seed", runs[0].seed if runs else None)
     seeded = "" if seed is None else f", and the seed was {seed}"
     sentences.append(f"The software was wearline {version('wearline')}{seeded}.")
@@ -69,8 +70,8 @@ def _intervals(runs: Sequence[Run]) -> str:
     return sentence
 
 
-def _confidence(run: Run) -> str:
+def confidence_sentence(run: Run) -> str:
     level = percent(run.confidence)
     if run.checks > 1:
-        return f"All {run.checks:,} intervals hold together with {level} confidence (Bonferroni)."
+        return f"All {run.checks:,} intervals hold together with {level} confidence."
     return f"Each interval has {level} confidence."

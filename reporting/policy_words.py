@@ -195,7 +195,8 @@ class PolicyWords:
     def _when(self, stretches: list[Stretch]) -> str:
         *lower, top = stretches
         if not lower:
-            at_every_level = ", at any buffer level" if self._words.state_names else " at every level"
+            is_a_plant = self._words.state_names or self._words.by_age
+            at_every_level = ", at any buffer level" if is_a_plant else " at every level"
             return self._words.from_state(top.limit) + at_every_level * (top.last > 0)
         capacity = top.last
         if len(stretches) > _MOST_STRETCHES_NAMED:

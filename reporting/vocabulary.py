@@ -203,8 +203,13 @@ class Vocabulary:
     @property
     def wear_axis(self) -> str:
         if self.by_age:
-            return f"Age ({self._own_unit()[1]}s)"
+            return f"Age ({self._age_unit}s)"
         return "Condition" if self.state_names else "Wear state (0 is new)"
+
+    @property
+    def _age_unit(self) -> str:
+        is_worked = self._units.share_worked < 1 and self._units.period_is_worked_time
+        return "working " * is_worked + self._own_unit()[1]
 
     @property
     def ages_in_a_unit(self) -> float:
@@ -215,7 +220,7 @@ class Vocabulary:
         """As in a sentence: "wear state 2", "fair" or "age 493 hours". An age is never rounded."""
         if self.by_age:
             label = self.state_label(state)
-            return f"age {label} {self._own_unit()[1]}{'s' * (label != '1')}"
+            return f"age {label} {self._age_unit}{'s' * (label != '1')}"
         return self.state_names[state] if self.state_names else f"wear state {state}"
 
     def state_label(self, state: int) -> str:

@@ -76,6 +76,9 @@ def _record(name):
 
 
 OTHERS = {
+    "parts": lambda: wearline.table("example-parts", workers=1),
+    "figures": lambda: wearline.table("example-figures", "paper", **QUICK),
+    "inspected": lambda: wearline.plan(wearline.load("pump"), "order-from-alarm", seed=0, workers=1),
     "reproduce": lambda: wearline.reproduce(periods=2e4, seed=0, workers=1),
     "durations": lambda: wearline.fit_durations(
         _record("work-orders.csv"), start="opened", end="closed", where="kind=corrective"

@@ -10,7 +10,7 @@ from ..model.policy import Policy
 from ..model.scenario import Scenario
 from ..simulation.advice import unsettled
 from ..simulation.engine import Engine
-from ..simulation.engines import make_engine, run_to_length
+from ..simulation.engines import engine_name, make_engine, run_to_length
 from ..simulation.estimation.appraisal import SAFETY, Appraisal, horizon_to_reach
 from ..simulation.run import Run, as_run
 from ..simulation.running.length import need_for_precision
@@ -141,9 +141,10 @@ def confirm_cases(
     options: RunOptions,
     default: Length,
     expected: Sequence[Mapping[str, Figure]] = (),
+    model: str | type = "fast",
 ) -> list[Confirmation]:
     """Each case's exact figures, and any that are `expected` of it, with one false-alarm rate for all."""
-    length = options.length(default)
+    length = options.length(default, engine_name(model))
     confirmations = []
     steps_spent = 0.0
     with runner_for(replace(options, progress=None)) as runner:
@@ -152,10 +153,12 @@ def confirm_cases(
                 options.progress(f"confirming {count} cases", number / count)
             problem = Problem(scenario)
             claim = exact_claim(problem, assess(problem, policy), expected[number] if expected else None)
-            engine = make_engine("fast", scenario, policy)
+            if isinstance(model, type):
+                claim = claim.for_own_model()
+            engine = make_engine(model, scenario, policy)
             seed = case_seed(options.seed, number)
             own_length = length.share(steps_spent, count - number)
-            found = confirm(runner, engine, "fast", claim, seed, own_length, options.confidence, count)
+            found = confirm(runner, engine, model, claim, seed, own_length, options.confidence, count)
             if found.run.stopped_by:
                 raise found.run.stopped_by
             steps_spent += found.run.periods / engine.stride

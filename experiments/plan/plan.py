@@ -6,8 +6,11 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, Unpack
 
-from ...analytic.solver import evaluate, solve
-from ...model.errors import WearlineWarning
+from ...analytic.evaluation import assess
+from ...analytic.problem import Problem
+from ...analytic.resolution import coarse_period_warning
+from ...analytic.solver import choose_policy, solve_problem
+from ...model.errors import WearlineWarning, warn
 from ...model.policy import PolicyLike
 from ...model.result import Progress
 from ...model.scenario import Scenario, counted_in_periods, require_scenario
@@ -63,8 +66,10 @@ def plan(
     )
     line = scenario if fits is None else with_fits(scenario, fits)
 
-    today = evaluate(line, "run-to-failure" if policy is None else policy)
-    best = solve(line)
+    today = assess(Problem(line), choose_policy(line, "run-to-failure" if policy is None else policy))
+    best = solve_problem(Problem(line))
+    if too_coarse := coarse_period_warning(line):
+        warn(too_coarse)
     planned = today if difference(today.g, best.g, best) <= 0 else best
 
     searches: dict[str, Callable[[], Any]] = {
@@ -107,6 +112,7 @@ def plan(
         cases=dearest_first(found[len(searches) :], planned, today),
         bad_year=bad_year(planned, today, seed),
         inputs=inputs,
+        warnings=(too_coarse,) if too_coarse else (),
         records=None if fits is None else with_findings(from_records[0], today, policy is not None, fits),
     )
 

@@ -38,6 +38,7 @@ class Plan(PlottedResult):
         bad_year: The spread of a year's cost, under the `plan` and `today`.
         inputs: What an error in each input would do. The one most worth measuring comes first.
         records: The `interval` that they leave for g, and the `saving_interval`. None without records.
+        warnings: About the scenario. Those about the records are with `records`.
 
     >>> import wearline
     >>> found = wearline.plan(wearline.load("paper"), periods=1e6, seed=1)
@@ -58,6 +59,7 @@ class Plan(PlottedResult):
     bad_year: BadYear
     inputs: tuple[Input, ...]
     records: RecordsAnswer | None
+    warnings: tuple[str, ...]
 
     @property
     def scenario(self) -> Scenario:
@@ -117,6 +119,7 @@ class Plan(PlottedResult):
             "bad_year": self.bad_year.to_dict(),
             "inputs": [each.to_dict() for each in self.inputs],
             "records": self.records and self.records.to_dict(),
+            "warnings": list(self.warnings),
             "runs": [run.to_dict() for run in self.validation.runs],
             "seed": self.validation.runs[0].seed,
         }

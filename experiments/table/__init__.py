@@ -12,13 +12,15 @@ from ...files.tables.sheet import Reading
 from ...model.errors import InputError, WearlineWarning, option, warn
 from ...model.result import PlottedResult
 from ...model.scenario import Scenario, require_scenario
+from ...simulation import simulate
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...validation.confirmation import confirm_cases
 from ...validation.expected import as_expected
 from ...validation.verdict import Verdict, worst
+from ..own_model import own_model
 from ..solving import solve_each
 from ..sweep.points import DEFAULT_LENGTH, refuse_a_length
-from .question import Base, question_of
+from .question import Base, Bases, question_of
 from .reading import Entries, is_figure
 from .row import Row, answer
 
@@ -33,6 +35,7 @@ class TableOfLines(PlottedResult):
         warnings: About columns that change nothing, though they look as if they were meant to.
         seed: Of the simulations. None if the rows were not validated.
         confidence: Of all the verdicts together.
+        model: The name of your own class, if the rows were validated against one.
     """
 
     rows: tuple[Row, ...]
@@ -40,6 +43,7 @@ class TableOfLines(PlottedResult):
     warnings: tuple[str, ...]
     seed: int | None
     confidence: float
+    model: str | None
 
     @property
     def verdict(self) -> Verdict | None:
@@ -53,12 +57,13 @@ class TableOfLines(PlottedResult):
         return [row.error for row in self.rows if row.error]
 
     def to_dict(self) -> dict[str, Any]:
-        reading = {"notes": self.notes, "warnings": self.warnings}
         return {
             "rows": [row.to_dict() for row in self.rows],
             "verdict": self.verdict,
+            "model": self.model,
             "seed": self.seed,
-            **reading,
+            "notes": self.notes,
+            "warnings": self.warnings,
         }
 
 
@@ -68,6 +73,7 @@ def table(
     base: Scenario | str | os.PathLike[str] | None = None,
     *,
     validate: bool = False,
+    engine: type | str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -82,6 +88,8 @@ def table(
             dotted scenario keys, and any of `name`, `base`, `policy`, `expect`, `today`, `now` and `spare`.
         base: The scenario that each row changes, or its file or bundled name. A row may name its own.
         validate: Also confirm each row by simulation. An `expect` column asks for that too.
+        engine: Your own subclass of `SimpyLine`, or "FILE.py:CLASS", against which the rows are validated.
+            The policies and the exact figures are still those of the built-in line.
         sheet: The sheet of a workbook.
         decimal: "point" or "comma", where the cells leave it open.
         encoding: Of a text file, where it is not recognised.
@@ -100,19 +108,27 @@ def table(
     """
     options = RunOptions.checked(confidence, **run)
     entries = Entries(rows, Reading(sheet=sheet, decimal=decimal, encoding=encoding, separator=separator))
-    validates = validate or any(map(is_figure, entries.columns))
+    model = own_model(engine)
+    validates = validate or model is not None or any(map(is_figure, entries.columns))
     if not validates:
         refuse_a_length(options)
     _check_base(base, entries)
     for warning in entries.warnings:
         warn(warning)
 
-    questions = (question_of(entry, entries, base) for entry in entries.rows)
+    bases = Bases(base)
+    questions = (question_of(entry, entries, bases, model is not None) for entry in entries.rows)
     answers = solve_each(answer, questions, len(entries.rows), "lines", options)
     if validates:
-        answers = _confirmed(answers, options)
-    seed = options.seed if validates else None
-    return TableOfLines(tuple(answers), tuple(entries.notes), tuple(entries.warnings), seed, confidence)
+        answers = _confirmed(answers, options, model)
+    return TableOfLines(
+        rows=tuple(answers),
+        notes=tuple(entries.notes),
+        warnings=tuple(entries.warnings),
+        seed=options.seed if validates else None,
+        confidence=confidence,
+        model=model.__name__ if model else None,
+    )
 
 
 def _check_base(base: Base | None, entries: Entries) -> None:
@@ -132,10 +148,11 @@ def _check_base(base: Base | None, entries: Entries) -> None:
         require_scenario(base)
 
 
-def _confirmed(rows: Sequence[Row], options: RunOptions) -> list[Row]:
+def _confirmed(rows: Sequence[Row], options: RunOptions, model: type | None) -> list[Row]:
     """All rows share one chance of a false alarm."""
     answered = [row for row in rows if not row.error]
     cases = ((found.scenario, found.policy) for found in (row.evaluation for row in answered))
     expected = [as_expected(row.expected) for row in answered]
-    confirmations = iter(confirm_cases(cases, len(answered), options, DEFAULT_LENGTH, expected))
+    length = simulate.DEFAULT_LENGTH["simpy"] if model else DEFAULT_LENGTH
+    confirmations = iter(confirm_cases(cases, len(answered), options, length, expected, model or "fast"))
     return [row if row.error else replace(row, confirmation=next(confirmations)) for row in rows]

@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,11 +14,11 @@ from ...files.policy_file import read_policy
 from ...files.scenario_file import FOLDER, bundled_names, load
 from ...files.tables.numerals import is_number, label_key, to_number
 from ...files.tables.sheet import Cell, folded, shown, words
-from ...model.errors import InputError, WearlineWarning, suggest
+from ...model.errors import InputError, WearlineWarning, suggest, warn
 from ...model.overrides import parse_settings
 from ...model.policy import Policy
 from ...model.policy_text import is_policy_text
-from ...model.scenario import Scenario
+from ...model.scenario import Scenario, as_written
 from ...validation.claim import figure_names
 from ...validation.expected import as_expected, require_known
 from .reading import Entries, Entry, is_figure, is_key
@@ -26,12 +27,32 @@ from .row import Question, Row
 Base = Scenario | str | os.PathLike[str]
 
 
-def question_of(entry: Entry, table: Entries, base: Base | None) -> Question:
+class Bases:
+    """The base for all rows, and which keys each base writes with a unit."""
+
+    def __init__(self, shared: Base | None) -> None:
+        self.shared = shared
+        self._written: dict[Base | int, Mapping[str, Any]] = {}
+
+    def has_a_unit(self, base: Base, key: str) -> bool:
+        name = id(base) if isinstance(base, Scenario) else base
+        if name not in self._written:
+            self._written[name] = {}
+            with suppress(InputError):  # The rows may be what makes it whole.
+                self._written[name] = as_written(base if isinstance(base, Scenario) else load(base))
+        section, own, *inner = key.split(".")
+        written = self._written[name].get(f"{section}.{own}")
+        if inner and isinstance(written, Mapping):
+            written = written.get(inner[0])
+        return isinstance(written, str)
+
+
+def question_of(entry: Entry, table: Entries, bases: Bases, has_own_model: bool) -> Question:
     """Files are read here, since a cluster's workers may not see them."""
     row = Row(shown(entry.used.get("name", f"row {entry.number}")), entry.number, entry.carried)
     try:
         with warnings.catch_warnings(record=True, action="always", category=WearlineWarning) as caught:
-            question = _read(row, entry.used, table, base)
+            question = _read(row, entry.used, table, bases, has_own_model)
     except InputError as error:
         column = f", column '{error.key}'" if error.key else ""
         return Question(replace(row, error=f"row {row.number}{column}: {error.problem}"))
@@ -39,7 +60,7 @@ def question_of(entry: Entry, table: Entries, base: Base | None) -> Question:
     return replace(question, row=replace(question.row, warnings=tuple(dict.fromkeys(doubts))))
 
 
-def _read(row: Row, cells: Mapping[str, Cell], table: Entries, base: Base | None) -> Question:
+def _read(row: Row, cells: Mapping[str, Cell], table: Entries, bases: Bases, has_own_model: bool) -> Question:
     """The key of any error is the column to blame."""
 
     def read(column: str, meaning: Callable[[Cell], Any]) -> Any:
@@ -50,10 +71,18 @@ def _read(row: Row, cells: Mapping[str, Cell], table: Entries, base: Base | None
 
     changes = {key: read(key, partial(_setting, table)) for key in filter(is_key, cells)}
     own_base = read("base", partial(_base, table.folder))
-    line = _line(own_base or base, changes, "base" if own_base else "")
+    base = own_base or bases.shared
+    if base is None:
+        raise InputError("the cell is empty, and there is no base for all rows.", "base")
+    line = _line(base, changes, "base" if own_base else "")
+    for key, value in changes.items():
+        is_bare = isinstance(value, int | float) and value != 0
+        if is_bare and (key in table.with_units or bases.has_a_unit(base, key)):
+            warn(f"The {value:g} under '{key}' has no unit, so it was counted in periods.")
     policy, today = (read(column, partial(_policy, line, table.folder)) for column in ("policy", "today"))
     names = {column: column.partition(".")[2] or "g" for column in filter(is_figure, cells)}
-    expected = {name: read(column, partial(_figure, line, table, name)) for column, name in names.items()}
+    known = None if has_own_model else figure_names(line)  # A class may have names of its own.
+    expected = {name: read(column, partial(_figure, known, table, name)) for column, name in names.items()}
     now, spare = read("now", partial(_state, line, table)), read("spare", _spare) or "none"
     return Question(
         replace(row, changes=changes, expected=expected, now=now, spare=spare), line, policy, today
@@ -70,9 +99,7 @@ def _base(folder: Path, cell: Cell) -> Path:
     return FOLDER / f"{folded(cell)}.toml" if is_bundled else path
 
 
-def _line(base: Base | None, changes: Mapping[str, Any], column_of_base: str) -> Scenario:
-    if base is None:
-        raise InputError("the cell is empty, and there is no base for all rows.", "base")
+def _line(base: Base, changes: Mapping[str, Any], column_of_base: str) -> Scenario:
     try:
         return base.replace(changes) if isinstance(base, Scenario) else load(base, changes)
     except InputError as error:
@@ -92,9 +119,9 @@ def _policy(line: Scenario, folder: Path, cell: Cell) -> Policy | str:
     return read_policy(line, folder / text if is_file else text)
 
 
-def _figure(line: Scenario, table: Entries, name: str, cell: Cell) -> str:
+def _figure(known: Sequence[str] | None, table: Entries, name: str, cell: Cell) -> str:
     text = table.text(cell)
-    require_known(as_expected({name: text}), figure_names(line))
+    require_known(as_expected({name: text}), known or [name])
     return text
 
 
@@ -111,10 +138,19 @@ def _state(line: Scenario, table: Entries, cell: Cell) -> int:
             fix = suggest(text, line.machine.states or ()) if names else f"Use 0 to {line.wear_states}."
             raise InputError(f"{text!r:.60} is not one of the machine's grades. {fix}")
         return int(text)
-    age = to_number(text) if is_number(text) and "%" not in text else line.units.periods_in(text)
-    if not 0 <= age < line.wear_states:
-        raise InputError(f"under its life law no machine has the age {text}. Check the age and the law.")
-    return int(age)
+    return _age(line, text)
+
+
+def _age(line: Scenario, text: str) -> int:
+    is_bare = is_number(text) and "%" not in text
+    age = to_number(text) if is_bare else line.units.periods_in(text)
+    if age < 0:
+        raise InputError(f"the age {text} is below 0.")
+    if is_bare and age and line.units.period:
+        warn(f"The age {text} has no unit, so it was counted in periods of {line.units.period}.")
+    if age >= line.wear_states:
+        warn(f"Under its life law no machine gets as old as {text}, so check the age and the law.")
+    return int(min(age, line.wear_states - 1))
 
 
 def _spare(cell: Cell) -> str:

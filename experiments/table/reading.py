@@ -14,10 +14,10 @@ from ...files.opening import open_sheet
 from ...files.scenario_file import FOLDER
 from ...files.tables.columns import take_columns
 from ...files.tables.header import find_header
-from ...files.tables.numerals import read_numbers, to_number
+from ...files.tables.numerals import is_number, read_numbers, to_number
 from ...files.tables.records import RecordsLike
 from ...files.tables.sheet import Cell, Reading, Sheet, filled, folded, frame_sheet, shown, words
-from ...model.errors import InputError
+from ...model.errors import InputError, option
 from ...model.scenario import Scenario
 
 MAX_LINES = 2_000
@@ -80,6 +80,12 @@ class Entries:
             )
             for number, cells in zip(taken.rows, zip(*by_place, strict=True), strict=True)
         ]
+        self.with_units = {
+            column
+            for row in self.rows
+            for column, cell in row.used.items()
+            if isinstance(cell, str) and _NUMERAL.match(cell) and not is_number(cell)
+        }
         self._telling = _telling_numerals(
             cell
             for row in self.rows
@@ -146,11 +152,15 @@ def _telling_numerals(cells: Iterable[Cell]) -> list[str]:
 
 def _near_miss(title: str) -> str | None:
     """A warning, if this column that is only carried along looks like one that would be read."""
-    meant = {" ".join(words(key.partition(".")[2])): key for key in _KEYS}
-    meant |= {" ".join(words(column)): column for column in (*_OWN_COLUMNS, *_KEYS)}
+    if folded(title) in ("engine", "class"):
+        return f"The column '{title}' changes nothing. Name your own model with {option('engine')}."
+    meant: dict[str, list[str]] = {}
+    for column in (*_OWN_COLUMNS, *_KEYS):
+        for spelling in {column, column.rpartition(".")[2]}:
+            meant.setdefault(" ".join(words(spelling)), []).append(column)
     opens_like_one = folded(title).startswith((*(key.partition(".")[0] + "." for key in _KEYS), "expect"))
     without_unit = " ".join(words(re.sub(r"\(.*\)", "", title)))
     nearest = difflib.get_close_matches(without_unit, meant, n=1, cutoff=0 if opens_like_one else _NEARLY)
     if not nearest:
         return None
-    return f"The column '{title}' changes nothing. If you mean a key such as {meant[nearest[0]]}, name it so."
+    return f"The column '{title}' changes nothing. If you mean {' or '.join(meant[nearest[0]])}, name it so."

@@ -5,7 +5,7 @@ import warnings
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ...analytic.evaluation import Evaluation, assess, g_of, risk_in_wait
 from ...analytic.iteration import least_cost_tables
@@ -17,7 +17,7 @@ from ...model.errors import InputError, WearlineWarning
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ...model.units import Units
-from ...validation.checks import Check
+from ...validation.checks import Check, Status
 from ...validation.confirmation import Confirmation
 from ...validation.verdict import Verdict
 from ..plan.gaps import difference
@@ -55,6 +55,7 @@ class Row:
     saving: float | None = None  # in a period
     action: Action | None = None
     risk: float | None = None
+    has_failed: bool = False
     confirmation: Confirmation | None = None
     packed: bytes = b""
 
@@ -73,16 +74,19 @@ class Row:
     def verdict(self) -> Verdict | None:
         return self.confirmation.verdict if self.confirmation else None
 
-    def figures(self) -> list[tuple[Check, Check | None]]:
-        """For each figure that was expected, or else for g: the check of the solver's, and of the user's."""
+    def figures(self) -> list["CheckedFigure"]:
+        """Each that was expected, or else g."""
         if self.confirmation is None:
             return []
-        checks = {(check.quantity, check.whose): check for check in self.confirmation.judgement.checks}
-        return [(checks[name, "solver"], checks.get((name, "user"))) for name in self.expected or ["g"]]
-
-    def refutes(self, name: str) -> bool:
-        """Whether the exact value contradicts the user's figure, whatever simulation shows."""
-        return self.confirmation is not None and name in self.confirmation.judgement.contradicted
+        judgement = self.confirmation.judgement
+        checks = {(check.quantity, check.whose): check for check in judgement.checks}
+        figures = []
+        for name in self.expected or ["g"]:
+            solvers = checks.get((name, "solver"))
+            check = checks.get((name, "user")) or checks[name, "solver"]
+            status = "differs" if name in judgement.contradicted else check.status
+            figures.append(CheckedFigure(self, check, solvers and solvers.exact, status))
+        return figures
 
     def to_dict(self) -> dict[str, Any]:
         keys = {key: getattr(self, key) for key in ("name", *_FIGURES, *_ADVICE)}
@@ -98,6 +102,13 @@ class Row:
 
     def __repr__(self) -> str:
         return f"<Row {self.name}: {self.error or f'g = {self.g:.6g}'}>"
+
+
+class CheckedFigure(NamedTuple):
+    row: Row
+    check: Check  # of the user's figure if there is one, and else of the solver's
+    exact: float | None  # None with a model of the user's own
+    status: Status  # by simulation and by the exact value
 
 
 @dataclass(frozen=True)
@@ -137,7 +148,8 @@ def _answered(row: Row, line: Scenario, question: Question) -> Row:
         today_g = g_of(problem, today)
         saving = difference(today_g, found.g, found)
     if row.now is not None:
-        row = replace(row, action=_action(found, row.now, row.spare), risk=risk_in_wait(problem, row.now))
+        action, risk = _action(found, row.now, row.spare), risk_in_wait(problem, row.now)
+        row = replace(row, action=action, risk=risk, has_failed=row.now == line.wear_states)
     if too_coarse := coarse_period_warning(line):
         row = replace(row, warnings=(*row.warnings, too_coarse))
     return replace(

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...experiments.table import TableOfLines
-from ...experiments.table.row import Row
+from ...experiments.table.row import CheckedFigure, Row
 from ...model.quantities import label
 from ...validation.checks import Check
 from ..summary import Plot
@@ -27,13 +27,14 @@ def plots(found: TableOfLines) -> Iterator[Plot]:
         description = "Each machine's chance of failing before a part ordered now would come, and what to do."
         yield Plot("risks", description + _left_out(known), partial(_risks, known[:_MOST_ROWS]))
     if found.verdict:
-        figures = [(row, *figure) for row in answered for figure in row.figures()]
+        figures = [figure for row in answered for figure in row.figures()]
         if len(figures) > _MOST_ROWS:
-            figures.sort(key=lambda figure: figure[0].verdict == "confirmed")
+            figures.sort(key=lambda figure: figure.row.verdict == "confirmed")
         description = (
             "Each figure against its simulated interval, which is scaled to run from -1 to 1. "
             f"A figure further out than {_EDGE} is drawn at the edge."
         )
+        description += " Rows with no answer are left out." * bool(found.errors)
         yield Plot("figures", description + _left_out(figures), partial(_figures, figures[:_MOST_ROWS]))
     if len({(row.units.currency, row.units.periods_in_a_year is None) for row in answered}) == 1:
         by_saving = sorted(answered, key=_saving, reverse=True)
@@ -66,14 +67,14 @@ def _savings(rows: Sequence[Row], words: Vocabulary, ax: Axes) -> None:
     ax.set(title="Saving against today's rule", xlabel=plain(f"Saving ({unit})"))
 
 
-def _figures(figures: Sequence[tuple[Row, Check, Check | None]], ax: Axes) -> None:
+def _figures(figures: Sequence[CheckedFigure], ax: Axes) -> None:
     ax.axvspan(-1, 1, color=PALE, label="Simulated interval")
     points: dict[str, list[tuple[float, int]]] = {"exact": [], "agrees": [], "differs": [], "unchecked": []}
-    for place, (row, exact, own) in enumerate(figures):
-        points["exact"].append((_in_half_widths(exact), place))
-        if own:
-            status = "differs" if row.refutes(own.quantity) else own.status
-            points[status].append((_in_half_widths(own), place))
+    for place, (_, check, exact, status) in enumerate(figures):
+        if exact is not None:
+            points["exact"].append((_in_half_widths(exact, check), place))
+        if check.whose == "user":
+            points[status].append((_in_half_widths(check.exact, check), place))
     styles = {
         "agrees": ("Claimed: agrees", "o", BLUE),
         "differs": ("Claimed: differs", "X", RED),
@@ -84,8 +85,8 @@ def _figures(figures: Sequence[tuple[Row, Check, Check | None]], ax: Axes) -> No
         if points[kind]:
             distances, places = np.transpose(points[kind])
             ax.plot(distances, places, marker, color=colour, ms=8 if kind == "exact" else 5, label=name)
-    only_g = all(exact.quantity == "g" for _, exact, _ in figures)
-    names = [row.name if only_g else f"{row.name}: {label(exact.quantity)}" for row, exact, _ in figures]
+    only_g = all(figure.check.quantity == "g" for figure in figures)
+    names = [row.name if only_g else f"{row.name}: {label(check.quantity)}" for row, check, _, _ in figures]
     label_rows(ax, names)
     ax.set(
         title="Figures against simulation",
@@ -94,6 +95,6 @@ def _figures(figures: Sequence[tuple[Row, Check, Check | None]], ax: Axes) -> No
     )
 
 
-def _in_half_widths(check: Check) -> float:
+def _in_half_widths(figure: float, check: Check) -> float:
     width = check.estimate.half_width + check.rounding
-    return float(np.clip((check.exact - check.estimate.mean) / width, -_EDGE, _EDGE)) if width else 0.0
+    return float(np.clip((figure - check.estimate.mean) / width, -_EDGE, _EDGE)) if width else 0.0

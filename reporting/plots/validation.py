@@ -48,7 +48,11 @@ def plots(validation: Validation) -> Iterator[Plot]:
     claim = validation.claim
 
     def checked(name: str, what: str, rows: _Rows) -> Plot:
-        kind = "claimed" if claim.expected.keys() & rows.names or not claim.figures else "exact"
+        is_claimed = claim.expected.keys() & rows.names
+        if not (is_claimed or claim.figures):
+            description = f"{what}, simulated, with its interval."
+            return Plot(name, description, partial(_draw_estimates, validation.runs[0], rows))
+        kind = "claimed" if is_claimed else "exact"
         description = (
             f"{what}, {kind} (in brackets) and simulated. On the right is the simulated less the {kind} "
             "figure, which is in the shaded band if the interval holds it."
@@ -104,6 +108,13 @@ def _figures(run: Run, checks: Sequence[Check], names: Sequence[str]) -> Floats:
         by_name[check.quantity] = (check.exact, check.estimate.mean, check.estimate.half_width)
     figures: Floats = np.array([by_name[name] for name in names]).T
     return np.where(np.isinf(figures), np.nan, figures)
+
+
+def _draw_estimates(run: Run, rows: _Rows, ax: Axes) -> None:
+    _, means, widths = _figures(run, (), rows.names)
+    ax.barh(range(len(means)), means, xerr=widths, color=PALE, edgecolor=GREY)
+    label_rows(ax, rows.labels)
+    ax.set(title=rows.title, xlabel=plain(capitalised(rows.across)))
 
 
 def _draw_checks(validation: Validation, kind: str, rows: _Rows, ax: Axes) -> None:

@@ -10,7 +10,7 @@ from ...experiments.table import TableOfLines
 from ...experiments.table.row import Row
 from ...model.formats import percent, rough
 from ...model.quantities import label
-from ..summary import Summary, Table, capitalised, numbered, plus_minus, significant
+from ..summary import SOLVED, Summary, Table, capitalised, numbered, plus_minus, significant
 from ..vocabulary import Vocabulary
 from .policy import words_for
 
@@ -37,11 +37,18 @@ def summarise(found: TableOfLines) -> Summary:
             "The risk is the chance that the machine, left running, fails before a general order placed now "
             "would come. Each buffer is taken as full."
         )
+    if found.model:
+        notes["model"] = (
+            f"The rows were simulated with {found.model}. Policies, savings and the column g of the files are "
+            "those of the built-in line."
+        )
     if not is_for_checking:
         notes["today"] = "Where a row does not give today's rule, that is taken to be running to failure."
     lines = {row.note for row in answered}
     tables = [
-        _for_checking(rows, cells) if is_for_checking else _for_planning(cells, answered, found.verdict),
+        _for_checking(rows, cells, found.model)
+        if is_for_checking
+        else _for_planning(cells, answered, found.verdict),
         Table("doubts", "Answers to treat with care", list(_doubts(cells)), labels={"doubt": "why"}),
         Table("figures", "Your figures", list(_figures(answered)), printed=_printed_figure),
         Table("errors", "Rows with no answer", [{"name": r.name, "error": r.error} for r in rows if r.error]),
@@ -52,6 +59,7 @@ def summarise(found: TableOfLines) -> Summary:
         notes,
         [table for table in tables if table.rows],
         closing=numbered("note", (f"Note: {note}" for note in sorted(filter(None, lines)))),
+        method="" if found.model else SOLVED,
     )
 
 
@@ -72,7 +80,8 @@ def _count(count: int, thing: str) -> str:
 
 def _names(rows: Sequence[Row]) -> str:
     more = len(rows) - _MOST_NAMED
-    return "; ".join(row.name for row in rows[:_MOST_NAMED]) + (f"; and {more:,} more" if more > 0 else "")
+    names = [row.name + " (failed: urgent)" * row.has_failed for row in rows[:_MOST_NAMED]]
+    return "; ".join(names) + (f"; and {more:,} more" if more > 0 else "")
 
 
 def _to_do(rows: Sequence[Row]) -> str:
@@ -132,7 +141,7 @@ def _cells(row: Row, is_for_checking: bool) -> dict[str, Any]:
         found = row.evaluation
         words = Vocabulary(found.scenario)
         if row.now is not None:
-            cells["now"] = "failed" if row.now == words.failed else words.state(row.now)
+            cells["now"] = "failed" if row.has_failed else words.state(row.now)
         cells["rule"] = words_for(found, words).rule()
         cells["doubt"] = " ".join(_doubts_of(row, words, is_for_checking)) or None
     if row.confirmation:
@@ -197,21 +206,22 @@ def _for_planning(cells: Sequence[dict[str, Any]], answered: Sequence[Row], verd
     return _Marked("lines", f"Lines, by need{marks}", cells, shown, too_wide=["now"], labels=labels)
 
 
-def _for_checking(rows: Sequence[Row], cells: Sequence[dict[str, Any]]) -> Table:
+def _for_checking(rows: Sequence[Row], cells: Sequence[dict[str, Any]], model: str | None) -> Table:
     keys = list(dict.fromkeys(key for row in rows for key in row.changes))
     keys = keys if len(keys) <= _MOST_KEYS_SHOWN else []
     own = ["expect"] * any("g" in row.expected for row in rows)
+    exact = [] if model else ["g"]  # That of the built-in line would be taken for the model's.
 
     def printed(row: Any) -> dict[str, Any]:
-        simulated = plus_minus(row["simulated_g"], row["half_width"]) if "verdict" in row else None
-        figures = {
+        return {
             "Line": row["name"],
-            **({"Claimed g": row.get("expect")} if own else {}),
-            "Exact g": row["g"],
+            "Claimed g": row.get("expect"),
+            "Simulated g": None if row["error"] else plus_minus(row["simulated_g"], row["half_width"]),
+            "Verdict": "no answer" if row["error"] else row["verdict"],
+            "Exact g": None if model else row["g"],
         }
-        return figures | {"Verdict": row.get("verdict"), "Simulated g": simulated}
 
-    shown = ["name", *keys, *own, "g", "simulated_g", "half_width", "verdict"]
+    shown = ["name", *keys, *own, *exact, "simulated_g", "half_width", "verdict"]
     labels = {"expect": "your g", "g": "exact g", "half_width": "+/-"}
     return Table("lines", "Lines", cells, shown, too_wide=keys, labels=labels, printed=printed)
 
@@ -220,11 +230,16 @@ def _figures(rows: Sequence[Row]) -> Iterator[dict[str, Any]]:
     """The main table has g alone."""
     if any(row.expected.keys() - {"g"} for row in rows):
         for row in rows:
-            for exact, own in row.figures():
-                estimate = {"simulated": exact.estimate.mean, "half_width": exact.estimate.half_width}
-                figures = {"yours": row.expected.get(exact.quantity), "exact": exact.exact, **estimate}
-                status = "differs" if row.refutes(exact.quantity) else (own or exact).status
-                yield {"name": row.name, "figure": label(exact.quantity), **figures, "status": status}
+            for _, check, exact, status in row.figures():
+                yield {
+                    "name": row.name,
+                    "figure": label(check.quantity),
+                    "yours": row.expected.get(check.quantity),
+                    "exact": exact,
+                    "simulated": check.estimate.mean,
+                    "half_width": check.estimate.half_width,
+                    "status": status,
+                }
 
 
 def _printed_figure(row: Any) -> dict[str, Any]:

@@ -9,14 +9,14 @@ import numpy as np
 
 from ...analytic.evaluation import Evaluation
 from ...model.errors import option
-from ...model.formats import in_full, percent, rough
+from ...model.formats import in_full, rough
 from ...simulation.estimation.intervals import Estimate
 from ...simulation.run import Run
 from ...validation.checks import Check
 from ...validation.expected import Figure
 from ...validation.validate import Validation
-from ..method import ENGINE_LABELS
-from ..summary import Row, Summary, Table, plus_minus, to_match
+from ..method import ENGINE_LABELS, confidence_sentence
+from ..summary import SOLVED, Row, Summary, Table, plus_minus, to_match
 from ..vocabulary import Vocabulary
 from .evaluation import not_the_best, quantity_label
 from .policy import policy_table, words_for
@@ -69,7 +69,16 @@ def summarise(validation: Validation) -> Summary:
             ),
             policy_table(policy_as_run(validation)),
         ],
+        method=_method(validation),
     )
+
+
+def _method(validation: Validation) -> str:
+    if validation.model is None:
+        return SOLVED
+    if validation.claim.figures:
+        return f"{SOLVED} They are those of the unmodified line."
+    return ""
 
 
 def policy_as_run(validation: Validation) -> Evaluation:
@@ -148,9 +157,7 @@ def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
             notes[f"{run.engine} agrees"] = (
                 f"It agrees too, at g = {words.estimate(run.mean, run.half_width)}."
             )
-    notes["confidence"] = (
-        f"All {main.checks} intervals hold together with {percent(main.confidence)} confidence."
-    )
+    notes["confidence"] = confidence_sentence(main)
     return notes
 
 

@@ -286,3 +286,11 @@ def test_an_entry_beside_dates_is_an_age_or_a_date(entry):
 def test_options_that_do_not_go_together_are_explained(options, message):
     with pytest.raises(InputError, match=message):
         fit_life(pd.DataFrame({"a": [1, 2, 3], "b": [4.5, 5, 6]}), **options)
+
+
+@pytest.mark.parametrize(("other", "is_warned_of"), [("broken", True), ("planned", False)])
+def test_a_second_word_for_a_failure_is_not_taken_for_a_survivor_in_silence(other, is_warned_of):
+    lives = pd.DataFrame({"age": range(50, 110), "status": ["failed", "failed", "running", other] * 15})
+    fit = wearline.fit_life(lives, age="age", event="status", failure="failed")
+    (named,) = [note for note in fit.notes if note.name == "several survivors"]
+    assert (other in named, named in fit.warnings) == (True, is_warned_of)

@@ -188,3 +188,33 @@ def test_other_processes_give_the_same_numbers(monkeypatch):
     lines = pd.DataFrame({"buffer.capacity": [1, -1, 3, 8], "now": 2})
     one, two = (wearline.table(lines, PAPER, workers=workers).to_dict() for workers in (1, 2))
     assert one == two and one["rows"][3]["g"]
+
+
+class Fee(wearline.SimpyLine):
+    def maintenance(self):
+        self.charge("fee", 3)
+        yield from super().maintenance()
+
+
+def test_figures_for_a_users_own_model_are_judged_by_that_model():
+    best = wearline.solve(PAPER)
+    fee = 3 / best.measures["cycle_length"]
+    lines = pd.DataFrame({"expect": [best.g + fee, best.g], "expect.fee": [fee, fee]})
+    found = wearline.table(lines, PAPER, engine=Fee, periods=5e4, seed=0, workers=1)
+    assert [row.verdict for row in found.rows] == ["confirmed", "mismatch"]
+    assert [figure.exact for figure in found.rows[0].figures()] == [None, None]
+    assert "Exact" not in found.to_latex(width="7in") and found.summary().method == ""
+    assert not faults(found.figure("figures", "3.4in"))
+
+
+def test_a_time_with_no_unit_marks_its_row():
+    lines = pd.DataFrame({"machine.life.scale": ["26w", 26, None, None], "now": ["9w", "9w", 9, 0]})
+    rows = wearline.table(lines, "life").rows
+    assert [sum("no unit" in each for each in row.warnings) for row in rows] == [0, 1, 1, 0]
+    (row,) = wearline.table(pd.DataFrame({"buffer.shortage_cost": [4000]}), "pump").rows
+    assert "'buffer.shortage_cost' has no unit" in row.warnings[0]
+
+
+def test_a_part_that_is_older_than_its_law_allows_is_still_to_be_fitted():
+    (row,) = wearline.table(pd.DataFrame({"now": ["30y"], "spare": ["on hand"]}), "life").rows
+    assert (row.action, row.risk) == ("fit", exactly(1)) and "30y" in row.warnings[0]

@@ -3,6 +3,7 @@
 import math
 import pickle
 import re
+import tomllib
 import warnings
 
 import pytest
@@ -189,3 +190,12 @@ def test_a_sweep_does_not_guess_the_unit_of_a_capacity():
 def test_a_spare_for_a_failure_needs_a_shelf():
     with pytest.raises(wearline.InputError, match=re.escape("Set shelf.holding_cost")):
         wearline.evaluate(wearline.load("paper"), "spare-for-failure")
+
+
+@pytest.mark.parametrize("written", ["6 to 10 weeks", "6-10w", "6w to 10w"])
+def test_a_range_of_times_is_told_the_law_that_states_it(written):
+    with pytest.raises(wearline.InputError) as refusal:
+        PUMP.replace({"general_order.lead_time": written})
+    law = tomllib.loads("law = " + re.search("{.*}", str(refusal.value))[0])["law"]
+    lead_time = PUMP.replace({"general_order.lead_time": law}).general_order.lead_time
+    assert (lead_time.low, lead_time.high) == (480, 800)

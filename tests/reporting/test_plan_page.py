@@ -285,3 +285,11 @@ def test_the_headline_says_if_the_records_allow_a_loss(lowest, is_in_doubt):
     plan, _ = plan_with_everything()
     plan = replace(plan, records=replace(plan.records, saving_interval=(lowest, 1.0)))
     assert ("too few to be sure" in plan.summary().headline) == is_in_doubt
+
+
+@pytest.mark.slow
+def test_a_coarse_period_reaches_the_first_page():
+    with pytest.warns(wearline.WearlineWarning, match="is coarse") as caught:
+        plan = wearline.plan(wearline.load("pump", {"units.period": "1d"}), seed=0)
+    assert [str(each.message) for each in caught] == plan.to_dict()["warnings"]
+    assert plan.summary().warnings == [f"Warning: {plan.warnings[0]}"]

@@ -70,7 +70,7 @@ def summarise(plan: Plan) -> PlanSummary:
     sections = evidence.sections(plan, figures)
     headline = answers.headline(plan, figures)
     further = answers.further_savings(plan, figures)
-    warnings = sureness.record_warnings(plan)
+    warnings = sureness.first_warnings(plan)
     paragraphs = {name: _paragraph(count, each) for count, (name, each) in enumerate(found.items(), 1)}
     hint = f"To set the plan against what you really do today, give {option('policy')}."
     return PlanSummary(

@@ -79,7 +79,7 @@ def _caution(plan: Plan) -> str:
         if getattr(plan.records.warnings[0], "name", None) == "other failures":
             return "The model does not match your records, so check it before you act. "
         return "Check the warnings on the records first. "
-    return ""
+    return "Check the warning first. " if plan.warnings else ""
 
 
 def what_to_do(card: Card) -> Answer:
@@ -160,7 +160,7 @@ def spare(plan: Plan, figures: Figures) -> Answer:
             f"With no shelf, the line costs {without} at best."
         ]
     if is_open or shelf.worth_up_to > _NOTABLY_HIGHER * shelf.same_rule_pays_up_to:
-        details.append(f"At a higher cost, {up_to}, it still pays to have the part for the end of a life.")
+        details.append(f"If it costs more, order later in each life: a shelf then pays {up_to}.")
     return Answer(question, short, details)
 
 

@@ -92,9 +92,9 @@ def _records(records: RecordsAnswer, has_saving: bool, figures: Figures) -> Iter
     yield f"The records allow {costs}{saving} ({percent(records.confidence)} confidence)."
 
 
-def record_warnings(plan: Plan) -> list[str]:
+def first_warnings(plan: Plan) -> list[str]:
     """As many as the first page has room for."""
-    warnings = plan.records.warnings if plan.records else ()
+    warnings = (*plan.warnings, *(plan.records.warnings if plan.records else ()))
     shown = [f"Warning: {warning}" for warning in warnings[:_MOST_WARNINGS]]
     if len(warnings) > _MOST_WARNINGS:
         shown[-1] += f" The report has {len(warnings) - _MOST_WARNINGS} more."

@@ -31,7 +31,7 @@ from .result import FAR_APART
 from .timeline import Timeline, read_moments
 
 # These events say themselves that they begin a life with no failure, so they need no second look.
-_STILL_RUNNING = re.compile(r"(still )?(running|working|in service|ok|censored|suspen\w+|survived)")
+_NOT_FAILED = re.compile(r"(still )?(running|working|in service|ok|censored|suspen\w+|survived|planned)")
 _PLAIN_RENEWAL = re.compile(
     r"new|install(ed|ation)?|commission(ed|ing)|(planned|preventive|scheduled) (replacement|renewal|change)"
 )
@@ -129,7 +129,7 @@ def failures_in(records: Records, column: str, failure: Values) -> Flags:
 
 
 def is_plainly_no_failure(event: str) -> bool:
-    return bool(_PLAIN_RENEWAL.fullmatch(event) or _STILL_RUNNING.fullmatch(event))
+    return bool(_PLAIN_RENEWAL.fullmatch(event) or _NOT_FAILED.fullmatch(event))
 
 
 def _rows_with(records: Records, column: str, name: str, wanted: Values) -> Flags:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -95,8 +95,7 @@ def as_latex(table: Table, inches: float, confidence: float | None = None) -> st
     laid_out = list(zip(columns, widths, strict=True))
 
     heights = (
-        max(math.ceil(_length(column.cells[place]) / width) for column, width in laid_out)
-        for place in range(len(ranked))
+        max(_lines(column.cells[place], width) for column, width in laid_out) for place in range(len(ranked))
     )
     count = sum(lines <= _MOST_LINES for lines in accumulate(heights)) or min(1, len(ranked))
     head = " & ".join(column.typeset(column.heading, width, is_heading=True) for column, width in laid_out)
@@ -161,15 +160,19 @@ def _aligned(values: Sequence[object]) -> list[str]:
 
 def _fitting(columns: list[_Column], room: float, has_every_row: bool) -> tuple[list[_Column], list[str]]:
     """The columns that fit, and notes on the others. One that says the same throughout is the first to go."""
+
+    def is_crowded(widths: Iterable[float]) -> bool:
+        return len(columns) > 1 and sum(width + _GAP for width in widths) - _GAP > room
+
     notes = []
+    alike = [each for each in columns[1:] if len(each.cells) > 1 and len(set(each.cells)) == 1]
+    while alike and has_every_row and is_crowded(column.full_width for column in columns):
+        same = alike.pop()
+        columns.remove(same)
+        notes.append(f"{same.heading}, in every row: {same.cells[0]}.")
     left_out: list[str] = []
-    while len(columns) > 1 and sum(column.least_width + _GAP for column in columns) - _GAP > room:
-        alike = [each for each in columns[1:] if len(each.cells) > 1 and len(set(each.cells)) == 1]
-        if alike and has_every_row:
-            columns.remove(alike[-1])
-            notes.append(f"{alike[-1].heading}, in every row: {alike[-1].cells[0]}.")
-        else:
-            left_out.insert(0, columns.pop().heading)
+    while is_crowded(column.least_width for column in columns):
+        left_out.insert(0, columns.pop().heading)
     return columns, notes + ([f"Columns left out: {', '.join(left_out)}."] if left_out else [])
 
 
@@ -179,6 +182,18 @@ def _share_out(room: float, columns: Sequence[_Column]) -> list[float]:
     spare = room - sum(column.least_width for column in columns)
     share = min(1, spare / sum(wanted)) if any(wanted) else 0
     return [column.least_width + share * more for column, more in zip(columns, wanted, strict=True)]
+
+
+def _lines(text: str, width: float) -> int:
+    """How many a cell takes when it is folded between words, with all but the first indented."""
+    if _length(text) <= width:
+        return 1
+    lines, used = 1, 0.0
+    for word in text.split():
+        if used and used + _length(word) > width:
+            lines, used = lines + 1, _TYPE_SIZE
+        used += _length(f"{word} ")
+    return lines
 
 
 def _length(text: str) -> float:

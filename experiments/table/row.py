@@ -85,7 +85,7 @@ class Row:
             solvers = checks.get((name, "solver"))
             check = checks.get((name, "user")) or checks[name, "solver"]
             status = "differs" if name in judgement.contradicted else check.status
-            figures.append(CheckedFigure(self, check, solvers and solvers.exact, status))
+            figures.append(CheckedFigure(self, check, solvers.exact if solvers else None, status))
         return figures
 
     def to_dict(self) -> dict[str, Any]:

@@ -36,6 +36,7 @@ _LOOK = {key: value for key, value in _SEABORNS_LOOK.items() if not key.startswi
     "axes.titleweight": "bold",
     "axes.titley": 1.0,  # Left to itself, each drawing measures every label to place the title.
     "axes.linewidth": 0.8,
+    "xtick.major.pad": 6,  # This keeps the first labels of the two axes apart in their corner.
     "lines.linewidth": 1.2,
     "lines.markersize": 4.5,
     "legend.frameon": True,

@@ -39,16 +39,18 @@ def summarise(found: TableOfLines) -> Summary:
         )
     if found.model:
         notes["model"] = (
-            f"The rows were simulated with {found.model}. Policies, savings and the column g of the files are "
-            "those of the built-in line."
+            f"The rows were simulated with {found.model}. The policies, the savings and the files' column g "
+            "are those of the built-in line."
         )
     if not is_for_checking:
         notes["today"] = "Where a row does not give today's rule, that is taken to be running to failure."
-    lines = {row.note for row in answered}
+    scenario_notes = sorted({row.note for row in answered if row.note})
+    if is_for_checking:
+        main = _for_checking(rows, cells, found.model)
+    else:
+        main = _for_planning(cells, answered, found.verdict)
     tables = [
-        _for_checking(rows, cells, found.model)
-        if is_for_checking
-        else _for_planning(cells, answered, found.verdict),
+        main,
         Table("doubts", "Answers to treat with care", list(_doubts(cells)), labels={"doubt": "why"}),
         Table("figures", "Your figures", list(_figures(answered)), printed=_printed_figure),
         Table("errors", "Rows with no answer", [{"name": r.name, "error": r.error} for r in rows if r.error]),
@@ -58,7 +60,7 @@ def summarise(found: TableOfLines) -> Summary:
         " ".join(findings),
         notes,
         [table for table in tables if table.rows],
-        closing=numbered("note", (f"Note: {note}" for note in sorted(filter(None, lines)))),
+        closing=numbered("note", (f"Note: {note}" for note in scenario_notes)),
         method="" if found.model else SOLVED,
     )
 
@@ -115,6 +117,9 @@ def _verdicts(found: TableOfLines) -> str:
         f"Simulation confirms {counts['confirmed']:,} of {_count(counts.total(), 'row')}, with "
         f"{percent(found.confidence)} confidence over the whole table (seed {found.seed})."
     ]
+    confirmed = [row.confirmation for row in found.rows if row.confirmation and row.verdict == "confirmed"]
+    if 0 < (loosest := max((each.judgement.share_of_g for each in confirmed), default=0)) < 1:
+        sentences.append(f"Those were checked to within {rough(100 * loosest)}% of g, or closer.")
     for verdict in ("mismatch", "inconclusive"):
         if these := [row for row in found.rows if row.verdict == verdict]:
             sentences.append(f"{verdict.capitalize()}: {_names(these)}.")

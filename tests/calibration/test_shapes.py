@@ -291,6 +291,6 @@ def test_options_that_do_not_go_together_are_explained(options, message):
 @pytest.mark.parametrize(("other", "is_warned_of"), [("broken", True), ("planned", False)])
 def test_a_second_word_for_a_failure_is_not_taken_for_a_survivor_in_silence(other, is_warned_of):
     lives = pd.DataFrame({"age": range(50, 110), "status": ["failed", "failed", "running", other] * 15})
-    fit = wearline.fit_life(lives, age="age", event="status", failure="failed")
+    fit = fit_life(lives, age="age", event="status", failure="failed")
     (named,) = [note for note in fit.notes if note.name == "several survivors"]
     assert (other in named, named in fit.warnings) == (True, is_warned_of)

@@ -138,7 +138,7 @@ def test_the_first_file_for_a_life_is_the_bundled_line(tmp_path):
         ({"buffer.shortage_cost": "-1/h"}, "buffer.shortage_cost: -1.0 is too small"),
         ({"buffer.shortage_cost": "1/0h"}, "buffer.shortage_cost: a price for '0h' is no rate"),
         ({"buffer.shortage_cost": None}, "buffer.shortage_cost: None is not a number"),
-        ({"shelf.holding_cost": "25%"}, "shelf.holding_cost: '25%' does not say for how long"),
+        ({"shelf.holding_cost": "25%"}, "shelf.holding_cost: '25%' is not a share for a time"),
         ({"general_order.cost": "3000/h"}, "general_order.cost: '3000/h' is not a number"),
         ({"preventive.duration": 6}, 'preventive.duration: 6 is not a law. Write a time such as "6h"'),
         ({"preventive.duration": "6/h"}, "preventive.duration: '6/h' is no length of time"),

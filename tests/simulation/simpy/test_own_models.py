@@ -2,8 +2,10 @@
 
 import csv
 import runpy
+import sys
 import warnings
 
+import cloudpickle
 import numpy as np
 import pytest
 
@@ -26,6 +28,8 @@ BEST = "2,2,1,0,0"
 def options(request, monkeypatch):
     monkeypatch.setattr(runner, "BRIEF_STEPS", 0)
     monkeypatch.setattr(replicate, "BRIEF_STEPS", 0)
+    # Workers cannot import a test file, so its classes travel whole, as those of a script do.
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
     return {"periods": 20_000, "seed": 0, "workers": request.param}
 
 

@@ -1,5 +1,6 @@
 """From a table with one row a life: its age, the dates of its ends, or two ages between which it failed."""
 
+import difflib
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from .options import LifeOptions
 from .period import AskedPeriod
 from .timeline import Timeline, holds_dates, read_lengths, read_moments, unit_in_title
 
+_NEARLY_THE_SAME = 0.8  # difflib's ratio for one wrong letter in five
 _NO_UPPER_AGE = ["inf", "infinity", "\N{INFINITY}"]
 
 
@@ -59,12 +61,14 @@ def _failed(records: Records, options: LifeOptions) -> Flags:
 
 
 def _name_the_survivors(records: Records, column: str, failed: Flags) -> None:
-    """Among several other values, one may be a second word for a failure."""
+    """One of them may be a slip of the pen, or a second word for a failure."""
     others = {key: count for key, count in records.distinct(column, among=~failed).most_common() if key}
-    if len(others) > 1:
+    failures = list(records.distinct(column, among=failed))
+    has_a_slip = any(difflib.get_close_matches(key, failures, cutoff=_NEARLY_THE_SAME) for key in others)
+    if len(others) > 1 or has_a_slip:
         remark = records.note if all(map(is_plainly_no_failure, others)) else records.warn
         values = [f"{key!r:.40} ({count:,})" for key, count in others.items()]
-        remark("several survivors", values=listing("value", values))
+        remark("survivors", values=listing("value", values))
 
 
 def _between_ends(records: Records, options: LifeOptions) -> Lengths:
@@ -110,6 +114,8 @@ def _with_entry(records: Records, column: str, lives: Lengths, options: LifeOpti
         entry = _entry_beside_ends(records, column, times, replace(AskedPeriod.of(options), given="1d"))
     from_new = records.blank(column) | erase_missing(records, column, values_in(options.missing))
     entry = np.where(from_new, 0, entry)
+    if count := int((from_new & records.used).sum()):
+        records.note("no entry", count=count)
     reject_bad_lengths(records, column, entry, times)
     records.reject(entry > lives.length, column, "is after the end of that life")
     return replace(lives, times=times, entry=entry)

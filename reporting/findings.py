@@ -59,8 +59,9 @@ _LIVES = {
     "one renewal": "The {events} was taken to make a unit new, with no failure.",
     "several renewals": "The {events} were all taken to make a unit new, with no failure. Add any that is a "
     "failure to `failure`, and any that replaces nothing to `running`.",
-    "several survivors": "The {values} were all taken for lives that had not failed. Add any that is a "
-    "failure to `failure`.",
+    "survivors": "A life with the {values} was taken not to have failed. Add any that means a failure to "
+    "`failure`.",
+    "no entry": "Lives with no entry ({count:,} of the rows) were taken to be watched from new.",
     "events at one time": "Counted as one with another event of that unit at that time: {rows}.",
     "time before first event": "The time before each unit's first event ({rows}) was left out, since the "
     "start of that life is not known.",

@@ -12,6 +12,7 @@ from ...model.formats import percent, rough
 from ...model.quantities import label
 from ..summary import SOLVED, Summary, Table, capitalised, numbered, plus_minus, significant
 from ..vocabulary import Vocabulary
+from .fits import warning_notes, with_caution
 from .policy import words_for
 
 _MOST_NAMED = 5  # rows in one sentence
@@ -31,7 +32,7 @@ def summarise(found: TableOfLines) -> Summary:
     findings += [_savings(answered)] if answered and not is_for_checking else []
     if found.errors:
         findings.append(f"{_count(len(found.errors), 'row')} of {len(rows):,} could not be answered.")
-    notes = numbered("warning", found.warnings) | numbered("reading", found.notes)
+    notes = warning_notes(found.warnings) | numbered("reading", found.notes)
     if has_now:
         notes["risk"] = (
             "The risk is the chance that the machine, left running, fails before a general order placed now "
@@ -57,7 +58,7 @@ def summarise(found: TableOfLines) -> Summary:
     ]
     return Summary(
         "Table of lines",
-        " ".join(findings),
+        with_caution(" ".join(findings), found.warnings),
         notes,
         [table for table in tables if table.rows],
         closing=numbered("note", (f"Note: {note}" for note in scenario_notes)),

@@ -292,5 +292,11 @@ def test_options_that_do_not_go_together_are_explained(options, message):
 def test_a_second_word_for_a_failure_is_not_taken_for_a_survivor_in_silence(other, is_warned_of):
     lives = pd.DataFrame({"age": range(50, 110), "status": ["failed", "failed", "running", other] * 15})
     fit = fit_life(lives, age="age", event="status", failure="failed")
-    (named,) = [note for note in fit.notes if note.name == "several survivors"]
+    (named,) = [note for note in fit.notes if note.name == "survivors"]
     assert (other in named, named in fit.warnings) == (True, is_warned_of)
+
+
+def test_a_misspelt_failure_is_named():
+    lives = pd.DataFrame({"age": range(50, 110), "fault": ["seized."] + ["seized", ""] * 29 + ["seized"]})
+    (warning,) = fit_life(lives, age="age", event="fault", failure="seized").warnings
+    assert "'seized.' (1)" in warning

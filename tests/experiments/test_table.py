@@ -110,7 +110,7 @@ def test_a_column_that_is_nearly_a_key_is_warned_of(column):
     with pytest.warns(wearline.WearlineWarning, match=f"'{column}' changes nothing"):
         found = wearline.table(pd.DataFrame({"name": ["A"], column: [1], "site": ["x"], "g": [9]}), PAPER)
     (row,) = found.to_dict()["rows"]
-    assert len(found.warnings) == 1
+    assert len(found.warnings) == 1 and found.summary().finding.startswith("Read the warning")
     assert (row["g"], row["your g"], row[column]) == (exactly(4.757400288909), 9, 1)
 
 

@@ -31,10 +31,10 @@ from .result import FAR_APART
 from .timeline import Timeline, read_moments
 
 # These events say themselves that they begin a life with no failure, so they need no second look.
-_NOT_FAILED = re.compile(r"(still )?(running|working|in service|ok|censored|suspen\w+|survived|planned)")
 _PLAIN_RENEWAL = re.compile(
     r"new|install(ed|ation)?|commission(ed|ing)|(planned|preventive|scheduled) (replacement|renewal|change)"
 )
+_NOT_FAILED = re.compile(r"(still )?(running|working|in service|ok|censored|suspen\w+|survived|planned)")
 # Fewer first lives than this share of the others would hardly move the fit.
 _MANY_FIRST_LIVES = 0.2
 # Times that begin this many of the longest lives after 0 count from something else, as serial dates do.

@@ -76,7 +76,9 @@ class _Column:
         ragged = r"\raggedleft" if self.has_figures else r"\raggedright"
         ragged += "" if is_heading else r"\hangindent=1em"
         body = r"\allowbreak{}".join(map(escaped, pieces))
-        return rf"\parbox[{'b' if is_heading else 't'}]{{{width:.0f}pt}}{{{ragged}\strut {body}\strut}}"
+        return (
+            rf"\parbox[{'b' if is_heading else 't'}]{{{math.floor(width)}pt}}{{{ragged}\strut {body}\strut}}"
+        )
 
 
 def escaped(text: str) -> str:
@@ -111,7 +113,7 @@ def as_latex(table: Table, inches: float, confidence: float | None = None) -> st
         notes.insert(0, f"Estimates are ± the half-width at {percent(confidence)} confidence.")
 
     alignment = "".join("r" if column.has_figures else "l" for column in columns)
-    note = rf"\parbox[t]{{{sum(widths):.0f}pt}}{{\raggedright\strut {escaped(' '.join(notes))}}}"
+    note = rf"\parbox[t]{{{math.floor(sum(widths))}pt}}{{\raggedright\strut {escaped(' '.join(notes))}}}"
     text = [
         rf"% \caption{{{escaped(table.title)}}}",
         rf"{{\fontsize{{{_TYPE_SIZE}}}{{{_LINE_HEIGHT}}}\selectfont",

@@ -23,7 +23,7 @@ from ..resample.resampling import Resampling, resample, resampled_fits
 from .gaps import difference
 
 _RESAMPLES = 100
-_PERIODS_IN_PLACE_OF_A_YEAR = 1_000
+PERIODS_IN_PLACE_OF_A_YEAR = 1_000
 _NOTES_THAT_WARN = ("thin states", "few units", "law ruled out")
 # A change of grade is seen half a gap late, on average. So at this gap, as a share of the stay in the last
 # grade, about one machine in twenty fails there before anyone has seen it.
@@ -118,12 +118,12 @@ def _other_failures(fit: WearFit | LifeFit, today: Evaluation) -> Iterator[str]:
     fewer, more = sorted((fit.failures, expected))
     if chance < _UNLIKELY and more > _FACTOR_THAT_MATTERS * fewer:
         year = today.scenario.units.periods_in_a_year
-        scale = (year or _PERIODS_IN_PLACE_OF_A_YEAR) / fit.periods_watched
+        scale = (year or PERIODS_IN_PLACE_OF_A_YEAR) / fit.periods_watched
         yield finding(
             "other failures",
             recorded=fit.failures * scale,
             modelled=expected * scale,
-            span="a year" if year else f"in {_PERIODS_IN_PLACE_OF_A_YEAR:,} periods",
+            span="a year" if year else f"in {PERIODS_IN_PLACE_OF_A_YEAR:,} periods",
         )
 
 

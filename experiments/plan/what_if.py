@@ -22,7 +22,7 @@ from ...simulation.running.options import INTERVAL_CONFIDENCE, case_seed
 from ..stress import case as stress
 from ..stress.risk import Risk, long_horizon, risk_over
 from ..stress.shapes import NoSuchLaw, rescaled, reshaped, spread_of
-from ..stress.suite import Variation, build_suite
+from ..stress.suite import Variation, build_suite, shortest_allowed
 from .gaps import difference, matters
 
 ERROR = 0.2  # Each input is tried this much too low and too high.
@@ -140,7 +140,7 @@ def _variants(line: Scenario) -> Iterator[tuple[str, Mapping[str, Any]]]:
         if line.machine.life is None:
             yield "wear", {"machine.transitions": _wearing_faster(line.machine.transitions, factor)}
         for name, (key, law) in laws.items():
-            shortest = 0 if name.endswith("order") or law.survival(0) < 1 else 1
+            shortest = shortest_allowed(name, law)
             with suppress(NoSuchLaw):
                 yield name, {key: rescaled(law, factor, shortest)}
             if law.law in _LAWS_WITH_A_SPREAD:

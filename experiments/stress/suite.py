@@ -111,7 +111,7 @@ def _rescale(factor: float, law: Law, shortest: int) -> Law:
     return rescaled(law, factor, shortest)
 
 
-def _shortest(name: str, law: Law) -> int:
+def shortest_allowed(name: str, law: Law) -> int:
     """Work that always takes time goes on taking time."""
     return 0 if name.endswith("order") or law.survival(0) < 1 else 1
 
@@ -125,7 +125,7 @@ def _add(suite: Suite, title: str, family: str | None, targets: list[str], chang
     for duration, law in laws.items():
         if duration in targets or ("all" in targets and duration in together):
             try:
-                changed[duration] = change(law, _shortest(duration, law))
+                changed[duration] = change(law, shortest_allowed(duration, law))
             except NoSuchLaw as reason:
                 failures[duration] = str(reason)
 

@@ -8,13 +8,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ....analytic.evaluation import Evaluation
+from ....experiments.plan.records import PERIODS_IN_PLACE_OF_A_YEAR
 from ....experiments.plan.result import Plan
 from ...vocabulary import Vocabulary
 
 _COST_DIGITS = 3
 _ROUGH_DIGITS = 2
 _NARROW = 0.2  # a range's width over its end
-_PERIODS_IN_PLACE_OF_A_YEAR = 1_000
 _SMALLEST_IN_FULL, _LARGEST_IN_FULL = 1e-6, 1e15
 
 
@@ -54,8 +54,8 @@ class Figures:
         self.per = "a year" if self.year else self.words.per_period
         self.unit = f"{self.words.cost_unit} {self.per}"
         # Events are counted in this many periods.
-        self.span = self.year or _PERIODS_IN_PLACE_OF_A_YEAR
-        self.per_span = "a year" if self.year else f"in {_PERIODS_IN_PLACE_OF_A_YEAR:,} periods"
+        self.span = self.year or PERIODS_IN_PLACE_OF_A_YEAR
+        self.per_span = "a year" if self.year else f"in {PERIODS_IN_PLACE_OF_A_YEAR:,} periods"
         self._g = plan.g
 
     def bare(self, cost: float) -> str:

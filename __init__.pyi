@@ -10,12 +10,12 @@ from .calibration.lives import LifeFit as LifeFit
 from .calibration.lives import fit_life as fit_life
 from .calibration.wear.fit import WearFit as WearFit
 from .calibration.wear.fit import fit_wear as fit_wear
+from .experiments.compare import Comparison as Comparison
 from .experiments.compare import compare as compare
-from .experiments.compare.result import Comparison as Comparison
 from .experiments.paper.reproduce import Reproduction as Reproduction
 from .experiments.paper.reproduce import reproduce as reproduce
+from .experiments.plan.plan import Plan as Plan
 from .experiments.plan.plan import plan as plan
-from .experiments.plan.result import Plan as Plan
 from .experiments.resample.resampling import Resampling as Resampling
 from .experiments.resample.resampling import resample as resample
 from .experiments.simulate import simulate as simulate

@@ -21,7 +21,7 @@ def trust(
     """The intervals' coverage, and the verdict's false alarms and power."""
     from .experiments.trust.findings import measure_trust
 
-    output.present(lambda progress: measure_trust(seed, seeds, progress), default_folder="trust")
+    output.present(measure_trust, seed, seeds)
 
 
 @app.command()
@@ -30,7 +30,7 @@ def benchmark(output: Report) -> None:
     """Speed, as ratios to peers in the same run. The peers are in the `benchmark` dependency group."""
     from .experiments.benchmark.benchmark import measure_speed
 
-    output.present(measure_speed, default_folder="benchmark")
+    output.present(measure_speed)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ..model.errors import InputError, warn
-from ..model.laws import RoundedUp
-from ..model.scenario import LAW_KEYS, Scenario, as_written, can_change_its_period
+from ..model.laws.rounded_up import RoundedUp
+from ..model.scenario import Scenario, as_written, can_change_its_period
+from ..model.sections import LAW_KEYS
 from .iteration import least_cost_tables
 from .problem import Problem
 

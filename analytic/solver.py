@@ -10,7 +10,7 @@ from ..model.costs import SAME_COST
 from ..model.errors import InputError, option
 from ..model.policy import Policy, PolicyLike
 from ..model.scenario import Scenario, require_scenario
-from .evaluation import Evaluation, as_lists, assess, evaluation_of
+from .evaluation import Evaluation, as_lists, assess, difference, evaluation_of
 from .iteration import Iteration, least_cost_tables, papers_method
 from .limit_search import BestLimits, best_limits, long_run_of_limits
 from .problem import Problem
@@ -136,7 +136,7 @@ def solve_problem(problem: Problem, method: str = "exact") -> Solution:
     order_limits, *maintenance_limits = best.limits
     policy = Policy.from_limits(order_limits, problem.grid.states, *maintenance_limits)
     found = evaluation_of(policy, best.long_run)
-    is_optimal = found.g <= optimum.g + SAME_COST * sum(map(abs, found.costs.values()))
+    is_optimal = difference(found.g, optimum.g, found) <= 0
     return Solution(
         **vars(found),
         control_limits=tuple(order_limits.tolist()),
@@ -186,14 +186,13 @@ def evaluate(scenario: Scenario, policy: PolicyLike | None = None) -> Evaluation
 def cheaper_limits(evaluation: Evaluation) -> Solution | None:
     """The best limits, if they cost less than this policy."""
     problem = Problem(evaluation.scenario)
-    cheapest_tie = evaluation.g - SAME_COST * sum(map(abs, evaluation.costs.values()))
     try:
-        if least_cost_tables(problem)[0].g >= cheapest_tie:
+        if difference(evaluation.g, least_cost_tables(problem)[0].g, evaluation) <= 0:
             return None
         best = solve_problem(problem)
     except InputError:  # A line can have a g under this policy, and no one g under the best.
         return None
-    return best if best.g < cheapest_tie else None
+    return best if difference(evaluation.g, best.g, evaluation) > 0 else None
 
 
 def lives_to_settle(scenario: Scenario, policy: Policy) -> float:

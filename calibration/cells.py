@@ -111,7 +111,7 @@ def warn_of_placeholder(records: Records, values: Floats) -> None:
         tail = _ODD_SHARE if (values[in_use] == suspect).sum() >= _REPEATED else 0.0
         low, high = np.quantile(others, [tail, 1 - tail])
         if 0 < high - low < max(low - suspect, suspect - high):
-            rows = records.row_list(np.flatnonzero(in_use & (values == suspect)))
+            rows = records.row_list(in_use & (values == suspect))
             records.warn("placeholder", value=suspect, rows=rows, least=others.min(), most=others.max())
 
 

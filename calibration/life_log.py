@@ -237,7 +237,7 @@ def _beside_lost_rows(records: Records, lives: _Lives, units: Ints, lost: Flags)
         elif own[0] == own[1]:  # The unit's first life counts from new, and begins at no row of its own.
             doubtful[first] = True
     if doubtful.any():
-        records.warn("lives beside lost rows", rows=records.row_list(np.flatnonzero(lost)))
+        records.warn("lives beside lost rows", rows=records.row_list(lost))
     return doubtful
 
 

@@ -5,21 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..files.tables.clocks import DAY
 from ..files.tables.records import Records
 from ..files.tables.sheet import listing
 from ..model.arrays import Flags, Floats
+from ..model.errors import NEARLY_THE_SAME
+from ..model.units import DAY
 from .cells import but_zero, erase_missing, open_records, read_quantities, values_in
-from .durations.ends import joined, possible_columns
 from .durations.flags import Status, named, read_counts, warn_of_unread_flag
-from .durations.jobs import lengths_from_ends, read_column, reject_bad_lengths
+from .durations.jobs import joined, lengths_from_ends, possible_columns, read_column, reject_bad_lengths
 from .durations.spans import Lengths
 from .life_log import begun_before, failures_in, is_plainly_no_failure
 from .options import LifeOptions
 from .period import AskedPeriod
 from .timeline import Timeline, holds_dates, read_lengths, read_moments, unit_in_title
 
-_NEARLY_THE_SAME = 0.8  # difflib's ratio for one wrong letter in five
 _NO_UPPER_AGE = ["inf", "infinity", "\N{INFINITY}"]
 
 
@@ -64,7 +63,7 @@ def _name_the_survivors(records: Records, column: str, failed: Flags) -> None:
     """One of them may be a slip of the pen, or a second word for a failure."""
     others = {key: count for key, count in records.distinct(column, among=~failed).most_common() if key}
     failures = list(records.distinct(column, among=failed))
-    has_a_slip = any(difflib.get_close_matches(key, failures, cutoff=_NEARLY_THE_SAME) for key in others)
+    has_a_slip = any(difflib.get_close_matches(key, failures, cutoff=NEARLY_THE_SAME) for key in others)
     if len(others) > 1 or has_a_slip:
         remark = records.note if all(map(is_plainly_no_failure, others)) else records.warn
         values = [f"{key!r:.40} ({count:,})" for key, count in others.items()]

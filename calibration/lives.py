@@ -11,8 +11,7 @@ from ..model.errors import InputError, option
 from ..model.result import finding
 from ..model.wear import checked_life
 from .durations.families import CLEAR_LOSS, FittedLaw, intervals_of
-from .durations.ranking import Nouns, fit_lengths
-from .durations.result import LawFit
+from .durations.ranking import LawFit, Nouns, fit_lengths
 from .life_log import lives_from_log
 from .life_table import lives_from_table
 from .options import LifeOptions, taking

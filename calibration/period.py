@@ -7,10 +7,10 @@ days and longer units are the calendar's. That is how a scenario reads its own t
 import math
 from dataclasses import dataclass
 
-from ..files.tables.clocks import DAY, UNIT_SECONDS, as_length
+from ..files.tables.clocks import UNIT_SECONDS, as_length
 from ..files.tables.numerals import split_unit, to_number
 from ..model.errors import InputError, option
-from ..model.units import Units
+from ..model.units import DAY, Units
 from .options import FitOptions, PeriodLike
 
 # A month of 30.4 days, or 0.333 days for a shift, is the same period as far as any record can tell.
@@ -49,10 +49,6 @@ class AskedPeriod:
     def has_unit(self) -> bool:
         return _parse(self.given)[1] is not None
 
-    def worked(self, unit: float) -> float:
-        """The seconds that are worked in a unit of so many seconds."""
-        return unit * (self.units.share_worked if unit >= DAY else 1.0)
-
     def among_numbers(self, unit: float | None, source: str) -> Period:
         """For times that count a `unit` of so many seconds, or one that is not known."""
         count, own_unit = _parse(self.given)
@@ -67,9 +63,9 @@ class AskedPeriod:
         if unit is None:
             return Period(count, f"{count:g} in the records' unit", None)
         if own_unit:
-            count *= self.worked(own_unit) / self.worked(unit)
+            count *= self.units.worked(own_unit) / self.units.worked(unit)
         elif scenarios := self._of_scenario(unless=unit):
-            count = scenarios / self.worked(unit)
+            count = scenarios / self.units.worked(unit)
         label = f"{count:g} in the records' unit, which is {as_length(count * unit)}"
         return Period(count, label, count * unit, unit >= DAY)
 
@@ -80,25 +76,23 @@ class AskedPeriod:
         if scenarios := self._of_scenario(unless=own_unit):
             worked, label = scenarios, str(self.units.period)
         elif own_unit:
-            worked = count * self.worked(own_unit)
+            worked = count * self.units.worked(own_unit)
         else:
             problem = f"the times are {content}, so the period needs a unit. Write one such as 8h or 1d."
             raise InputError(problem, option("period"), source)
-        seconds = worked / (self.worked(unit) / unit)
+        seconds = worked / (self.units.worked(unit) / unit)
         return Period(seconds, label, seconds, unit >= DAY)
 
     def _of_scenario(self, unless: float | None) -> float | None:
         """Its period in worked seconds, if none is given and the records' own unit is not as good."""
-        worked = worked_period(self.units)
+        worked = self.units.worked_period
         if self.given is not None or worked is None:
             return None
-        return None if unless and math.isclose(worked, self.worked(unless), rel_tol=SAME_PERIOD) else worked
-
-
-def worked_period(units: Units) -> float | None:
-    """The seconds that are worked in a scenario's period."""
-    seconds = units.period_seconds
-    return seconds and seconds * (1.0 if units.period_is_worked_time else units.share_worked)
+        return (
+            None
+            if unless and math.isclose(worked, self.units.worked(unless), rel_tol=SAME_PERIOD)
+            else worked
+        )
 
 
 def _parse(period: PeriodLike) -> tuple[float, float | None]:

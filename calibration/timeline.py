@@ -11,11 +11,7 @@ from enum import Enum
 import numpy as np
 
 from ..files.tables.clocks import (
-    DAY,
-    HOUR,
-    MONTH,
     UNIT_SECONDS,
-    YEAR,
     as_length,
     clock_column_seconds,
     clock_seconds,
@@ -27,7 +23,7 @@ from ..files.tables.records import Records
 from ..files.tables.sheet import Cell, shown, words
 from ..model.arrays import Flags, Floats
 from ..model.errors import InputError, option
-from ..model.units import Units
+from ..model.units import DAY, HOUR, MONTH, YEAR, Units
 from .cells import read_quantities
 from .options import Moment
 from .period import AskedPeriod, Period
@@ -216,7 +212,7 @@ def read_lengths(
     if own_units[0]:
         model_period = replace(model_period, label=f"{model_period.label} by the column's name")
     scales = np.array(
-        [[period.worked(own) / period.worked(unit) if own and unit else 1] for own in own_units]
+        [[period.units.worked(own) / period.units.worked(unit) if own and unit else 1] for own in own_units]
     )
     return Timeline(read_quantities(records, names) * scales, Written.NUMBER, model_period, (1.0,))
 

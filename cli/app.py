@@ -6,29 +6,29 @@ from typing import Annotated, Any
 from typer import Abort, Exit, Option, Typer
 from typer.core import TyperGroup
 
-from . import fit, library, one_line, studies
+from . import commands, fit, library
 from .options import examples, with_groups
 from .output import say
 
 _EXAMPLES: dict[Callable[..., None], list[str]] = {
-    one_line.init: ["init plant.toml", "init pump.toml --kind life"],
-    studies.plan: ["plan press", "plan plant.toml --policy order-from-poor --records records.toml"],
-    one_line.solve: ["solve", "solve press --set shelf.holding_cost=0.25", "solve plant.toml --json"],
-    one_line.evaluate: ["evaluate --policy 5,2,1,0,0", "evaluate plant.toml --policy run-to-failure"],
-    one_line.simulate: ["simulate --precision 0.001 --seed 1", "simulate --trace events.csv --periods 200"],
-    one_line.validate: ["validate", "validate plant.toml --policy 5,2,1,0,0 --expect 4.7574"],
-    studies.stress: [
+    commands.init: ["init plant.toml", "init pump.toml --kind life"],
+    commands.plan: ["plan press", "plan plant.toml --policy order-from-poor --records records.toml"],
+    commands.solve: ["solve", "solve press --set shelf.holding_cost=0.25", "solve plant.toml --json"],
+    commands.evaluate: ["evaluate --policy 5,2,1,0,0", "evaluate plant.toml --policy run-to-failure"],
+    commands.simulate: ["simulate --precision 0.001 --seed 1", "simulate --trace events.csv --periods 200"],
+    commands.validate: ["validate", "validate plant.toml --policy 5,2,1,0,0 --expect 4.7574"],
+    commands.stress: [
         "stress",
         "stress --duration general_order --scale 1.5",
         "stress plan.toml --against real.toml",
     ],
-    studies.compare: ["compare --policy 5,2,1,0,0 --policy 5,1,1,0,0"],
-    studies.sweep: [
+    commands.compare: ["compare --policy 5,2,1,0,0 --policy 5,1,1,0,0"],
+    commands.sweep: [
         "sweep --vary buffer.capacity=0:10:1",
         "sweep --vary buffer.holding_cost=0.1:1.7:0.2 --validate",
     ],
-    studies.table: ["table example-parts", "table example-figures --base paper --publish 3.4in"],
-    studies.reproduce: ["reproduce", "reproduce authors-matrix.toml"],
+    commands.table: ["table example-parts", "table example-figures --base paper --publish 3.4in"],
+    commands.reproduce: ["reproduce", "reproduce authors-matrix.toml"],
     fit.resample: ["fit example plant", "resample workshop --records plant/records.toml"],
 }
 

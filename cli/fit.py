@@ -1,7 +1,6 @@
 """The commands that turn records into parts of a scenario, and that say what the records cannot tell."""
 
 from dataclasses import Field, asdict, make_dataclass
-from functools import partial
 from json import dumps
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,7 +8,6 @@ from typing import Annotated, Any
 from typer import Argument, Option, Typer
 
 from ..calibration.options import DurationOptions, FitOptions, LifeOptions, WearOptions, form_of, options_of
-from ..reporting.progress import showing_progress
 from . import library, options
 from .output import Report, say
 
@@ -30,8 +28,7 @@ def _add_fit(name: str, kind: type[FitOptions], job: str, *examples: str) -> Non
     """A command that has the options of its function, and passes them on as they are."""
 
     def command(flags: Any, output: Report) -> None:
-        fit = getattr(library, f"fit_{name}")
-        output.present(lambda _: fit(**asdict(flags)), default_folder=f"fit-{name}")
+        output.present(getattr(library, f"fit_{name}"), **asdict(flags))
 
     file = Argument(metavar="FILE", help="A CSV, TSV or XLSX file. Name columns, or count from 1.")
     flags = [("file", Annotated[Path, file]), *map(_as_flag, options_of(kind).values())]
@@ -79,7 +76,7 @@ def example(
     json: options.Json = False,
 ) -> None:
     """Write synthetic records to try the fits on."""
-    from ..experiments.resample.example_records import copy_example
+    from ..files.scenario_file import copy_example
 
     paths = [str(path) for path in copy_example(folder)]
     say(dumps({"files": paths}) if json else "\n  ".join(["Wrote synthetic records:", *paths]))
@@ -98,18 +95,8 @@ def resample(
     output: Report,
 ) -> None:
     """Say how far the records leave g and the policy in doubt."""
-    from ..experiments.resample import resampling
-    from ..experiments.resample.fitted_scenario import load_with_records
-
-    with showing_progress("fitting the records"):
-        scenario, fits = load_with_records(line.scenario, records, line.changes)
-    run = partial(
-        resampling.resample,
-        scenario,
-        fits,
-        options.one_policy(policy),
-        resamples=resamples,
-        confidence=confidence,
-        seed=seed,
+    scenario, fits = line.load_with(records)
+    chosen = options.one_policy(policy)
+    output.present(
+        library.resample, scenario, fits, chosen, resamples=resamples, confidence=confidence, seed=seed
     )
-    output.present(lambda progress: run(progress=progress), scenario, "resample")

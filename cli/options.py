@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from ..model.errors import InputError
+from ..reporting.progress import showing_progress
 
 if TYPE_CHECKING:
     from ..model.scenario import Scenario
@@ -68,6 +69,13 @@ class Line:
         from ..files.scenario_file import load
 
         return load(self.scenario, self.changes)
+
+    def load_with(self, records: Path) -> tuple["Scenario", Any]:
+        """The scenario with the fits that a records file asks for, and those fits."""
+        from ..experiments.resample.fitted_scenario import load_with_records
+
+        with showing_progress("fitting the records"):
+            return load_with_records(self.scenario, records, self.changes)
 
 
 @dataclass(frozen=True)

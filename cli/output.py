@@ -1,18 +1,19 @@
 """Runs a command's one call, shows its result, and exits with its verdict."""
 
 import gc
+import inspect
 import os
 import shlex
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from typer import Exit, Option
 
 from ..model.errors import ClusterLost, InputError
-from ..model.result import Interrupted, Progress, Result, as_json
+from ..model.result import Interrupted, Result, as_json
 from ..reporting.output_folder import FOR_PRINT, refuse_unwritable
 from ..reporting.progress import showing_progress
 from ..reporting.summary import inches
@@ -29,6 +30,8 @@ VERDICT_EXITS = {"confirmed": 0, "mismatch": 1, "inconclusive": 3}
 class Output:
     """Where a result goes: to the terminal, and into files if they are asked for."""
 
+    writes_unasked: ClassVar[bool] = False
+
     json: Json = False
     out: Annotated[Path | None, Option(metavar="DIR", help="Also write a report, plots and tables here.")] = (
         None
@@ -42,29 +45,19 @@ class Output:
         ),
     ] = None
 
-    def present(
-        self,
-        compute: Callable[[Progress | None], Result],
-        scenario: "Scenario | None" = None,
-        default_folder: str | None = None,
-    ) -> None:
-        """Files go to `out`; with neither it nor `json`, to wearline-out/`default_folder` if there is one.
+    def present(self, function: Callable[..., Result], /, *arguments: Any, **keywords: Any) -> None:
+        """Calls a function of the library. A scenario among its `arguments` is shown with the result."""
+        from ..model.scenario import Scenario
 
-        `publish` always writes files, and by default to the folder of the command's name.
-        """
+        scenario = next((each for each in arguments if isinstance(each, Scenario)), None)
         # A command draws only into files. A notebook that starts it hands down a backend that may be missing.
         os.environ["MPLBACKEND"] = "agg"
-        out = self.out
-        if self.publish is not None:
-            inches(self.publish, "publish")  # A bad width is found out before a long run.
-            out = out or Path("wearline-out", default_folder or sys.argv[1])
-        elif out is None and default_folder and not self.json:
-            out = Path("wearline-out", default_folder)
-        if out is not None:
-            refuse_unwritable(out)
+        out = self._checked_folder(function.__name__.replace("_", "-"))
         try:
             with showing_progress("computing") as progress:
-                result = compute(progress)
+                if "progress" in inspect.signature(function).parameters:
+                    keywords["progress"] = progress
+                result = function(*arguments, **keywords)
         except (Interrupted, ClusterLost) as stop:
             if stop.partial is not None:
                 self._show(stop.partial, scenario)
@@ -82,6 +75,17 @@ class Output:
             raise InputError(errors[0] + more)
         raise Exit(VERDICT_EXITS[getattr(result, "verdict", None) or "confirmed"])
 
+    def _checked_folder(self, command: str) -> Path | None:
+        """A bad width or folder is found out before a long run."""
+        if self.publish is not None:
+            inches(self.publish, "publish")
+        out = self.out
+        if out is None and (self.publish is not None or (self.writes_unasked and not self.json)):
+            out = Path("wearline-out", command)
+        if out is not None:
+            refuse_unwritable(out)
+        return out
+
     def _show(self, result: Result, scenario: "Scenario | None") -> None:
         note = scenario.note if scenario else None
         say(as_json(result) if self.json else as_text(result.summary(), note, terminal_width()))
@@ -90,6 +94,8 @@ class Output:
 @dataclass(frozen=True)
 class Report(Output):
     """For a command that writes its files unasked."""
+
+    writes_unasked: ClassVar[bool] = True
 
     out: Annotated[
         Path | None,

@@ -1,19 +1,21 @@
 """`simulate`. It stands above the solver and the simulators, since its default policy is the best one."""
 
 import os
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, Unpack
+from pathlib import Path
+from typing import Unpack
 
 from ..analytic.solver import choose_policy, lives_to_settle
 from ..model.errors import warn
 from ..model.policy import PolicyLike
-from ..model.result import Frozen
 from ..model.scenario import Scenario
-from ..simulation.advice import unsettled
-from ..simulation.engines import engine_name, load_if_named
+from ..simulation.engines import engine_name, load_if_named, make_engine
 from ..simulation.run import Run
+from ..simulation.running.checkpoint import open_checkpoint
 from ..simulation.running.options import INTERVAL_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
-from ..simulation.simulate import run_line
+from ..simulation.running.runner import raise_if_stopped, runner_for
+from ..simulation.simulate import DEFAULT_LENGTH, run_engine
 
 
 @with_run_keywords
@@ -50,21 +52,25 @@ def simulate(
     """
     options = RunOptions.checked(confidence, **keywords)
     engine = load_if_named(engine or ("fast" if trace is None else "simpy"))
-    engine_name(engine)
+    name = engine_name(engine)
     chosen = choose_policy(scenario, policy)
     settling = lives_to_settle(scenario, chosen)
-    run = run_line(scenario, chosen, engine, options, checkpoint, trace)
-    doubts = unsettled(run.cycles, settling)
-    for message in doubts:
+    with ExitStack() as stack:
+        if trace is None:
+            length = options.length(DEFAULT_LENGTH[name], name)
+            saved = open_checkpoint(checkpoint, scenario, chosen, engine, options)
+            simulator = make_engine(engine, scenario, [chosen])
+        else:
+            from ..simulation.trace import length_of_trace, tracing  # It loads SimPy.
+
+            length = length_of_trace(name, options, checkpoint is not None)
+            options = replace(options, workers=1)
+            saved = None
+            simulator = stack.enter_context(tracing(Path(trace), engine, scenario, chosen))
+        runner = stack.enter_context(runner_for(options, saved))
+        seed = saved.seed if saved else options.seed
+        run = run_engine(runner, simulator, seed, length, options.confidence, settling)
+    for message in run.warnings:
         warn(message)
-    return replace(_unreliable(run), warnings=(*doubts, *run.warnings)) if doubts else run
-
-
-def _unreliable(run: Run) -> Run:
-    groups = ("costs", "measures", "buffer_levels", "wear_at_order", "wear_at_maintenance")
-    changes: dict[str, Any] = {
-        group: Frozen({name: replace(each, reliable=False) for name, each in estimates.items()})
-        for group in groups
-        if (estimates := getattr(run, group)) is not None
-    }
-    return replace(run, **changes)
+    raise_if_stopped(run.stopped_by, run)
+    return run

@@ -11,7 +11,7 @@ from ..model.arrays import Floats
 from ..model.errors import InputError, MatrixError, warn
 from ..model.limits import MAX_WEAR_STATES
 from ..model.wear import as_wear_matrix
-from .opening import open_sheet
+from .tables.header import open_sheet
 from .tables.numerals import is_number, read_numbers, to_number
 from .tables.sheet import HEAD_ROWS, Cell, Reading, Row, Sheet, cell_name, filled, folded, says_total, shown
 

@@ -13,7 +13,7 @@ import tomli_w
 
 from ..model.checked import Checked
 from ..model.errors import InputError, suggest
-from ..model.laws import Law
+from ..model.laws.law import Law
 from ..model.limits import MAX_SCENARIO_BYTES
 from ..model.overrides import with_overrides
 from ..model.scenario import Scenario, as_written, named
@@ -31,6 +31,8 @@ KINDS = {
     "paper": "paper.toml",
 }
 _WITH_NO_KIND = "workshop.toml"
+# What `fit example` writes: synthetic records, and the file that describes them.
+_EXAMPLE_RECORDS = ("inspections.csv", "work-orders.csv", "failures.csv", "records.start.toml")
 _MATRIX_FILE_KEYS = ("file", "sheet", "decimal", "encoding")
 _LIST_OF_NUMBERS = re.compile(r"\[\n((?: +[-+.\de]+,\n)+) *\]")
 
@@ -91,11 +93,24 @@ def init(file: str | os.PathLike[str], *, kind: str | None = None) -> Path:
     """
     if kind is not None and kind not in KINDS:
         raise InputError(f"{kind!r:.60} is not a kind of line. {suggest(str(kind), KINDS)}", "kind")
-    path = Path(file)
-    if os.path.lexists(path):
-        raise InputError("this already exists. Choose another name, or remove it first.", source=str(path))
-    write_atomically(path, (FOLDER / (KINDS[kind] if kind else _WITH_NO_KIND)).read_bytes())
-    return path
+    _copy_bundled({Path(file): KINDS[kind] if kind else _WITH_NO_KIND}, "name")
+    return Path(file)
+
+
+def copy_example(folder: str | os.PathLike[str]) -> list[Path]:
+    copies = {Path(folder, name.replace(".start", "")): name for name in _EXAMPLE_RECORDS}
+    _copy_bundled(copies, "folder")
+    return list(copies)
+
+
+def _copy_bundled(copies: Mapping[Path, str], choice: str) -> None:
+    """No file is replaced. `choice` is what the user can change to avoid that."""
+    for path in filter(os.path.lexists, copies):
+        raise InputError(
+            f"this already exists. Choose another {choice}, or remove it first.", source=str(path)
+        )
+    for path, name in copies.items():
+        write_atomically(path, (FOLDER / name).read_bytes())
 
 
 @contextmanager

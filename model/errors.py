@@ -8,6 +8,9 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+# difflib's ratio for one wrong letter in five. Words that merely share a stem score less.
+NEARLY_THE_SAME = 0.8
+
 
 class InputError(ValueError):
     """Bad input. The message names the file and the key or cell, then the cause and the fix."""
@@ -48,7 +51,9 @@ def warn(message: str) -> None:
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The fix for a name that is not known: the nearest one, or else all of them."""
     names = list(choices)
-    nearest = difflib.get_close_matches(word.lower(), names, n=1)
+    nearest = difflib.get_close_matches(word.lower(), names, n=1) or difflib.get_close_matches(
+        word, names, n=1
+    )
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."
 
 
@@ -84,3 +89,17 @@ def option(name: str, value: object = None) -> str:
     if _caller.get() == "toml":
         return f"`{name}`" if value is None else f"`{name} = {'true' if value is True else written}`"
     return f"{name}=" if value is None else f"{name}={written}"
+
+
+@contextmanager
+def blaming(key: str | None = None, source: str = "") -> Iterator[None]:
+    """An InputError from within gets this `source`, and this `key` if one is given."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.problem, error.key if key is None else key, source) from None
+
+
+def quietly() -> AbstractContextManager[object]:
+    """For a line whose warnings have been given, or will be."""
+    return warnings.catch_warnings(action="ignore", category=WearlineWarning)

@@ -8,7 +8,7 @@ from copy import deepcopy
 from typing import Any
 
 from .checked import Checked
-from .errors import InputError
+from .errors import InputError, blaming
 from .laws.law import TIME_KEYS
 from .limits import MAX_CAPACITY, MAX_RATE
 from .sections import LAW_KEYS, RATE_KEYS
@@ -182,10 +182,8 @@ class _Figures:
             return given
         law = dict(given)
         for name in (name for name in TIME_KEYS if name in law):
-            try:
+            with blaming(name):
                 law[name] = self._time_of_law(law[name], name)
-            except InputError as error:
-                raise InputError(error.problem, name) from None
         return law
 
     def _time_of_law(self, given: Any, name: str) -> Any:

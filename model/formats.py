@@ -1,6 +1,8 @@
 """How a figure is written, in a message and in a report alike."""
 
 import math
+import re
+from collections.abc import Sequence
 
 
 def number(value: float) -> str:
@@ -31,3 +33,18 @@ def rough(value: float) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:.10g}%"
+
+
+def capitalised(text: str) -> str:
+    """As a heading or a label. The symbol g stays small."""
+    return text if re.match(r"g\b", text) else text[:1].upper() + text[1:]
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    """Such as "3, 8 and 12"."""
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} {last} {words[-1]}"
+
+
+def counted(count: int, thing: str) -> str:
+    """Such as "1 row" or "2,000 rows"."""
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -8,7 +8,8 @@ import numpy as np
 
 from .checked import Checked
 from .errors import InputError
-from .laws import LAWS, Law
+from .laws import LAWS
+from .laws.law import Law
 
 # By law: the key that gives way when another is set.
 _ALTERNATIVES = {"geometric": {"p": "mean", "mean": "p"}, "weibull": {"scale": "mean", "mean": "scale"}}

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from .errors import InputError, suggest
+from .errors import InputError, blaming, suggest
 from .scenario import Scenario
 from .wear import as_typed
 
@@ -71,10 +71,8 @@ def _one_limit(word: str, scenario: Scenario) -> int | str:
     if scenario.machine.states is not None:
         return _state_named(word, scenario.machine.states)
     if scenario.machine.life is not None and word[-1].isalpha():
-        try:
+        with blaming("policy"):
             return math.ceil(scenario.units.periods_in(word))
-        except InputError as error:
-            raise InputError(error.problem, "policy") from None
     if word[0].isalpha():
         raise InputError(
             f"{word!r:.60} is not a wear state. Give a number from 0 to {scenario.wear_states}, "

@@ -11,7 +11,7 @@ from .arrays import Floats
 from .checked import Checked
 from .errors import InputError
 from .figures import Written, in_periods, is_free_of_the_period, still_written
-from .laws import Law
+from .laws.law import Law
 from .limits import MAX_LEVELS_TIMES_AGES
 from .overrides import with_overrides
 from .sections import (
@@ -27,8 +27,6 @@ from .sections import (
 )
 from .units import Units
 from .wear import count_ages, hazards, mean_periods_to_failure
-
-__all__ = ["LAW_KEYS", "Buffer", "Scenario", "Shelf"]  # Those of the sections are handed on.
 
 LAW_LABELS = {
     "preventive": "preventive maintenance",

@@ -9,7 +9,8 @@ from pydantic.fields import FieldInfo
 
 from .checked import Checked, Number, Whole
 from .errors import InputError
-from .laws import Law, as_law
+from .laws import as_law
+from .laws.law import Law
 from .limits import MAX_CAPACITY, MAX_INSPECTION_INTERVAL, MAX_PRICE, MAX_RATE
 from .wear import as_state_names, as_wear_matrix, checked_life
 

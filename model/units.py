@@ -9,20 +9,23 @@ from pydantic import Field, field_validator, model_validator
 from .checked import Checked, Number
 from .errors import InputError, warn
 
-_DAY = 86_400.0
-_WEEK = 7 * _DAY
-_YEAR = 365 * _DAY
-_LEAP_YEAR = 366 * _DAY
+MINUTE = 60.0
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+WEEK = 7 * DAY
+YEAR = 365 * DAY
+MONTH = YEAR / 12
+_LEAP_YEAR = 366 * DAY
 _SECONDS = {
     "s|secs?|seconds?": 1.0,
-    "mins?|minutes?": 60.0,
-    "h|hrs?|hours?": 3_600.0,
-    "d|days?": _DAY,
-    "w|wks?|weeks?": _WEEK,
-    "mo|months?": _YEAR / 12,
-    "y|yrs?|years?": _YEAR,
+    "mins?|minutes?": MINUTE,
+    "h|hrs?|hours?": HOUR,
+    "d|days?": DAY,
+    "w|wks?|weeks?": WEEK,
+    "mo|months?": MONTH,
+    "y|yrs?|years?": YEAR,
 }
-_NEARLY_ALL_YEAR = 0.98  # 52 weeks, or 360 days, are not a plant that stands still
+NEARLY_ALL_YEAR = 0.98  # 52 weeks, or 360 days, are not a plant that stands still
 _TIME = re.compile(r"(?P<count>(?:\d{1,15}\.?\d{0,20}|\.\d{1,20})(?:e[-+]?\d{1,2})?)?\s*(?P<unit>[a-z]+)")
 _RANGE = re.compile(
     r"(?P<low>[\d.]{1,9}) ?(?P<low_unit>[a-z]{1,7})?? ?(?:to|-) ?(?P<high>[\d.]{1,9}) ?(?P<unit>[a-z]{1,7})"
@@ -74,7 +77,7 @@ class Units(Checked):
     def _is_part_of_a_week(cls, worked: Any) -> Any:
         if worked is not None:
             count, unit = _count_and_unit(str(worked))
-            if unit >= _DAY or not 0 < count * unit <= _WEEK:
+            if unit >= DAY or not 0 < count * unit <= WEEK:
                 raise InputError(
                     f"{worked!r:.60} will not do. Give the hours that are worked in a week, as in '80h'. "
                     "There are 168 at most."
@@ -94,7 +97,7 @@ class Units(Checked):
         period = self.period_seconds
         if period and self.periods_per_year and self.periods_per_year > math.ceil(_LEAP_YEAR / period):
             raise InputError(
-                f"a year has only {_YEAR / period:,.6g} periods of {self.period}. "
+                f"a year has only {YEAR / period:,.6g} periods of {self.period}. "
                 "Give the number that are worked, or correct units.period.",
                 "periods_per_year",
             )
@@ -107,12 +110,12 @@ class Units(Checked):
     @property
     def share_worked(self) -> float:
         """Of the calendar's time, by the working week."""
-        return 1.0 if self.working_week is None else seconds_in(self.working_week) / _WEEK
+        return 1.0 if self.working_week is None else seconds_in(self.working_week) / WEEK
 
     @property
     def period_is_worked_time(self) -> bool:
         """Whether it is written in hours or less. With a working week, "24h" is then more than "1d"."""
-        return self.period is not None and _count_and_unit(self.period)[1] < _DAY
+        return self.period is not None and _count_and_unit(self.period)[1] < DAY
 
     @property
     def periods_in_a_year(self) -> float | None:
@@ -121,16 +124,25 @@ class Units(Checked):
             return self.periods_per_year
         return self._worked_seconds("year") / self._worked_seconds(self.period)
 
+    def worked(self, unit: float) -> float:
+        """The seconds that are worked in a unit of so many seconds."""
+        return unit * (self.share_worked if unit >= DAY else 1.0)
+
+    @property
+    def worked_period(self) -> float | None:
+        """The seconds that are worked in a period."""
+        return None if self.period is None else self._worked_seconds(self.period)
+
     def _worked_seconds(self, time: str) -> float:
         count, unit = _count_and_unit(time)
-        return count * unit * (self.share_worked if unit >= _DAY else 1.0)
+        return count * self.worked(unit)
 
     def per_period(self, price: float, time: str) -> float:
         """A price for a time such as "h" or "y", as the price for one period."""
         count, unit = _count_and_unit(time)
         if count == 0:
             raise InputError(f"a price for {time!r:.60} is no rate. Write it like '4000/h'.")
-        if unit == _YEAR and self.periods_per_year:
+        if unit == YEAR and self.periods_per_year:
             return price / (count * self.periods_per_year)
         return price / self.periods_in(time)
 
@@ -143,14 +155,10 @@ class Units(Checked):
                 "Set units.period, as in '1h', or give a number of periods."
             )
         period = self._worked_seconds(self.period)
-        if (
-            unit >= _DAY
-            and self.periods_per_year
-            and self.periods_per_year < _NEARLY_ALL_YEAR * _YEAR / period
-        ):
+        if unit >= DAY and self.periods_per_year and self.periods_per_year < NEARLY_ALL_YEAR * YEAR / period:
             warn(
                 "A time in days or longer counts every period of the calendar: a week is "
-                f"{_WEEK / period:.4g} periods, though only {self.periods_per_year * _WEEK / _YEAR:.3g} are "
+                f"{WEEK / period:.4g} periods, though only {self.periods_per_year * WEEK / YEAR:.3g} are "
                 "worked. Give units.working_week in place of periods_per_year, and the period in hours."
             )
         periods = self._worked_seconds(time) / period

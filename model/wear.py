@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Flags, Floats
 from .checked import rescale
 from .errors import InputError, MatrixError
-from .laws import Law
+from .laws.law import Law
 from .limits import MAX_AGES, MAX_WEAR_STATES
 
 # A life law is cut at the age that so few machines outlive. That moves g by about as much, relatively.

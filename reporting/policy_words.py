@@ -3,31 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Protocol
 
 import numpy as np
 
 from ..model.arrays import Flags
 from ..model.policy import Policy
+from .vocabulary import Vocabulary
 
 # A list such as 2,2,1,0,0 is the paper's notation, and is kept while the eye can count along it.
 _MOST_LIMITS_LISTED = 16
 _MOST_REPEATS_LISTED = 4
 _MOST_STRETCHES_NAMED = 3
-
-
-class WearWords(Protocol):
-    """What a line calls its wear states and its buffer levels. A `Vocabulary` is one."""
-
-    state_names: tuple[str, ...] | None
-    by_age: bool
-    failed: int | None
-
-    def state_label(self, state: int) -> str: ...
-
-    def levels(self, first: int, last: int) -> str: ...
-
-    def from_state(self, limit: int) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -79,14 +65,14 @@ def stretches_of(table: Flags, reachable: Flags | None = None) -> list[Stretch]:
     return stretches[::-1]
 
 
-def can_be_listed(limits: Sequence[int] | None, words: WearWords) -> bool:
+def can_be_listed(limits: Sequence[int] | None, words: Vocabulary) -> bool:
     if limits is None or words.state_names or words.by_age or len(limits) > _MOST_LIMITS_LISTED:
         return False
     repeats = [stretch.last - stretch.first + 1 for stretch in stretches_of_limits(limits)]
     return len(repeats) > 1 and max(repeats) <= _MOST_REPEATS_LISTED
 
 
-def limits_label(limits: Sequence[int] | None, words: WearWords) -> str:
+def limits_label(limits: Sequence[int] | None, words: Vocabulary) -> str:
     """For a table's cell: "2,2,1,0,0", "1 at every level" or "2 at level 0; 1 at 1 to 240"."""
     if limits is None:
         return "(a table)"
@@ -112,19 +98,24 @@ def limits_in_full(*parts: Sequence[int] | None) -> str:
     return "/".join(",".join(map(str, limits)) for limits in parts if limits) if parts[0] else "(a table)"
 
 
-def parts_label(parts: Sequence[Sequence[int] | None], words: WearWords) -> str:
+def parts_label(parts: Sequence[Sequence[int] | None], words: Vocabulary) -> str:
     """The limits of the order and, with a shelf, those of the maintenance."""
     labels = [limits_label(limits, words) for limits in parts]
     keeps_a_spare = len(parts) > 1 and parts[0] is not None and not any(parts[0])
     return " / ".join(["stock", *labels[1:]] if keeps_a_spare else labels)
 
 
-def policy_label(policy: Policy, words: WearWords) -> str:
+def policy_label(policy: Policy, words: Vocabulary) -> str:
     """For a table's cell."""
     parts = [policy.control_limits]
     if policy.maintenance_table is not None:
         parts.append(policy.maintenance_limits)
     return parts_label(parts, words)
+
+
+def policy_phrase(policy: Policy, words: Vocabulary) -> str:
+    """To follow "with", where it is not known which states the line can get to."""
+    return PolicyWords(policy, words).phrase()
 
 
 class PolicyWords:
@@ -133,7 +124,7 @@ class PolicyWords:
     def __init__(
         self,
         policy: Policy,
-        words: WearWords,
+        words: Vocabulary,
         reachable: Flags | None = None,
         reachable_with_part: Flags | None = None,
     ) -> None:

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from ..model.errors import InputError, option, suggest
-from ..model.formats import number
+from ..model.formats import capitalised, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -189,11 +189,6 @@ def from_to(value: float, low: float, high: float) -> dict[str, str]:
     half_width = (high - low) / 2
     ends = (to_match(end, half_width) for end in (low, high))
     return {"Estimate": to_match(value, half_width), "Interval": " to ".join(ends)}
-
-
-def capitalised(text: str) -> str:
-    """As a heading or a label. The symbol g stays small."""
-    return text if re.match(r"g\b", text) else text[:1].upper() + text[1:]
 
 
 def in_words(key: str) -> str:

@@ -6,10 +6,8 @@ With `[units]` and `machine.states`, they are the plant's own words. Otherwise t
 import math
 
 from ..model.formats import in_full, number, rough
-from ..model.policy import Policy
 from ..model.scenario import Scenario, as_written
 from ..model.units import Units, seconds_in
-from .policy_words import PolicyWords
 from .summary import significant
 
 _SECONDS = {name: seconds_in(name) for name in ("second", "minute", "hour", "day", "week", "month", "year")}
@@ -238,10 +236,6 @@ class Vocabulary:
             if first == last
             else f"{self.state_label(first)} to {self.state_label(last)}"
         )
-
-    def policy(self, policy: Policy) -> str:
-        """To follow "with": "the part ordered from wear state 1 at every level"."""
-        return PolicyWords(policy, self).phrase()
 
     def from_state(self, limit: int) -> str:
         """When a rule with this limit acts."""

@@ -11,7 +11,7 @@ from ..model.policy import Policy
 from ..model.quantities import MEASURES
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
-from .engines import engine_name
+from .engine import Engine
 from .estimation.appraisal import Appraisal, RunningEstimate, running_estimate
 from .estimation.intervals import Estimate
 from .estimation.quantities import job_names, level_names, order_names, rows_of
@@ -112,10 +112,7 @@ def _group(estimates: Mapping[str, Estimate] | None) -> dict[str, Any] | None:
 
 
 def as_run(
-    scenario: Scenario,
-    policy: Policy,
-    model: str | type,
-    skips: bool,
+    engine: Engine,
     seed: int,
     finished: Finished,
     appraisal: Appraisal,
@@ -123,6 +120,7 @@ def as_run(
     checks: int,
     warnings: Sequence[str],
 ) -> Run:
+    scenario = engine.scenario
     estimates = appraisal.estimates
     if any(doubt.misleads for doubt in finished.tally.doubts):
         estimates = {name: replace(each, reliable=False) for name, each in estimates.items()}
@@ -131,12 +129,12 @@ def as_run(
         return Frozen({label: estimates[name] for label, name in names.items()})
 
     return Run(
-        engine=engine_name(model),
-        model=model.__name__ if isinstance(model, type) else None,
-        skips=skips,
+        engine=engine.name,
+        model=engine.model.__name__ if engine.model else None,
+        skips=engine.skips,
         seed=seed,
         scenario=scenario,
-        policy=policy,
+        policy=engine.policy,
         periods=appraisal.periods,
         cycles=finished.tally.lives,
         seconds=finished.seconds,

@@ -62,7 +62,7 @@ class Control:
 
 @dataclass(frozen=True)
 class Doubt:
-    """A warning about a user's own model."""
+    """A warning about the model that was run."""
 
     message: str
     misleads: bool  # whether agreement with the exact figures would then prove nothing

@@ -12,16 +12,16 @@ from ..model.policy import Policy
 from ..model.scenario import Scenario
 from .engine import Engine
 from .engines import make_engine
-from .running.length import Length
-from .running.options import RunOptions
+from .running.options import Length, RunOptions
 from .simpy.state import Event
 
 _LONGEST_TRACE = 10**7
 # A trace has a line for every period, so its steps are periods.
-DEFAULT_LENGTH = Length(1_000, lives=5, most=10**5)
+_DEFAULT_LENGTH = Length(1_000, lives=5, most=10**5)
 
 
-def refuse_untraceable(engine: str, options: RunOptions, has_checkpoint: bool) -> None:
+def length_of_trace(engine: str, options: RunOptions, has_checkpoint: bool) -> Length:
+    """Refuses a run that cannot be traced."""
     if engine != "simpy":
         raise InputError(
             f"only the SimPy model has events to write. Use {option('engine', 'simpy')}.", "trace"
@@ -32,10 +32,12 @@ def refuse_untraceable(engine: str, options: RunOptions, has_checkpoint: bool) -
             f"Leave out {option('scheduler')} and {option('checkpoint')}.",
             "trace",
         )
-    if options.length(DEFAULT_LENGTH, engine).horizon > _LONGEST_TRACE:
+    length = options.length(_DEFAULT_LENGTH, engine)
+    if length.horizon > _LONGEST_TRACE:
         raise InputError(
             f"a trace is limited to {_LONGEST_TRACE:,} periods. Give fewer with {option('periods')}.", "trace"
         )
+    return length
 
 
 @contextmanager
@@ -44,5 +46,5 @@ def tracing(path: Path, model: str | type, scenario: Scenario, policy: Policy) -
         text = io.TextIOWrapper(file, "utf-8", newline="")
         writer = csv.writer(text)
         writer.writerow(Event._fields)
-        yield make_engine(model, scenario, policy, writer.writerow)
+        yield make_engine(model, scenario, [policy], writer.writerow)
         text.detach()

@@ -10,7 +10,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 import wearline
-from wearline.experiments.resample.example_records import copy_example
+from wearline.files.scenario_file import copy_example
 
 QUICK = {"periods": 2e5, "seed": 0, "workers": 1}
 LEAST_POINTS = 7

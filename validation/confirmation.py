@@ -1,24 +1,17 @@
 """One run, judged against a claim: the step that every command with a verdict takes."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from ..analytic.evaluation import assess
-from ..analytic.problem import Problem
 from ..analytic.solver import lives_to_settle
-from ..model.policy import Policy
-from ..model.scenario import Scenario
 from ..simulation.advice import unsettled
 from ..simulation.engine import Engine
-from ..simulation.engines import engine_name, make_engine, run_to_length
 from ..simulation.estimation.appraisal import SAFETY, Appraisal, horizon_to_reach
 from ..simulation.run import Run, as_run
-from ..simulation.running.length import need_for_precision
-from ..simulation.running.options import Length, RunOptions, case_seed
-from ..simulation.running.runner import Need, Runner, runner_for
+from ..simulation.running.options import Length, Need, need_for_precision
+from ..simulation.running.runner import Runner
+from ..simulation.simulate import run_to_length
 from ..simulation.tally import Doubt, Tally
-from .claim import Claim, exact_claim, figure_names
-from .expected import Figure, require_known
+from .claim import Claim, figure_names, require_known
 from .reasons import STOPPED_EARLY, WIDE, Reasons, proves_little
 from .verdict import Judgement, Verdict, judge
 
@@ -36,14 +29,7 @@ class Confirmation:
 
 
 def confirm(
-    runner: Runner,
-    engine: Engine,
-    model: str | type,
-    claim: Claim,
-    seed: int,
-    length: Length,
-    confidence: float,
-    runs: int,
+    runner: Runner, engine: Engine, claim: Claim, seed: int, length: Length, confidence: float, runs: int
 ) -> Confirmation:
     """All checks of the `runs` runs that make up a verdict share its chance of a false alarm (Bonferroni)."""
     length = length.on(engine)
@@ -55,7 +41,7 @@ def confirm(
 
     def weigh(tally: Tally) -> tuple[Appraisal, Judgement, float | None]:
         alpha = (1 - confidence) / count_checks(tally)
-        appraisal = Appraisal(claim.scenario, claim.policy, tally, engine.controls, alpha)
+        appraisal = engine.appraise(tally, alpha)
         g = appraisal.g.mean if claim.g is None else claim.g
         width = length.precision.width(g) if length.precision else None
         return appraisal, judge(appraisal, claim, alpha, width), width
@@ -84,23 +70,11 @@ def confirm(
         verdict, doubt = "inconclusive", proves_little(misleading[0])
     elif finished.interrupted and verdict == "confirmed":
         verdict, doubt = "inconclusive", STOPPED_EARLY
-    reasons = Reasons(judgement, appraisal, claim, model, width)
+    reasons = Reasons(judgement, appraisal, claim, engine, width)
     warnings = [*(each.message for each in tally.doubts), *too_early]
     if judgement.verdict == "inconclusive":
         warnings.append(reasons.obstacle())
-    checks = count_checks(tally)
-    run = as_run(
-        claim.scenario,
-        claim.policy,
-        model,
-        engine.skips,
-        seed,
-        finished,
-        appraisal,
-        confidence,
-        checks,
-        warnings,
-    )
+    run = as_run(engine, seed, finished, appraisal, confidence, count_checks(tally), warnings)
     too_wide = reasons.too_wide() if verdict == "confirmed" else None
     return Confirmation(run, judgement, verdict, reasons.in_full(verdict, doubt), tally.doubts, too_wide)
 
@@ -133,34 +107,3 @@ def _horizon_for_more_power(appraisal: Appraisal, engine: Engine, width: float |
         if horizon <= cheap:
             return horizon if allowance > goal else 0
     return 0
-
-
-def confirm_cases(
-    cases: Iterable[tuple[Scenario, Policy]],
-    count: int,
-    options: RunOptions,
-    default: Length,
-    expected: Sequence[Mapping[str, Figure]] = (),
-    model: str | type = "fast",
-) -> list[Confirmation]:
-    """Each case's exact figures, and any that are `expected` of it, with one false-alarm rate for all."""
-    length = options.length(default, engine_name(model))
-    confirmations = []
-    steps_spent = 0.0
-    with runner_for(replace(options, progress=None)) as runner:
-        for number, (scenario, policy) in enumerate(cases):
-            if options.progress:
-                options.progress(f"confirming {count} cases", number / count)
-            problem = Problem(scenario)
-            claim = exact_claim(problem, assess(problem, policy), expected[number] if expected else None)
-            if isinstance(model, type):
-                claim = claim.for_own_model()
-            engine = make_engine(model, scenario, policy)
-            seed = case_seed(options.seed, number)
-            own_length = length.share(steps_spent, count - number)
-            found = confirm(runner, engine, model, claim, seed, own_length, options.confidence, count)
-            if found.run.stopped_by:
-                raise found.run.stopped_by
-            steps_spent += found.run.periods / engine.stride
-            confirmations.append(found)
-    return confirmations

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 
 from ..model.errors import option
-from ..model.formats import in_full, rough
+from ..model.formats import capitalised, in_full, listed, rough
 from ..model.quantities import label
 from ..simulation.advice import advice, faulty_draws, too_few_cycles, too_few_events, too_wide
+from ..simulation.engine import Engine
 from ..simulation.estimation.appraisal import Appraisal, horizon_to_reach
 from ..simulation.estimation.intervals import Estimate
-from .checks import Check
 from .claim import Claim
-from .verdict import Cause, Judgement, Verdict
+from .verdict import Cause, Check, Judgement, Verdict
 
 # A slip in a derivation often moves g by a few percent. An interval wider than this share of g lets it pass.
 WIDE = 0.02
@@ -28,7 +28,7 @@ class Reasons:
     judgement: Judgement
     appraisal: Appraisal
     claim: Claim
-    model: str | type
+    engine: Engine
     width: float | None  # that was asked for
 
     def in_full(self, verdict: Verdict, doubt: str | None) -> str:
@@ -81,8 +81,9 @@ class Reasons:
         whose = "the solver's figures"
         if self.claim.expected:
             whose = f"{yours} and the solver's" if self.claim.figures else yours
-        checker = {"fast": "the fast engine", "simpy": "the SimPy model"}.get(str(self.model))
-        checker = checker or f"your model {getattr(self.model, '__name__', '')}"
+        checker = "the fast engine" if self.engine.name == "fast" else "the SimPy model"
+        if self.engine.model:
+            checker = f"your model {self.engine.model.__name__}"
 
         closely = f"to within {_percent(judgement.share_of_g)} of g"
         if judgement.g.tolerance == 0:
@@ -93,16 +94,16 @@ class Reasons:
             closely = f"to within {rough(judgement.g.tolerance)} in g"
 
         if verdict == "confirmed":
-            return f"{_capital(checker)} bears out {whose}, {closely}."
+            return f"{capitalised(checker)} bears out {whose}, {closely}."
         if verdict == "inconclusive":
-            return f"{_capital(checker)} checked {whose}, {closely}, and cannot tell."
+            return f"{capitalised(checker)} checked {whose}, {closely}, and cannot tell."
         if judgement.contradicted:
             refuted = len(judgement.contradicted)
             some = "" if refuted == len(self.claim.expected) else f"{refuted} of "
             return f"The exact values refute {some}{yours}, which {checker} checked {closely}."
         if self.claim.expected and all(check.whose == "user" for check in judgement.differing):
             whose = yours if judgement.differing else whose
-        return f"{_capital(checker)} checked {whose}, {closely}, and does not agree."
+        return f"{capitalised(checker)} checked {whose}, {closely}, and does not agree."
 
     def _mismatch(self) -> list[str]:
         judgement = self.judgement
@@ -139,14 +140,14 @@ class Reasons:
         named = [self._label(check, says_whose=True) for check in checks if self._is_figure(check)]
         if shares := len(checks) - len(named):
             named.append(f"{shares} of the shares by buffer level or wear state")
-        return [f"Also off: {_listed(named)}."] if named else []
+        return [f"Also off: {listed(named)}."] if named else []
 
     def _where_to_look(self, off: list[Check]) -> list[str]:
         given = [check for check in self.judgement.checks if self._is_users_cost(check)]
         not_off = [self._label(check) for check in given if check not in off]
         if not not_off or all(check.whose == "solver" for check in off):
             return []
-        sentences = [f"No fault was found in your {_listed(not_off)}."]
+        sentences = [f"No fault was found in your {listed(not_off)}."]
         if len(not_off) == len(given) and self.judgement.g in off:
             sentences.append("So look at how they add up to g, and at any cost that you did not give.")
         return sentences
@@ -160,12 +161,12 @@ class Reasons:
         sentences = [self._agrees(first)]
         if unchecked:
             named = [self._label(check) + self._its_share(check) for check in unchecked.values()]
-            sentences.append(f"The run is too short to check {_listed(named)}.")
+            sentences.append(f"The run is too short to check {listed(named)}.")
             sentences.append("Every other cost and measure agrees.")
         elif self.claim.figures:
             sentences.append("Every cost and measure agrees too.")
         elif others:
-            sentences.append(f"So does your figure for {_listed([self._label(check) for check in others])}.")
+            sentences.append(f"So does your figure for {listed([self._label(check) for check in others])}.")
         return sentences
 
     def _agrees(self, check: Check) -> str:
@@ -218,11 +219,3 @@ def _span(estimate: Estimate, kind: str = "simulated") -> str:
 
 def _percent(share: float) -> str:
     return f"{rough(100 * share)}%"
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
-
-
-def _listed(words: list[str]) -> str:
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"

@@ -14,8 +14,9 @@ from ..model.policy import PolicyLike
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
 from ..simulation import simulate
-from ..simulation.engines import engine_name, load_if_named, make_engine, open_checkpoint
+from ..simulation.engines import engine_name, load_if_named, make_engine
 from ..simulation.run import Run
+from ..simulation.running.checkpoint import open_checkpoint
 from ..simulation.running.options import (
     VERDICT_CONFIDENCE,
     Length,
@@ -25,11 +26,9 @@ from ..simulation.running.options import (
     with_run_keywords,
 )
 from ..simulation.running.runner import Runner, raise_if_stopped, runner_for
-from .checks import Check
-from .claim import Claim, exact_claim, figure_names
+from .claim import Claim, Expectations, Expected, as_expected, exact_claim, figure_names, require_known
 from .confirmation import Confirmation, confirm
-from .expected import Expectations, Expected, as_expected, require_known
-from .verdict import DEFAULT_PRECISION, Verdict
+from .verdict import DEFAULT_PRECISION, Check, Verdict
 
 if TYPE_CHECKING:
     from ..simulation.simpy.history import LifeStretch
@@ -135,9 +134,7 @@ def validate(
 
     problem = Problem(scenario)
     evaluation = assess(problem, chosen)
-    claim = exact_claim(problem, evaluation, expected)
-    if isinstance(engine, type):
-        claim = claim.for_own_model()
+    claim = exact_claim(problem, evaluation, expected, own_model=isinstance(engine, type))
     with runner_for(options, saved) as runner:
         found = confirm_engines(runner, claim, engine, saved.seed if saved else options.seed, options)
 
@@ -178,15 +175,14 @@ def confirm_engines(
 ) -> list[Confirmation]:
     """The run that decides comes first."""
     model = "fast" if choice == "both" else choice
-    name = engine_name(model)
-    engine = make_engine(model, claim.scenario, claim.policy)
-    length = options.length(DEFAULT_LENGTH[name], name)
+    engine = make_engine(model, claim.scenario, [claim.policy])
+    length = options.length(DEFAULT_LENGTH[engine.name], engine.name)
     runs = 2 if choice == "both" else 1
-    found = [confirm(runner, engine, model, claim, seed, length, options.confidence, runs)]
+    found = [confirm(runner, engine, claim, seed, length, options.confidence, runs)]
     if choice == "both" and not found[0].run.interrupted:
-        engine = make_engine("simpy", claim.scenario, claim.policy)
+        engine = make_engine("simpy", claim.scenario, [claim.policy])
         length = _SIMPY_BESIDE_FAST.on(engine).at_most(options.periods)
-        found.append(confirm(runner, engine, "simpy", claim, seed, length, options.confidence, runs))
+        found.append(confirm(runner, engine, claim, seed, length, options.confidence, runs))
     return found
 
 

@@ -7,17 +7,15 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.laws import Geometric
+from ...model.laws.whole import Geometric
 from ...model.scenario import Scenario
 from ..grid import Grid
 from ..prices import Prices
-from ..steps import Step, StepToInspection
-from ..stopping import Stakes, Visits
+from ..stopping import Stakes, Step, StepToInspection, Visits
 from ..wear import Wear
 from . import Endings, Wait
-from .any_law import WaitUnderAnyLaw
-from .memoryless import MemorylessWait
 from .stoppage import Drain, Stoppage, idling
+from .wait import MemorylessWait, WaitUnderAnyLaw
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError
-from ...model.laws import Law
+from ...model.laws.law import Law
 from . import Endings
 from .periods import LONGEST_WAIT, TABLE_SIZE, Periods, stretches
 from .stoppage import Drain, LawTable, Stoppage

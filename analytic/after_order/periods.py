@@ -17,7 +17,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError
-from ...model.laws import Law
+from ...model.laws.law import Law
 from ..grid import Grid
 from ..prices import Prices
 from ..wear import Wear

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.laws import Law
-from ...model.scenario import Buffer
+from ...model.laws.law import Law
+from ...model.sections import Buffer
 from ..wear import flushed
 
 

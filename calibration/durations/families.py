@@ -21,7 +21,8 @@ from scipy import optimize, special
 
 from ...model.arrays import Floats
 from ...model.errors import InputError
-from ...model.laws import Law, law_from_keys
+from ...model.laws import law_from_keys
+from ...model.laws.law import Law
 from .spans import Spans
 
 # The search keeps to these, which are far wider than any real law needs.

@@ -10,11 +10,9 @@ from ...model.result import Finding, finding
 from ..cells import open_records
 from ..options import DurationOptions, taking
 from ..period import AskedPeriod
-from .ends import joined, possible_columns
 from .flags import named, read_counts, read_status, warn_of_unread_flag
-from .jobs import lengths_from_ends, read_column, with_short_jobs_as_worked_time
-from .ranking import Nouns, fit_lengths
-from .result import LawFit
+from .jobs import joined, lengths_from_ends, possible_columns, read_column, with_short_jobs_as_worked_time
+from .ranking import LawFit, Nouns, fit_lengths
 from .spans import Lengths
 
 _JOBS = Nouns("jobs", "finished jobs", "open jobs")

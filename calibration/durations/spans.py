@@ -11,7 +11,7 @@ import numpy as np
 
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats, Ints
-from ...model.laws import Discrete
+from ...model.laws.whole import Discrete
 from ..cells import distinct_rows
 from ..timeline import Timeline
 

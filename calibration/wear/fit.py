@@ -1,25 +1,30 @@
-"""The wear matrix, from inspections."""
+"""The wear matrix, from inspections: what stops a fit, and what should make a reader doubt one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from ...files.tables import wide as stacked
+from ...files.tables.columns import TIME, VALUE
 from ...files.tables.numerals import is_number
 from ...files.tables.records import Records
+from ...files.tables.sheet import listing
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError, option
-from ...model.wear import as_state_names
+from ...model.result import Finding, finding
+from ...model.wear import as_state_names, mean_periods_to_failure
 from ..cells import column_names, open_records, warn_of_dropped_rows
 from ..options import WearOptions, taking
-from ..result import RecordsFit, Seen
-from .chain import Chain
-from .chain_intervals import entry_intervals
-from .checks import FEW_EXITS, compare_with_lives_seen, exits, refuse_what_cannot_be_fitted
-from .history import InspectionColumns, read_history
+from ..result import FAR_APART, RecordsFit, Seen
+from ..timeline import Timeline
+from .chain import Chain, entry_intervals
+from .history import InspectionColumns, Lives, cut_into_lives, read_history
 from .moves import as_moves
-from .repairs import cut_into_lives
+
+MAX_WORK = 50_000_000
+# A chance that rests on n exits is uncertain by 1 / sqrt(n) of itself: about a third, at this many.
+FEW_EXITS = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +64,7 @@ class WearFit(RecordsFit):
 
     @property
     def mean_life(self) -> float:
-        return _mean_life(self.transitions)
+        return mean_periods_to_failure(self.transitions)
 
     @property
     def usual_gap(self) -> float:
@@ -137,7 +142,9 @@ def fit_wear(options: WearOptions) -> WearFit:
     transitions = chain.over_a_period(step)
     seen = Seen(0)
     if options.before is None:  # Pairs show only the lives that are shorter than a gap.
-        seen = compare_with_lives_seen(records, lives, times, len(transitions) - 1, _mean_life(transitions))
+        seen = compare_with_lives_seen(
+            records, lives, times, len(transitions) - 1, mean_periods_to_failure(transitions)
+        )
     warn_of_dropped_rows(records)
     return WearFit(
         transitions=transitions,
@@ -165,7 +172,7 @@ def _open(options: WearOptions) -> tuple[Records, InspectionColumns]:
         raise InputError(f"{option('wide', True)} and {option('before')} are two layouts. Give one of them.")
     if options.wide:
         records = open_records(options, given.units, stack=given.state)
-        return records, InspectionColumns(given.units, stacked.TIME, stacked.VALUE)
+        return records, InspectionColumns(given.units, TIME, VALUE)
     names = [given.time, given.state] + ([] if given.before is None else [given.before])
     if given.before is not None and given.units == ["unit"]:  # Pairs need no unit.
         records = open_records(options, names, optional=given.units)
@@ -173,7 +180,69 @@ def _open(options: WearOptions) -> tuple[Records, InspectionColumns]:
     return open_records(options, [*given.units, *names]), given
 
 
-def _mean_life(transitions: Floats) -> float:
-    working = transitions[:-1, :-1]
-    lives = np.linalg.solve(np.eye(len(working)) - working, np.ones(len(working)))
-    return float(lives[0])
+def exits(counts: Floats | Ints, adjacent: bool) -> Floats:
+    """How often each working state was seen to be left."""
+    left = np.triu(counts, 1).sum(axis=1)
+    if adjacent:
+        # A unit left every state on its way. That tells of a state's pace only if some were found in it.
+        passed = np.cumsum(left - np.triu(counts, 1).sum(axis=0))
+        left = np.minimum(passed, np.maximum(left, counts.sum(axis=0)))
+    return np.asarray(left[:-1], dtype=float)
+
+
+def named_states(states: Sequence[int], names: Sequence[str]) -> str:
+    labels = [str(state) if names[state] == str(state) else f"{state} ({names[state]})" for state in states]
+    return listing("state", labels, most=10)
+
+
+def thin_states_note(thin: Sequence[int], names: Sequence[str]) -> Finding:
+    return finding("thin states", states=named_states(thin, names), fewest=FEW_EXITS)
+
+
+def refuse_what_cannot_be_fitted(chain: Chain, names: Sequence[str], source: str) -> None:
+    moves = chain.moves
+    never_left = np.flatnonzero(exits(moves.counts, chain.adjacent) == 0).tolist()
+    if never_left and exits(moves.counts, adjacent=True).all():
+        raise InputError(
+            f"no unit was seen to leave {named_states(never_left, names)}. If wear never skips a state, add "
+            f"{option('adjacent', True)}: the worse units then show how it goes on from there.",
+            source=source,
+        )
+    if never_left:
+        raise InputError(
+            f"no unit was seen to leave {named_states(never_left, names)}, so the records cannot say how "
+            f"wear goes on from there. Merge it with a neighbour (with fewer {option('edges')}, or as in "
+            f"{option('states', 'A,B=C,D')}), or collect more inspections.",
+            source=source,
+        )
+    unknowns = int(chain.jumps.sum())
+    work = unknowns * (moves.count.size + moves.states) * moves.states
+    if work > MAX_WORK and not chain.every_step_seen:
+        raise InputError(
+            f"{unknowns:,} chances among {moves.states:,} states are too many to fit to {moves.count.size:,} "
+            f"different moves with gaps. Merge states with {option('edges')}; or, if wear never skips a "
+            f"state, add {option('adjacent', True)}.",
+            source=source,
+        )
+
+
+def compare_with_lives_seen(
+    records: Records, lives: Lives, times: Timeline, failed_state: int, mean_life: float
+) -> Seen:
+    """The lives that were seen from new to failed. Warns if the fitted mean is far from them."""
+    history = lives.history
+    first = np.flatnonzero(lives.begins)[lives.life]
+    age = times.in_periods(history.time - history.time[first])
+    is_failed = history.state == failed_state
+    just_failed = is_failed & ~np.roll(is_failed, 1) & ~lives.begins
+    ends = np.flatnonzero(just_failed & (history.state[first] == 0))
+    seen = Seen.of(age[ends])
+    if seen.count < 2:
+        return seen
+    # A unit failed at some time since it was last seen working. Long lives are the likeliest to be cut off
+    # before they end, so a fit that is longer than those seen is odd only beyond every age on record.
+    too_short = mean_life < age[ends - 1].mean() / FAR_APART
+    too_long = mean_life > max(age[ends].mean() * FAR_APART, age[~is_failed].max())
+    if too_short or too_long:
+        records.warn("life too short" if too_short else "life too long", mean=mean_life, seen=seen)
+    return seen

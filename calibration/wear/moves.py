@@ -9,7 +9,7 @@ from ...model.arrays import Flags, Floats, Ints
 from ...model.errors import InputError, option
 from ..cells import distinct_rows
 from ..timeline import Timeline
-from .repairs import Lives
+from .history import Lives
 
 # Past this, the likelihood is slow, and rounding the gaps to three digits changes it very little.
 _MOST_DISTINCT_MOVES = 5_000

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ...model.laws import Weibull
-from ...model.scenario import LAW_KEYS, Scenario
+from ...model.laws.rounded_up import Weibull
+from ...model.scenario import Scenario
+from ...model.sections import LAW_KEYS
 from ...model.wear import count_ages
 from ..stress.shapes import rescaled, reshaped
 

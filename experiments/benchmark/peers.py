@@ -16,7 +16,7 @@ from scipy import sparse
 
 from ...model.arrays import Floats, Ints
 from ...model.costs import COSTS
-from ...model.laws import Law
+from ...model.laws.law import Law
 from ...model.policy import as_policy
 from ...model.scenario import Scenario
 from ..trust.joint_states import JointStates, State

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.costs import SAME_COST
-from ..sweep.point import Point
+from ..sweep.points import Point
 
 # How the paper's loose words are read here.
 _NEAR = 0.1  # "near": within this share

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ...analytic.evaluation import difference
 from ...analytic.solver import Solution, solve
 from ...model.errors import InputError
 from ...model.scenario import counted_in_periods
-from .gaps import LeastCosts, difference, is_worth_a_change
+from .gaps import LeastCosts, is_worth_a_change
 
 MOST_OF_THE_SAVING = 0.9
 # The work grows with the square of the capacity, so a plan looks no further than this or the line's own.

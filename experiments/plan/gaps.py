@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import product
 
-from ...analytic.evaluation import Evaluation, assess, g_of
+from ...analytic.evaluation import Evaluation, all_costs, assess, difference, g_of
 from ...analytic.iteration import Optimum, least_cost_tables
 from ...analytic.problem import Problem
 from ...analytic.solver import Solution
-from ...model.costs import SAME_COST
 from ...model.errors import InputError
 from ...model.policy import Policy, policy_from_parts
 from ...model.scenario import Scenario, counted_in_periods
@@ -20,16 +19,6 @@ NEGLIGIBLE = 1e-3
 _TRIFLE = 0.01
 # Levels times states. The searches of a smaller line end before other processes would have started.
 _MOST_CELLS_OF_A_SMALL_LINE = 1_000
-
-
-def all_costs(rule: Evaluation) -> float:
-    """g, but with earnings counted as costs. Gaps are measured against this, since g may be near 0."""
-    return sum(map(abs, rule.costs.values()))
-
-
-def difference(cost: float, other: float, rule: Evaluation) -> float:
-    """`cost` less `other`, and exactly 0 where that is only rounding beside the costs of `rule`."""
-    return 0.0 if abs(cost - other) <= SAME_COST * all_costs(rule) else cost - other
 
 
 def matters(gap: float, rule: Evaluation) -> bool:

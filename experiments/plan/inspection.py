@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from ...analytic.evaluation import all_costs, difference
 from ...analytic.solver import Solution
 from ...model.limits import MAX_INSPECTION_INTERVAL
-from .gaps import LeastCosts, all_costs, difference, least_g
+from .gaps import LeastCosts, least_g
 
 WITHIN = 0.002  # of the least g over all intervals
 

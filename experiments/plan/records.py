@@ -1,13 +1,12 @@
 """How far the records leave the plan in doubt, and whether they bear out what it assumes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-import numpy as np
 from scipy import special
 
-from ...analytic.evaluation import Evaluation, g_of
+from ...analytic.evaluation import Evaluation, difference, g_of
 from ...analytic.problem import Problem
 from ...calibration.lives import LifeFit
 from ...calibration.wear.fit import WearFit
@@ -19,8 +18,7 @@ from ...simulation.running.options import INTERVAL_CONFIDENCE
 from ..resample.fitted_scenario import KEYS, checked_fits
 from ..resample.notes import notes_on, warnings_of
 from ..resample.records_file import Fit
-from ..resample.resampling import Resampling, resample, resampled_fits
-from .gaps import difference
+from ..resample.resampling import Resampling, central_range, resample, resampled_fits
 
 _RESAMPLES = 100
 PERIODS_IN_PLACE_OF_A_YEAR = 1_000
@@ -81,7 +79,7 @@ def records_answer(
             savings[index] = difference(g_today, solved.draws[index].g, planned)
     return RecordsAnswer(
         interval=solved.interval,
-        saving_interval=_central_range(savings),
+        saving_interval=central_range(savings, INTERVAL_CONFIDENCE),
         resamples=_RESAMPLES,
         confidence=INTERVAL_CONFIDENCE,
         resampling=solved,
@@ -132,10 +130,3 @@ def _wear_not_always_known(fit: WearFit, line: Scenario) -> Iterator[str]:
     last_stay = 1 / leaving(line.machine.transitions)[-1]
     if line.inspection is None and every > max(1, _SMALL_GAP * last_stay):
         yield finding("not always known", every=line.units.as_typed(every))
-
-
-def _central_range(values: Sequence[float]) -> tuple[float, float]:
-    """By the same rule as `resample`."""
-    tail = (1 - INTERVAL_CONFIDENCE) / 2
-    low, high = np.quantile(values, [tail, 1 - tail], method="weibull")
-    return float(low), float(high)

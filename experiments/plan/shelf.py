@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...analytic.distributions import distributions
-from ...analytic.evaluation import Evaluation
+from ...analytic.evaluation import Evaluation, difference, distributions
 from ...analytic.problem import Problem
 from ...analytic.solver import Solution, evaluate, solve
 from ...model.costs import Amount, price_of
 from ...model.errors import InputError
 from ...model.scenario import Scenario, counted_in_periods
-from .gaps import difference, least_g, matters, simple_rule
+from .gaps import least_g, matters, simple_rule
 
 # More spares are worth a word if they could save this share of the costs.
 WORTH_MORE_SPARES = 0.1

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analytic.evaluation import Evaluation, g_of
+from ...analytic.evaluation import Evaluation, difference, g_of
 from ...analytic.iteration import least_cost_tables
 from ...analytic.problem import Problem
 from ...analytic.solver import Solution
@@ -17,13 +17,13 @@ from ...model.arrays import Floats
 from ...model.costs import CHARGES, costs_of
 from ...model.errors import InputError
 from ...model.policy import as_policy
-from ...model.scenario import LAW_KEYS, Scenario, counted_in_periods
+from ...model.scenario import Scenario, counted_in_periods
+from ...model.sections import LAW_KEYS
 from ...simulation.running.options import INTERVAL_CONFIDENCE, case_seed
-from ..stress import case as stress
 from ..stress.risk import Risk, long_horizon, risk_over
 from ..stress.shapes import NoSuchLaw, rescaled, reshaped, spread_of
 from ..stress.suite import Variation, build_suite, shortest_allowed
-from .gaps import difference, matters
+from .gaps import matters
 
 ERROR = 0.2  # Each input is tried this much too low and too high.
 
@@ -179,21 +179,8 @@ class BadYear:
 
 
 def bad_year(planned: Evaluation, today: Evaluation, seed: int) -> BadYear:
-    horizon = _horizon(planned, today)
-
-    def risk(name: str, rule: Evaluation) -> Risk:
-        case = stress.Case(
-            name=name,
-            scenario=rule.scenario,
-            duration=None,
-            family=None,
-            policy=rule.policy,
-            g=rule.g,
-            cycle_length=rule.measures["cycle_length"],
-        )
-        return risk_over(case, horizon, case_seed(seed, 1), INTERVAL_CONFIDENCE)
-
-    return BadYear(risk("plan", planned), risk("today", today))
+    luck = (_horizon(planned, today), case_seed(seed, 1), INTERVAL_CONFIDENCE)
+    return BadYear(risk_over("plan", planned, *luck), risk_over("today", today, *luck))
 
 
 def _horizon(planned: Evaluation, today: Evaluation) -> int:

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ...calibration.durations.result import LawFit
-from ...calibration.period import SAME_PERIOD, worked_period
+from ...calibration.durations.ranking import LawFit
+from ...calibration.period import SAME_PERIOD
 from ...calibration.wear.fit import WearFit
 from ...files.scenario_file import load, load_units
 from ...files.tables.clocks import as_length
 from ...files.tables.sheet import folded
 from ...model.errors import InputError, suggest
-from ...model.scenario import LAW_KEYS, Scenario
+from ...model.scenario import Scenario
+from ...model.sections import LAW_KEYS
 from ...model.units import Units
 from .records_file import SECTIONS, Fit, fit_records
 
@@ -115,7 +116,7 @@ def worked_seconds(fit: Fit, units: Units) -> float | None:
 def _period_for(scenario: Scenario, fits: Mapping[str, Fit]) -> dict[str, str]:
     """Records must have the scenario's period. A scenario with none takes theirs, if they all show one."""
     units = scenario.units
-    own = worked_period(units)
+    own = units.worked_period
     if own is None:
         periods = {fit.period_seconds and as_length(fit.period_seconds) for fit in fits.values()}
         period = periods.pop()

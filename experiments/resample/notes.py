@@ -4,11 +4,10 @@ from collections.abc import Iterator, Mapping
 
 from ...calibration.durations.fit import DurationFit
 from ...calibration.result import Seen
-from ...calibration.wear.checks import thin_states_note
-from ...calibration.wear.fit import WearFit
-from ...files.tables.clocks import YEAR
+from ...calibration.wear.fit import WearFit, thin_states_note
 from ...model.result import Finding, finding
 from ...model.scenario import LAW_LABELS, Scenario
+from ...model.units import NEARLY_ALL_YEAR, YEAR
 from .fitted_scenario import kind_of_law, worked_seconds
 from .records_file import Fit
 
@@ -19,7 +18,6 @@ _LEAD_TIMES = ("general_order", "urgent_order")
 _FEW_UNITS = 20
 # Past this factor, most of a job's time in the scenario comes from rounding it up.
 _MOSTLY_ROUNDING = 2
-_NEARLY_ALL = 0.98  # 52 weeks, or 360 days, are not a plant that stands still.
 
 
 def warnings_of(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[Finding, ...]:
@@ -44,7 +42,11 @@ def _warnings(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     if isinstance(fit, DurationFit):
         yield from _duration_warnings(name, fit)
     worked_a_year = fitted.units.periods_per_year
-    if fit.on_calendar and worked_a_year and worked_a_year * (fit.period_seconds or 0) < _NEARLY_ALL * YEAR:
+    if (
+        fit.on_calendar
+        and worked_a_year
+        and worked_a_year * (fit.period_seconds or 0) < NEARLY_ALL_YEAR * YEAR
+    ):
         yield finding("calendar counted", worked=worked_a_year)
     if _unit_is_a_guess(fit) and fitted.units.period:
         yield finding("unit guessed", period=fitted.units.period)

@@ -15,7 +15,7 @@ from ...calibration.options import DurationOptions, FitOptions, LifeOptions, Wea
 from ...calibration.wear.fit import WearFit, fit_wear
 from ...files.text import read_text
 from ...model.errors import InputError, speaking_of_keys, suggest
-from ...model.scenario import LAW_KEYS
+from ...model.sections import LAW_KEYS
 from ...model.units import Units
 
 Fit: TypeAlias = WearFit | LifeFit | DurationFit

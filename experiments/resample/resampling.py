@@ -6,17 +6,16 @@ place of a random number of copies. No record ever drops out, so a state that wa
 
 import numbers
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from statistics import pstdev
 from typing import Any
 
 import numpy as np
 
-from ...analytic.evaluation import Evaluation
+from ...analytic.evaluation import Evaluation, difference
 from ...analytic.solver import asks_for_optimal, choose_policy, evaluate, solve
 from ...calibration.wear.fit import WearFit
-from ...model.costs import SAME_COST
 from ...model.errors import InputError, option
 from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, PlottedResult, Progress
@@ -81,9 +80,7 @@ class Resampling(PlottedResult):
 
     @property
     def interval(self) -> tuple[float, float]:
-        tail = (1 - self.confidence) / 2
-        low, high = np.quantile([draw.g for draw in self.draws], [tail, 1 - tail], method=_QUANTILE_RULE)
-        return float(low), float(high)
+        return central_range([draw.g for draw in self.draws], self.confidence)
 
     @property
     def stays_best(self) -> float:
@@ -207,8 +204,8 @@ def _judge(fitted: Scenario, values: Mapping[str, Any], policy: Policy, against_
             name: evaluate(fitted.replace({KEYS[name]: value}), policy).g for name, value in values.items()
         }
     best = solve(line)
-    regret = own.g - (best.optimal_g if against_tables else best.g)
-    if regret <= SAME_COST * sum(map(abs, own.costs.values())):
+    regret = difference(own.g, best.optimal_g if against_tables else best.g, own)
+    if regret <= 0:
         return Resample(own.g, 0.0, str(policy), Frozen(alone))
     return Resample(own.g, regret, str(best.optimal_policy if against_tables else best.policy), Frozen(alone))
 
@@ -221,3 +218,9 @@ def _check_count(resamples: int, confidence: float) -> None:
             f"{MAX_RESAMPLES:,}. Change either.",
             option("resamples"),
         )
+
+
+def central_range(values: Sequence[float], confidence: float) -> tuple[float, float]:
+    tail = (1 - confidence) / 2
+    low, high = np.quantile(values, [tail, 1 - tail], method=_QUANTILE_RULE)
+    return float(low), float(high)

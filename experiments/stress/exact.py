@@ -9,10 +9,10 @@ from ...analytic.problem import Problem
 from ...analytic.solver import asks_for_optimal, choose_policy, solve_problem
 from ...files.policy_file import read_policy
 from ...model.costs import SAME_COST
-from ...model.errors import InputError
+from ...model.errors import InputError, blaming
 from ...model.policy import Policy, PolicyLike, as_policy
 from ...model.result import Frozen, Progress
-from .case import Case
+from .result import Case
 from .suite import Suite, Variation, no_case_is_possible
 
 
@@ -21,10 +21,6 @@ class Cases:
     base: Case
     cases: tuple[Case, ...]
     skipped: Mapping[str, str]  # the reason, by name
-
-    @property
-    def worst_case(self) -> Case:
-        return max(self.cases, key=lambda case: case.g)
 
 
 class HeldPolicy:
@@ -39,12 +35,10 @@ class HeldPolicy:
 
     def on(self, variation: Variation) -> Policy:
         line = variation.scenario
-        try:
+        with blaming(source=variation.name):
             if line.wear_states == self._base.wear_states and line.shelf == self._base.shelf:
                 return as_policy(line, self.planned)
             return read_policy(line, self._given)
-        except InputError as error:
-            raise InputError(error.problem, error.key, variation.name) from None
 
 
 def held_cases(suite: Suite, policy: PolicyLike | None) -> Cases:

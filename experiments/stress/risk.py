@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from ...analytic.evaluation import Evaluation
 from ...model.arrays import Floats
 from ...model.result import Frozen
 from ...model.scenario import Scenario
 from ...simulation.fast.engine import histories
-from .case import Case
 
 MAX_HORIZON = 100_000
 _PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
@@ -69,15 +69,15 @@ def long_horizon(scenario: Scenario, life: float, horizon: int) -> int | None:
     return to_two_digits if to_two_digits > horizon else None
 
 
-def risk_over(case: Case, horizon: int, seed: int, confidence: float) -> Risk:
-    lives_in_a_history = horizon / case.cycle_length
+def risk_over(name: str, rule: Evaluation, horizon: int, seed: int, confidence: float) -> Risk:
+    lives_in_a_history = horizon / rule.measures["cycle_length"]
     count = int(np.clip(_LIVES_IN_ALL_HISTORIES / lives_in_a_history, _FEWEST_HISTORIES, _MOST_HISTORIES))
-    costs, lost = histories(case.scenario, case.policy, horizon, count, np.random.default_rng(seed))
+    costs, lost = histories(rule.scenario, rule.policy, horizon, count, np.random.default_rng(seed))
 
     shortage = share_with_interval(int(np.count_nonzero(lost)), count, confidence)
-    mean_loss = _mean_loss(lost, shortage, horizon * case.scenario.buffer.drain_rate, confidence)
+    mean_loss = _mean_loss(lost, shortage, horizon * rule.scenario.buffer.drain_rate, confidence)
     return Risk(
-        case=case.name,
+        case=name,
         horizon=horizon,
         total_cost=Frozen({"mean": mean_with_interval(costs, confidence), **percentiles(costs, confidence)}),
         lost_output=Frozen({"mean": mean_loss, **percentiles(lost, confidence)}),

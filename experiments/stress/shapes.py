@@ -10,7 +10,10 @@ from collections.abc import Callable
 from scipy import optimize, special
 
 from ...model.errors import InputError, option
-from ...model.laws import LAWS, Discrete, Fixed, Gamma, Geometric, Law, Lognormal, RoundedUp, Weibull
+from ...model.laws import LAWS
+from ...model.laws.law import Law
+from ...model.laws.rounded_up import Gamma, Lognormal, RoundedUp, Weibull
+from ...model.laws.whole import Discrete, Fixed, Geometric
 
 FAMILIES = ("regular", "weibull", "gamma", "lognormal", "rare-delay")
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Unpack
 
+from ...analytic.evaluation import assess
+from ...analytic.problem import Problem
 from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
 from ...model.scenario import Scenario
@@ -17,10 +19,9 @@ from ...simulation.running.options import (
     case_seed,
     with_run_keywords,
 )
-from ..own_model import Outcome, asks_the_solver, own_model, simulate_lines
-from .case import Case, StressCase
+from ..many_lines import Outcome, asks_the_solver, own_model, simulate_lines
 from .exact import exact_stress, held_cases, least_worst_regret
-from .result import StressTest
+from .result import Case, StressCase, StressTest
 from .risk import MAX_HORIZON, Risk, long_horizon, risk_over
 from .suite import build_suite
 
@@ -117,8 +118,8 @@ def _with_regret_and_risk(test: StressTest, horizon: int) -> StressTest:
 
 def _risks(test: StressTest, horizon: int) -> tuple[Risk, ...]:
     """For the base and the worst case, with seeds that no confirmation has used."""
-    first_free = len(test.cases) + 1
-    return tuple(
-        risk_over(case, horizon, case_seed(test.seed, number), test.confidence)
-        for number, case in enumerate((test.base, test.worst_case), first_free)
-    )
+    risks = []
+    for number, case in enumerate((test.base, test.worst_case), len(test.cases) + 1):
+        rule = assess(Problem(case.scenario), case.policy)
+        risks.append(risk_over(case.name, rule, horizon, case_seed(test.seed, number), test.confidence))
+    return tuple(risks)

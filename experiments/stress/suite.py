@@ -8,8 +8,9 @@ from functools import partial
 from typing import Any
 
 from ...model.errors import InputError, suggest
-from ...model.laws import Law
-from ...model.scenario import LAW_KEYS, LAW_LABELS, Scenario, require_scenario
+from ...model.laws.law import Law
+from ...model.scenario import LAW_LABELS, Scenario, require_scenario
+from ...model.sections import LAW_KEYS
 from .shapes import FAMILIES, NoSuchLaw, rescaled, reshaped, spread_of
 
 DEFAULT_SPREADS = (0.5, 1.0, 2.0)

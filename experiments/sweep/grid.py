@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 
-from ...model.errors import InputError
+from ...model.errors import InputError, blaming
 from ...model.figures import worth_in_periods
 from ...model.scenario import Scenario, as_written
 
@@ -27,10 +27,8 @@ class Figure(float):
 
     @classmethod
     def of(cls, text: str, key: str, scenario: Scenario) -> "Figure":
-        try:
+        with blaming(key):
             figure = cls(worth_in_periods(text, scenario.units))
-        except InputError as error:
-            raise InputError(error.problem, key) from None
         figure.text = text
         return figure
 

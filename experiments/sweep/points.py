@@ -1,25 +1,134 @@
-"""Solving a line at many points, and simulating each."""
+"""The points of a sweep: each is solved, perhaps simulated, and set beside its neighbour."""
 
-import warnings
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
+import numpy as np
+
+from ...analytic.evaluation import Evaluation
 from ...analytic.solver import Solution, asks_for_optimal, evaluate, solve
 from ...files.policy_file import read_policy
 from ...model.costs import SAME_COST
-from ...model.errors import InputError, WearlineWarning, option
-from ...model.policy import Policy, PolicyLike
+from ...model.errors import InputError, blaming, option, quietly
+from ...model.policy import Policy, PolicyLike, limits_text, policy_from_parts
 from ...model.result import Frozen
 from ...model.scenario import Scenario, counted_in_periods
+from ...simulation.run import Run
 from ...simulation.running.options import Length, Precision, RunOptions
-from ..own_model import simulate_lines
-from ..solving import solve_each
-from .grid import as_typed
-from .point import Choices, Point, name_of
+from ...validation.verdict import Verdict
+from ..many_lines import simulate_lines, solve_each
+from .grid import Figure, as_typed
+
+_ACT = 1
+_WAIT = -1
 
 DEFAULT_LENGTH = Length(2 * 10**9, Precision(0.002, relative=True), may_give_up=True)
+
+
+class Choices:
+    """What a policy does wherever its line can get to. It is kept compressed, for a sweep holds thousands."""
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        policy = evaluation.policy
+        parts = [np.where(policy.order_table, _ACT, _WAIT) * evaluation.reachable]
+        if policy.maintenance_table is not None:
+            parts.append(np.where(policy.maintenance_table, _ACT, _WAIT) * evaluation.reachable_with_part)
+        signs = np.array(parts, dtype=np.int8)  # [decision, level, wear]; 0 where the line never is
+        self._shape = signs.shape
+        self._packed = zlib.compress(signs.tobytes(), level=1)
+
+    def agree_with(self, other: "Choices") -> bool:
+        """At the levels and ages that both lines have."""
+        shared = tuple(slice(min(sizes)) for sizes in zip(self._shape, other._shape, strict=True))
+        return not (self._signs()[shared] * other._signs()[shared] == _ACT * _WAIT).any()
+
+    def _signs(self) -> Any:
+        return np.frombuffer(zlib.decompress(self._packed), np.int8).reshape(self._shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The line with some `values` changed, its policy, and that policy's `g`.
+
+    That is exact, unless it `is_simulated` with a model of your own.
+    """
+
+    values: Mapping[str, float]
+    g: float
+    control_limits: tuple[int, ...] | None
+    maintenance_limits: tuple[int, ...] | None
+    table: Policy | None  # kept only if limits do not describe the policy
+    wear_states: int  # A limit of this many waits for failure. With a life law it differs between points.
+    optimal_g: float | None  # None where a policy is held
+    proven_best: bool | None
+    choices: Choices
+    run: Run | None = None
+    verdict: Verdict | None = None
+    reason: str = ""
+    is_simulated: bool = False
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Of the simulated g. With no run, the exact g is both ends."""
+        return self.run.interval if self.run else (self.g, self.g)
+
+    @property
+    def name(self) -> str:
+        return name_of(self.values)
+
+    @property
+    def policy_text(self) -> str:
+        if self.table is not None:
+            return "(a table)"
+        return "/".join(limits_text(part) for part in (self.control_limits, self.maintenance_limits) if part)
+
+    def policy_on(self, line: Scenario) -> Policy:
+        """`line` is the scenario with this point's values."""
+        return self.table or policy_from_parts(line, self.control_limits, self.maintenance_limits)
+
+    def acts_like(self, other: "Point") -> bool:
+        """Whether the two policies agree wherever both lines can get to, whatever their sizes."""
+        return self.choices.agree_with(other.choices)
+
+    def to_dict(self) -> dict[str, Any]:
+        keys: dict[str, Any] = {**self.values, "g": self.g}
+        if self.run and self.is_simulated:
+            simulated = {"interval": list(self.interval), "run": self.run.to_dict()}
+            return keys | self.run.policy.to_dict() | simulated
+        keys |= {
+            "control_limits": self.control_limits and list(self.control_limits),
+            "maintenance_limits": self.maintenance_limits and list(self.maintenance_limits),
+            "optimal_g": self.optimal_g,
+            "proven_best": self.proven_best,
+        }
+        if self.run:
+            keys |= {"verdict": self.verdict, "reason": self.reason, "run": self.run.to_dict()}
+        return keys
+
+    def __repr__(self) -> str:
+        return f"<Point {self.name}: g = {self.g:.6g} with {self.policy_text}>"
+
+
+def name_of(values: Mapping[str, float]) -> str:
+    texts = {
+        key: value.text if isinstance(value, Figure) else f"{value:.12g}" for key, value in values.items()
+    }
+    return ", ".join(f"{key} = {text}" for key, text in texts.items())
+
+
+def steps(points: Sequence[Point], stretch: int) -> list[dict[str, Any]]:
+    """Each point's change from the one before it. Every `stretch` points the last key starts over."""
+    found: list[dict[str, Any]] = []
+    for index, point in enumerate(points):
+        if index % stretch == 0:
+            found.append({"increment": None, "policy_changed": False})
+        else:
+            before = points[index - 1]
+            found.append({"increment": point.g - before.g, "policy_changed": not point.acts_like(before)})
+    return found
 
 
 def refuse_a_length(options: RunOptions) -> None:
@@ -42,7 +151,7 @@ def solve_points(
 ) -> list[Point]:
     """Checks every point first. A `policy` is held, but "optimal" is the best table at each point."""
     for values in points:
-        with _naming_the_point(values):
+        with blaming(source=f"at {name_of(values)}"):
             line = scenario.replace(as_typed(values))
             if policy is not None and not asks_for_optimal(policy):
                 read_policy(line, policy)
@@ -69,23 +178,14 @@ def _lines_at(scenario: Scenario, points: Sequence[Point]) -> Iterator[tuple[Sce
         yield line, point.policy_on(line)
 
 
-@contextmanager
-def _naming_the_point(values: Mapping[str, float]) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.problem, error.key, f"at {name_of(values)}") from None
-
-
 def _quietly_changed(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WearlineWarning)  # The check has given them.
+    with quietly():  # The check has given them.
         return counted_in_periods(scenario.replace(as_typed(values)))
 
 
 def _solve_point(scenario: Scenario, policy: PolicyLike | None, values: Mapping[str, float]) -> Point:
     line = _quietly_changed(scenario, values)
-    with _naming_the_point(values):
+    with blaming(source=f"at {name_of(values)}"):
         found = solve(line) if policy is None else evaluate(line, policy)
     return Point(
         values=Frozen(values),

@@ -4,22 +4,21 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-from ...analytic.solver import choose_policy, evaluate
+import numpy as np
+
+from ...analytic.evaluation import distributions
+from ...analytic.problem import Problem
+from ...analytic.solver import choose_policy
 from ...model.costs import CHARGES
 from ...model.errors import InputError, option
-from ...model.policy import Policy, PolicyLike
+from ...model.policy import PolicyLike
 from ...model.result import Frozen, PlottedResult
-from ...model.scenario import Scenario, counted_in_periods, require_scenario
+from ...model.scenario import Scenario, require_scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...validation.verdict import Verdict, worst
-from ..own_model import asks_the_solver, lie_apart, own_model
+from ..many_lines import asks_the_solver, lie_apart, own_model
 from .grid import Values, axes_of, points_of
-from .point import Point, steps
-from .points import cheapest, refuse_a_length, simulate_points, solve_points
-
-# These share a cost with another price. The first goes with that price, and the others stand alone.
-_WHEN_FULL = "machine.production_cost_full"
-_JOB_PRICES = {"preventive": "preventive.cost", "corrective": "corrective.cost"}
+from .points import Point, cheapest, refuse_a_length, simulate_points, solve_points, steps
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -69,8 +68,7 @@ class Sweep(PlottedResult):
     @property
     def verdict(self) -> Verdict | None:
         """The worst of the points' verdicts, or None if they were not validated."""
-        verdicts = [point.verdict for point in self.rows if point.verdict]
-        return worst(verdicts) if verdicts else None
+        return worst(point.verdict for point in self.rows)
 
     @property
     def steps(self) -> list[dict[str, Any]]:
@@ -150,29 +148,19 @@ def sweep(
 
 
 def _sensitivity(scenario: Scenario, policy: PolicyLike | None, varied: Collection[str]) -> Frozen[float]:
-    """What one more unit of each price adds to g. Those for a job count if the line has or varies one."""
+    """Under a fixed policy, one more unit of a price adds to g the amount a period that it is charged on."""
     try:
         held = choose_policy(scenario, policy)
     except InputError:  # It is for a capacity, or a shelf, that only the points have.
         held = choose_policy(scenario, None)
-
-    slopes = _slopes(scenario, held, _main_prices(scenario))
-    has_job_prices = scenario.preventive_prices.any() or scenario.corrective.cost
-    if has_job_prices or any(key in varied for key in _JOB_PRICES.values()):
-        slopes |= _slopes(scenario, held, _JOB_PRICES)
-    return Frozen(slopes)
-
-
-def _main_prices(scenario: Scenario) -> dict[str, str]:
-    """The key of each cost's price."""
-    apart = (_WHEN_FULL, *_JOB_PRICES.values())
-    return {each.cost: each.key for each in CHARGES if each.applies_to(scenario) and each.key not in apart}
-
-
-def _slopes(scenario: Scenario, held: Policy, keys: dict[str, str]) -> dict[str, float]:
-    """Under a fixed policy g is linear in the prices, so each slope is that cost at a price of 1."""
-    others = dict.fromkeys([*_main_prices(scenario).values(), *_JOB_PRICES.values()], 0.0)
+    life = distributions(Problem(scenario), held)
+    slopes = {
+        charge.key: float(np.sum(life.amounts[charge.amount]) / life.periods_by_level.sum())
+        for charge in CHARGES
+        if charge.applies_to(scenario)
+    }
     # The cost of production rises alike whether the buffer is full or not.
-    ones = dict.fromkeys([*keys.values(), _WHEN_FULL], 1.0)
-    costs = evaluate(counted_in_periods(scenario).replace(others | ones), held).costs
-    return {key: costs[cost] for cost, key in keys.items()}
+    slopes["machine.production_cost"] += slopes.pop("machine.production_cost_full")
+    for_a_job = {key: slopes.pop(key) for key in ("preventive.cost", "corrective.cost")}
+    has_job_prices = scenario.preventive_prices.any() or scenario.corrective.cost
+    return Frozen(slopes | for_a_job if has_job_prices or for_a_job.keys() & set(varied) else slopes)

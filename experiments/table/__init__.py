@@ -1,7 +1,6 @@
 """`table`: a table of lines in, a table of answers out."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
@@ -9,16 +8,14 @@ from typing import Any, Unpack
 from ...files.scenario_file import load
 from ...files.tables.records import RecordsLike
 from ...files.tables.sheet import Reading
-from ...model.errors import InputError, WearlineWarning, option, warn
+from ...model.errors import InputError, option, quietly, warn
 from ...model.result import PlottedResult
 from ...model.scenario import Scenario, require_scenario
 from ...simulation import simulate
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
-from ...validation.confirmation import confirm_cases
-from ...validation.expected import as_expected
+from ...validation.claim import as_expected
 from ...validation.verdict import Verdict, worst
-from ..own_model import own_model
-from ..solving import solve_each
+from ..many_lines import confirm_lines, own_model, solve_each
 from ..sweep.points import DEFAULT_LENGTH, refuse_a_length
 from .question import Base, Bases, question_of
 from .reading import Entries, is_figure
@@ -48,8 +45,7 @@ class TableOfLines(PlottedResult):
     @property
     def verdict(self) -> Verdict | None:
         """The worst of the rows' verdicts, or None if they were not validated."""
-        verdicts = [row.verdict for row in self.rows if row.verdict]
-        return worst(verdicts) if verdicts else None
+        return worst(row.verdict for row in self.rows)
 
     @property
     def errors(self) -> list[str]:
@@ -139,7 +135,7 @@ def _check_base(base: Base | None, entries: Entries) -> None:
     elif isinstance(base, str | os.PathLike):
         try:
             # Each row gives its own warnings.
-            with warnings.catch_warnings(action="ignore", category=WearlineWarning):
+            with quietly():
                 load(base)
         except InputError as error:
             if not error.key:  # A key that is missing or wrong may be one that the rows set.
@@ -154,5 +150,5 @@ def _confirmed(rows: Sequence[Row], options: RunOptions, model: type | None) -> 
     cases = ((found.scenario, found.policy) for found in (row.evaluation for row in answered))
     expected = [as_expected(row.expected) for row in answered]
     length = simulate.DEFAULT_LENGTH["simpy"] if model else DEFAULT_LENGTH
-    confirmations = iter(confirm_cases(cases, len(answered), options, length, expected, model or "fast"))
+    confirmations = iter(confirm_lines(cases, len(answered), options, length, expected, model))
     return [row if row.error else replace(row, confirmation=next(confirmations)) for row in rows]

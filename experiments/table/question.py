@@ -14,13 +14,12 @@ from ...files.policy_file import read_policy
 from ...files.scenario_file import FOLDER, bundled_names, load
 from ...files.tables.numerals import is_number, label_key, to_number
 from ...files.tables.sheet import Cell, folded, shown, words
-from ...model.errors import InputError, WearlineWarning, suggest, warn
+from ...model.errors import InputError, WearlineWarning, blaming, suggest, warn
 from ...model.overrides import parse_settings
 from ...model.policy import Policy
 from ...model.policy_text import is_policy_text
 from ...model.scenario import Scenario, as_written
-from ...validation.claim import figure_names
-from ...validation.expected import as_expected, require_known
+from ...validation.claim import as_expected, figure_names, require_known
 from .reading import Entries, Entry, is_figure, is_key
 from .row import Question, Row
 
@@ -64,10 +63,8 @@ def _read(row: Row, cells: Mapping[str, Cell], table: Entries, bases: Bases, has
     """The key of any error is the column to blame."""
 
     def read(column: str, meaning: Callable[[Cell], Any]) -> Any:
-        try:
+        with blaming(column):
             return meaning(cells[column]) if column in cells else None
-        except InputError as error:
-            raise InputError(error.problem, column) from None
 
     changes = {key: read(key, partial(_setting, table)) for key in filter(is_key, cells)}
     own_base = read("base", partial(_base, table.folder))

@@ -10,14 +10,13 @@ from math import isnan
 from pathlib import Path
 from typing import get_args
 
-from ...files.opening import open_sheet
 from ...files.scenario_file import FOLDER
 from ...files.tables.columns import take_columns
-from ...files.tables.header import find_header
+from ...files.tables.header import find_header, open_sheet
 from ...files.tables.numerals import is_number, read_numbers, to_number
 from ...files.tables.records import RecordsLike
 from ...files.tables.sheet import Cell, Reading, Sheet, filled, folded, frame_sheet, shown, words
-from ...model.errors import InputError, option
+from ...model.errors import NEARLY_THE_SAME, InputError, option
 from ...model.scenario import Scenario
 
 MAX_LINES = 2_000
@@ -30,7 +29,6 @@ _KEYS = [
     for kind in (field.annotation, *get_args(field.annotation))
     for key in (*getattr(kind, "model_fields", ()), *getattr(kind, "other_keys", ()))
 ]
-_NEARLY = 0.8  # difflib's measure of likeness: one slip in a word of five letters
 # A number that opens a cell, or the second half of a range. A unit may follow it.
 _NUMERAL = re.compile(r"(?:^|(?<=:)) *([-+\N{MINUS SIGN}]?[.,]?\d(?:[\d.,'\s]*\d)?(?:[eE][-+]?\d+)?)")
 
@@ -160,7 +158,9 @@ def _near_miss(title: str) -> str | None:
             meant.setdefault(" ".join(words(spelling)), []).append(column)
     opens_like_one = folded(title).startswith((*(key.partition(".")[0] + "." for key in _KEYS), "expect"))
     without_unit = " ".join(words(re.sub(r"\(.*\)", "", title)))
-    nearest = difflib.get_close_matches(without_unit, meant, n=1, cutoff=0 if opens_like_one else _NEARLY)
+    nearest = difflib.get_close_matches(
+        without_unit, meant, n=1, cutoff=0 if opens_like_one else NEARLY_THE_SAME
+    )
     if not nearest:
         return None
     return f"The column '{title}' changes nothing. If you mean {' or '.join(meant[nearest[0]])}, name it so."

@@ -1,26 +1,23 @@
 """The answer for one row of a table of lines."""
 
 import pickle
-import warnings
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from ...analytic.evaluation import Evaluation, assess, g_of, risk_in_wait
+from ...analytic.evaluation import Evaluation, assess, difference, g_of, risk_in_wait
 from ...analytic.iteration import least_cost_tables
 from ...analytic.problem import Problem
 from ...analytic.resolution import coarse_period_warning
 from ...analytic.solver import choose_policy, solve_problem
 from ...files.tables.sheet import Cell
-from ...model.errors import InputError, WearlineWarning
+from ...model.errors import InputError, quietly
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ...model.units import Units
-from ...validation.checks import Check, Status
 from ...validation.confirmation import Confirmation
-from ...validation.verdict import Verdict
-from ..plan.gaps import difference
+from ...validation.verdict import Check, Status, Verdict
 from ..plan.shelf import always_at_hand_g
 
 Action = Literal["wait", "order", "fit"]
@@ -127,7 +124,7 @@ def answer(question: Question) -> Row:
     if line is None:
         return row
     try:
-        with warnings.catch_warnings(action="ignore", category=WearlineWarning):  # The reading gave them.
+        with quietly():  # The reading gave them.
             return _answered(row, line, question)
     except InputError as error:
         return replace(row, error=f"row {row.number}: {error}")

@@ -1,6 +1,5 @@
 """Coverage and false alarms: the public functions on a right model, once for each of many seeds."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,15 +7,14 @@ from typing import Any, NamedTuple
 
 from ...analytic.evaluation import Evaluation
 from ...analytic.solver import evaluate
-from ...model.errors import WearlineWarning
+from ...model.errors import quietly
 from ...model.policy import PolicyLike
 from ...simulation.running.options import case_seed
 from ...simulation.running.workers import Workers
 from ...validation.validate import validate
 from ..compare import compare
 from ..simulate import simulate
-from .known_models import KNOWN_MODELS, KnownModel
-from .lines import line_named
+from .lines import KNOWN_MODELS, KnownModel, line_named
 
 _SEEDS_AT_ONCE = 25
 _WIDEST_BY_SKEW = 3.1  # standard errors: the half-width at 95% with the greatest skew that is corrected for
@@ -115,8 +113,7 @@ def run_case(workers: Workers, case: CoverageCase, seed: int, count: int) -> lis
 
 def outcomes(case: CoverageCase, seeds: Sequence[int]) -> list[Outcome]:
     options = {"periods": case.periods, "precision": case.precision, "workers": 1}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", WearlineWarning)
+    with quietly():
         if known := KNOWN_MODELS.get(case.line):
             measure = _own_paired if case.rival else _own_alone
             return [measure(known, case, options | {"seed": seed, "engine": known.model}) for seed in seeds]

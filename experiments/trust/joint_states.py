@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from ...model.costs import costs_of
-from ...model.laws import Law
+from ...model.laws.law import Law
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ...validation.claim import shares

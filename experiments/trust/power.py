@@ -16,10 +16,9 @@ from ...simulation.running.runner import Runner
 from ...validation.claim import Claim, exact_claim
 from ...validation.confirmation import confirm
 from ...validation.validate import DEFAULT_LENGTH, confirm_engines, overall
-from .faults import Fault
+from .faults import PLANT_LINES, Fault
 from .joint_states import JointStates
 from .lines import line_named
-from .plant_faults import PLANT_LINES
 
 FAULTS: list[type[Fault]] = Fault.__subclasses__()
 # Each solver with a line to try it on. The one with no fault comes first, on every line.
@@ -124,7 +123,7 @@ def try_sampler_fault(runner: Runner, fault: SamplerFault, seed: int) -> Trial:
     exact = evaluate(line)
     claim = exact_claim(Problem(line), exact)
     engine = FastEngine(line, [exact.policy], draws_from=drawn)
-    found = confirm(runner, engine, "fast", claim, seed, DEFAULT_LENGTH["fast"], VERDICT_CONFIDENCE, 1)
+    found = confirm(runner, engine, claim, seed, DEFAULT_LENGTH["fast"], VERDICT_CONFIDENCE, 1)
 
     controls = [f"the control for {control.name}" for control in found.judgement.biased_controls]
     figures = [label(check.quantity) for check in found.judgement.differing]

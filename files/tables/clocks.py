@@ -3,15 +3,8 @@
 import math
 import re
 
-from ...model.units import seconds_in
+from ...model.units import DAY, HOUR, MINUTE, MONTH, WEEK, YEAR
 from .sheet import Cell, folded
-
-MINUTE = 60.0
-HOUR = 3_600.0
-DAY = 86_400.0
-WEEK = 7 * DAY
-MONTH = seconds_in("month")
-YEAR = seconds_in("year")
 
 # In English, German, French, Spanish, Italian and Dutch. A lone "m" may be minutes or months.
 _UNITS = {

@@ -11,7 +11,8 @@ import numpy as np
 
 from ...model.arrays import Flags, Floats
 from ...model.errors import InputError
-from .clocks import DAY, time_of_day
+from ...model.units import DAY
+from .clocks import time_of_day
 from .sheet import Cell, Reading, Sheet, shown
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()

@@ -1,20 +1,52 @@
-"""Finding the row of column names in a sheet, and a column by its name or its number."""
+"""Finding the sheet that is meant, its row of column names, and a column by its name or its number."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from math import isnan
+from pathlib import Path
 
 from ...model.errors import InputError, option, suggest
+from ..text import read_bytes
 from .clocks import clock_seconds
 from .dates import is_date
+from .delimited import delimited_sheet
 from .numerals import is_number, to_number
-from .sheet import Cell, Row, Sheet, filled, folded, shown
+from .sheet import MAX_FILE_BYTES, Cell, Reading, Row, Sheet, filled, folded, listing, shown
+
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 # Stands for the column of a file that has just one, and so need not be named.
 ONLY_COLUMN = ""
 
 # Columns that are looked for unless the option of the same name gives another.
 _DEFAULT_NAMES = ("unit", "time", "state", "event")
+
+
+def open_sheet(path: Path, reading: Reading, suits: Callable[[Sheet], int]) -> Sheet:
+    """The file's only sheet, or the one that `suits` best. Content decides the kind, not the extension."""
+    content = read_bytes(path, max_bytes=MAX_FILE_BYTES)
+    source = str(path)
+    if content.startswith(_WORKBOOK_STARTS):
+        from .workbook import workbook_sheets  # Its library would slow the start of `solve`.
+
+        sheets = workbook_sheets(content, source, reading)
+    elif reading.sheet is not None:
+        option = reading.spell("sheet", reading.sheet)
+        raise InputError(f"this is a text file, which has no sheets. Leave out {option}.", source=source)
+    else:
+        sheets = [delimited_sheet(content, source, reading, suits)]
+    sheets = [sheet for sheet in sheets if sheet.head]
+    if not sheets:
+        raise InputError("there is nothing in it. Check that it was saved with its data.", source=source)
+    if len(sheets) == 1:
+        return sheets[0]
+    scores = [suits(sheet) for sheet in sheets]
+    suitable = [sheet for sheet, score in zip(sheets, scores, strict=True) if 0 < score == max(scores)]
+    if len(suitable) == 1:
+        return replace(suitable[0], notes=[f"Of {len(sheets)} sheets, '{suitable[0].name}' was read."])
+    names = listing("sheet", [f"'{sheet.name}'" for sheet in suitable or sheets], most=12)
+    problem = f"{names} could each be meant" if suitable else f"none of {names} has what is asked for"
+    raise InputError(f"{problem}. Choose one with {reading.spell('sheet', 'NAME')}.", source=source)
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,12 @@ import numpy as np
 from ...model.arrays import Flags, Floats, Ints
 from ...model.errors import InputError, option, suggest
 from ...model.result import Finding, finding
-from ..opening import open_sheet
-from .columns import take_columns
+from .columns import TITLE, stack_columns, take_columns
 from .conditions import Condition, Where, as_conditions
 from .dates import read_dates
-from .header import ONLY_COLUMN, find_header, is_uncut
+from .header import ONLY_COLUMN, find_header, is_uncut, open_sheet
 from .numerals import is_number, label_key, read_numbers
 from .sheet import HEAD_ROWS, UNCALCULATED, Cell, Reading, Sheet, folded, frame_sheet, listing, shown, words
-from .wide import TITLE, stack_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -130,7 +128,7 @@ class Records:
         """The blank cells of a column in which that means "not over yet"."""
         blank = self.blank(name)
         if self._sheet.hides_errors and (blank & self.used).any():
-            self.warn("errors unseen", column=name, rows=self.row_list(np.flatnonzero(blank & self.used)))
+            self.warn("errors unseen", column=name, rows=self.row_list(blank & self.used))
         return blank
 
     def erase(self, name: str, rows: Flags) -> None:
@@ -214,7 +212,7 @@ class Records:
         if not self.used.any():
             raise InputError(f"no row is left: {reason}. Check the column.", source=self.source)
 
-    def row_list(self, indices: Ints) -> str:
+    def row_list(self, indices: Ints | Flags) -> str:
         return listing("row", np.unique(self.rows[indices]).tolist())
 
     def _column_text(self, name: str, index: int) -> str:

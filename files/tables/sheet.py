@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import islice
 
 from ...model.errors import InputError, option
+from ...model.formats import listed
 
 MAX_FILE_BYTES = 200 * 2**20
 MAX_ROWS = 2_000_000
@@ -153,9 +154,7 @@ def listing(noun: str, items: Sequence[object], most: int = 6) -> str:
     named = [str(item) for item in items[:most]]
     if len(items) > most:
         named.append(f"{len(items) - most:,} more")
-    if len(named) == 1:
-        return f"{noun} {named[0]}"
-    return f"{noun}s {', '.join(named[:-1])} and {named[-1]}"
+    return f"{noun}{'s' * (len(named) > 1)} {listed(named)}"
 
 
 def refuse_many_rows(count: int, source: str) -> None:

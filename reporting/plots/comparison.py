@@ -6,15 +6,17 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...experiments.compare.result import Comparison
+from ...experiments.compare import Comparison
 from ...model.formats import percent
 from ..summary import Plot
+from ..views import plots
 from ..views.comparison import name_of, spelt_out
 from ..vocabulary import Vocabulary
 from .drawing import BLUE, GREY, INK, PALE, label_rows, plain
 
 
-def plots(comparison: Comparison) -> Iterator[Plot]:
+@plots.register
+def _comparison_plots(comparison: Comparison) -> Iterator[Plot]:
     yield Plot(
         "differences",
         "Each policy's difference in g from the first"

@@ -16,6 +16,7 @@ from ...model.arrays import Flags, Floats, Ints
 from ...model.scenario import Scenario
 from ..policy_words import stretches_of
 from ..summary import Plot
+from ..views import plots
 from ..views.policy import words_for
 from ..vocabulary import Vocabulary
 from .drawing import BLUE, GREY, INK, MOST_TICKS, RED, label_wear, mark_best, panels, plain
@@ -30,7 +31,8 @@ _LAST_TICK = 0.9  # of the capacity; a later one would run into "full"
 _HEADROOM = 1.5  # Replacing a nearly new machine is ruinous, so the axis ends at this many times the dip.
 
 
-def plots(evaluation: Evaluation) -> Iterator[Plot]:
+@plots.register
+def _evaluation_plots(evaluation: Evaluation) -> Iterator[Plot]:
     if evaluation.scenario.machine.life is not None:
         yield age_plot(evaluation, evaluation.run_to_failure_g if isinstance(evaluation, Solution) else None)
     yield policy_map(evaluation)

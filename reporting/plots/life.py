@@ -10,19 +10,7 @@ from ...model.scenario import Scenario
 from ...simulation.simpy.history import LifeStretch
 from ...simulation.simpy.state import Event
 from ..vocabulary import Vocabulary
-from .drawing import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    ORANGE,
-    PURPLE,
-    RED,
-    SKY,
-    label_rows,
-    label_wear,
-    panels,
-)
+from .drawing import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, label_rows, label_wear, panels
 
 _EVERY_PERIOD = ("produce", "drain", "shortage")
 _ORDERS = ("general order", "urgent order")

@@ -21,8 +21,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from ..summary import Plot
 from .drawing import height_for
-from .fonts import find_fonts_for_labels
-from .layout import LINE, Sheet, add_legend, em, fit, legend_options
+from .layout import LINE, Sheet, add_legend, em, find_fonts_for_labels, fit, legend_options
 
 _PAGE_WIDTH = 7.0  # inches
 _DOTS_PER_INCH = 200

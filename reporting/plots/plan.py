@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...experiments.plan.inspection import InspectionAnswer
-from ...experiments.plan.result import Plan
+from ...experiments.plan.plan import Plan
 from ...experiments.plan.what_if import ERROR
 from ...model.arrays import Floats
 from ...model.costs import cost_label
 from ..summary import Plot
+from ..views import plots
 from ..views.plan.figures import Figures, rounded
 from ..views.plan.sureness import input_label
 from .drawing import BLUE, GREY, INK, ORANGE, PALE, RED, label_rows, mark_best, plain
@@ -24,7 +25,8 @@ _FAR = 4
 _HEADROOM = 2  # An axis of costs ends at this many times the span that is of interest.
 
 
-def plots(plan: Plan) -> Iterator[Plot]:
+@plots.register
+def _plan_plots(plan: Plan) -> Iterator[Plot]:
     figures = Figures(plan)
     yield Plot("costs", "Each cost, today and with the plan.", partial(_costs, plan, figures))
     if plan.scenario.machine.life is None:

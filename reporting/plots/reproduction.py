@@ -9,13 +9,15 @@ from matplotlib.axes import Axes
 
 from ...experiments.paper.reproduce import Reproduction
 from ..summary import Plot
+from ..views import plots
 from ..views.reproduction import file_name, title_of
 from ..vocabulary import Vocabulary
 from .drawing import GREY, INK, PALE
 from .sweep import draw_line
 
 
-def plots(found: Reproduction) -> Iterator[Plot]:
+@plots.register
+def _reproduction_plots(found: Reproduction) -> Iterator[Plot]:
     description = "Simulated minus exact g at every point, in standard errors, against the normal curve."
     yield Plot("standardised_differences", description, partial(_draw_differences, found))
     for example in found.examples:

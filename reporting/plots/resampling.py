@@ -9,13 +9,15 @@ from matplotlib.axes import Axes
 from ...experiments.resample.resampling import Resampling
 from ...model.formats import percent
 from ..summary import Plot
+from ..views import plots
 from ..vocabulary import Vocabulary
 from .drawing import BLUE, INK, ORANGE, plain
 
 _MOST_BARS = 40
 
 
-def plots(result: Resampling) -> Iterator[Plot]:
+@plots.register
+def _resampling_plots(result: Resampling) -> Iterator[Plot]:
     description = "The policy's cost in each resample of the records, and whether it stays the best."
     yield Plot("resamples", description, partial(_draw, result))
 

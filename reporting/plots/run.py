@@ -11,6 +11,7 @@ from ...model.costs import SAME_COST
 from ...simulation.run import Run
 from ..method import ENGINE_LABELS
 from ..summary import Plot
+from ..views import plots
 from ..vocabulary import Vocabulary
 from .drawing import BLUE, INK, RED, plain
 
@@ -20,7 +21,8 @@ _WIDE_RANGE = 30  # The axis is logarithmic if its end is this many times its st
 Expected = float | tuple[float, float] | None
 
 
-def plots(run: Run) -> Iterator[Plot]:
+@plots.register
+def _run_plots(run: Run) -> Iterator[Plot]:
     yield convergence(run)
 
 

@@ -11,33 +11,24 @@ import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from ...experiments.stress.case import StressCase
-from ...experiments.stress.result import StressTest
+from ...experiments.stress.result import StressCase, StressTest
 from ...experiments.stress.risk import Risk
 from ...experiments.stress.shapes import FAMILIES
 from ...experiments.stress.suite import DURATION_LABELS
-from ..summary import Plot, capitalised
+from ...model.formats import capitalised
+from ..summary import Plot
+from ..views import plots
 from ..views.stress import case_label, family_label
 from ..vocabulary import Vocabulary
-from .drawing import (
-    BLUE,
-    COLOURS,
-    DASHES,
-    INK,
-    MARKERS,
-    ORANGE,
-    as_percent,
-    label_rows,
-    panels,
-    plain,
-)
+from .drawing import BLUE, COLOURS, DASHES, INK, MARKERS, ORANGE, as_percent, label_rows, panels, plain
 
 _MOST_BARS = 16
 _SHORTEST_TAIL = 0.002  # A law is drawn until this share of its durations is left.
 _PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 
-def plots(test: StressTest) -> Iterator[Plot]:
+@plots.register
+def _stress_plots(test: StressTest) -> Iterator[Plot]:
     words = Vocabulary(test.base.scenario)
     description = "How far each case moves g, and its regret: what re-optimising for it would save."
     if test.model:

@@ -13,23 +13,13 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ...experiments.sweep.grid import Figure
-from ...experiments.sweep.point import Point
+from ...experiments.sweep.points import Point
 from ...experiments.sweep.sweep import Sweep
 from ..summary import Plot, in_words
+from ..views import plots
 from ..views.sweep import as_typed, key_label
 from ..vocabulary import Vocabulary
-from .drawing import (
-    BLUE,
-    COLOURS,
-    GREY,
-    INK,
-    MARKERS,
-    ORANGE,
-    label_wear,
-    mark_best,
-    panels,
-    plain,
-)
+from .drawing import BLUE, COLOURS, GREY, INK, MARKERS, ORANGE, label_wear, mark_best, panels, plain
 
 _MOST_ANNOTATED = 12  # cells along each axis
 _MOST_POINTS_MARKED = 60
@@ -40,7 +30,8 @@ _MOST_POINTS_WITH_FIGURES = 28
 Limits = Sequence[tuple[int, ...]]  # for each point
 
 
-def plots(sweep: Sweep) -> Iterator[Plot]:
+@plots.register
+def _sweep_plots(sweep: Sweep) -> Iterator[Plot]:
     words = Vocabulary(sweep.scenario)
     keys = [key for key, values in sweep.axes.items() if len(values) > 1] or list(sweep.axes)[:1]
     key = keys[0]

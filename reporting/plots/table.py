@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from ...experiments.table import TableOfLines
 from ...experiments.table.row import CheckedFigure, Row
 from ...model.quantities import label
-from ...validation.checks import Check
+from ...validation.verdict import Check
 from ..summary import Plot
+from ..views import plots
 from ..views.table import in_order_of_need
 from ..vocabulary import Vocabulary
 from .drawing import BLUE, GREY, INK, ORANGE, PALE, RED, as_percent, label_rows, plain
@@ -20,7 +21,8 @@ _EDGE = 5  # half-widths from the estimate, at which a figure that lies further 
 _ACTIONS = {"order": ("Order now", RED, "//"), "fit": ("Fit now", ORANGE, ".."), "wait": ("Wait", PALE, "")}
 
 
-def plots(found: TableOfLines) -> Iterator[Plot]:
+@plots.register
+def _table_plots(found: TableOfLines) -> Iterator[Plot]:
     answered = [row for row in found.rows if not row.error]
     if known := [row for row in in_order_of_need(answered) if row.action]:
         known.sort(key=lambda row: (row.action == "wait", -(row.risk or 0)))

@@ -9,13 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from ...model.arrays import Floats, Ints
+from ...model.formats import capitalised
 from ...model.quantities import bins, wear_bins
 from ...simulation.estimation.quantities import job_names, level_names, order_names
 from ...simulation.run import Run
-from ...validation.checks import Check
 from ...validation.validate import Validation
+from ...validation.verdict import Check
 from ..method import ENGINE_LABELS
-from ..summary import Plot, capitalised, significant
+from ..summary import Plot, significant
+from ..views import plots
 from ..views.policy import words_for
 from ..views.validation import policy_as_run
 from ..vocabulary import Vocabulary
@@ -41,7 +43,8 @@ class _Rows:
     are_shares: bool = True
 
 
-def plots(validation: Validation) -> Iterator[Plot]:
+@plots.register
+def _validation_plots(validation: Validation) -> Iterator[Plot]:
     scenario = validation.scenario
     words = Vocabulary(scenario)
 

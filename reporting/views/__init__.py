@@ -1,18 +1,16 @@
 """Finds the view of a result.
 
-A view has a name. `views/NAME.py` has `summarise(result)`, which gives the sentences and tables, and
-`plots/NAME.py` has `plots(result)`. Without that file, a result has the plots of its base class. Each file is
+A view has a name. `views/NAME.py` registers with `summarise`, and `plots/NAME.py` with `plots`. Each file is
 imported when it is first needed, so that `solve` starts at once.
 """
 
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
+from functools import partial, singledispatch
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from ...model.formats import number
@@ -27,37 +25,47 @@ if TYPE_CHECKING:
 
 # The view's name, by the name of the result's class.
 VIEWS = {
-    "Benchmark": "benchmark",
+    "Benchmark": "measuring",
     "Comparison": "comparison",
-    "DurationFit": "durations",
+    "DurationFit": "fits",
     "Evaluation": "evaluation",
-    "Findings": "trust",
-    "LifeFit": "lives",
+    "Findings": "measuring",
+    "LifeFit": "fits",
     "Plan": "plan",
     "Reproduction": "reproduction",
     "Resampling": "resampling",
     "Run": "run",
-    "Solution": "solution",
+    "Solution": "evaluation",
     "StressTest": "stress",
     "Sweep": "sweep",
     "TableOfLines": "table",
     "Validation": "validation",
-    "WearFit": "wear",
+    "WearFit": "fits",
 }
 _ROWS_IN_A_NOTEBOOK = 60
 
 
+@singledispatch
+def summarise(result: Result) -> Summary:
+    """The sentences and tables. Each view registers a function for its kind of result."""
+    raise NotImplementedError
+
+
+@singledispatch
+def plots(result: Result) -> Iterable[Plot]:
+    """The same for the plots. A kind that registers none has those of its base class."""
+    return ()
+
+
 def summary_of(result: Result) -> Summary:
-    names = [VIEWS[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in VIEWS]
-    summary: Summary = import_module(f".{names[0]}", __package__).summarise(result)
-    return replace(summary, list_plots=partial(_plots, names, result))
+    view = next(VIEWS[kind.__name__] for kind in type(result).__mro__ if kind.__name__ in VIEWS)
+    import_module(f".{view}", __package__)
+    return replace(summarise(result), list_plots=partial(_plots, view, result))
 
 
-def _plots(names: Iterable[str], result: Result) -> Iterator[Plot]:
-    for module in (f"..plots.{name}" for name in names):
-        if find_spec(module, __package__):
-            yield from import_module(module, __package__).plots(result)
-            return
+def _plots(view: str, result: Result) -> Iterable[Plot]:
+    import_module(f"..plots.{view}", __package__)
+    return plots(result)
 
 
 def main_table(result: Result) -> pd.DataFrame:

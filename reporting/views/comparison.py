@@ -3,18 +3,20 @@
 import math
 import re
 
-from ...experiments.compare.result import Comparison, Contender
+from ...experiments.compare import Comparison, Contender
 from ...model.costs import SAME_COST
 from ...model.formats import percent
 from ..policy_words import policy_label
 from ..summary import SOLVED, Row, Summary, Table, centred, numbered
 from ..vocabulary import Vocabulary
+from . import summarise
 
 _LONGEST_LIST = 32  # characters
 _NOTABLE_GAIN = 1.1
 
 
-def summarise(comparison: Comparison) -> Summary:
+@summarise.register
+def _comparison_summary(comparison: Comparison) -> Summary:
     words = Vocabulary(comparison.scenario)
     is_exact = comparison.model is None
     rows = [

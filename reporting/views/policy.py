@@ -8,6 +8,7 @@ import numpy as np
 from ...analytic.evaluation import Evaluation
 from ...analytic.solver import Solution
 from ...model.arrays import Flags
+from ...model.formats import listed
 from ..policy_words import PolicyWords, Stretch, stretches_of
 from ..summary import Table
 from ..vocabulary import Vocabulary
@@ -56,12 +57,12 @@ def _by_limit(verb: str, stretches: list[Stretch], words: Vocabulary) -> Iterato
 
 def _levels(stretches: list[Stretch], words: Vocabulary) -> str:
     """Such as "0 to 9", "3, 5 to 7 or 9" or "80, 90, ... 190"."""
-    *others, last = (words.levels(stretch.first, stretch.last) for stretch in stretches)
+    named = [words.levels(stretch.first, stretch.last) for stretch in stretches]
     are_single = all(stretch.first == stretch.last for stretch in stretches)
     steps = {after.first - before.first for before, after in pairwise(stretches)}
     if len(stretches) > _MOST_STRETCHES_LISTED and are_single and len(steps) == 1:
-        return f"{others[0]}, {others[1]}, ... {last}"
-    return f"{', '.join(others)} or {last}" if others else last
+        return f"{named[0]}, {named[1]}, ... {named[-1]}"
+    return listed(named, "or")
 
 
 def _by_level(verb: str, table: Flags, reachable: Flags, words: Vocabulary) -> Iterator[str]:

@@ -7,11 +7,13 @@ from typing import Any
 from ...experiments.paper.reproduce import PublishedRow, Reproduction, SolvedExample
 from ..summary import Summary, Table, in_words
 from ..vocabulary import Vocabulary
+from . import summarise
 from .cases import tally_of_verdicts
 from .sweep import point_rows, printed_point
 
 
-def summarise(found: Reproduction) -> Summary:
+@summarise.register
+def _reproduction_summary(found: Reproduction) -> Summary:
     matching = sum(row.matches for row in found.published)
     holding = sum(claim.holds for claim in found.claims)
     fitted = ", with a matrix that was fitted to those rows" if found.reconstructed else ""

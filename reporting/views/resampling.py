@@ -5,6 +5,7 @@ from ...experiments.resample.resampling import Resampling
 from ...model.formats import percent, rough
 from ..summary import Row, Summary, Table, numbered
 from ..vocabulary import Vocabulary
+from . import summarise
 from .fits import warning_notes, with_caution
 from .policy import words_for
 
@@ -12,7 +13,8 @@ from .policy import words_for
 _SMALL_REGRET = 0.01
 
 
-def summarise(result: Resampling) -> Summary:
+@summarise.register
+def _resampling_summary(result: Resampling) -> Summary:
     words = Vocabulary(result.scenario)
     policy = words_for(result.evaluation).phrase()
     low, high = result.interval

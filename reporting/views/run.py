@@ -2,19 +2,23 @@
 
 from ...model.formats import percent
 from ...simulation.run import Run
+from ..policy_words import policy_phrase
 from ..summary import Row, Summary, Table, centred
 from ..vocabulary import Vocabulary
+from . import summarise
 from .evaluation import quantity_label
 
 
-def summarise(run: Run) -> Summary:
+@summarise.register
+def _run_summary(run: Run) -> Summary:
     words = Vocabulary(run.scenario)
     notes = {"effort": effort(run), **method_notes(run)}
     if run.interrupted:
         notes["interrupted"] = "It was stopped early."
+    policy = policy_phrase(run.policy, words)
     return Summary(
         "Simulation",
-        f"With {words.policy(run.policy)}, simulation gives g = {words.estimate(run.mean, run.half_width)}, "
+        f"With {policy}, simulation gives g = {words.estimate(run.mean, run.half_width)}, "
         f"at {percent(run.confidence)} confidence.",
         notes,
         [_estimates(run)],

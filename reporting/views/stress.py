@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ...experiments.stress.case import StressCase
-from ...experiments.stress.result import StressTest
+from ...experiments.stress.result import StressCase, StressTest
 from ...experiments.stress.risk import Risk
 from ...experiments.stress.suite import DURATION_LABELS
 from ...model.costs import SAME_COST
 from ...model.formats import percent
 from ...model.policy import Policy
-from ..policy_words import limits_in_full, policy_label
+from ..policy_words import limits_in_full, policy_label, policy_phrase
 from ..summary import SOLVED, Row, Summary, Table, centred, from_to, in_words
 from ..vocabulary import Vocabulary
+from . import summarise
 from .cases import own_model_notes, simulated_cells, tally_of_verdicts, unproven_note
 
 if TYPE_CHECKING:
@@ -24,7 +24,8 @@ _RISK_DIGITS = 4
 HISTORIES = "Percentiles of total cost come from independent simulated histories, each from a new machine."
 
 
-def summarise(test: StressTest) -> Summary:
+@summarise.register
+def _stress_summary(test: StressTest) -> Summary:
     words = Vocabulary(test.base.scenario)
     skipped = [{"case": name, "reason": why} for name, why in test.skipped.items()]
     return Summary(
@@ -47,7 +48,7 @@ def summarise(test: StressTest) -> Summary:
 def _finding(test: StressTest, words: Vocabulary) -> str:
     costs = [case.g for case in (test.base, *test.cases)]
     span = f"{words.cost(min(costs))} to {words.short_rate(max(costs))} when stressed"
-    held = words.policy(test.policy)
+    held = policy_phrase(test.policy, words)
     if test.model:
         planned = words.estimate(test.base.g, test.base.run.half_width)
         return f"With {held}, {test.model} costs {planned} as planned, and from about {span}."
@@ -192,7 +193,7 @@ def _safest(test: StressTest, safest: Policy, words: Vocabulary) -> str:
         return f"Your policy is also the safest one tried: {bound}."
     own_regret = max(case.regret for case in (test.base, *test.cases))
     return (
-        f"The safest policy tried has {words.policy(safest)}: {bound}. "
+        f"The safest policy tried has {policy_phrase(safest, words)}: {bound}. "
         f"Yours can cost up to {words.amount(own_regret)} above the best."
     )
 

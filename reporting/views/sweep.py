@@ -5,24 +5,26 @@ from functools import partial
 from typing import Any
 
 from ...experiments.sweep.grid import Figure
-from ...experiments.sweep.point import Point
+from ...experiments.sweep.points import Point
 from ...experiments.sweep.sweep import Sweep
 from ...model.formats import number
 from ...model.laws.law import TIME_KEYS
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ...model.sections import RATE_KEYS
-from ..policy_words import limits_in_full, parts_label
+from ..policy_words import limits_in_full, parts_label, policy_phrase
 from ..summary import SOLVED, Row, Summary, Table, centred, in_words
 from ..vocabulary import Vocabulary
+from . import summarise
 from .cases import own_model_notes, simulated_cells, tally_of_verdicts, unproven_note
 
 
-def summarise(sweep: Sweep) -> Summary:
+@summarise.register
+def _sweep_summary(sweep: Sweep) -> Summary:
     words = Vocabulary(sweep.scenario)
     best = sweep.best
     rows = point_rows(sweep.rows, sweep.steps, sweep.scenario)
-    policy = Vocabulary(sweep.scenario, best.wear_states).policy(_policy_of(best))
+    policy = policy_phrase(_policy_of(best), Vocabulary(sweep.scenario, best.wear_states))
     if sweep.model and best.run:
         estimate = words.estimate(best.g, best.run.half_width)
         finding = f"The lowest simulated g of {sweep.model} is {estimate}, at {best.name}, with {policy}."

@@ -8,10 +8,11 @@ from typing import Any
 from ...experiments.plan.shelf import WORTH_MORE_SPARES
 from ...experiments.table import TableOfLines
 from ...experiments.table.row import Row
-from ...model.formats import percent, rough
+from ...model.formats import capitalised, counted, percent, rough
 from ...model.quantities import label
-from ..summary import SOLVED, Summary, Table, capitalised, numbered, plus_minus, significant
+from ..summary import SOLVED, Summary, Table, numbered, plus_minus, significant
 from ..vocabulary import Vocabulary
+from . import summarise
 from .fits import warning_notes, with_caution
 from .policy import words_for
 
@@ -20,7 +21,8 @@ _MOST_KEYS_SHOWN = 3
 _WORTH_ANOTHER_RULE = 0.03  # of a row's cost
 
 
-def summarise(found: TableOfLines) -> Summary:
+@summarise.register
+def _table_summary(found: TableOfLines) -> Summary:
     answered = [row for row in found.rows if not row.error]
     has_now = any(row.action for row in answered)
     is_for_checking = found.verdict is not None and not has_now
@@ -31,7 +33,7 @@ def summarise(found: TableOfLines) -> Summary:
     findings += [_verdicts(found)] if found.verdict else []
     findings += [_savings(answered)] if answered and not is_for_checking else []
     if found.errors:
-        findings.append(f"{_count(len(found.errors), 'row')} of {len(rows):,} could not be answered.")
+        findings.append(f"{counted(len(found.errors), 'row')} of {len(rows):,} could not be answered.")
     notes = warning_notes(found.warnings) | numbered("reading", found.notes)
     if has_now:
         notes["risk"] = (
@@ -77,10 +79,6 @@ def in_order_of_need(rows: Sequence[Row]) -> list[Row]:
     return sorted(rows, key=need, reverse=True)
 
 
-def _count(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
-
-
 def _names(rows: Sequence[Row]) -> str:
     more = len(rows) - _MOST_NAMED
     names = [row.name + " (failed: urgent)" * row.has_failed for row in rows[:_MOST_NAMED]]
@@ -91,9 +89,9 @@ def _to_do(rows: Sequence[Row]) -> str:
     sentences = []
     for action in dict.fromkeys(row.action for row in rows if row.action in ("order", "fit")):
         these = [row for row in rows if row.action == action]
-        sentences.append(f"{str(action).capitalize()} {_count(len(these), 'part')} now: {_names(these)}.")
+        sentences.append(f"{str(action).capitalize()} {counted(len(these), 'part')} now: {_names(these)}.")
     known = sum(row.action is not None for row in rows)
-    return " ".join(sentences) or f"Of {_count(known, 'line')} whose state is given, none needs action now."
+    return " ".join(sentences) or f"Of {counted(known, 'line')} whose state is given, none needs action now."
 
 
 def _savings(rows: Sequence[Row]) -> str:
@@ -115,7 +113,7 @@ def _savings(rows: Sequence[Row]) -> str:
 def _verdicts(found: TableOfLines) -> str:
     counts = Counter(row.verdict for row in found.rows if row.verdict)
     sentences = [
-        f"Simulation confirms {counts['confirmed']:,} of {_count(counts.total(), 'row')}, with "
+        f"Simulation confirms {counts['confirmed']:,} of {counted(counts.total(), 'row')}, with "
         f"{percent(found.confidence)} confidence over the whole table (seed {found.seed})."
     ]
     confirmed = [row.confirmation for row in found.rows if row.confirmation and row.verdict == "confirmed"]

@@ -12,12 +12,13 @@ from ...model.errors import option
 from ...model.formats import in_full, rough
 from ...simulation.estimation.intervals import Estimate
 from ...simulation.run import Run
-from ...validation.checks import Check
-from ...validation.expected import Figure
+from ...validation.claim import Figure
 from ...validation.validate import Validation
+from ...validation.verdict import Check
 from ..method import ENGINE_LABELS, confidence_sentence
 from ..summary import SOLVED, Row, Summary, Table, plus_minus, to_match
 from ..vocabulary import Vocabulary
+from . import summarise
 from .evaluation import not_the_best, quantity_label
 from .policy import policy_table, words_for
 from .run import effort, method_notes
@@ -25,7 +26,8 @@ from .run import effort, method_notes
 _HEADLINE = ("engine", "quantity", "exact", "simulated", "half_width", "status")
 
 
-def summarise(validation: Validation) -> Summary:
+@summarise.register
+def _validation_summary(validation: Validation) -> Summary:
     main = validation.runs[0]
     every_check = []
     headline: list[Row] = []

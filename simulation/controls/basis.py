@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.laws import Law
+from ...model.laws.law import Law
 from ...model.scenario import Scenario
 from ...model.wear import leaving
 

@@ -21,6 +21,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.arrays import Floats, Ints
+from ...model.formats import counted
 from ...model.scenario import LAW_LABELS, Scenario
 from ..tally import Control
 from .basis import basis_of, feature_names, wear_drift, wear_features
@@ -149,7 +150,7 @@ class Controls:
             if knot > 0 and self._lead_excess[band] > 0:
                 longer = sums.leads[:, band:].sum(axis=1)
                 excess = longer[:, TOTAL] - knot * longer[:, COUNT]
-                control = Control(f"the part of {_label(name)} past {_periods(knot)}", name)
+                control = Control(f"the part of {_label(name)} past {counted(knot, 'period')}", name)
                 yield control, _difference(excess, orders * self._lead_excess[band])
 
 
@@ -166,7 +167,3 @@ def _difference(happened: Floats | Ints, expected: ArrayLike, size: Floats | Non
 
 def _label(law: str) -> str:
     return f"the {LAW_LABELS[law]}" if law.endswith("order") else LAW_LABELS[law]
-
-
-def _periods(count: int) -> str:
-    return "1 period" if count == 1 else f"{count:,} periods"

@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.scenario import LAW_KEYS
+from ...model.sections import LAW_KEYS
 from .basis import FEATURES, Basis
 
 

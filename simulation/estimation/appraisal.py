@@ -11,13 +11,12 @@ from ...model.arrays import Floats
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ..tally import Column, Control, Tally
+from .estimates import PlainEstimates, SharpEstimates, biased_controls
 from .exposure import Exposure
 from .intervals import FEWEST_CYCLES, Estimate
-from .plain import PlainEstimates
 from .quantities import Quantities, rows_of
 from .rare_events import HARDLY_SEEN, SURELY_SEEN, RareEvent
 from .regression import TEACHING_SHARE, jumps_of, subtract_luck
-from .sharp import SharpEstimates, biased_controls
 
 # Advice is worked out from a short run, so it asks for twice what that run suggests.
 SAFETY = 2

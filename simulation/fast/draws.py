@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.arrays import Floats, Ints
-from ...model.laws import Law
+from ...model.laws.law import Law
 from .compiling import compiled, inlined
 
 Word = np.uint64

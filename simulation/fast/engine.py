@@ -11,10 +11,9 @@ from ...model.errors import InputError
 from ...model.limits import MAX_PERIODS
 from ...model.policy import Policy
 from ...model.scenario import Scenario
-from ..controls import Controls
+from ..controls.luck import Controls
 from ..controls.sums import Sums
-from ..engine import Engine
-from ..restart_level import longest_cycle, no_return, pilot_lives, restart_level
+from ..engine import Engine, longest_cycle, no_return, pilot_lives, restart_level
 from ..tally import BATCHES_PER_BLOCK, Column, Tally, batch_ends
 from . import counting, kernel
 from .cohort import run_cohorts, suits_cohorts
@@ -55,6 +54,7 @@ class FastEngine(Engine):
     def __init__(
         self, scenario: Scenario, policies: Sequence[Policy], draws_from: Scenario | None = None
     ) -> None:
+        super().__init__(scenario, policies)
         draws_from = draws_from or scenario
         self._laws = list(draws_from.laws.values())
         self._controls = Controls(scenario)

@@ -5,7 +5,8 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.costs import BY_STATE, CHARGES, Amount, costs_of
 from ...model.quantities import MOST_BINS, bins, wear_bins
-from ...model.scenario import Buffer, Scenario
+from ...model.scenario import Scenario
+from ...model.sections import Buffer
 from ..controls.sums import COUNT, TOTAL
 from ..tally import JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, cost_column
 from . import counting

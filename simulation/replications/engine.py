@@ -1,21 +1,15 @@
 """Runs one replication of a model with memory, by a plan that shares the periods out."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.policy import Policy
-from ...model.scenario import Scenario
-from ..engine import Engine
+from ..simpy.engine import SimpyEngine
 from ..simpy.history import History, Setup
 from ..simpy.ledger import by_name
 from ..simpy.line import SimpyLine
-from ..simpy.pilot import run_pilot
-from ..simpy.probes import examine
-from ..simpy.state import Listener
-from ..tally import Doubt, Tally
+from ..tally import Tally
 
 # Student's t on nine degrees of freedom is 15% wider than the normal. More replications would each be
 # shorter, and so feel their start more.
@@ -67,32 +61,14 @@ def plan_for(
     return ReplicationPlan(replications, max(fewest_windows, math.ceil(each / window)), window, warm_up)
 
 
-class ReplicatingEngine(Engine):
-    """A block is a whole replication, from a new machine at time 0. Its batches are windows of time.
+class ReplicatingEngine(SimpyEngine):
+    """It runs whole replications, each from a new machine at time 0. Their batches are windows of time.
 
     Lives that remember each other cannot be kept in step, so each policy has luck of its own.
     """
 
-    name = "simpy"
-    first_block = largest_block = 2**15
-    releases_gil = False
     has_memory = True
-
-    def __init__(
-        self,
-        scenario: Scenario,
-        policies: Sequence[Policy],
-        model: type[SimpyLine],
-        listener: Listener | None = None,
-    ) -> None:
-        self._listener = listener
-        self.model = model
-        pilots = [run_pilot(scenario, policy, model, listener is not None) for policy in policies]
-        self._setups = [pilot.setup for pilot in pilots]
-        pilot = pilots[0]
-        self.life_periods = pilot.setup.life_periods
-        self.stride = pilot.stride
-        self.skips = pilot.setup.skips
+    model: type[SimpyLine]
 
     def plan(self, periods: int) -> ReplicationPlan:
         rhythm, warm_up = self.model.rhythm, self.model.warm_up
@@ -101,26 +77,20 @@ class ReplicatingEngine(Engine):
             self.life_periods,
             rhythm=None if rhythm is None else int(rhythm),
             warm_up=None if warm_up is None else int(warm_up),
-            one_history=self._listener is not None,
+            one_history=self._trace is not None,
         )
-
-    def block(self, seed: int, number: int, periods: int) -> Tally:
-        return self.replication(seed, self.plan(periods), number)
-
-    def examine(self, tally: Tally) -> list[Doubt]:
-        return examine(self._setups[0], self.stride, tally.periods, tally.periods / tally.blocks)
 
     def replication(self, seed: int, plan: ReplicationPlan, number: int) -> Tally:
         """The result depends on the arguments alone."""
         stream = self.block_seed(seed, number)
-        streams = [stream, *stream.spawn(len(self._setups) - 1)]
+        streams = [stream, *stream.spawn(len(self._pilots) - 1)]
         first, *rivals = (
-            self._run(setup, plan, own) for setup, own in zip(self._setups, streams, strict=True)
+            self._windows(pilot.setup, plan, own) for pilot, own in zip(self._pilots, streams, strict=True)
         )
         return replace(first, rivals=tuple(rivals))
 
-    def _run(self, setup: Setup, plan: ReplicationPlan, stream: np.random.SeedSequence) -> Tally:
-        history = History(setup, np.random.default_rng(stream), self._listener)
+    def _windows(self, setup: Setup, plan: ReplicationPlan, stream: np.random.SeedSequence) -> Tally:
+        history = History(setup, np.random.default_rng(stream), self._trace)
         if plan.warm_up:
             history.run_until(plan.warm_up)
             history.collect_ledger()

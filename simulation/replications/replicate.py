@@ -7,8 +7,8 @@ from contextlib import closing
 from functools import partial
 
 from ...model.errors import ClusterLost
-from ..running.length import Length
-from ..running.runner import BRIEF_STEPS, Finished, Need, Runner, Stop
+from ..running.options import Length, Need
+from ..running.runner import BRIEF_STEPS, Finished, Runner, Stop
 from ..tally import Tally
 from .engine import ReplicatingEngine, ReplicationPlan
 from .pooling import Pooled, pool

@@ -15,9 +15,11 @@ from ...model.costs import COSTS
 from ...model.errors import InputError, warn
 from ...model.policy import Policy
 from ...model.quantities import MOST_BINS
-from ...model.scenario import LAW_KEYS, Scenario
+from ...model.scenario import Scenario
+from ...model.sections import LAW_KEYS
 from ..engine import Engine
 from ..tally import Column, Tally
+from .options import RunOptions
 
 FORMAT = "wearline checkpoint"
 VERSION = 2
@@ -167,3 +169,21 @@ def _table(rows: Any) -> Floats:
     if table.ndim != 2 or not np.isfinite(table).all():
         raise ValueError
     return table
+
+
+def open_checkpoint(
+    file: str | os.PathLike[str] | None,
+    scenario: Scenario,
+    policy: Policy,
+    engine: object,
+    options: RunOptions,
+) -> Checkpoint | None:
+    """Its seed is the run's: the one given, or else the file's, or else a new one."""
+    if file is None:
+        return None
+    if isinstance(engine, type):
+        raise InputError(
+            "it could not tell if your class has changed, and would mix two models. Leave it out.",
+            "checkpoint",
+        )
+    return Checkpoint(file, scenario, policy, options.seed, options.seed_given)

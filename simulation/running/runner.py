@@ -5,19 +5,17 @@ A run is a series of blocks. They are merged in order, so the workers never chan
 
 import itertools
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from ...model.errors import ClusterLost, warn
 from ...model.result import Interrupted, Progress, Result
 from ..engine import Engine
-from ..tally import Tally
+from ..tally import Doubt, Tally
 from .checkpoint import Checkpoint
-from .length import Length
-from .length import Need as Need
-from .options import RunOptions
+from .options import Length, Need, RunOptions
 from .workers import Workers
 
 _SECONDS_BETWEEN_SAVES = 1.0
@@ -41,6 +39,9 @@ class Finished:
     @property
     def interrupted(self) -> bool:
         return self.stopped_by is not None
+
+    def doubting(self, doubts: Iterable[Doubt]) -> "Finished":
+        return replace(self, tally=replace(self.tally, doubts=(*self.tally.doubts, *doubts)))
 
 
 @dataclass(frozen=True)

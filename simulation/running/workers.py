@@ -13,10 +13,7 @@ from typing import Any, Protocol, Self, TypeVar
 
 import loky
 
-from ...model.errors import ClusterLost
 from .cluster import Cluster
-
-__all__ = ["ClusterLost", "Workers"]
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.laws import Law
+from ...model.laws.law import Law
 from ...model.scenario import Scenario
 
 _MOST_DRAWS_AT_A_TIME = 256

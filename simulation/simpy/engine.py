@@ -8,16 +8,14 @@ import numpy as np
 
 from ...model.policy import Policy
 from ...model.scenario import Scenario
-from ..controls import Controls
-from ..engine import Engine
-from ..restart_level import no_return
+from ..controls.luck import Controls
+from ..engine import Engine, no_return
 from ..tally import Column, Doubt, Tally, batch_ends
 from .definition import only_decides
-from .history import History
+from .history import History, Pilot, run_pilot
 from .ledger import Ledger, by_name
 from .line import SimpyLine
 from .luck_notes import LuckNotes
-from .pilot import Pilot, run_pilot
 from .probes import examine
 from .state import Event, Listener
 
@@ -40,16 +38,18 @@ class SimpyEngine(Engine):
         self,
         scenario: Scenario,
         policies: Sequence[Policy],
-        model: type[SimpyLine] = SimpyLine,
+        model: type[SimpyLine] | None = None,
         listener: Listener | None = None,
     ) -> None:
+        super().__init__(scenario, policies, model)
+        model = model or SimpyLine
         self._trace = None if listener is None else _Trace(listener)
         self._pilots = [run_pilot(scenario, policy, model, listener is not None) for policy in policies]
         first = self._pilots[0]
         self.life_periods = first.setup.life_periods
         self.stride = first.stride
         self.skips = first.setup.skips
-        self._controls = Controls(scenario) if only_decides(model) else None
+        self._controls = Controls(scenario) if only_decides(model) and model.regenerative else None
         if self._controls:
             self.controls = self._controls.controls
 

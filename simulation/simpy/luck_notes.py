@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...model.arrays import Ints
-from ..controls import Draw, Phase, Stay
+from ..controls.sums import Draw, Phase, Stay
 from .line import SimpyLine
 from .skipping import SkippingLine
 

@@ -9,9 +9,9 @@ from wearline.analytic import limit_search
 from wearline.analytic.evaluation import g_of
 from wearline.analytic.problem import Problem
 from wearline.experiments.benchmark.line import benchmark_line
-from wearline.experiments.paper.examples import printed_rows
+from wearline.experiments.paper.reproduce import printed_rows
 from wearline.experiments.trust.joint_states import JointStates
-from wearline.model.scenario import LAW_KEYS
+from wearline.model.sections import LAW_KEYS
 from wearline.validation.claim import exact_claim
 
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from wearline.experiments.resample.example_records import simulate_records
+from example_records import simulate_records
 from wearline.files.scenario_file import load
 
 

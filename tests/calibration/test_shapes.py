@@ -14,8 +14,8 @@ import pytest
 
 from support import DATA, found
 from wearline import InputError, fit_durations, fit_life, fit_wear
-from wearline.experiments.resample.example_records import copy_example
 from wearline.experiments.resample.records_file import fit_records
+from wearline.files.scenario_file import copy_example
 
 RECORDS = DATA / "records"
 ENDS = {"start": "opened", "end": "closed"}

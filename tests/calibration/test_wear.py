@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from scipy import linalg, stats
 
+from example_records import GRADES
 from support import found
 from wearline.calibration.wear.fit import fit_wear
-from wearline.experiments.resample.example_records import GRADES
 from wearline.files.scenario_file import load
 from wearline.model.errors import InputError
 from wearline.model.wear import as_wear_matrix

@@ -5,8 +5,8 @@ from scipy import stats
 
 import wearline
 from support import HEAVY, PAPER, SURE, exactly, fixed
-from wearline.experiments.compare.paired import paired_difference
 from wearline.simulation.estimation.appraisal import Appraisal
+from wearline.simulation.estimation.paired import paired_difference
 from wearline.simulation.fast.engine import FastEngine
 
 PAIR = ["5,2,1,0,0", "5,1,1,0,0"]

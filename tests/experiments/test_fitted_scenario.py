@@ -8,9 +8,9 @@ import tomli_w
 import wearline
 from support import DATA
 from wearline import InputError, fit_durations, fit_life, fit_wear, load, resample, solve
-from wearline.experiments.resample.example_records import copy_example
 from wearline.experiments.resample.fitted_scenario import load_with_fits, with_fits
 from wearline.experiments.resample.records_file import fit_records
+from wearline.files.scenario_file import copy_example
 
 FEW = {"resamples": 4, "confidence": 0.5, "seed": 0}
 FLAT = {"machine.production_cost": 2, "machine.production_cost_full": [1] * 4, "preventive.cost_rate": 3}

@@ -8,10 +8,9 @@ from scipy import stats
 from wearline.analytic.solver import evaluate, solve
 from wearline.calibration.durations.fit import fit_durations
 from wearline.calibration.wear.fit import fit_wear
-from wearline.experiments.resample.example_records import copy_example
 from wearline.experiments.resample.records_file import fit_records
 from wearline.experiments.resample.resampling import resample
-from wearline.files.scenario_file import load
+from wearline.files.scenario_file import copy_example, load
 from wearline.model.errors import InputError
 from wearline.reporting.plots.pictures import new_figure
 

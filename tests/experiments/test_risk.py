@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from support import FALSE_ALARM, PAPER, exactly, fixed, reference
-from wearline.experiments.stress.exact import exact_stress
+from wearline import evaluate
 from wearline.experiments.stress.risk import (
     long_horizon,
     mean_with_interval,
@@ -11,16 +11,11 @@ from wearline.experiments.stress.risk import (
     risk_over,
     share_with_interval,
 )
-from wearline.experiments.stress.suite import build_suite
-
-
-def case_of(line, policy):
-    return exact_stress(build_suite(line, against=line), policy).base
 
 
 def test_risk_where_nothing_is_random_ends_in_mid_cycle():
     line = reference("nothing random").replace({"preventive.duration": fixed(3)})
-    risk = risk_over(case_of(line, "order-at-once"), 7, 0, 0.95)
+    risk = risk_over("base", evaluate(line, "order-at-once"), 7, 0, 0.95)
     # Order and produce; work on one unit of stock; work twice with none. The seventh period is a third.
     periods = [5 + 1, 4 + 0.7, 4 + 10, 4 + 10]
     assert [figure.value for figure in risk.total_cost.values()] == exactly([sum((2 * periods)[:7])] * 4)
@@ -29,7 +24,7 @@ def test_risk_where_nothing_is_random_ends_in_mid_cycle():
 
 def test_a_loss_that_no_history_saw_is_not_ruled_out():
     line = PAPER.replace({"machine.transitions.0": [1 - 1e-9, 0, 0, 0, 0, 0, 1e-9]})
-    risk = risk_over(case_of(line, "run-to-failure"), 3, 0, 0.95)
+    risk = risk_over("base", evaluate(line, "run-to-failure"), 3, 0, 0.95)
     assert risk.lost_output["mean"].value == 0
     assert risk.lost_output["mean"].interval[1] > 1e-9
 

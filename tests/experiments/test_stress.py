@@ -11,8 +11,9 @@ from wearline.experiments.stress import stress as stress_module
 from wearline.experiments.stress.exact import exact_stress, least_worst_regret
 from wearline.experiments.stress.shapes import FAMILIES, NoSuchLaw, rescaled, reshaped, spread_of
 from wearline.experiments.stress.suite import build_suite
-from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Weibull
-from wearline.model.scenario import LAW_KEYS
+from wearline.model.laws.rounded_up import Gamma, Weibull
+from wearline.model.laws.whole import Discrete, Fixed, Geometric
+from wearline.model.sections import LAW_KEYS
 from wearline.simulation.fast.engine import histories
 
 HELD = "5,2,1,0,0"

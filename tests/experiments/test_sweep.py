@@ -4,7 +4,7 @@ import pytest
 
 import wearline
 from support import PAPER, SURE, exactly
-from wearline.experiments import solving
+from wearline.experiments import many_lines
 from wearline.experiments.sweep import points
 
 
@@ -48,8 +48,8 @@ def test_the_response_to_each_price_is_the_slope_of_g():
 def test_other_processes_give_the_same_points(monkeypatch):
     vary = {"corrective.cost_rate": "4:20:1"}
     here = [row.g for row in wearline.sweep(PAPER, vary, workers=1).rows]
-    monkeypatch.setattr(solving, "_SECONDS_TO_FIND_THE_PACE", 0)
-    monkeypatch.setattr(solving, "_SECONDS_WORTH_A_PROCESS", 0)
+    monkeypatch.setattr(many_lines, "_SECONDS_TO_FIND_THE_PACE", 0)
+    monkeypatch.setattr(many_lines, "_SECONDS_WORTH_A_PROCESS", 0)
     assert [row.g for row in wearline.sweep(PAPER, vary, workers=2).rows] == exactly(here)
 
 

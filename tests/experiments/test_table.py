@@ -10,7 +10,7 @@ from pages import faults
 
 import wearline
 from support import PAPER, exactly, fixed
-from wearline.experiments import solving
+from wearline.experiments import many_lines
 from wearline.experiments.table import reading
 
 QUICK = {"periods": 2e5, "seed": 0, "workers": 1}
@@ -183,8 +183,8 @@ def test_a_row_that_needs_more_than_one_spare_is_marked():
 
 @pytest.mark.slow
 def test_other_processes_give_the_same_numbers(monkeypatch):
-    monkeypatch.setattr(solving, "_SECONDS_TO_FIND_THE_PACE", 0)
-    monkeypatch.setattr(solving, "_SECONDS_WORTH_A_PROCESS", 0)
+    monkeypatch.setattr(many_lines, "_SECONDS_TO_FIND_THE_PACE", 0)
+    monkeypatch.setattr(many_lines, "_SECONDS_WORTH_A_PROCESS", 0)
     lines = pd.DataFrame({"buffer.capacity": [1, -1, 3, 8], "now": 2})
     one, two = (wearline.table(lines, PAPER, workers=workers).to_dict() for workers in (1, 2))
     assert one == two and one["rows"][3]["g"]

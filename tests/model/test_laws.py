@@ -3,7 +3,9 @@ import pytest
 from scipy import integrate, stats
 
 from support import FALSE_ALARM, exactly
-from wearline.model.laws import Discrete, Fixed, Gamma, Geometric, Lognormal, Uniform, Weibull, as_law
+from wearline.model.laws import as_law
+from wearline.model.laws.rounded_up import Gamma, Lognormal, Uniform, Weibull
+from wearline.model.laws.whole import Discrete, Fixed, Geometric
 
 
 def lognorm(mean, sd):

@@ -8,7 +8,8 @@ from scipy.stats._distr_params import distcont, distdiscrete
 import wearline
 from support import FALSE_ALARM, PAPER, SURE, exactly
 from wearline.files.scenario_file import as_toml
-from wearline.model.laws import Gamma, Lognormal, as_law
+from wearline.model.laws import as_law
+from wearline.model.laws.rounded_up import Gamma, Lognormal
 
 newer_objects = pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs scipy 1.16")
 

@@ -13,7 +13,7 @@ from matplotlib import font_manager
 
 import wearline
 from support import start
-from wearline.reporting.plots import fonts
+from wearline.reporting.plots import layout
 from wearline.reporting.plots.pictures import house_style, new_figure, pictures
 from wearline.reporting.summary import Plot
 
@@ -57,9 +57,9 @@ def installed(monkeypatch):
     own = [font for font in font_manager.fontManager.ttflist if matplotlib.get_data_path() in font.fname]
     monkeypatch.setattr(font_manager.fontManager, "ttflist", own)
     monkeypatch.setattr(font_manager, "findSystemFonts", lambda: files)
-    fonts._fonts_with.cache_clear()
+    layout._fonts_with.cache_clear()
     yield files
-    fonts._fonts_with.cache_clear()
+    layout._fonts_with.cache_clear()
 
 
 def write_font(path, character):

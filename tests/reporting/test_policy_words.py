@@ -4,7 +4,7 @@ import pytest
 import wearline
 from support import PAPER, random_line
 from wearline.model.policy import as_policy
-from wearline.reporting.policy_words import PolicyWords, policy_label, stretches_of
+from wearline.reporting.policy_words import PolicyWords, policy_label, policy_phrase, stretches_of
 from wearline.reporting.vocabulary import Vocabulary
 
 PRESS = wearline.load("press", {"units": None, "machine.states": None})
@@ -55,7 +55,7 @@ def test_a_policy_is_named_by_its_stretches(line, policy, rule, label):
 
 
 def test_the_papers_short_list_is_kept():
-    assert Vocabulary(PAPER).policy(as_policy(PAPER, "5,2,1,0,0")) == "control limits 5,2,1,0,0"
+    assert policy_phrase(as_policy(PAPER, "5,2,1,0,0"), Vocabulary(PAPER)) == "control limits 5,2,1,0,0"
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -10,8 +10,9 @@ import pytest
 
 import wearline
 from support import PAPER, numbers_of
+from wearline.model.errors import ClusterLost
 from wearline.simulation.running import cluster as module
-from wearline.simulation.running.workers import ClusterLost, Workers
+from wearline.simulation.running.workers import Workers
 
 distributed = pytest.importorskip("distributed")
 

@@ -6,7 +6,8 @@ from scipy import stats
 from support import FALSE_ALARM, PAPER, fixed
 from wearline.experiments.benchmark.line import benchmark_line
 from wearline.model.policy import as_policy
-from wearline.simulation.controls import Controls, Draw, Phase, Stay
+from wearline.simulation.controls.luck import Controls
+from wearline.simulation.controls.sums import Draw, Phase, Stay
 from wearline.simulation.fast.engine import FastEngine
 
 WAITS = [

@@ -3,17 +3,8 @@ import pytest
 from plant_cases import PLANT_CASES, plant_case
 
 import wearline
-from support import (
-    CASES,
-    PAPER,
-    RARE,
-    SURE,
-    numbers_of,
-    random_line,
-    random_table,
-    reference,
-)
-from wearline.model.laws import Discrete, Geometric
+from support import CASES, PAPER, RARE, SURE, numbers_of, random_line, random_table, reference
+from wearline.model.laws.whole import Discrete, Geometric
 from wearline.simulation.fast.engine import FastEngine
 
 

@@ -1,5 +1,5 @@
 from support import PAPER
-from wearline.simulation.restart_level import pilot_lives, restart_level
+from wearline.simulation.engine import pilot_lives, restart_level
 
 
 def test_the_commonest_level_is_chosen_once_the_line_has_settled():

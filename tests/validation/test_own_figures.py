@@ -7,8 +7,8 @@ import pytest
 
 import wearline
 from support import DATA, PAPER, SURE, exactly
-from wearline.experiments.trust.known_models import KNOWN_MODELS
-from wearline.validation.expected import as_expected
+from wearline.experiments.trust.lines import KNOWN_MODELS
+from wearline.validation.claim import as_expected
 
 pytestmark = pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
 

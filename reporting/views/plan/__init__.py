@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from ....experiments.plan.result import Plan
+from ....experiments.plan.plan import Plan
 from ....model.errors import option
 from ....model.scenario import name_of
 from ...summary import SOLVED, Summary, numbered
+from .. import summarise
 from ..stress import HISTORIES
 from . import answers, evidence, sureness
 from .answers import Answer
@@ -51,7 +52,8 @@ class PlanSummary(Summary):
         return round(min(_USUAL_POINTS, max(_FEWEST_POINTS, fitting)), 1)
 
 
-def summarise(plan: Plan) -> PlanSummary:
+@summarise.register
+def _plan_summary(plan: Plan) -> PlanSummary:
     figures = Figures(plan)
     card = card_of(plan, figures)
     found = {

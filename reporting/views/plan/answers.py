@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from ....analytic.evaluation import all_costs, difference
 from ....experiments.plan.buffer import MOST_OF_THE_SAVING
-from ....experiments.plan.gaps import all_costs, difference, is_worth_a_change, matters
+from ....experiments.plan.gaps import is_worth_a_change, matters
 from ....experiments.plan.inspection import InspectionAnswer
-from ....experiments.plan.result import Plan
+from ....experiments.plan.plan import Plan
 from ....experiments.plan.shelf import WORTH_MORE_SPARES
 from ..policy import words_for
 from .card import Card

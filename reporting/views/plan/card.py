@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ....analytic.evaluation import Evaluation
-from ....experiments.plan.gaps import difference, is_worth_a_change, matters
-from ....experiments.plan.result import Plan
+from ....analytic.evaluation import Evaluation, difference
+from ....experiments.plan.gaps import is_worth_a_change, matters
+from ....experiments.plan.plan import Plan
 from ....model.errors import option
 from ...policy_words import Stretch, stretches_of
 from ...vocabulary import Vocabulary

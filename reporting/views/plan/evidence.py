@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ....experiments.plan.gaps import NEGLIGIBLE, difference, matters
+from ....analytic.evaluation import difference
+from ....experiments.plan.gaps import NEGLIGIBLE, matters
 from ....experiments.plan.inspection import WITHIN, InspectionAnswer
+from ....experiments.plan.plan import Plan
 from ....experiments.plan.records import RecordsAnswer
-from ....experiments.plan.result import Plan
 from ....experiments.plan.what_if import ERROR
 from ....experiments.resample.notes import LABELS
 from ....model.costs import cost_label
-from ....model.formats import percent
+from ....model.formats import capitalised, percent
 from ....model.scenario import Scenario, rules_in_words
-from ...summary import Row, Table, capitalised
+from ...summary import Row, Table
 from ..policy import exception_to_limits, policy_table, words_for
 from ..stress import case_label
 from .figures import Figures, count, rounded

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ....analytic.evaluation import Evaluation
+from ....experiments.plan.plan import Plan
 from ....experiments.plan.records import PERIODS_IN_PLACE_OF_A_YEAR
-from ....experiments.plan.result import Plan
 from ...vocabulary import Vocabulary
 
 _COST_DIGITS = 3

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from ....experiments.plan.gaps import matters
+from ....experiments.plan.plan import Plan
 from ....experiments.plan.records import RecordsAnswer
-from ....experiments.plan.result import Plan
 from ....experiments.plan.what_if import ERROR, Case, Input
 from ....experiments.resample.notes import LABELS
 from ....model.costs import cost_label
 from ....model.formats import percent
-from ....model.scenario import LAW_KEYS
+from ....model.sections import LAW_KEYS
 from .answers import Answer
 from .figures import Figures
 

@@ -19,7 +19,7 @@ ONCE_IN_A_MILLION = {"law": "discrete", "periods": [0, 1], "probabilities": [1 -
 
 def run(line, policy, periods, seed=0):
     policy = as_policy(line, policy)
-    engine = make_engine("fast", line, policy)
+    engine = make_engine("fast", line, [policy])
     return policy, engine, engine.block(seed, 0, periods)
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from support import FALSE_ALARM, random_line
-from wearline.model.laws import Lognormal
+from wearline.model.laws.rounded_up import Lognormal
 from wearline.simulation.fast.compiling import compiled
 from wearline.simulation.fast.draws import (
     Word,

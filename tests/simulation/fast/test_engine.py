@@ -8,7 +8,6 @@ from scipy import stats
 from support import CASES, FALSE_ALARM, PAPER, fixed, reference
 from wearline.model.errors import InputError
 from wearline.model.policy import as_policy
-from wearline.simulation import restart_level
 from wearline.simulation.fast import engine as fast
 from wearline.simulation.fast.engine import FastEngine
 from wearline.simulation.tally import COST_COLUMNS, Column
@@ -139,7 +138,7 @@ def test_a_line_that_never_comes_back_to_an_empty_buffer_is_cut_where_it_settles
 def test_a_level_that_does_not_recur_ends_the_run(monkeypatch):
     line = never_emptying([[0, 1, 0], [0, 0, 1], [0, 0, 1]])
     monkeypatch.setattr(fast, "restart_level", lambda levels: 5)
-    monkeypatch.setattr(restart_level, "_PILOTS_WITHOUT_RETURN", 10)
+    monkeypatch.setattr("wearline.simulation.engine._PILOTS_WITHOUT_RETURN", 10)
     with pytest.raises(InputError, match="restarted with 5 in the buffer, and then not once"):
         FastEngine(line, [as_policy(line, "order-at-once")]).block(0, 0, 1000)
 

@@ -10,7 +10,8 @@ from plant_cases import plant_case
 from support import PAPER, fixed, random_line, random_table
 from wearline.model.policy import Policy, as_policy
 from wearline.model.quantities import bins, wear_bins
-from wearline.simulation.controls import Controls, Draw, Phase, Stay
+from wearline.simulation.controls.luck import Controls
+from wearline.simulation.controls.sums import Draw, Phase, Stay
 from wearline.simulation.fast import engine as fast
 from wearline.simulation.fast import life, tables
 from wearline.simulation.fast.engine import histories

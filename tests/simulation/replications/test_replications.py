@@ -7,7 +7,7 @@ from scipy import signal
 import wearline
 from support import PAPER, SURE, exactly
 from wearline import SimpyLine
-from wearline.experiments.trust.known_models import KNOWN_MODELS, ShortTariff
+from wearline.experiments.trust.lines import KNOWN_MODELS, ShortTariff
 from wearline.simulation.replications.engine import plan_for
 from wearline.simulation.replications.pooling import has_swings, has_trend, warm_up_windows
 

@@ -7,7 +7,7 @@ import wearline
 from support import PAPER, numbers_of, start
 from wearline.simulation.replications import replicate
 from wearline.simulation.running import runner
-from wearline.simulation.simpy.loading import load_model
+from wearline.simulation.simpy.definition import load_model
 
 MODELS = """
 import wearline

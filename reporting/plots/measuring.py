@@ -9,12 +9,14 @@ from matplotlib.axes import Axes
 from ...experiments.trust.coverage import CoverageCase
 from ...experiments.trust.findings import Findings
 from ..summary import Plot
+from ..views import plots
 from .drawing import BLUE, COLOURS, INK, MARKERS, RED, panels
 
 _SHOWN_INTERVALS = 100
 
 
-def plots(findings: Findings) -> Iterator[Plot]:
+@plots.register
+def _trust_plots(findings: Findings) -> Iterator[Plot]:
     yield Plot(
         "intervals", "The first intervals of two cases, against g.", partial(_draw_intervals, findings)
     )

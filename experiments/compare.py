@@ -1,31 +1,156 @@
-"""Several policies in one run, and how each stands against the first."""
+"""`compare`: several policies in one run, and how each stands against the first."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any, Unpack
 
 import numpy as np
 
-from ...analytic.evaluation import Evaluation, assess
-from ...analytic.problem import Problem
-from ...analytic.solver import lives_to_settle
-from ...model.costs import SAME_COST
-from ...model.errors import option
-from ...model.formats import rough
-from ...model.policy import Policy
-from ...model.scenario import Scenario
-from ...simulation.advice import advice, faulty_draws, unsettled
-from ...simulation.engines import engine_name, make_engine, run_to_length
-from ...simulation.estimation.appraisal import SAFETY, Appraisal, horizon_to_reach
-from ...simulation.estimation.intervals import Estimate
-from ...simulation.running.options import RunOptions
-from ...simulation.running.runner import Need, Stop, runner_for
-from ...simulation.simulate import DEFAULT_LENGTH
-from ...simulation.tally import Tally
-from .paired import paired_difference, unpaired_difference
-from .result import Comparison, Contender
+from ..analytic.evaluation import Evaluation, assess
+from ..analytic.problem import Problem
+from ..analytic.solver import choose_policy, lives_to_settle
+from ..model.costs import SAME_COST
+from ..model.errors import InputError, option, warn
+from ..model.formats import rough
+from ..model.policy import Policy, PolicyLike
+from ..model.result import PlottedResult
+from ..model.scenario import Scenario
+from ..simulation.advice import advice, faulty_draws, unsettled
+from ..simulation.engines import make_engine
+from ..simulation.estimation.appraisal import SAFETY, Appraisal, horizon_to_reach
+from ..simulation.estimation.intervals import Estimate
+from ..simulation.estimation.paired import paired_difference, unpaired_difference
+from ..simulation.running.options import INTERVAL_CONFIDENCE, Need, RunKeywords, RunOptions, with_run_keywords
+from ..simulation.running.runner import Stop, raise_if_stopped, runner_for
+from ..simulation.simulate import DEFAULT_LENGTH, run_to_length
+from ..simulation.tally import Tally
+from .many_lines import own_model
+
+MAX_POLICIES = 50
 
 _NO_DIFFERENCE = Estimate(0.0, 0.0, 0.0, reliable=True)
+
+
+@dataclass(frozen=True)
+class Contender:
+    """One policy, and how it stands against the first.
+
+    Attributes:
+        name, policy: As it was given, and as a `Policy`.
+        g, exact_difference: Its exact average cost, and that less the first policy's. None for a model of
+            your own.
+        mean, interval: Its simulated average cost.
+        difference, half_width, difference_interval: The simulated difference from the first policy.
+        independent_half_width: What two unrelated runs of this length give.
+        reliable: False if the run was too short for the difference's interval to hold.
+    """
+
+    name: str
+    policy: Policy
+    g: float | None
+    exact_difference: float | None
+    mean: float
+    interval: tuple[float, float]
+    difference: float
+    half_width: float
+    independent_half_width: float
+    reliable: bool
+
+    @property
+    def difference_interval(self) -> tuple[float, float]:
+        return self.difference - self.half_width, self.difference + self.half_width
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {key: value for key, value in vars(self).items() if key != "policy"}
+        intervals = {"interval": list(self.interval), "difference_interval": list(self.difference_interval)}
+        return figures | self.policy.to_dict() | intervals
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(PlottedResult):
+    """Policies side by side, as `compare` gives them.
+
+    Attributes:
+        policies: A `Contender` for each, in the order given.
+        model: The name of your own subclass of `SimpyLine`, or None.
+        paired: Whether the policies met the same luck. With memory they do not.
+        seed, seconds: What repeats the run, and how long it took.
+        cycles: The lives that every policy ran, at the least.
+        periods: Those of the policy that ran longest.
+        confidence: That of each interval by itself.
+        warnings: Why an interval may not hold.
+        interrupted: Whether the run was stopped before its end.
+        scenario: The line.
+    """
+
+    policies: tuple[Contender, ...]
+    model: str | None
+    paired: bool
+    seed: int
+    periods: int
+    cycles: int
+    seconds: float
+    confidence: float
+    warnings: tuple[str, ...]
+    interrupted: bool
+    scenario: Scenario
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {key: value for key, value in vars(self).items() if key != "scenario"}
+        return figures | {
+            "policies": [each.to_dict() for each in self.policies],
+            "warnings": list(self.warnings),
+        }
+
+
+@with_run_keywords
+def compare(
+    scenario: Scenario,
+    policies: Sequence[PolicyLike],
+    *,
+    engine: type | str | None = None,
+    confidence: float = INTERVAL_CONFIDENCE,
+    **run: Unpack[RunKeywords],
+) -> Comparison:
+    """Find how much more or less each policy costs than the first.
+
+    The policies live the same lives, so that most of the luck cancels in their differences.
+
+    Args:
+        scenario: The line.
+        policies: From 2 to 50, each in any form that `evaluate` takes.
+        engine: Your own subclass of `SimpyLine`, to be simulated in place of the built-in model. There
+            are then no exact figures. A class with memory cannot be paired, and gets wider intervals.
+        periods: The length of the run; with `precision`, the most to spend.
+        precision: The half-width to reach for each difference, such as 0.001, or "0.1%" of the first g.
+        confidence: That of each interval by itself.
+
+    Returns:
+        A `Comparison`. Each of its `policies` has the exact `g` and `exact_difference`, and the simulated
+        `difference` with its `difference_interval`.
+
+    >>> import wearline
+    >>> found = wearline.compare(wearline.load("paper"), ["2,2,1,0,0", "2,1,1,0,0"], periods=1e6, seed=1)
+    >>> round(found.policies[1].exact_difference, 4)
+    0.0099
+    """
+    if isinstance(policies, str) or not 2 <= len(policies) <= MAX_POLICIES:
+        how = "Give --policy once for each." if option("policy").startswith("--") else "Give a list of them."
+        raise InputError(f"a comparison takes from 2 to {MAX_POLICIES} policies. {how}", "policy")
+    options = RunOptions.checked(confidence, **run)
+    model = own_model(engine)
+    chosen = [choose_policy(scenario, given) for given in policies]
+    names = [
+        given if isinstance(given, str) else str(policy)
+        for given, policy in zip(policies, chosen, strict=True)
+    ]
+
+    comparison, stopped_by = Contest(scenario, names, chosen, model, options).run()
+    for message in comparison.warnings:
+        warn(message)
+    raise_if_stopped(stopped_by, comparison)
+    return comparison
 
 
 class Contest:
@@ -52,9 +177,8 @@ class Contest:
             self._exact = [assess(problem, policy) for policy in policies]
             # The longest lives set the pace, so that no policy runs far past the horizon.
             self._running_order.sort(key=lambda place: -self._exact[place].measures["cycle_length"])
-        first, *rivals = (policies[place] for place in self._running_order)
-        self._engine = make_engine(model or "fast", scenario, first, rivals=rivals)
-        name = engine_name(model or "fast")
+        self._engine = make_engine(model or "fast", scenario, [policies[at] for at in self._running_order])
+        name = self._engine.name
         self._length = options.length(DEFAULT_LENGTH[name], name).on(self._engine)
 
     def run(self) -> tuple[Comparison, Stop | None]:

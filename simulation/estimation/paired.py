@@ -11,12 +11,12 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.costs import SAME_COST
-from ...simulation.estimation.allowance import tolerance
-from ...simulation.estimation.appraisal import Appraisal
-from ...simulation.estimation.intervals import FEWEST_CYCLES, Estimate, errors_of, linearised, most_skew
-from ...simulation.estimation.quantities import costs_in, rows_of
-from ...simulation.estimation.sharp import SharpEstimates
-from ...simulation.tally import Column
+from ..tally import Column
+from .allowance import tolerance
+from .appraisal import Appraisal
+from .estimates import SharpEstimates
+from .intervals import FEWEST_CYCLES, Estimate, errors_of, linearised, most_skew
+from .quantities import costs_in, rows_of
 
 
 def paired_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estimate:

@@ -34,9 +34,9 @@ class Optimum:
         return self.long_run.g
 
 
-def least_cost_tables(problem: Problem, near: Optimum | None = None) -> tuple[Optimum, list[Iteration]]:
-    """Policy iteration from running to failure, or in fewer steps from the optimum of a similar line."""
-    choices = problem.never_acting() if near is None else _borrowed(problem, near.long_run)
+def least_cost_tables(problem: Problem, near: LongRun | None = None) -> tuple[Optimum, list[Iteration]]:
+    """Policy iteration from running to failure, or in fewer steps from a good policy of a similar line."""
+    choices = problem.never_acting() if near is None else _borrowed(problem, near)
     steps: list[Iteration] = []
     return improve(problem, long_run_of(problem, choices), steps=steps), steps
 

@@ -5,8 +5,9 @@ from contextlib import suppress
 from itertools import product
 
 from ...analytic.evaluation import Evaluation, all_costs, assess, difference, g_of
-from ...analytic.iteration import Optimum, least_cost_tables
+from ...analytic.iteration import least_cost_tables
 from ...analytic.problem import Problem
+from ...analytic.restarts import LongRun
 from ...analytic.solver import Solution
 from ...model.errors import InputError
 from ...model.policy import Policy, policy_from_parts
@@ -34,9 +35,9 @@ def is_large(line: Scenario) -> bool:
     return (line.buffer.capacity + 1) * line.wear_states > _MOST_CELLS_OF_A_SMALL_LINE
 
 
-def least_g(line: Scenario) -> float:
+def least_g(line: Scenario, near: LongRun | None = None) -> float:
     """Of any policy. It takes far less work than the best limits can."""
-    return least_cost_tables(Problem(line))[0].g
+    return least_cost_tables(Problem(line), near)[0].g
 
 
 class LeastCosts:
@@ -46,7 +47,7 @@ class LeastCosts:
         self._own = own
         self._line = counted_in_periods(own.scenario)
         self._key = key
-        self._last: Optimum | None = None
+        self._last: LongRun | None = None
         self.costs: dict[int, float] = {self._line.value_at(key): own.optimal_g}
         self.asked = set(self.costs)
 
@@ -57,7 +58,7 @@ class LeastCosts:
                 self.asked.add(value)
                 with suppress(InputError):  # Such a line is past a limit of size.
                     problem = Problem(self._line.replace({self._key: value}))
-                    self._last, _ = least_cost_tables(problem, self._last)
+                    self._last = least_cost_tables(problem, self._last)[0].long_run
                     self.costs[value] = self._last.g
 
     @property

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ...analytic.evaluation import Evaluation, difference, distributions
 from ...analytic.problem import Problem
+from ...analytic.restarts import LongRun
 from ...analytic.solver import Solution, evaluate, solve
 from ...model.costs import Amount, price_of
 from ...model.errors import InputError
@@ -105,9 +106,9 @@ def shelf_answer(best: Solution) -> ShelfAnswer:
     )
 
 
-def always_at_hand_g(line: Scenario) -> float:
+def always_at_hand_g(line: Scenario, near: LongRun | None = None) -> float:
     """The least g if a part were always at hand, and cost nothing to hold."""
-    return least_g(counted_in_periods(line).replace(_ALWAYS_AT_HAND))
+    return least_g(counted_in_periods(line).replace(_ALWAYS_AT_HAND), near)
 
 
 def _for_failure_g(line: Scenario) -> float | None:

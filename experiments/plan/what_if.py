@@ -101,7 +101,7 @@ def weigh_inputs(best: Solution, planned: Evaluation, today: Evaluation) -> tupl
     line = counted_in_periods(planned.scenario)
     saving_now = today.g - planned.g
     regret_now = planned.g - best.optimal_g
-    optimum, _ = least_cost_tables(Problem(line))
+    optimum = least_cost_tables(Problem(line))[0].long_run
 
     def effect(name: str, changes: Mapping[str, Any]) -> Input:
         problem = Problem(line.replace(changes))

@@ -10,6 +10,7 @@ from ...analytic.evaluation import Evaluation, assess, difference, g_of, risk_in
 from ...analytic.iteration import least_cost_tables
 from ...analytic.problem import Problem
 from ...analytic.resolution import coarse_period_warning
+from ...analytic.restarts import LongRun
 from ...analytic.solver import choose_policy, solve_problem
 from ...files.tables.sheet import Cell
 from ...model.errors import InputError, quietly
@@ -156,7 +157,7 @@ def _answered(row: Row, line: Scenario, question: Question) -> Row:
         g=found.g,
         control_limits=found.policy.control_limits,
         maintenance_limits=found.policy.maintenance_limits,
-        always_at_hand_g=always_at_hand_g(line),
+        always_at_hand_g=always_at_hand_g(line, LongRun(problem, problem.choices_of(found.policy), found.g)),
         today_g=today_g,
         saving=saving,
         packed=zlib.compress(pickle.dumps(found), level=1),

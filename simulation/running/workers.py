@@ -12,6 +12,7 @@ from contextlib import ExitStack
 from typing import Any, Protocol, Self, TypeVar
 
 import loky
+from threadpoolctl import threadpool_limits
 
 from .cluster import Cluster
 
@@ -104,6 +105,8 @@ class Workers:
             self._count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD_EACH
         )
         self._exits.callback(executor.shutdown, kill_workers=True)
+        # After each product of matrices here, the idle threads of BLAS would spin on the workers' cores.
+        self._exits.enter_context(threadpool_limits(1, user_api="blas"))
         # loky cannot shut down with cancelled work.
         return _LocalPool(executor, self._count, can_cancel=False)
 

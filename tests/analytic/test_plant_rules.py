@@ -202,14 +202,14 @@ def test_lives_by_age_end_where_a_pass_over_all_cells_says(seed, monkeypatch):
 def test_a_start_from_any_other_line_ends_at_the_same_g(seed):
     problem = Problem(plant_line(seed))
     other, _ = least_cost_tables(Problem(plant_line(seed + 1)))
-    assert least_cost_tables(problem, other)[0].g == exactly(least_cost_tables(problem)[0].g)
+    assert least_cost_tables(problem, other.long_run)[0].g == exactly(least_cost_tables(problem)[0].g)
 
 
 def test_a_start_from_a_neighbour_saves_steps():
     line = wearline.load("life")
     neighbour, _ = least_cost_tables(Problem(line.replace({"buffer.capacity": 24})))
     _, cold = least_cost_tables(Problem(line))
-    _, warm = least_cost_tables(Problem(line), neighbour)
+    _, warm = least_cost_tables(Problem(line), neighbour.long_run)
     assert len(warm) < len(cold)
 
 

@@ -135,3 +135,12 @@ def test_without_dask_the_message_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(wearline.InputError, match="pip install distributed"):
         wearline.simulate(PAPER, scheduler="tcp://127.0.0.1:0")
+
+
+@pytest.mark.slow
+def test_a_table_on_a_cluster_has_the_same_answers_and_verdicts(client):
+    keys = {"base": "paper", "periods": 2e5, "seed": 5, "workers": 1}
+    remote = wearline.table("example-figures", scheduler=client.scheduler.address, **keys)
+    local = wearline.table("example-figures", **keys)
+    assert len(remote.rows) > 2 and all(row.verdict for row in remote.rows)
+    assert numbers_of(remote) == numbers_of(local)

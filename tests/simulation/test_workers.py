@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from wearline.simulation.running.workers import Workers
 
@@ -40,3 +41,15 @@ def test_processes_end_quietly_with_no_program_on_the_path():
         timeout=60,
     )
     assert (ended.returncode, ended.stdout, ended.stderr) == (0, "1 2\n", "")
+
+
+@pytest.mark.slow
+def test_blas_keeps_to_one_thread_while_processes_work_and_then_has_its_own_again():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2):
+        with Workers(2) as workers:
+            assert list(workers.map(abs, [-1, 2], releases_gil=False)) == [1, 2]
+            assert threads() == {1}
+        assert threads() == {2}

@@ -11,8 +11,8 @@ from typing import Any
 
 import tomli_w
 
-from ..model.checked import Checked
 from ..model.errors import InputError, suggest
+from ..model.figures import as_units
 from ..model.laws.law import Law
 from ..model.limits import MAX_SCENARIO_BYTES
 from ..model.overrides import with_overrides
@@ -66,13 +66,7 @@ def load(source: str | os.PathLike[str] = "paper", changes: Mapping[str, Any] | 
 def load_units(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Units:
     """Of a scenario that need not be whole, since records are to be fitted in its periods first."""
     with _opened(source, changes) as (keys, _):
-        return _OnlyUnits(units=keys.get("units", {})).units
-
-
-class _OnlyUnits(Checked):
-    """So that a fault is worded, and its key named, as in a whole scenario."""
-
-    units: Units
+        return as_units(keys.get("units"))
 
 
 def init(file: str | os.PathLike[str], *, kind: str | None = None) -> Path:

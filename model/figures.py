@@ -97,7 +97,7 @@ class _Figures:
     """Whatever has no unit, and needs none, is left for its section to take or refuse."""
 
     def __init__(self, given: Mapping[str, Any]) -> None:
-        self.units = _as_units(given.get("units"))
+        self.units = as_units(given.get("units"))
         self.keys = {name: dict(keys) if isinstance(keys, Mapping) else keys for name, keys in given.items()}
         self.keys["units"] = self.units
         self.written: Written = {}
@@ -316,7 +316,7 @@ def _in_whole_units(cover: float, surplus: float) -> tuple[int, int, int]:
     )
 
 
-def _as_units(given: Any) -> Units:
+def as_units(given: Any) -> Units:
     if isinstance(given, Units):
         return given
     if not isinstance(given, Mapping | None):

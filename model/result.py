@@ -6,6 +6,7 @@ one place that hands over to it.
 
 from __future__ import annotations
 
+import html
 import json
 import math
 from abc import ABC, abstractmethod
@@ -13,12 +14,16 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from .formats import number
+
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from ..reporting.summary import Summary
+
+_ROWS_IN_A_NOTEBOOK = 60
 
 Value = TypeVar("Value")
 
@@ -82,9 +87,9 @@ class Result(ABC):
 
     def to_frame(self) -> pd.DataFrame:
         """The main table, as a pandas data frame."""
-        from ..reporting import views
+        import pandas as pd
 
-        return views.main_table(self)
+        return pd.DataFrame([dict(row) for row in self.summary().tables[0].rows])
 
     @property
     def plot_names(self) -> tuple[str, ...]:
@@ -99,9 +104,10 @@ class Result(ABC):
             width: Such as "3.4in" or "85mm", to lay it out for print. It then has no title, and the
                 figure's `get_label()` gives its caption.
         """
-        from ..reporting import views
+        from ..reporting.plots.pictures import new_figure
+        from ..reporting.summary import inches
 
-        return views.figure_of(self, name, width)
+        return new_figure(self.summary().plot(name), None if width is None else inches(width, "width"))
 
     def to_latex(self, name: str | None = None, width: str = "3.4in") -> str:
         """A table as a LaTeX tabular, which needs the package booktabs.
@@ -110,17 +116,18 @@ class Result(ABC):
             name: That of its CSV file in a report. By default, the main table.
             width: What it must fit in.
         """
-        from ..reporting import views
+        from ..reporting.latex import as_latex
+        from ..reporting.method import confidence_of
+        from ..reporting.summary import inches
 
-        return views.latex_of(self, name, width)
+        return as_latex(self.summary().table(name), inches(width, "width"), confidence_of(self))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.summary().finding}>"
 
     def _repr_html_(self) -> str:
-        from ..reporting import views
-
-        return views.notebook_html(self)
+        table = self.to_frame().to_html(index=False, max_rows=_ROWS_IN_A_NOTEBOOK, float_format=number)
+        return f"<p>{html.escape(self.summary().finding)}</p>{table}"
 
 
 class PlottedResult(Result):
@@ -128,9 +135,9 @@ class PlottedResult(Result):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the main plot on `ax`, or on a new figure, and give back the axes."""
-        from ..reporting import views
+        from ..reporting.plots.pictures import draw_on
 
-        return views.draw_main_plot(self, ax)
+        return draw_on(self.summary().plot(), ax)
 
 
 class Interrupted(KeyboardInterrupt):

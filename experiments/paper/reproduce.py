@@ -2,7 +2,7 @@
 
 import csv
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Unpack
@@ -46,34 +46,6 @@ EXAMPLES = (
 
 
 @dataclass(frozen=True)
-class PrintedRow:
-    """A legible row of a table. A limit is None where the copy of the paper at hand cannot be read."""
-
-    table: int
-    key: str
-    value: float
-    limits: tuple[int | None, ...]
-    g: float
-
-
-def printed_rows() -> list[PrintedRow]:
-    """For comparison only: nothing is computed from these."""
-    with Path(__file__).with_name("published.csv").open(encoding="utf-8", newline="") as file:
-        return [_printed_row(cells) for cells in csv.DictReader(file)]
-
-
-def _printed_row(cells: Mapping[str, str]) -> PrintedRow:
-    limits = [text for heading, text in cells.items() if heading.startswith("cp")]
-    return PrintedRow(
-        table=int(cells["table"]),
-        key=cells["key"],
-        value=float(cells["value"]),
-        limits=tuple(int(text) if text else None for text in limits),
-        g=float(cells["g"]),
-    )
-
-
-@dataclass(frozen=True)
 class SolvedExample(Example):
     rows: tuple[Point, ...] = ()
 
@@ -94,7 +66,7 @@ class SolvedExample(Example):
 
 @dataclass(frozen=True)
 class PublishedRow:
-    """A printed row beside the computed one."""
+    """A printed row beside the computed one. A limit is None where the copy at hand cannot be read."""
 
     table: int
     key: str
@@ -185,7 +157,7 @@ def reproduce(
     reconstructed = np.array_equal(base.machine.transitions, bundled.machine.transitions)
     return Reproduction(
         examples=tuple(examples),
-        published=tuple(_beside_computed(row, examples) for row in printed_rows()),
+        published=tuple(_published_rows(examples)),
         claims=tuple(check_claims({example.number: (example.key, example.rows) for example in examples})),
         reconstructed=reconstructed,
         note=str(bundled.note)
@@ -200,20 +172,26 @@ def _grid_of(example: Example) -> list[dict[str, float]]:
     return [{**example.also, **point} for point in points_of(axes_of({example.key: example.values}))]
 
 
-def _beside_computed(printed: PrintedRow, examples: Sequence[SolvedExample]) -> PublishedRow:
-    example = next(each for each in examples if each.shown_as == f"Table {printed.table}")
-    point = next(each for each in example.rows if each.values[printed.key] == printed.value)
-    limits = point.control_limits or ()
-    return PublishedRow(
-        table=printed.table,
-        key=printed.key,
-        value=printed.value,
-        published_g=printed.g,
-        g=point.g,
-        published_limits=printed.limits,
-        control_limits=limits,
-        matches=_same_limits(printed.limits, limits) and f"{point.g:.4f}" == f"{printed.g:.4f}",
-    )
+def _published_rows(examples: Sequence[SolvedExample]) -> Iterator[PublishedRow]:
+    """The legible rows of the paper's tables. They are for comparison only: nothing is computed from them."""
+    text = Path(__file__).with_name("published.csv").read_text(encoding="utf-8")
+    for cells in csv.DictReader(text.splitlines()):
+        example = next(each for each in examples if each.shown_as == f"Table {cells['table']}")
+        point = next(each for each in example.rows if each.values[cells["key"]] == float(cells["value"]))
+        printed = tuple(
+            int(cell) if cell else None for title, cell in cells.items() if title.startswith("cp")
+        )
+        limits = point.control_limits or ()
+        yield PublishedRow(
+            table=int(cells["table"]),
+            key=cells["key"],
+            value=float(cells["value"]),
+            published_g=float(cells["g"]),
+            g=point.g,
+            published_limits=printed,
+            control_limits=limits,
+            matches=_same_limits(printed, limits) and f"{point.g:.4f}" == f"{float(cells['g']):.4f}",
+        )
 
 
 def _same_limits(printed: Sequence[int | None], computed: Sequence[int]) -> bool:

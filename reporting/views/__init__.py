@@ -4,24 +4,13 @@ A view has a name. `views/NAME.py` registers with `summarise`, and `plots/NAME.p
 imported when it is first needed, so that `solve` starts at once.
 """
 
-from __future__ import annotations
-
-import html
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial, singledispatch
 from importlib import import_module
-from typing import TYPE_CHECKING
 
-from ...model.formats import number
 from ...model.result import Result
-from ..latex import as_latex
-from ..summary import Plot, Summary, inches
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from ..summary import Plot, Summary
 
 # The view's name, by the name of the result's class.
 VIEWS = {
@@ -42,7 +31,6 @@ VIEWS = {
     "Validation": "validation",
     "WearFit": "fits",
 }
-_ROWS_IN_A_NOTEBOOK = 60
 
 
 @singledispatch
@@ -66,32 +54,3 @@ def summary_of(result: Result) -> Summary:
 def _plots(view: str, result: Result) -> Iterable[Plot]:
     import_module(f"..plots.{view}", __package__)
     return plots(result)
-
-
-def main_table(result: Result) -> pd.DataFrame:
-    import pandas as pd
-
-    return pd.DataFrame([dict(row) for row in result.summary().tables[0].rows])
-
-
-def draw_main_plot(result: Result, ax: Axes | None) -> Axes:
-    from ..plots.pictures import draw_on
-
-    return draw_on(result.summary().plot(), ax)
-
-
-def figure_of(result: Result, name: str | None, width: str | None) -> Figure:
-    from ..plots.pictures import new_figure
-
-    return new_figure(result.summary().plot(name), None if width is None else inches(width, "width"))
-
-
-def latex_of(result: Result, name: str | None, width: str) -> str:
-    from ..method import confidence_of
-
-    return as_latex(result.summary().table(name), inches(width, "width"), confidence_of(result))
-
-
-def notebook_html(result: Result) -> str:
-    table = main_table(result).to_html(index=False, max_rows=_ROWS_IN_A_NOTEBOOK, float_format=number)
-    return f"<p>{html.escape(result.summary().finding)}</p>{table}"

@@ -17,40 +17,16 @@ import numpy as np
 from ...model.arrays import Ints
 from ...model.limits import MAX_PERIODS
 from ..controls.sums import CORRECTIVE, GENERAL_ORDER, PREVENTIVE, URGENT_ORDER, Sums
-from .cohort_counting import count_moves, count_stops, moves_shape, sum_lead_times
+from .cohort_counting import Cohort, count_moves, count_stops, moves_shape, sum_lead_times
 from .compiling import compiled, inlined
 from .counting import CYCLES, LIVES, PERIODS, Counts, counts_of, sums_of
-from .draws import (
-    LIKELY_MOVES,
-    AliasTables,
-    Durations,
-    Index,
-    Tails,
-    Word,
-    Words,
-    draw,
-    draw_duration,
-    random_word,
-    skipped,
-)
+from .draws import LIKELY_MOVES, AliasTables, Index, Tails, Word, draw, draw_duration, random_word, skipped
 from .kernel import DONE, ENDLESS_LIFE, HALTED, Batches
 from .life import FIRST_CHANGE_DRAW, LEAD_TIME_DRAW, WORK_DRAW
 from .tables import STEPPING, Line, PolicyTables, Waits
 
 _LARGEST_COHORT = 500  # lives; their arrays stay in the processor's first cache
 _MOST_KINDS_OF_MOVE = 2**16  # They are all looked at once a batch.
-
-
-class Cohort(NamedTuple):
-    """Arrays over lives. The last three are working space."""
-
-    seed: Words
-    age: Ints
-    wear: Ints
-    part_comes: Ints
-    drawn: Ints
-    words: Words
-    listed: Words
 
 
 class Running(NamedTuple):
@@ -97,33 +73,13 @@ def run_cohorts(
             _produce_until_order(
                 running, cohort, Index(size), skipped(batches.seeds[batch], lives), plan.until_order
             )
-            _draw_durations(
-                line.durations,
-                tails,
-                cohort,
-                Index(size),
-                line.failed,
-                LEAD_TIME_DRAW,
-                GENERAL_ORDER,
-                URGENT_ORDER,
-            )
-            sum_lead_times(line, batch_sums, cohort.age[:size], cohort.wear, cohort.drawn, cohort.listed)
+            _draw_durations(line, tails, cohort, Index(size), LEAD_TIME_DRAW, GENERAL_ORDER, URGENT_ORDER)
+            sum_lead_times(line, batch_sums, cohort, Index(size))
             _produce_while_waiting(running, cohort, Index(size))
             if line.has_shelf:
                 _produce_with_part(running, cohort, Index(size), plan.until_maintenance)
-            _draw_durations(
-                line.durations, tails, cohort, Index(size), line.failed, WORK_DRAW, PREVENTIVE, CORRECTIVE
-            )
-            periods = count_stops(
-                line,
-                batch_counts,
-                batch_sums,
-                cohort.age[:size],
-                cohort.wear,
-                cohort.part_comes,
-                cohort.drawn,
-                covers,
-            )
+            _draw_durations(line, tails, cohort, Index(size), WORK_DRAW, PREVENTIVE, CORRECTIVE)
+            periods = count_stops(line, batch_counts, batch_sums, cohort, Index(size), covers)
 
             now += periods
             lives += size
@@ -183,15 +139,9 @@ def _produce_until_order(
 
 @inlined
 def _draw_durations(
-    durations: Durations,
-    tails: Tails,
-    cohort: Cohort,
-    size: Index,
-    failed: int,
-    which: int,
-    usual: int,
-    if_failed: int,
+    line: Line, tails: Tails, cohort: Cohort, size: Index, which: int, usual: int, if_failed: int
 ) -> None:
+    durations, failed = line.durations, line.failed
     for life in range(size):
         cohort.words[life] = random_word(cohort.seed[life], which)
         cohort.drawn[life] = if_failed if cohort.wear[life] == failed else usual

@@ -1,4 +1,6 @@
-"""The counts and sums of `counting`, taken for a whole cohort at a time. It has as many lives as `ages`."""
+"""The counts and sums of `counting`, taken for a whole cohort at a time."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +19,18 @@ from .counting import (
 )
 from .draws import Index, Words
 from .tables import Line, PolicyTables
+
+
+class Cohort(NamedTuple):
+    """Arrays over lives. The last three are working space."""
+
+    seed: Words
+    age: Ints
+    wear: Ints
+    part_comes: Ints
+    drawn: Ints
+    words: Words
+    listed: Words
 
 
 @inlined
@@ -55,9 +69,9 @@ def count_moves(line: Line, plan: PolicyTables, counts: Counts, sums: Sums, move
 
 
 @inlined
-def sum_lead_times(line: Line, sums: Sums, ages: Ints, wears: Ints, leads: Ints, spare: Words) -> None:
-    """Spoils `leads`, and uses `spare` as working space."""
-    size = Index(len(ages))
+def sum_lead_times(line: Line, sums: Sums, cohort: Cohort, size: Index) -> None:
+    """Spoils the lead times that were drawn."""
+    ages, wears, leads, spare = cohort.age, cohort.wear, cohort.drawn, cohort.listed
     urgent = Index(0)
     for life in range(size):
         spare[urgent] = life
@@ -81,18 +95,9 @@ def sum_lead_times(line: Line, sums: Sums, ages: Ints, wears: Ints, leads: Ints,
 
 
 @inlined
-def count_stops(
-    line: Line,
-    counts: Counts,
-    sums: Sums,
-    ages: Ints,
-    wears: Ints,
-    parts_come: Ints,
-    work: Ints,
-    covers: Ints,
-) -> int:
+def count_stops(line: Line, counts: Counts, sums: Sums, cohort: Cohort, size: Index, covers: Ints) -> int:
     """From the end of production to the restart. Gives the cohort's periods. `covers` is working space."""
-    size = Index(len(ages))
+    ages, wears, parts_come, work = cohort.age, cohort.wear, cohort.part_comes, cohort.drawn
     expected_overrun = expected_if_failed = 0.0
     for life in range(size):
         wear = Index(wears[life])

@@ -1,15 +1,25 @@
+import csv
 import itertools
 
 import numpy as np
 import pytest
 
 import wearline
-from support import CASES, PAPER, exactly, fixed, random_line, random_table, reference, with_prices_times
+from support import (
+    CASES,
+    PAPER,
+    ROOT,
+    exactly,
+    fixed,
+    random_line,
+    random_table,
+    reference,
+    with_prices_times,
+)
 from wearline.analytic import limit_search
 from wearline.analytic.evaluation import g_of
 from wearline.analytic.problem import Problem
 from wearline.experiments.benchmark.line import benchmark_line
-from wearline.experiments.paper.reproduce import printed_rows
 from wearline.experiments.trust.joint_states import JointStates
 from wearline.model.sections import LAW_KEYS
 from wearline.validation.claim import exact_claim
@@ -27,13 +37,14 @@ def test_reference_case(name):
     assert wearline.evaluate(line, "optimal").g == exactly(case["optimal_g"])
 
 
-@pytest.mark.parametrize("row", printed_rows(), ids=lambda row: f"{row.key}={row.value}")
+PUBLISHED = list(csv.DictReader((ROOT / "experiments/paper/published.csv").read_text().splitlines()))
+
+
+@pytest.mark.parametrize("row", PUBLISHED, ids=lambda row: f"{row['key']}={row['value']}")
 def test_published_row(row):
-    best = wearline.solve(PAPER.replace({row.key: row.value}))
-    assert round(best.g, 4) == row.g
-    assert all(
-        theirs in (None, ours) for theirs, ours in zip(row.limits[1:], best.control_limits[1:], strict=True)
-    )
+    best = wearline.solve(PAPER.replace({row["key"]: float(row["value"])}))
+    assert round(best.g, 4) == float(row["g"])
+    assert all(row[f"cp{level}"] in ("", str(best.control_limits[level])) for level in range(1, 5))
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 from ..analytic.evaluation import assess
 from ..analytic.problem import Problem
@@ -69,9 +69,8 @@ def simulate_lines(
     """`length` is the default for the built-in model."""
     if model:
         return [Outcome(run) for run in _runs_of_own_model(model, lines, count, options)]
-    return [
-        Outcome(each.run, each.verdict, each.reason) for each in confirm_lines(lines, count, options, length)
-    ]
+    confirmations = cast(list[Confirmation], confirm_lines(lines, count, options, length))
+    return [Outcome(each.run, each.verdict, each.reason) for each in confirmations]
 
 
 def confirm_lines(
@@ -81,9 +80,12 @@ def confirm_lines(
     default: Length,
     expected: Sequence[Mapping[str, Figure]] = (),
     model: type | None = None,
-) -> list[Confirmation]:
-    """Each line's exact figures, and any that are `expected` of it, with one false-alarm rate for all."""
-    confirmations = []
+) -> list[Confirmation | InputError]:
+    """Each line's exact figures, and any that are `expected` of it, with one false-alarm rate for all.
+
+    Only a run shows the names of a model's own charges. A line that expects another gets an error.
+    """
+    confirmations: list[Confirmation | InputError] = []
     steps_spent = 0.0
     with runner_for(replace(options, progress=None)) as runner:
         for number, engine in enumerate(_engines(model, lines, count, options)):
@@ -92,7 +94,13 @@ def confirm_lines(
             claim = exact_claim(problem, assess(problem, engine.policy), figures, own_model=model is not None)
             seed = case_seed(options.seed, number)
             length = options.length(default, engine.name).share(steps_spent, count - number)
-            found = confirm(runner, engine, claim, seed, length, options.confidence, count)
+            try:
+                found = confirm(runner, engine, claim, seed, length, options.confidence, count)
+            except InputError as error:
+                if error.key != "expect":
+                    raise
+                confirmations.append(error)
+                continue
             if found.run.stopped_by:
                 raise found.run.stopped_by
             steps_spent += found.run.periods / engine.stride

@@ -278,3 +278,10 @@ def rules_in_words(line: Scenario) -> Iterator[str]:
 def require_scenario(given: object) -> None:
     if not isinstance(given, Scenario):
         raise InputError(f"{given!r:.60} is not a Scenario. Read one with wearline.load(FILE).", "scenario")
+
+
+def refuse_bare_number(line: Scenario, key: str) -> None:
+    """Where the buffer was written in time, a bare number would count in levels that its user never saw."""
+    examples = {"buffer.capacity": "10h", "buffer.holding_cost": "200/y"}
+    if key in examples and "buffer.surplus" in as_written(line):
+        raise InputError(f"with buffer.surplus, this needs a unit. Write it like {examples[key]}.", key)

@@ -9,12 +9,11 @@ from decimal import Decimal, InvalidOperation
 
 from ...model.errors import InputError, blaming
 from ...model.figures import worth_in_periods
-from ...model.scenario import Scenario, as_written
+from ...model.scenario import Scenario, refuse_bare_number
 
 MAX_POINTS = 20_000
 _LARGEST_WHOLE = 10**15  # A float holds every whole number up to about here.
 
-_IN_TIME_WITH_A_SURPLUS = {"buffer.capacity": "0h:20h:2h", "buffer.holding_cost": "100/y,200/y"}
 _UNIT = re.compile(r"(?<=[\d.])\s*(?![eE][-+]?\d)[A-Za-z%/].*")
 
 Values = str | Iterable[float] | Iterable[str]
@@ -79,9 +78,9 @@ def _values(key: str, given: Values, scenario: Scenario | None) -> list[float]:
         values = _listed_values(key, given)
     elif scenario is not None and _UNIT.search(given):
         values = [Figure.of(text, key, scenario) for text in _texts_with_units(key, given)]
-    elif scenario is not None and key in _IN_TIME_WITH_A_SURPLUS and "buffer.surplus" in as_written(scenario):
-        raise InputError(f"these have no unit. Write them like {_IN_TIME_WITH_A_SURPLUS[key]}.", key)
     else:
+        if scenario is not None:
+            refuse_bare_number(scenario, key)
         values = _values_in_text(key, given)
     return list(dict.fromkeys(values))
 

@@ -13,7 +13,7 @@ from ...model.costs import CHARGES
 from ...model.errors import InputError, option
 from ...model.policy import PolicyLike
 from ...model.result import Frozen, PlottedResult
-from ...model.scenario import Scenario, require_scenario
+from ...model.scenario import Scenario, as_written, require_scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...validation.verdict import Verdict, worst
 from ..many_lines import asks_the_solver, lie_apart, own_model
@@ -161,6 +161,12 @@ def _sensitivity(scenario: Scenario, policy: PolicyLike | None, varied: Collecti
     }
     # The cost of production rises alike whether the buffer is full or not.
     slopes["machine.production_cost"] += slopes.pop("machine.production_cost_full")
+    if "buffer.surplus" in as_written(scenario):  # That price is then for an hour's demand.
+        slopes["buffer.holding_cost"] /= scenario.buffer.drain_rate * scenario.units.periods_in("1h")
+    if scenario.shelf is not None:  # Its price may be a share of the order's.
+        dearer = scenario.replace({"general_order.cost": scenario.general_order.cost + 1})
+        rise = dearer.value_at("shelf.holding_cost") - scenario.shelf.holding_cost
+        slopes["general_order.cost"] += rise * slopes["shelf.holding_cost"]
     for_a_job = {key: slopes.pop(key) for key in ("preventive.cost", "corrective.cost")}
     has_job_prices = scenario.preventive_prices.any() or scenario.corrective.cost
     return Frozen(slopes | for_a_job if has_job_prices or for_a_job.keys() & set(varied) else slopes)

@@ -14,6 +14,7 @@ from ...model.scenario import Scenario, require_scenario
 from ...simulation import simulate
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...validation.claim import as_expected
+from ...validation.confirmation import Confirmation
 from ...validation.verdict import Verdict, worst
 from ..many_lines import confirm_lines, own_model, solve_each
 from ..sweep.points import DEFAULT_LENGTH, refuse_a_length
@@ -151,4 +152,11 @@ def _confirmed(rows: Sequence[Row], options: RunOptions, model: type | None) -> 
     expected = [as_expected(row.expected) for row in answered]
     length = simulate.DEFAULT_LENGTH["simpy"] if model else DEFAULT_LENGTH
     confirmations = iter(confirm_lines(cases, len(answered), options, length, expected, model))
-    return [row if row.error else replace(row, confirmation=next(confirmations)) for row in rows]
+    return [row if row.error else _judged(row, next(confirmations)) for row in rows]
+
+
+def _judged(row: Row, found: Confirmation | InputError) -> Row:
+    if isinstance(found, Confirmation):
+        return replace(row, confirmation=found)
+    never_paid = "If it is a charge that this line never pays, leave the cell empty."
+    return Row(row.name, row.number, row.carried, error=f"row {row.number}: {found.problem} {never_paid}")

@@ -18,7 +18,7 @@ from ...model.errors import InputError, WearlineWarning, blaming, suggest, warn
 from ...model.overrides import parse_settings
 from ...model.policy import Policy
 from ...model.policy_text import is_policy_text
-from ...model.scenario import Scenario, as_written
+from ...model.scenario import Scenario, as_written, refuse_bare_number
 from ...validation.claim import as_expected, figure_names, require_known
 from .reading import Entries, Entry, is_figure, is_key
 from .row import Question, Row
@@ -77,10 +77,15 @@ def _read(row: Row, cells: Mapping[str, Cell], table: Entries, bases: Bases, has
         if is_bare and (key in table.with_units or bases.has_a_unit(base, key)):
             warn(f"The {value:g} under '{key}' has no unit, so it was counted in periods.")
     policy, today = (read(column, partial(_policy, line, table.folder)) for column in ("policy", "today"))
-    names = {column: column.partition(".")[2] or "g" for column in filter(is_figure, cells)}
+    names = {column: _figure_name(table.titles[column], line) for column in filter(is_figure, cells)}
     known = None if has_own_model else figure_names(line)  # A class may have names of its own.
     expected = {name: read(column, partial(_figure, known, table, name)) for column, name in names.items()}
     now, spare = read("now", partial(_state, line, table)), read("spare", _spare) or "none"
+    if spare == "on hand" and line.shelf is None and now not in (None, line.wear_states):
+        warn(
+            "This line has no shelf, so a part on hand is fitted at once, however good the machine is. "
+            "If the part can wait, set shelf.holding_cost and ask again before you fit it."
+        )
     return Question(
         replace(row, changes=changes, expected=expected, now=now, spare=spare), line, policy, today
     )
@@ -98,7 +103,12 @@ def _base(folder: Path, cell: Cell) -> Path:
 
 def _line(base: Base, changes: Mapping[str, Any], column_of_base: str) -> Scenario:
     try:
-        return base.replace(changes) if isinstance(base, Scenario) else load(base, changes)
+        if not isinstance(base, Scenario):
+            return load(base, changes)
+        for key, value in changes.items():
+            if value and not isinstance(value, str):
+                refuse_bare_number(base, key)
+        return base.replace(changes)
     except InputError as error:
         # The scenario names a key. That may lie within a column's, or the column's within it.
         blamed = [key for key in changes if error.key and (error.key in key or key in error.key)]
@@ -114,6 +124,12 @@ def _policy(line: Scenario, folder: Path, cell: Cell) -> Policy | str:
         return text
     is_file = not is_policy_text(text) and os.path.isfile(folder / text)  # noqa: PTH113
     return read_policy(line, folder / text if is_file else text)
+
+
+def _figure_name(title: str, line: Scenario) -> str:
+    """Case does not count, but in the name of a class's own charge."""
+    name = title.partition(".")[2].strip() or "g"
+    return folded(name) if folded(name) in figure_names(line) else name
 
 
 def _figure(known: Sequence[str] | None, table: Entries, name: str, cell: Cell) -> str:

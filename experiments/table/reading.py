@@ -52,8 +52,9 @@ class Entries:
         header = find_header(sheet, _titles_used(sheet))
         titles = [shown(title) or f"column {place + 1}" for place, title in enumerate(header.titles)]
         self.columns = {title: header.place(title) for title in map(folded, titles) if _is_used(title)}
+        self.titles = {column: titles[place] for column, place in self.columns.items()}  # as written
         others = {place: title for place, title in enumerate(titles) if place not in self.columns.values()}
-        self.warnings = [warning for title in others.values() if (warning := _near_miss(title))]
+        self.warnings = [warning for title in others.values() if (warning := self._near_miss(title))]
         if not self.columns:
             fix = f"Name them by scenario keys, such as general_order.cost, or {', '.join(_OWN_COLUMNS)}."
             problem = " ".join(["no column is one that wearline reads.", *self.warnings, fix])
@@ -96,6 +97,14 @@ class Entries:
         if not isinstance(cell, str):
             return repr(cell).removesuffix(".0")
         return _NUMERAL.sub(lambda found: self._plain(found[1]), cell)
+
+    def _near_miss(self, title: str) -> str | None:
+        if "spare" in words(title) and "now" in self.columns and "spare" not in self.columns:
+            return (
+                f"The column '{title}' changes nothing, so no row is taken to have a spare. If it says where "
+                "the spare is, name it spare, and write none, ordered or on hand."
+            )
+        return _nearly_a_column(title)
 
     def _plain(self, numeral: str) -> str:
         """It keeps its last zeros, which say how exact a figure is."""
@@ -148,7 +157,7 @@ def _telling_numerals(cells: Iterable[Cell]) -> list[str]:
     return [by_marks[mark] for mark in ".," if mark in by_marks]
 
 
-def _near_miss(title: str) -> str | None:
+def _nearly_a_column(title: str) -> str | None:
     """A warning, if this column that is only carried along looks like one that would be read."""
     if folded(title) in ("engine", "class"):
         return f"The column '{title}' changes nothing. Name your own model with {option('engine')}."

@@ -53,7 +53,9 @@ def _saving(solution: Solution, words: Vocabulary) -> str:
     if saving <= SAME_COST * abs(solution.g):
         return "They save nothing over running to failure."
     share = f" ({saving / unplanned:.1%})" if solution.g > 0 else ""
-    return f"They save {words.amount(saving)}{share} over running to failure, at {words.amount(unplanned)}."
+    inspected = " with the same inspections" if solution.costs.get("inspection") else ""
+    against = f"running to failure{inspected}, at {words.amount(unplanned)}"
+    return f"They save {words.amount(saving)}{share} over {against}."
 
 
 def _certificate(solution: Solution, words: Vocabulary) -> str:

@@ -114,6 +114,8 @@ def _notes(sweep: Sweep) -> dict[str, str]:
         return notes | own_model_notes(sweep.model, runs, sweep.confidence, sweep.policy_was_given)
     slopes = ", ".join(f"{key} {number(slope)}" for key, slope in sweep.sensitivity.items())
     notes["sensitivity"] = f"At the base point, one more unit of each price adds this to g: {slopes}."
+    if sweep.scenario.units.period:
+        notes["sensitivity"] += f" Rates are in {Vocabulary(sweep.scenario).rate_unit}, as g is."
     notes |= unproven_note(sum(point.proven_best is False for point in sweep.rows), "points")
     if sweep.seed is not None:
         verdicts = {point.name: (point.verdict, point.reason) for point in sweep.rows if point.verdict}

@@ -47,6 +47,8 @@ def _table_summary(found: TableOfLines) -> Summary:
         )
     if not is_for_checking:
         notes["today"] = "Where a row does not give today's rule, that is taken to be running to failure."
+        if any(row.evaluation.costs.get("inspection") for row in answered):
+            notes["today"] += " Its inspections are taken to be paid today too."
     scenario_notes = sorted({row.note for row in answered if row.note})
     if is_for_checking:
         main = _for_checking(rows, cells, found.model)
@@ -69,10 +71,10 @@ def _table_summary(found: TableOfLines) -> Summary:
 
 
 def in_order_of_need(rows: Sequence[Row]) -> list[Row]:
-    """What to order or fit now, by risk; then the largest savings; then the rows with no answer."""
+    """What needs attention now, by risk; then the largest savings; then the rows with no answer."""
 
     def need(row: Row) -> tuple[float, float]:
-        risk = row.risk if row.action in ("order", "fit") and row.risk is not None else -1
+        risk = (row.risk or 0) if row.action in ("order", "fit") or row.has_failed else -1
         saving = row.saving if row.saving_per_year is None else row.saving_per_year
         return risk, -math.inf if saving is None else saving
 
@@ -81,7 +83,10 @@ def in_order_of_need(rows: Sequence[Row]) -> list[Row]:
 
 def _names(rows: Sequence[Row]) -> str:
     more = len(rows) - _MOST_NAMED
-    names = [row.name + " (failed: urgent)" * row.has_failed for row in rows[:_MOST_NAMED]]
+    names = [
+        row.name + " (failed: urgent)" * row.has_failed + " (but see below)" * bool(row.warnings)
+        for row in rows[:_MOST_NAMED]
+    ]
     return "; ".join(names) + (f"; and {more:,} more" if more > 0 else "")
 
 
@@ -90,6 +95,8 @@ def _to_do(rows: Sequence[Row]) -> str:
     for action in dict.fromkeys(row.action for row in rows if row.action in ("order", "fit")):
         these = [row for row in rows if row.action == action]
         sentences.append(f"{str(action).capitalize()} {counted(len(these), 'part')} now: {_names(these)}.")
+    if standing := [row for row in rows if row.has_failed and row.action == "wait"]:
+        sentences.insert(0, f"Hurry {counted(len(standing), 'order')} if you can: {_names(standing)}.")
     known = sum(row.action is not None for row in rows)
     return " ".join(sentences) or f"Of {counted(known, 'line')} whose state is given, none needs action now."
 

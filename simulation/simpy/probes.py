@@ -12,7 +12,9 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
+import simpy
 
+from ...model.errors import option
 from ..tally import Doubt
 from .definition import misspelt_names, names_in, own_functions, own_members
 from .history import History, Restart, Setup
@@ -73,7 +75,7 @@ def _doubts(probe: "_Probe", model: type[SimpyLine], periods_on_one_clock: float
             yield Doubt(
                 f"{name} has memory: on the same luck, an instance that has run before gives other figures "
                 f"than a new one.{probe.suspects()} So its lives are not independent, and the interval "
-                f"cannot be trusted. {_DECLARE_MEMORY}",
+                f"cannot be trusted. {_DECLARE_MEMORY} If it has a calendar, give its periods as `rhythm`.",
                 misleads=True,
             )
         elif probe.follows_calendar(probe.briefly):
@@ -84,7 +86,14 @@ def _doubts(probe: "_Probe", model: type[SimpyLine], periods_on_one_clock: float
                 misleads=True,
             )
     elif model.rhythm is None:
-        if periods_on_one_clock < _PERIODS_TO_SHOW_A_YEAR and probe.follows_calendar(probe.briefly):
+        if sleeper := probe.asleep_until(periods_on_one_clock):
+            yield Doubt(
+                f"{name}'s process {sleeper}() waits longer than the {periods_on_one_clock:,.0f} periods "
+                "of each replication, so what it does then is missing from g. If it comes round "
+                f"regularly, give its periods as `rhythm`. Otherwise give more {option('periods')}.",
+                misleads=True,
+            )
+        elif periods_on_one_clock < _PERIODS_TO_SHOW_A_YEAR and probe.follows_calendar(probe.briefly):
             yield Doubt(
                 f"{name} seems to follow a calendar, and each replication saw only "
                 f"{periods_on_one_clock:,.0f} periods of it. Give its length in periods as `rhythm`.",
@@ -137,6 +146,18 @@ class _Probe:
         self._trials(history, 0)
         lasting = (process for process in first if process.is_alive)
         return [process.name for process in lasting if process not in history.line.buffer._machines]
+
+    def asleep_until(self, period: float) -> str | None:
+        """A process of the class's own that, from the first few lives, waits until this period or later."""
+        history = self._history()
+        self._trials(history, 0)
+        env = history.line.env
+        due: dict[simpy.Event, float] = {
+            event: time for time, _, _, event in env._queue if isinstance(event, simpy.Timeout)
+        }
+        return next(
+            (each.name for each in env.processes if period <= due.get(each.target, 0) < math.inf), None
+        )
 
     def suspects(self) -> str:
         """A sentence on where the memory may be kept."""

@@ -77,3 +77,13 @@ def test_one_rule_can_be_held_over_capacities():
 def test_a_geometric_laws_p_and_mean_cannot_both_vary():
     with pytest.raises(wearline.InputError, match="Vary only one"):
         wearline.sweep(PAPER, {"preventive.duration.p": [0.5, 0.9], "preventive.duration.mean": [3]})
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "step"),
+    [("buffer.holding_cost", "0/h,0.0001/h", 1e-4), ("general_order.cost", "3000,3001", 1)],
+)
+def test_a_sensitivity_is_for_the_price_as_the_plant_writes_it(key, values, step):
+    line = wearline.load("pump", {"shelf.holding_cost": "25%/y", "general_order.cost": 3000})
+    found = wearline.sweep(line, {key: values})
+    assert found.sensitivity[key] == pytest.approx(found.steps[1]["increment"] / step, rel=1e-6)

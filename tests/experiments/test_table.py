@@ -218,3 +218,45 @@ def test_a_time_with_no_unit_marks_its_row():
 def test_a_part_that_is_older_than_its_law_allows_is_still_to_be_fitted():
     (row,) = wearline.table(pd.DataFrame({"now": ["30y"], "spare": ["on hand"]}), "life").rows
     assert (row.action, row.risk) == ("fit", exactly(1)) and "30y" in row.warnings[0]
+
+
+def test_a_part_on_hand_with_no_shelf_to_keep_it_on_is_a_doubt():
+    lines = pd.DataFrame({"now": "good", "spare": "on hand", "shelf.holding_cost": [None, 0.25]})
+    without, with_shelf = wearline.table(lines, "press").rows
+    assert (without.action, with_shelf.action) == ("fit", "wait")
+    assert "shelf.holding_cost" in without.warnings[0] and not with_shelf.warnings
+
+
+def test_a_failed_machine_that_waits_for_its_part_comes_first():
+    lines = pd.DataFrame({"name": ["worn", "down"], "now": ["alarm", "failed"], "spare": ["none", "ordered"]})
+    found = wearline.table(lines, "pump")
+    assert found.summary().finding.startswith("Hurry 1 order if you can: down")
+    assert list(found.to_frame()["name"]) == ["down", "worn"]
+
+
+@pytest.mark.parametrize("key", ["buffer.capacity", "buffer.holding_cost"])
+@pytest.mark.parametrize("base", ["pump", wearline.load("pump")], ids=["named", "loaded"])
+def test_a_buffer_that_is_written_in_time_takes_no_bare_number(key, base):
+    (row,) = wearline.table(pd.DataFrame({key: [20]}), base).rows
+    assert row.g is None and key in row.error
+
+
+def test_a_column_about_the_spare_is_not_passed_over_in_silence():
+    with pytest.warns(wearline.WearlineWarning, match="name it spare"):
+        wearline.table(pd.DataFrame({"now": [1], "Spare on hand": ["yes"]}), PAPER)
+
+
+class CallOut(wearline.SimpyLine):
+    def maintenance(self):
+        if self.wear != self.failed:
+            self.charge("CallOut", 3)
+        yield from super().maintenance()
+
+
+def test_a_charge_keeps_its_capitals_and_a_row_that_never_pays_it_stops_no_other():
+    measures = wearline.solve(PAPER).measures
+    paid = 3 * (1 - measures["failure_probability"]) / measures["cycle_length"]
+    lines = pd.DataFrame({"policy": [None, "run-to-failure"], "expect.CallOut": [paid, 0]})
+    best, unplanned = wearline.table(lines, PAPER, engine=CallOut, periods=2e4, seed=0, workers=1).rows
+    assert best.verdict == "confirmed"
+    assert unplanned.error.startswith("row 1: the run has no figure named 'CallOut'")

@@ -183,7 +183,7 @@ def test_a_sweep_takes_the_same_spellings(key, values, texts):
 
 
 def test_a_sweep_does_not_guess_the_unit_of_a_capacity():
-    with pytest.raises(wearline.InputError, match="these have no unit"):
+    with pytest.raises(wearline.InputError, match="needs a unit"):
         wearline.sweep(PUMP, {"buffer.capacity": "5,10"})
 
 

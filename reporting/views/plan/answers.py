@@ -93,6 +93,8 @@ def saving(plan: Plan, figures: Figures) -> Answer:
         today = f"Today the line runs with {words_for(plan.today).phrase()}."
     else:
         today = "Today is taken to be running to failure."
+        if inspecting := plan.today.costs.get("inspection"):
+            today += f" That includes {figures.rough(inspecting)} for inspections."
     if plan.saving == 0:
         return Answer(question, "Nothing: today's rule costs no more.", [today])
 

@@ -146,3 +146,25 @@ def test_a_start_a_trend_and_a_swing_are_each_seen():
     assert warm_up_windows(np.full((10, 40), 0.1)) == 5
     assert has_trend(noise + 0.3 * time)
     assert has_swings(noise + 4 * np.cos(time))
+
+
+class Overhaul(wearline.SimpyLine):
+    """It adds 1 to g."""
+
+    regenerative = False
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.env.process(self.overhauls())
+
+    def overhauls(self):
+        while True:
+            yield self.env.timeout(40_000)
+            self.charge("overhaul", 40_000)
+
+
+@pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
+def test_a_process_that_sleeps_through_every_replication_keeps_a_verdict_from_confirmed():
+    found = wearline.validate(PAPER, engine=Overhaul, expect=4.7574, periods=5e4, seed=0, workers=1)
+    assert found.verdict == "inconclusive"
+    assert "overhauls()" in found.reason and "`rhythm`" in found.reason

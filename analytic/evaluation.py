@@ -125,6 +125,8 @@ class Evaluation(PlottedResult):
         keys = {"g": self.g, **self.policy.to_dict()}
         if "maintenance_table" not in keys:
             keys["maintenance_table"] = self.maintenance_table if self._shows_tables(self.policy) else None
+        if self.scenario.machine.life is not None and self.scenario.units.period is not None:
+            keys["period"] = self.scenario.units.period  # In a policy file, the limits are ages in these.
         return keys | {"costs": {**self.costs}, "measures": {**self.measures}}
 
     def _shows_tables(self, policy: Policy) -> bool:

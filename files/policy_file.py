@@ -8,6 +8,7 @@ from ..model.errors import InputError
 from ..model.policy import Policy, PolicyLike, as_policy, policy_from_parts
 from ..model.policy_text import is_policy_text
 from ..model.scenario import Scenario, require_scenario
+from ..model.units import Units
 from .text import read_text
 
 _MAX_POLICY_BYTES = 256 * 2**20
@@ -31,6 +32,11 @@ def _from_file(scenario: Scenario, path: Path) -> Policy:
         stored = json.loads(text)
         order = stored["control_limits"] or stored["order_table"]
         maintenance = stored.get("maintenance_limits") or stored.get("maintenance_table")
+        if Units(period=stored.get("period")).departure_from(Units(period=scenario.units.period)):
+            raise InputError(
+                f"these limits are ages in periods of {stored['period']}, but the line's period is "
+                f"{scenario.units.period}. Solve again, or give the ages with a unit, as in order-from-3w."
+            )
         return policy_from_parts(scenario, order, maintenance)
     except InputError as error:
         raise InputError(error.problem, "control_limits", str(path)) from None

@@ -5,18 +5,18 @@ import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from ..model.errors import InputError, suggest
+from ..model.errors import InputError, suggest, warn
 from ..model.figures import as_units
 from ..model.laws.law import Law
 from ..model.limits import MAX_SCENARIO_BYTES
 from ..model.overrides import with_overrides
-from ..model.scenario import Scenario, as_written, named
+from ..model.scenario import Scenario, as_written, can_change_its_period, named
 from ..model.units import Units
 from .atomic import write_atomically
 from .text import read_text
@@ -60,7 +60,20 @@ def load(source: str | os.PathLike[str] = "paper", changes: Mapping[str, Any] | 
         machine = keys.get("machine")
         if isinstance(machine, dict) and isinstance(machine.get("transitions"), str | dict):
             machine["transitions"] = _matrix_from_file(machine["transitions"], path.parent)
-        return named(Scenario(**keys), path.stem)
+        line = named(Scenario(**keys), path.stem)
+    if any(key.startswith("units") for key in changes or {}):
+        _warn_of_other_periods(source, line)
+    return line
+
+
+def _warn_of_other_periods(source: str | os.PathLike[str], line: Scenario) -> None:
+    with suppress(InputError):  # The changes may be what mends the units.
+        key = line.units.departure_from(load_units(source, {}))
+        if key not in (None, "units.currency") and not can_change_its_period(line):
+            warn(
+                f"{key} was changed, but some times or rates in {source} have no unit. Those count periods, "
+                "so this is another plant. To keep the plant as it is, write each with its unit."
+            )
 
 
 def load_units(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Units:

@@ -146,6 +146,15 @@ class Units(Checked):
             return price / (count * self.periods_per_year)
         return price / self.periods_in(time)
 
+    def departure_from(self, other: "Units") -> str | None:
+        """The key that both give, and give differently. Costs for a period cannot then be compared."""
+        pairs = {
+            "period": (self.period_seconds, other.period_seconds),
+            "working_week": (self.period and self.share_worked, other.period and other.share_worked),
+            "currency": (self.currency, other.currency),
+        }
+        return next((f"units.{key}" for key, pair in pairs.items() if all(pair) and pair[0] != pair[1]), None)
+
     def periods_in(self, time: str) -> float:
         """A time such as "3w", in periods."""
         _, unit = _count_and_unit(time)

@@ -167,6 +167,8 @@ class Reasons:
             sentences.append("Every cost and measure agrees too.")
         elif others:
             sentences.append(f"So does your figure for {listed([self._label(check) for check in others])}.")
+        if self.engine.model:
+            sentences.append("What the class does too seldom or too late to show in this run is not checked.")
         return sentences
 
     def _agrees(self, check: Check) -> str:

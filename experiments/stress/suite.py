@@ -178,6 +178,13 @@ def _realities(against: Scenario | Mapping[str, Scenario] | None, planned: Scena
     by_name = against if isinstance(against, Mapping) else {"against": against}
     for name, other in by_name.items():
         require_scenario(other)
+        if key := other.units.departure_from(planned.units):
+            raise InputError(
+                f"it has another {key}, so its g cannot be set beside the plan's. Give both scenarios the "
+                "same, or evaluate the policy on each and compare their costs for a year.",
+                "against",
+                name,
+            )
         if _size(other) != _size(planned):
             raise InputError(
                 f"it has {_size(other)}, but the policy is for {_size(planned)}. "

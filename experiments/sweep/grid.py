@@ -9,7 +9,7 @@ from decimal import Decimal, InvalidOperation
 
 from ...model.errors import InputError, blaming
 from ...model.figures import worth_in_periods
-from ...model.scenario import Scenario, refuse_bare_number
+from ...model.scenario import Scenario, as_written, refuse_bare_number
 
 MAX_POINTS = 20_000
 _LARGEST_WHOLE = 10**15  # A float holds every whole number up to about here.
@@ -58,6 +58,13 @@ def axes_of(vary: Mapping[str, Values], scenario: Scenario | None = None) -> dic
     if not isinstance(vary, Mapping):
         raise InputError('this is not a dict. Write it like {"buffer.capacity": "0:10:1"}.', "vary")
     for key in vary:
+        moves_the_rates = key.startswith("units.") and scenario is not None and as_written(scenario)
+        if moves_the_rates or key in ("units.period", "units.working_week"):
+            raise InputError(
+                "g is a cost for one period, so such points cannot be compared. Solve the line for each "
+                "value, and compare the costs for a year.",
+                key,
+            )
         if key.endswith(".p") and f"{key.removesuffix('.p')}.mean" in vary:
             raise InputError("a geometric law's mean is 1/p, so each replaces the other. Vary only one.", key)
     axes = {key: _values(key, given, scenario) for key, given in vary.items()}

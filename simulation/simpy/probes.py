@@ -78,6 +78,13 @@ def _doubts(probe: "_Probe", model: type[SimpyLine], periods_on_one_clock: float
                 f"cannot be trusted. {_DECLARE_MEMORY} If it has a calendar, give its periods as `rhythm`.",
                 misleads=True,
             )
+        elif sleeper := probe.asleep_until(probe.at_length):
+            yield Doubt(
+                f"{name}'s process {sleeper}() waits for longer than an instance ran, so what it does then "
+                f"is missing from g. {_DECLARE_MEMORY} If it comes round regularly, give its periods as "
+                "`rhythm`.",
+                misleads=True,
+            )
         elif probe.follows_calendar(probe.briefly):
             yield Doubt(
                 f"{name} follows a calendar: on the same luck, it gives other figures at a later time. The "

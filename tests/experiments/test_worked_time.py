@@ -1,5 +1,7 @@
 """With a working week, records are read as a scenario reads its own times."""
 
+import json
+
 import pandas as pd
 import pytest
 
@@ -9,6 +11,7 @@ from wearline import InputError, fit_durations, load
 from wearline.experiments.resample.fitted_scenario import load_with_records, with_fits
 from wearline.experiments.resample.notes import warnings_of
 from wearline.experiments.resample.records_file import fit_records
+from wearline.files.scenario_file import as_toml
 
 BEARING = load("bearing")  # Its period is an hour, and 80 of them are worked in a week.
 ENDS = 'start = "a"\nend = "b"'
@@ -93,3 +96,36 @@ def test_lines_that_a_working_week_would_read_otherwise_say_so(column, period, c
 def test_a_fault_in_the_units_is_named_before_the_records_are_read():
     with pytest.raises(InputError, match=r"bearing: units\.working_week: '5d' will not do"):
         load_with_records("bearing", "none.toml", {"units.working_week": "5d"})
+
+
+@pytest.mark.parametrize(
+    "change", [{"units.period": "3h"}, {"units.working_week": "120h"}, {"units.currency": "JPY"}], ids=str
+)
+def test_a_line_in_other_units_is_no_stress_case(change):
+    with pytest.raises(wearline.InputError, match=f"another {next(iter(change))}"):
+        wearline.stress(wearline.load("pump"), against=wearline.load("pump", change), seed=0)
+
+
+@pytest.mark.parametrize("vary", [{"units.period": "1h,2h"}, {"units.working_week": "40h,120h"}], ids=str)
+def test_a_sweep_names_no_cheapest_among_costs_for_different_times(vary):
+    with pytest.raises(wearline.InputError, match="cannot be compared"):
+        wearline.sweep(wearline.load("pump"), vary)
+
+
+def test_a_policy_file_keeps_the_period_of_its_ages(tmp_path):
+    line, file = wearline.load("bearing"), tmp_path / "policy.json"
+    best = wearline.solve(line)
+    file.write_text(json.dumps(best.to_dict()))
+    assert wearline.evaluate(line, file).policy == best.policy
+    with pytest.raises(wearline.InputError, match="ages in periods of 1h"):
+        wearline.evaluate(line.replace({"units.period": "3h"}), file)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("change", [{"units.period": "2h"}, {"units.working_week": "120h"}], ids=str)
+def test_another_period_for_figures_that_count_periods_gives_a_warning(tmp_path, change):
+    saved = tmp_path / "scenario-used.toml"
+    saved.write_text(as_toml(wearline.load("bearing")))
+    wearline.load("bearing", change)
+    with pytest.warns(wearline.WearlineWarning, match="another plant"):
+        wearline.load(saved, change)

@@ -164,7 +164,9 @@ class Overhaul(wearline.SimpyLine):
 
 
 @pytest.mark.filterwarnings("ignore::wearline.WearlineWarning")
-def test_a_process_that_sleeps_through_every_replication_keeps_a_verdict_from_confirmed():
-    found = wearline.validate(PAPER, engine=Overhaul, expect=4.7574, periods=5e4, seed=0, workers=1)
+@pytest.mark.parametrize("regenerative", [False, True])
+def test_a_process_that_sleeps_through_every_instance_keeps_a_verdict_from_confirmed(regenerative):
+    model = type("Overhaul", (Overhaul,), {"regenerative": regenerative})
+    found = wearline.validate(PAPER, engine=model, expect=4.7574, periods=5e4, seed=0, workers=1)
     assert found.verdict == "inconclusive"
     assert "overhauls()" in found.reason and "`rhythm`" in found.reason

@@ -130,7 +130,7 @@ class _Point(NamedTuple):
 def _point(with_shelf: Solution, without: Solution) -> _Point:
     line = with_shelf.scenario
     holding_cost = float(price_of(line, Amount.shelf_periods))
-    # A shelf need not be used, so it never loses. A search that was cut short may seem to.
+    # A shelf can lose by the inspection at each delivery, or seem to if a search was cut short.
     saving = max(0.0, difference(without.g, with_shelf.g, without))
     life = distributions(Problem(line), with_shelf.policy)
     share_on_shelf = float(life.amounts[Amount.shelf_periods]) / with_shelf.measures["cycle_length"]

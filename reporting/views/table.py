@@ -108,7 +108,7 @@ def _savings(rows: Sequence[Row]) -> str:
     if not (first.saving or 0) > 0:
         return "No rule here costs less than today's."
     if len(units) > 1:
-        return "The lines' costs are in different units, so their savings are not added up."
+        return "The lines' costs are in different units, so their savings cannot be added up or compared."
     words = Vocabulary(first.evaluation.scenario)
     largest = f"{first.name}, with {words.amount(first.saving or 0)}"
     if words.periods_in_a_year is None or len(rows) == 1:
@@ -146,6 +146,7 @@ def _cells(row: Row, is_for_checking: bool) -> dict[str, Any]:
         "g": row.g,
         "today_g": row.today_g,
         "saving": row.saving,
+        "unit": None,
         "error": row.error,
     }
     if not row.error:
@@ -153,6 +154,7 @@ def _cells(row: Row, is_for_checking: bool) -> dict[str, Any]:
         words = Vocabulary(found.scenario)
         if row.now is not None:
             cells["now"] = "failed" if row.has_failed else words.state(row.now)
+        cells["unit"] = words.rate_unit
         cells["rule"] = words_for(found, words).rule()
         cells["doubt"] = " ".join(_doubts_of(row, words, is_for_checking)) or None
     if row.confirmation:
@@ -203,17 +205,28 @@ class _Marked(Table):
         return {capitalised(self.label(heading)): self.text(row, heading) for heading in self.headings}
 
 
+def _unit_column(cells: Sequence[dict[str, Any]]) -> list[str]:
+    """It is shown only where the rows differ."""
+    return ["unit"] if len({row["unit"] for row in cells} - {None}) > 1 else []
+
+
 def _for_planning(cells: Sequence[dict[str, Any]], answered: Sequence[Row], verdict: str | None) -> Table:
     shown = ["name"]
     if any(row.action for row in answered):
         shown += ["action", "risk", "now"]
     is_yearly = all(row.saving_per_year is not None for row in answered)
     shown += ["saving_per_year"] if is_yearly else ["g", "saving"]
+    currencies = {row.units.currency for row in answered}
+    if len(currencies) > 1 or not is_yearly:
+        shown += _unit_column(cells)
     shown += ["verdict", "rule"] if verdict else ["rule"]
     marks = " (* treat with care: see below)" * any(row["doubt"] for row in cells)
-    currencies = {row.units.currency for row in answered}
     unit = f" ({currency})" if len(currencies) == 1 and (currency := currencies.pop()) else ""
-    labels = {"saving_per_year": f"saving a year{unit}", "saving": f"saving a period{unit}"}
+    labels = {
+        "saving_per_year": f"saving a year{unit}",
+        "saving": f"saving a period{unit}",
+        "unit": "g is in",
+    }
     return _Marked("lines", f"Lines, by need{marks}", cells, shown, too_wide=["now"], labels=labels)
 
 
@@ -230,9 +243,10 @@ def _for_checking(rows: Sequence[Row], cells: Sequence[dict[str, Any]], model: s
             "Simulated g": None if row["error"] else plus_minus(row["simulated_g"], row["half_width"]),
             "Verdict": "no answer" if row["error"] else row["verdict"],
             "Exact g": None if model else row["g"],
+            "Unit": row["unit"] if "unit" in shown else None,
         }
 
-    shown = ["name", *keys, *own, *exact, "simulated_g", "half_width", "verdict"]
+    shown = ["name", *keys, *own, *exact, "simulated_g", "half_width", *_unit_column(cells), "verdict"]
     labels = {"expect": "your g", "g": "exact g", "half_width": "+/-"}
     return Table("lines", "Lines", cells, shown, too_wide=keys, labels=labels, printed=printed)
 

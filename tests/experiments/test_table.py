@@ -260,3 +260,9 @@ def test_a_charge_keeps_its_capitals_and_a_row_that_never_pays_it_stops_no_other
     best, unplanned = wearline.table(lines, PAPER, engine=CallOut, periods=2e4, seed=0, workers=1).rows
     assert best.verdict == "confirmed"
     assert unplanned.error.startswith("row 1: the run has no figure named 'CallOut'")
+
+
+def test_rows_in_different_units_each_show_their_own():
+    main = wearline.table(pd.DataFrame({"base": ["pump", "paper"]})).summary().table()
+    assert "unit" in main.headings
+    assert {row["unit"] for row in main.rows} == {"EUR an hour", "cost per period"}

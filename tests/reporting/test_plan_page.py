@@ -293,3 +293,13 @@ def test_a_coarse_period_reaches_the_first_page():
         plan = wearline.plan(wearline.load("pump", {"units.period": "1d"}), seed=0)
     assert [str(each.message) for each in caught] == plan.to_dict()["warnings"]
     assert plan.summary().warnings == [f"Warning: {plan.warnings[0]}"]
+
+
+def test_a_shelf_that_costs_more_in_inspections_than_it_saves_is_named_in_the_headline():
+    line = wearline.load("paper", {"shelf.holding_cost": 0, "inspection": {"every": 50, "cost": 6}})
+    line = line.replace({"corrective.cost": 200, "general_order.lead_time": {"law": "fixed", "periods": 1}})
+    found = wearline.plan(line, periods=1e5, seed=0)
+    summary = found.summary()
+    assert wearline.solve(line.replace({"shelf": None})).g < 0.98 * found.g
+    assert "doing without the shelf could save" in summary.finding
+    assert summary.answers["shelf"].short.startswith("No: with no shelf")

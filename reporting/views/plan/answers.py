@@ -45,6 +45,8 @@ def further_savings(plan: Plan, figures: Figures) -> str:
     ways = []
     if plan.scenario.shelf is None and is_worth_a_change(plan.shelf.saving, plan.planned):
         ways.append(f"a spare on the shelf could save up to {figures.gap(plan.shelf.saving)}")
+    if loss := _loss_from_the_shelf(plan):
+        ways.append(f"doing without the shelf could save {figures.gap(loss)}")
     if _is_worth_rebuilding(plan):
         how = " by leaving the machine idle" if _saves_by_idling(plan) else ""
         size = plan.buffer.nearest_good_capacity
@@ -62,6 +64,12 @@ def further_savings(plan: Plan, figures: Figures) -> str:
             f"More spares could save up to {figures.gap(gain)}, but wearline plans for one only."
         )
     return " ".join(sentences)
+
+
+def _loss_from_the_shelf(plan: Plan) -> float:
+    """With a shelf, each delivery brings an inspection, which may cost more than the shelf saves."""
+    loss = plan.g - plan.shelf.without_shelf.g
+    return loss if plan.scenario.shelf is not None and is_worth_a_change(loss, plan.planned) else 0.0
 
 
 def _gain_from_more_spares(plan: Plan) -> float:
@@ -133,6 +141,13 @@ def _change(old: str, new: str) -> str:
 def spare(plan: Plan, figures: Figures) -> Answer:
     question = "Should we keep a spare?"
     shelf = plan.shelf
+    if loss := _loss_from_the_shelf(plan):
+        rule = words_for(shelf.without_shelf, figures.words).rule()
+        return Answer(
+            question,
+            f"No: with no shelf the line costs {figures.gap(loss)} less than under the rule above.",
+            [f"No inspection is then paid as a part comes. Take out [shelf], and do this. {rule}"],
+        )
     if shelf.break_even_holding_cost == 0:
         return Answer(question, "No.", ["A part on the shelf saves nothing, even if holding it is free."])
     limit = figures.ceiling(shelf.worth_up_to)
@@ -147,7 +162,7 @@ def spare(plan: Plan, figures: Figures) -> Answer:
 
     condition = f"if holding it costs under {figures.ceiling(shelf.same_rule_pays_up_to)}"
     if not matters(shelf.saving, plan.planned):
-        short = f"It hardly matters. It saves a little {condition}."
+        short = f"It hardly matters at this holding cost. It pays {condition}."
     elif words_for(shelf.with_shelf).keeps_a_spare:
         short = f"Yes, {condition}."
     else:

@@ -153,7 +153,10 @@ class Units(Checked):
             "working_week": (self.period and self.share_worked, other.period and other.share_worked),
             "currency": (self.currency, other.currency),
         }
-        return next((f"units.{key}" for key, pair in pairs.items() if all(pair) and pair[0] != pair[1]), None)
+        for key, (ours, theirs) in pairs.items():
+            if ours and theirs and ours != theirs:
+                return f"units.{key}"
+        return None
 
     def periods_in(self, time: str) -> float:
         """A time such as "3w", in periods."""

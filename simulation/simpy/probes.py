@@ -159,12 +159,11 @@ class _Probe:
         history = self._history()
         self._trials(history, 0)
         env = history.line.env
-        due: dict[simpy.Event, float] = {
-            event: time for time, _, _, event in env._queue if isinstance(event, simpy.Timeout)
-        }
-        return next(
-            (each.name for each in env.processes if period <= due.get(each.target, 0) < math.inf), None
-        )
+        late_events = [event for time, _, _, event in env._queue if period <= time < math.inf]
+        for process in env.processes:
+            if isinstance(process.target, simpy.Timeout) and process.target in late_events:
+                return process.name
+        return None
 
     def suspects(self) -> str:
         """A sentence on where the memory may be kept."""

@@ -13,6 +13,7 @@ from ..analytic.solver import choose_policy, lives_to_settle
 from ..model.costs import SAME_COST
 from ..model.errors import InputError, option, warn
 from ..model.formats import rough
+from ..model.keys import fields_of, keys_of
 from ..model.policy import Policy, PolicyLike
 from ..model.result import PlottedResult
 from ..model.scenario import Scenario
@@ -62,9 +63,7 @@ class Contender:
         return self.difference - self.half_width, self.difference + self.half_width
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {key: value for key, value in vars(self).items() if key != "policy"}
-        intervals = {"interval": list(self.interval), "difference_interval": list(self.difference_interval)}
-        return figures | self.policy.to_dict() | intervals
+        return fields_of(self, but="policy") | self.policy.to_dict() | keys_of(self, "difference_interval")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -97,11 +96,7 @@ class Comparison(PlottedResult):
     scenario: Scenario
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {key: value for key, value in vars(self).items() if key != "scenario"}
-        return figures | {
-            "policies": [each.to_dict() for each in self.policies],
-            "warnings": list(self.warnings),
-        }
+        return fields_of(self, but="scenario")
 
 
 @with_run_keywords

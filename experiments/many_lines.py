@@ -10,17 +10,17 @@ from typing import NamedTuple, TypeVar, cast
 from ..analytic.evaluation import assess
 from ..analytic.problem import Problem
 from ..analytic.solver import asks_for_optimal
-from ..model.errors import InputError, warn
+from ..model.errors import InputError, option, warn
 from ..model.formats import counted
 from ..model.policy import Policy, PolicyLike
 from ..model.scenario import Scenario
+from ..simulation import simulate
 from ..simulation.engine import Engine
 from ..simulation.engines import engine_name, load_if_named, make_engine
 from ..simulation.run import Run
-from ..simulation.running.options import Length, RunOptions, case_seed
+from ..simulation.running.options import Length, Precision, RunOptions, case_seed
 from ..simulation.running.runner import runner_for
 from ..simulation.running.workers import Workers
-from ..simulation.simulate import DEFAULT_LENGTH, run_engine
 from ..validation.claim import Figure, exact_claim
 from ..validation.confirmation import Confirmation, confirm
 from ..validation.verdict import Verdict
@@ -29,6 +29,8 @@ Lines = Iterable[tuple[Scenario, Policy]]
 
 Case = TypeVar("Case")
 Answer = TypeVar("Answer")
+
+DEFAULT_LENGTH = Length(2 * 10**9, Precision(0.002, relative=True), may_give_up=True)
 
 # The clock decides only where a line is solved, and so changes no number.
 _SECONDS_TO_FIND_THE_PACE = 0.5  # The first solve has libraries to load.
@@ -61,6 +63,15 @@ def own_model(engine: str | type | None) -> type | None:
 
 def asks_the_solver(policy: PolicyLike | None) -> bool:
     return policy is None or asks_for_optimal(policy)
+
+
+def refuse_a_length(options: RunOptions) -> None:
+    """For a study that was not asked to simulate."""
+    if (options.periods, options.precision) != (None, None):
+        raise InputError(
+            f"nothing is simulated without {option('validate', True)}. "
+            f"Add it, or leave out {option('periods')} and {option('precision')}."
+        )
 
 
 def simulate_lines(
@@ -121,11 +132,11 @@ def _runs_of_own_model(model: type, lines: Lines, count: int, options: RunOption
     Every line gets the same seed, so that luck tends to move the figures alike.
     """
     confidence = 1 - (1 - options.confidence) / count
-    length = options.length(DEFAULT_LENGTH["simpy"], "simpy")
+    length = options.length(simulate.DEFAULT_LENGTH["simpy"], "simpy")
     runs: list[Run] = []
     with runner_for(replace(options, progress=None)) as runner:
         for engine in _engines(model, lines, count, options):
-            run = run_engine(runner, engine, options.seed, length, confidence)
+            run = simulate.run_engine(runner, engine, options.seed, length, confidence)
             if run.stopped_by:
                 raise run.stopped_by
             runs.append(run)

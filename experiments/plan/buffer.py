@@ -7,6 +7,7 @@ from typing import Any
 from ...analytic.evaluation import difference
 from ...analytic.solver import Solution, solve
 from ...model.errors import InputError
+from ...model.keys import keys_of
 from ...model.scenario import counted_in_periods
 from .gaps import LeastCosts, is_worth_a_change
 
@@ -68,11 +69,7 @@ class BufferAnswer:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "best_capacity": self.best_capacity,
-            "g": self.g,
-            "saving": self.saving,
-            "larger_may_be_cheaper": self.larger_may_be_cheaper,
-            "neighbours_were_tried": self.neighbours_were_tried,
+            **keys_of(self, "best_capacity", "g", "saving", "larger_may_be_cheaper", "neighbours_were_tried"),
             **self.best.policy.to_dict(),
             "tried": [{"capacity": capacity, "optimal_g": g} for capacity, g in self.costs],
         }

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...analytic.evaluation import all_costs, difference
 from ...analytic.solver import Solution
+from ...model.keys import keys_of
 from ...model.limits import MAX_INSPECTION_INTERVAL
 from .gaps import LeastCosts, least_g
 
@@ -35,7 +36,7 @@ class InspectionAnswer:
     costs: tuple[tuple[int, float], ...]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"best_every": self.best_every, "g": self.g, "always_known_g": self.always_known_g}
+        return keys_of(self, "best_every", "g", "always_known_g")
 
 
 def inspection_answer(own: Solution) -> InspectionAnswer | None:

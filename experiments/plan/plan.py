@@ -11,6 +11,7 @@ from ...analytic.problem import Problem
 from ...analytic.resolution import coarse_period_warning
 from ...analytic.solver import Solution, choose_policy, solve_problem
 from ...model.errors import quietly, warn
+from ...model.keys import keys_of
 from ...model.policy import PolicyLike
 from ...model.result import PlottedResult, Progress
 from ...model.scenario import Scenario, counted_in_periods, require_scenario
@@ -118,23 +119,12 @@ class Plan(PlottedResult):
             "verdict": self.verdict,
             "reason": self.validation.reason,
             **Evaluation.to_dict(self.planned),
-            "proven_best": self.solution.proven_best,
-            "optimal_g": self.solution.optimal_g,
+            **keys_of(self.solution, "proven_best", "optimal_g"),
             "today": self.today.to_dict() | {"given": self.today_was_given},
-            "simple": self.simple and self.simple.to_dict(),
-            "saving": self.saving,
-            "saving_per_year": self.saving_per_year,
-            "shelf": self.shelf.to_dict(),
-            "buffer": self.buffer.to_dict(),
-            "inspection": self.inspection and self.inspection.to_dict(),
-            "always_at_hand_g": self.always_at_hand_g,
-            "worst_case": self.worst_case.to_dict(),
-            "cases": [case.to_dict() for case in self.cases],
-            "bad_year": self.bad_year.to_dict(),
-            "inputs": [each.to_dict() for each in self.inputs],
-            "records": self.records and self.records.to_dict(),
-            "warnings": list(self.warnings),
-            "runs": [run.to_dict() for run in self.validation.runs],
+            **keys_of(self, "simple", "saving", "saving_per_year"),
+            **keys_of(self, "shelf", "buffer", "inspection", "always_at_hand_g"),
+            **keys_of(self, "worst_case", "cases", "bad_year", "inputs", "records", "warnings"),
+            **keys_of(self.validation, "runs"),
             "seed": self.validation.runs[0].seed,
         }
 

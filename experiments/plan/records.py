@@ -1,7 +1,7 @@
 """How far the records leave the plan in doubt, and whether they bear out what it assumes."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scipy import special
@@ -10,6 +10,7 @@ from ...analytic.evaluation import Evaluation, difference, g_of
 from ...analytic.problem import Problem
 from ...calibration.lives import LifeFit
 from ...calibration.wear.fit import WearFit
+from ...model.keys import keys_of
 from ...model.policy import as_policy
 from ...model.result import finding
 from ...model.scenario import Scenario, counted_in_periods
@@ -51,18 +52,8 @@ class RecordsAnswer:
     notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        solved = self.resampling
-        return {
-            "interval": list(self.interval),
-            "saving_interval": list(self.saving_interval),
-            "resamples": self.resamples,
-            "confidence": self.confidence,
-            "stays_best": solved.stays_best,
-            "regret_bound": solved.regret_bound,
-            "sources": [asdict(source) for source in solved.sources],
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
-        }
+        own = keys_of(self, "interval", "saving_interval", "resamples", "confidence", "warnings", "notes")
+        return own | keys_of(self.resampling, "stays_best", "regret_bound", "sources")
 
 
 def records_answer(

@@ -9,6 +9,7 @@ from ...analytic.restarts import LongRun
 from ...analytic.solver import Solution, evaluate, solve
 from ...model.costs import Amount, price_of
 from ...model.errors import InputError
+from ...model.keys import keys_of
 from ...model.scenario import Scenario, counted_in_periods
 from .gaps import least_g, matters, simple_rule
 
@@ -55,12 +56,8 @@ class ShelfAnswer:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "saving": self.saving,
-            "holding_cost": self.holding_cost,
-            "break_even_holding_cost": self.break_even_holding_cost,
-            "break_even_is_settled": self.break_even_is_settled,
-            "same_rule_pays_up_to": self.same_rule_pays_up_to,
-            "worth_up_to": self.worth_up_to,
+            **keys_of(self, "saving", "holding_cost", "break_even_holding_cost", "break_even_is_settled"),
+            **keys_of(self, "same_rule_pays_up_to", "worth_up_to"),
             "g_with": self.with_shelf.g,
             "g_without": self.without_shelf.g,
             **self.with_shelf.policy.to_dict(),

@@ -16,6 +16,7 @@ from ...analytic.solver import Solution
 from ...model.arrays import Floats
 from ...model.costs import CHARGES, costs_of
 from ...model.errors import InputError
+from ...model.keys import keys_of
 from ...model.policy import as_policy
 from ...model.scenario import Scenario, counted_in_periods
 from ...model.sections import LAW_KEYS
@@ -40,9 +41,6 @@ class Case:
     varies_more: bool  # than the scenario's own durations do
     g: float
     saving: float
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 @dataclass(frozen=True)
@@ -173,8 +171,7 @@ class BadYear:
         return {
             "horizon": self.plan.horizon,
             "cost": self.plan.total_cost["p95"].value,
-            "plan": self.plan.to_dict(),
-            "today": self.today.to_dict(),
+            **keys_of(self, "plan", "today"),
         }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ...model.keys import keys_of
 from ...model.policy import Policy
 from ...model.result import PlottedResult
 from ...simulation.run import Run
@@ -61,16 +62,9 @@ class StressCase(Case):
     def to_dict(self) -> dict[str, Any]:
         keys = super().to_dict() | {"g": self.g}
         if self.best_policy is None:
-            return keys | {"interval": list(self.interval), "run": self.run.to_dict()}
-        return keys | {
-            "best_g": self.best_g,
-            "proven_best": self.proven_best,
-            "regret": self.regret,
-            **{f"best_{key}": value for key, value in self.best_policy.to_dict().items()},
-            "verdict": self.verdict,
-            "reason": self.reason,
-            "run": self.run.to_dict(),
-        }
+            return keys | keys_of(self, "interval", "run")
+        keys |= {f"best_{key}": value for key, value in self.best_policy.to_dict().items()}
+        return keys | keys_of(self, "best_g", "proven_best", "regret", "verdict", "reason", "run")
 
     def __repr__(self) -> str:
         if self.verdict is None:
@@ -157,16 +151,13 @@ class StressTest(PlottedResult):
             "verdict": self.verdict,
             "g": self.base.g,
             **self.policy.to_dict(),
-            "seed": self.seed,
-            "base": self.base.to_dict(),
-            "cases": [case.to_dict() for case in self.cases],
+            **keys_of(self, "seed", "base", "cases"),
             "skipped": [{"name": name, "reason": reason} for name, reason in self.skipped.items()],
             "worst_case": self.worst_case.name,
             "matters_most": self.matters_most,
         }
         if self.safest_policy is None:
-            interval = list(self.base.interval)
-            return keys | {"model": self.model, "interval": interval, "confidence": self.confidence}
+            return keys | keys_of(self, "model", "confidence") | keys_of(self.base, "interval")
         return keys | {
             "safest_policy": {**self.safest_policy.to_dict(), "worst_regret": self.safest_regret},
             "risk": _risk_keys(self.risks),

@@ -10,6 +10,7 @@ from scipy import stats
 
 from ...analytic.evaluation import Evaluation
 from ...model.arrays import Floats
+from ...model.keys import keys_of
 from ...model.result import Frozen
 from ...model.scenario import Scenario
 from ...simulation.fast.engine import histories
@@ -32,9 +33,6 @@ class RiskFigure:
     value: float
     interval: tuple[float, float]
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"value": self.value, "interval": list(self.interval)}
-
 
 @dataclass(frozen=True, eq=False)
 class Risk:
@@ -51,13 +49,8 @@ class Risk:
     costs: Floats  # of each history
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "case": self.case,
-            "histories": len(self.costs),
-            "total_cost": {name: figure.to_dict() for name, figure in self.total_cost.items()},
-            "lost_output": {name: figure.to_dict() for name, figure in self.lost_output.items()},
-            "chance_of_shortage": self.chance_of_shortage.to_dict(),
-        }
+        figures = keys_of(self, "total_cost", "lost_output", "chance_of_shortage")
+        return {"case": self.case, "histories": len(self.costs), **figures}
 
 
 def long_horizon(scenario: Scenario, life: float, horizon: int) -> int | None:

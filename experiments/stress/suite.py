@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from ...model.errors import InputError, suggest
+from ...model.keys import keys_of
 from ...model.laws.law import Law
 from ...model.scenario import LAW_LABELS, Scenario, require_scenario
 from ...model.sections import LAW_KEYS
@@ -35,7 +36,8 @@ class Variation:
     @property
     def laws(self) -> dict[str, Law]:
         """The four durations, and the life if a law gives it."""
-        return _laws_of(self.scenario)
+        life = self.scenario.machine.life
+        return self.scenario.laws if life is None else self.scenario.laws | {"life": life}
 
     @property
     def spreads(self) -> dict[str, float]:
@@ -43,13 +45,7 @@ class Variation:
         return {name: spread_of(law) for name, law in self.laws.items()}
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "duration": self.duration,
-            "family": self.family,
-            "spreads": self.spreads,
-            "laws": {name: law.to_dict() for name, law in self.laws.items()},
-        }
+        return keys_of(self, "name", "duration", "family", "spreads", "laws")
 
 
 @dataclass
@@ -97,11 +93,6 @@ def build_suite(
 def no_case_is_possible(skipped: Mapping[str, str]) -> InputError:
     name, reason = next(iter(skipped.items()))
     return InputError(f"no case is possible ({name}: {reason}). Choose other families, spreads or durations.")
-
-
-def _laws_of(scenario: Scenario) -> dict[str, Law]:
-    life = scenario.machine.life
-    return scenario.laws if life is None else scenario.laws | {"life": life}
 
 
 def _reshape(family: str, spread: float, law: Law, shortest: int) -> Law:

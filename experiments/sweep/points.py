@@ -1,7 +1,7 @@
 """The points of a sweep: each is solved, perhaps simulated, and set beside its neighbour."""
 
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,20 +12,19 @@ from ...analytic.evaluation import Evaluation
 from ...analytic.solver import Solution, asks_for_optimal, evaluate, solve
 from ...files.policy_file import read_policy
 from ...model.costs import SAME_COST
-from ...model.errors import InputError, blaming, option, quietly
-from ...model.policy import Policy, PolicyLike, limits_text, policy_from_parts
+from ...model.errors import blaming, quietly
+from ...model.keys import keys_of
+from ...model.policy import Policy, PolicyLike, limits_text
 from ...model.result import Frozen
 from ...model.scenario import Scenario, counted_in_periods
 from ...simulation.run import Run
-from ...simulation.running.options import Length, Precision, RunOptions
+from ...simulation.running.options import RunOptions
 from ...validation.verdict import Verdict
-from ..many_lines import simulate_lines, solve_each
+from ..many_lines import DEFAULT_LENGTH, simulate_lines, solve_each
 from .grid import Figure, as_typed
 
 _ACT = 1
 _WAIT = -1
-
-DEFAULT_LENGTH = Length(2 * 10**9, Precision(0.002, relative=True), may_give_up=True)
 
 
 class Choices:
@@ -85,9 +84,10 @@ class Point:
             return "(a table)"
         return "/".join(limits_text(part) for part in (self.control_limits, self.maintenance_limits) if part)
 
-    def policy_on(self, line: Scenario) -> Policy:
-        """`line` is the scenario with this point's values."""
-        return self.table or policy_from_parts(line, self.control_limits, self.maintenance_limits)
+    @property
+    def policy(self) -> Policy:
+        limits = self.control_limits or ()
+        return self.table or Policy.from_limits(limits, self.wear_states, self.maintenance_limits)
 
     def acts_like(self, other: "Point") -> bool:
         """Whether the two policies agree wherever both lines can get to, whatever their sizes."""
@@ -96,17 +96,9 @@ class Point:
     def to_dict(self) -> dict[str, Any]:
         keys: dict[str, Any] = {**self.values, "g": self.g}
         if self.run and self.is_simulated:
-            simulated = {"interval": list(self.interval), "run": self.run.to_dict()}
-            return keys | self.run.policy.to_dict() | simulated
-        keys |= {
-            "control_limits": self.control_limits and list(self.control_limits),
-            "maintenance_limits": self.maintenance_limits and list(self.maintenance_limits),
-            "optimal_g": self.optimal_g,
-            "proven_best": self.proven_best,
-        }
-        if self.run:
-            keys |= {"verdict": self.verdict, "reason": self.reason, "run": self.run.to_dict()}
-        return keys
+            return keys | self.run.policy.to_dict() | keys_of(self, "interval", "run")
+        keys |= keys_of(self, "control_limits", "maintenance_limits", "optimal_g", "proven_best")
+        return keys | keys_of(self, "verdict", "reason", "run") if self.run else keys
 
     def __repr__(self) -> str:
         return f"<Point {self.name}: g = {self.g:.6g} with {self.policy_text}>"
@@ -131,15 +123,6 @@ def steps(points: Sequence[Point], stretch: int) -> list[dict[str, Any]]:
     return found
 
 
-def refuse_a_length(options: RunOptions) -> None:
-    """For a study that was not asked to simulate."""
-    if (options.periods, options.precision) != (None, None):
-        raise InputError(
-            f"nothing is simulated without {option('validate', True)}. "
-            f"Add it, or leave out {option('periods')} and {option('precision')}."
-        )
-
-
 def cheapest(points: Sequence[Point]) -> Point:
     """The first of equals."""
     least = min(point.g for point in points)
@@ -162,7 +145,9 @@ def simulate_points(
     scenario: Scenario, points: Sequence[Point], options: RunOptions, model: type | None = None
 ) -> list[Point]:
     """With a user's own `model`, each run's g takes the place of the exact figures."""
-    outcomes = simulate_lines(model, _lines_at(scenario, points), len(points), options, DEFAULT_LENGTH)
+    # One at a time, since a line can take megabytes.
+    lines = ((counted_in_periods(line_at(scenario, point.values)), point.policy) for point in points)
+    outcomes = simulate_lines(model, lines, len(points), options, DEFAULT_LENGTH)
     simulated = []
     for point, (run, verdict, reason) in zip(points, outcomes, strict=True):
         if model:
@@ -171,20 +156,13 @@ def simulate_points(
     return simulated
 
 
-def _lines_at(scenario: Scenario, points: Sequence[Point]) -> Iterator[tuple[Scenario, Policy]]:
-    """Each point's line and policy, one at a time, since a line can take megabytes."""
-    for point in points:
-        line = _quietly_changed(scenario, point.values)
-        yield line, point.policy_on(line)
-
-
-def _quietly_changed(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
+def line_at(scenario: Scenario, values: Mapping[str, float]) -> Scenario:
     with quietly():  # The check has given them.
-        return counted_in_periods(scenario.replace(as_typed(values)))
+        return scenario.replace(as_typed(values))
 
 
 def _solve_point(scenario: Scenario, policy: PolicyLike | None, values: Mapping[str, float]) -> Point:
-    line = _quietly_changed(scenario, values)
+    line = counted_in_periods(line_at(scenario, values))
     with blaming(source=f"at {name_of(values)}"):
         found = solve(line) if policy is None else evaluate(line, policy)
     return Point(

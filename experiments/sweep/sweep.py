@@ -11,14 +11,15 @@ from ...analytic.problem import Problem
 from ...analytic.solver import choose_policy
 from ...model.costs import CHARGES
 from ...model.errors import InputError, option
+from ...model.keys import keys_of
 from ...model.policy import PolicyLike
 from ...model.result import Frozen, PlottedResult
 from ...model.scenario import Scenario, as_written, require_scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
 from ...validation.verdict import Verdict, worst
-from ..many_lines import asks_the_solver, lie_apart, own_model
+from ..many_lines import asks_the_solver, lie_apart, own_model, refuse_a_length
 from .grid import Values, axes_of, points_of
-from .points import Point, cheapest, refuse_a_length, simulate_points, solve_points, steps
+from .points import Point, cheapest, simulate_points, solve_points, steps
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -77,14 +78,13 @@ class Sweep(PlottedResult):
         return steps(self.rows, len(last_axis))
 
     def to_dict(self) -> dict[str, Any]:
-        keys: dict[str, Any]
         if self.model:
             contenders = set(self.contenders)
             rows = [point.to_dict() | {"may_be_cheapest": point in contenders} for point in self.rows]
-            keys = {"model": self.model, "confidence": self.confidence}
+            keys = keys_of(self, "model", "confidence")
         else:
             rows = [point.to_dict() | step for point, step in zip(self.rows, self.steps, strict=True)]
-            keys = {"sensitivity": dict(self.sensitivity)}
+            keys = keys_of(self, "sensitivity")
         best = rows[self.rows.index(self.best)]
         return {"rows": rows, "best": best, **keys, "verdict": self.verdict, "seed": self.seed}
 

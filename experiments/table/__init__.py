@@ -9,6 +9,7 @@ from ...files.scenario_file import load
 from ...files.tables.records import RecordsLike
 from ...files.tables.sheet import Reading
 from ...model.errors import InputError, option, quietly, warn
+from ...model.keys import keys_of
 from ...model.result import PlottedResult
 from ...model.scenario import Scenario, require_scenario
 from ...simulation import simulate
@@ -16,8 +17,7 @@ from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOp
 from ...validation.claim import as_expected
 from ...validation.confirmation import Confirmation
 from ...validation.verdict import Verdict, worst
-from ..many_lines import confirm_lines, own_model, solve_each
-from ..sweep.points import DEFAULT_LENGTH, refuse_a_length
+from ..many_lines import DEFAULT_LENGTH, confirm_lines, own_model, refuse_a_length, solve_each
 from .question import Base, Bases, question_of
 from .reading import Entries, is_figure
 from .row import Row, answer
@@ -54,14 +54,7 @@ class TableOfLines(PlottedResult):
         return [row.error for row in self.rows if row.error]
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "rows": [row.to_dict() for row in self.rows],
-            "verdict": self.verdict,
-            "model": self.model,
-            "seed": self.seed,
-            "notes": self.notes,
-            "warnings": self.warnings,
-        }
+        return keys_of(self, "rows", "verdict", "model", "seed", "notes", "warnings")
 
 
 @with_run_keywords

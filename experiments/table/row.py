@@ -14,6 +14,7 @@ from ...analytic.restarts import LongRun
 from ...analytic.solver import choose_policy, solve_problem
 from ...files.tables.sheet import Cell
 from ...model.errors import InputError, quietly
+from ...model.keys import keys_of
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ...model.units import Units
@@ -87,7 +88,7 @@ class Row:
         return figures
 
     def to_dict(self) -> dict[str, Any]:
-        keys = {key: getattr(self, key) for key in ("name", *_FIGURES, *_ADVICE)}
+        keys = keys_of(self, "name", *_FIGURES, *_ADVICE)
         keys["reason"] = self.confirmation.reason if self.confirmation else None
         keys["run"] = self.confirmation.run.to_dict() if self.confirmation else None
         return self.with_own_columns(keys)

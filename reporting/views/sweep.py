@@ -5,11 +5,10 @@ from functools import partial
 from typing import Any
 
 from ...experiments.sweep.grid import Figure
-from ...experiments.sweep.points import Point
+from ...experiments.sweep.points import Point, line_at
 from ...experiments.sweep.sweep import Sweep
 from ...model.formats import number
 from ...model.laws.law import TIME_KEYS
-from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ...model.sections import RATE_KEYS
 from ..policy_words import limits_in_full, parts_label, policy_phrase
@@ -24,7 +23,7 @@ def _sweep_summary(sweep: Sweep) -> Summary:
     words = Vocabulary(sweep.scenario)
     best = sweep.best
     rows = point_rows(sweep.rows, sweep.steps, sweep.scenario)
-    policy = policy_phrase(_policy_of(best), Vocabulary(sweep.scenario, best.wear_states))
+    policy = policy_phrase(best.policy, Vocabulary(line_at(sweep.scenario, best.values)))
     if sweep.model and best.run:
         estimate = words.estimate(best.g, best.run.half_width)
         finding = f"The lowest simulated g of {sweep.model} is {estimate}, at {best.name}, with {policy}."
@@ -94,11 +93,6 @@ def point_rows(
             row |= simulated_cells(point.run, point.verdict)
         rows.append({**row, **step, "policy": label})
     return rows
-
-
-def _policy_of(point: Point) -> Policy:
-    limits = point.control_limits or ()
-    return point.table or Policy.from_limits(limits, point.wear_states, point.maintenance_limits)
 
 
 def _notes(sweep: Sweep) -> dict[str, str]:

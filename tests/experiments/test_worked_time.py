@@ -129,3 +129,9 @@ def test_another_period_for_figures_that_count_periods_gives_a_warning(tmp_path,
     wearline.load("bearing", change)
     with pytest.warns(wearline.WearlineWarning, match="another plant"):
         wearline.load(saved, change)
+
+
+def test_a_sweep_words_its_best_rule_in_that_points_own_hours():
+    found = wearline.sweep(wearline.load("pump"), {"buffer.capacity": "2h,30h"})
+    watch_from = found.best.maintenance_limits.index(1) / 4  # Four levels are an hour's demand.
+    assert f"watch or worse with {watch_from:g} to 30 hours in the buffer" in found.summary().finding

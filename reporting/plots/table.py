@@ -12,7 +12,7 @@ from ...model.quantities import label
 from ...validation.verdict import Check
 from ..summary import Plot
 from ..views import plots
-from ..views.table import in_order_of_need
+from ..views.table import in_order_of_need, saving_of, unit_of_saving
 from ..vocabulary import Vocabulary
 from .drawing import BLUE, GREY, INK, ORANGE, PALE, RED, as_percent, label_rows, plain
 
@@ -38,18 +38,14 @@ def _table_plots(found: TableOfLines) -> Iterator[Plot]:
         )
         description += " Rows with no answer are left out." * bool(found.errors)
         yield Plot("figures", description + _left_out(figures), partial(_figures, figures[:_MOST_ROWS]))
-    if len({(row.units.currency, row.units.periods_in_a_year is None) for row in answered}) == 1:
-        by_saving = sorted(answered, key=_saving, reverse=True)
+    if len(set(map(unit_of_saving, answered))) == 1:
+        by_saving = sorted(answered, key=saving_of, reverse=True)
         draw = partial(_savings, by_saving[:_MOST_ROWS], Vocabulary(answered[0].evaluation.scenario))
         yield Plot("savings", "What each line's rule saves against today's." + _left_out(answered), draw)
 
 
 def _left_out(rows: Sequence[object]) -> str:
     return f" These are the first {_MOST_ROWS} of {len(rows):,}." if len(rows) > _MOST_ROWS else ""
-
-
-def _saving(row: Row) -> float:
-    return row.saving_per_year or row.saving or 0.0
 
 
 def _risks(rows: Sequence[Row], ax: Axes) -> None:
@@ -63,7 +59,7 @@ def _risks(rows: Sequence[Row], ax: Axes) -> None:
 
 
 def _savings(rows: Sequence[Row], words: Vocabulary, ax: Axes) -> None:
-    ax.barh(range(len(rows)), [_saving(row) for row in rows], color=BLUE)
+    ax.barh(range(len(rows)), [saving_of(row) for row in rows], color=BLUE)
     label_rows(ax, [row.name for row in rows])
     unit = f"{words.cost_unit} a year" if words.periods_in_a_year else words.rate_unit
     ax.set(title="Saving against today's rule", xlabel=plain(f"Saving ({unit})"))

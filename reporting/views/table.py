@@ -1,6 +1,5 @@
 """The view of `table`."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -54,9 +53,10 @@ def _table_summary(found: TableOfLines) -> Summary:
         main = _for_checking(rows, cells, found.model)
     else:
         main = _for_planning(cells, answered, found.verdict)
+    doubts = [{"name": row["name"], "doubt": row["doubt"]} for row in cells if row["doubt"]]
     tables = [
         main,
-        Table("doubts", "Answers to treat with care", list(_doubts(cells)), labels={"doubt": "why"}),
+        Table("doubts", "Answers to treat with care", doubts, labels={"doubt": "why"}),
         Table("figures", "Your figures", list(_figures(answered)), printed=_printed_figure),
         Table("errors", "Rows with no answer", [{"name": r.name, "error": r.error} for r in rows if r.error]),
     ]
@@ -71,14 +71,23 @@ def _table_summary(found: TableOfLines) -> Summary:
 
 
 def in_order_of_need(rows: Sequence[Row]) -> list[Row]:
-    """What needs attention now, by risk; then the largest savings; then the rows with no answer."""
+    """What needs attention now, by risk; then the largest savings in each unit; then rows with no answer."""
 
-    def need(row: Row) -> tuple[float, float]:
+    def need(row: Row) -> tuple[float, bool, tuple[str, bool], float]:
         risk = (row.risk or 0) if row.action in ("order", "fit") or row.has_failed else -1
-        saving = row.saving if row.saving_per_year is None else row.saving_per_year
-        return risk, -math.inf if saving is None else saving
+        return risk, not row.error, unit_of_saving(row), saving_of(row)
 
     return sorted(rows, key=need, reverse=True)
+
+
+def saving_of(row: Row) -> float:
+    """For a year if that is known, and else for a period."""
+    return row.saving_per_year or row.saving or 0.0
+
+
+def unit_of_saving(row: Row) -> tuple[str, bool]:
+    """Savings can be compared only if this is the same: the currency, and whether they are for a year."""
+    return row.units.currency or "", row.saving_per_year is not None
 
 
 def _names(rows: Sequence[Row]) -> str:
@@ -102,12 +111,10 @@ def _to_do(rows: Sequence[Row]) -> str:
 
 
 def _savings(rows: Sequence[Row]) -> str:
-    """Savings are added up only if all are in one currency for one length of time."""
-    units = {(row.units.currency, row.units.periods_in_a_year is None) for row in rows}
-    first = max(rows, key=lambda row: row.saving_per_year or row.saving or 0)
-    if not (first.saving or 0) > 0:
+    first = max(rows, key=saving_of)
+    if saving_of(first) <= 0:
         return "No rule here costs less than today's."
-    if len(units) > 1:
+    if len(set(map(unit_of_saving, rows))) > 1:
         return "The lines' costs are in different units, so their savings cannot be added up or compared."
     words = Vocabulary(first.evaluation.scenario)
     largest = f"{first.name}, with {words.amount(first.saving or 0)}"
@@ -183,10 +190,6 @@ def _doubts_on_the_advice(row: Row, words: Vocabulary) -> Iterator[str]:
     if g - least >= _WORTH_ANOTHER_RULE * abs(g) > 0:
         rule = "The best rule" if row.proven_best is None else "A rule with exceptions"
         yield f"{rule} would save {words.amount(g - least)} more."
-
-
-def _doubts(cells: Sequence[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-    return ({"name": row["name"], "doubt": row["doubt"]} for row in cells if row["doubt"])
 
 
 class _Marked(Table):

@@ -266,3 +266,12 @@ def test_rows_in_different_units_each_show_their_own():
     main = wearline.table(pd.DataFrame({"base": ["pump", "paper"]})).summary().table()
     assert "unit" in main.headings
     assert {row["unit"] for row in main.rows} == {"EUR an hour", "cost per period"}
+
+
+def test_savings_are_ranked_only_within_a_currency():
+    currencies = ["EUR", "JPY", "EUR"]
+    prices = ["2000/h", "4000/h", "8000/h"]
+    lines = pd.DataFrame({"name": list("abc"), "units.currency": currencies, "buffer.shortage_cost": prices})
+    found = wearline.table(lines, "pump")
+    assert [row.saving for row in found.rows] == sorted(row.saving for row in found.rows)
+    assert "".join(row["name"] for row in found.summary().table().rows) in ("cab", "bca")

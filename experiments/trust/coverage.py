@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from ...analytic.evaluation import Evaluation
-from ...analytic.solver import evaluate
+from ...analytic.solver import choose_policy
 from ...model.errors import quietly
-from ...model.policy import PolicyLike
+from ...model.policy import Policy, PolicyLike
+from ...model.scenario import Scenario
 from ...simulation.running.options import case_seed
 from ...simulation.running.workers import Workers
 from ...validation.validate import validate
 from ..compare import compare
 from ..simulate import simulate
-from .lines import KNOWN_MODELS, KnownModel, line_named
+from .lines import KNOWN_MODELS, KnownModel
 
 _SEEDS_AT_ONCE = 25
 _WIDEST_BY_SKEW = 3.1  # standard errors: the half-width at 95% with the greatest skew that is corrected for
@@ -88,7 +88,7 @@ class Outcome(NamedTuple):
     error: float
     half_width: float
     warned: bool
-    verdict: str | None
+    verdict: str | None = None
     plain_covers: bool | None = None
     standard_error: float | None = None
     verdict_if_wrong: str | None = None  # on a figure that is off by the error that it said it would catch
@@ -112,52 +112,37 @@ def run_case(workers: Workers, case: CoverageCase, seed: int, count: int) -> lis
 
 
 def outcomes(case: CoverageCase, seeds: Sequence[int]) -> list[Outcome]:
-    options = {"periods": case.periods, "precision": case.precision, "workers": 1}
+    known = KNOWN_MODELS.get(case.line) or KnownModel(case.engine, case.line)
+    options = {"engine": known.model, "periods": case.periods, "precision": case.precision, "workers": 1}
     with quietly():
-        if known := KNOWN_MODELS.get(case.line):
-            measure = _own_paired if case.rival else _own_alone
-            return [measure(known, case, options | {"seed": seed, "engine": known.model}) for seed in seeds]
-        exact = evaluate(line_named(case.line), case.policy)
+        line = known.scenario()
+        policy = choose_policy(line, case.policy)
+        g = known.true_g(policy)
         if case.rival:
-            return [_paired(exact, case.rival, options | {"seed": seed}) for seed in seeds]
-        return [_alone(exact, options | {"seed": seed, "engine": case.engine}) for seed in seeds]
+            difference = known.true_g(case.rival) - g
+            return [_paired(line, [policy, case.rival], difference, seed=seed, **options) for seed in seeds]
+        return [_alone(line, policy, g, seed=seed, **options) for seed in seeds]
 
 
-def _alone(exact: Evaluation, options: dict[str, Any]) -> Outcome:
-    run = simulate(exact.scenario, exact.policy, **options)
-    low, high = run.plain.interval
-    return Outcome(
-        error=run.mean - exact.g,
-        half_width=run.half_width,
-        warned=bool(run.warnings),
-        verdict=validate(exact.scenario, exact.policy, **options).verdict,
-        plain_covers=low <= exact.g <= high,
-        standard_error=run.standard_error,
-    )
+def _paired(line: Scenario, policies: list[PolicyLike], difference: float, **options: Any) -> Outcome:
+    found = compare(line, policies, **options).policies[1]
+    return Outcome(found.difference - difference, found.half_width, not found.reliable)
 
 
-def _own_alone(known: KnownModel, case: CoverageCase, options: dict[str, Any]) -> Outcome:
-    line, g = known.scenario(), known.true_g(case.policy)
-    run = simulate(line, case.policy, **options)
-    outcome = Outcome(run.mean - g, run.half_width, bool(run.warnings), None)
-    if not known.model.regenerative:
+def _alone(line: Scenario, policy: Policy, g: float, **options: Any) -> Outcome:
+    run = simulate(line, policy, **options)
+    outcome = Outcome(run.mean - g, run.half_width, bool(run.warnings))
+    if run.model is None:
+        low, high = run.plain.interval
+        verdict = validate(line, policy, **options).verdict
+        return outcome._replace(
+            verdict=verdict, plain_covers=low <= g <= high, standard_error=run.standard_error
+        )
+    if not options["engine"].regenerative:
         return outcome
-    right = validate(line, case.policy, expect=g, **options)
+    right = validate(line, policy, expect=g, **options)
     if right.detectable_error is None:
         return outcome._replace(verdict=right.verdict)
     sign = 1 if options["seed"] % 2 else -1
-    wrong = validate(line, case.policy, expect=g + sign * right.detectable_error, **options)
+    wrong = validate(line, policy, expect=g + sign * right.detectable_error, **options)
     return outcome._replace(verdict=right.verdict, verdict_if_wrong=wrong.verdict)
-
-
-def _own_paired(known: KnownModel, case: CoverageCase, options: dict[str, Any]) -> Outcome:
-    assert case.policy and case.rival
-    found = compare(known.scenario(), [case.policy, case.rival], **options).policies[1]
-    difference = known.true_g(case.rival) - known.true_g(case.policy)
-    return Outcome(found.difference - difference, found.half_width, not found.reliable, None)
-
-
-def _paired(exact: Evaluation, rival: PolicyLike, options: dict[str, Any]) -> Outcome:
-    found = compare(exact.scenario, [exact.policy, rival], **options).policies[1]
-    assert found.exact_difference is not None  # It is None only for a user's own model.
-    return Outcome(found.difference - found.exact_difference, found.half_width, not found.reliable, None)

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from ...analytic.solver import evaluate
+from ...analytic.solver import choose_policy, evaluate
 from ...files.scenario_file import load
 from ...model.policy import PolicyLike
 from ...model.scenario import Scenario
@@ -92,11 +90,11 @@ def line_named(name: str) -> Scenario:
     return load(*_LINES[name])
 
 
-class Tariff(SimpyLine):
+class ShortTariff(SimpyLine):
     """Each period in the second half of a year costs `surcharge` more. That adds half of it to g."""
 
     regenerative = False
-    rhythm = 8760  # hours
+    rhythm = 364  # With a year of days, a run can be short.
     surcharge = 2.0
 
     def __init__(self, *arguments: Any) -> None:
@@ -131,12 +129,6 @@ class Lots(SimpyLine):
         return super().order(kind)
 
 
-class ShortTariff(Tariff):
-    """With a year of days, a run can be short."""
-
-    rhythm = 364
-
-
 class ExtraFailures(SimpyLine):
     """Any producing period may end in a failure of another kind. That folds into the matrix."""
 
@@ -149,27 +141,29 @@ class ExtraFailures(SimpyLine):
 
 @dataclass(frozen=True)
 class KnownModel:
-    """On the paper's line."""
+    """A user's class, or a built-in engine by its name, on a line where its g is known."""
 
-    model: type[SimpyLine]
+    model: type[SimpyLine] | str
+    line: str = "paper"
     added_to_g: float = 0.0
     extra_failures: float = 0.0  # their chance in a producing period
 
     def scenario(self) -> Scenario:
-        return load("paper")
+        return line_named(self.line)
 
     def true_g(self, policy: PolicyLike | None = None) -> float:
         """By default under the best control limits of the unchanged line."""
         line = self.scenario()
-        matrix = (1 - self.extra_failures) * np.array(line.machine.transitions)
-        matrix[:, -1] += self.extra_failures
-        folded = line.replace({"machine.transitions": matrix})
-        return evaluate(folded, evaluate(line, policy).policy).g + self.added_to_g
+        chosen = choose_policy(line, policy)
+        if self.extra_failures:
+            matrix = (1 - self.extra_failures) * line.machine.transitions
+            matrix[:, -1] += self.extra_failures
+            line = line.replace({"machine.transitions": matrix})
+        return evaluate(line, chosen).g + self.added_to_g
 
 
 KNOWN_MODELS = {
-    "tariff": KnownModel(ShortTariff, Tariff.surcharge / 2),
-    "hourly tariff": KnownModel(Tariff, Tariff.surcharge / 2),
+    "tariff": KnownModel(ShortTariff, added_to_g=ShortTariff.surcharge / 2),
     "lots": KnownModel(Lots),
     "extra failures": KnownModel(ExtraFailures, extra_failures=ExtraFailures.chance),
 }

@@ -59,8 +59,7 @@ def try_fault(
     options = RunOptions.checked(VERDICT_CONFIDENCE, periods=periods, seed=seed)
     found = confirm_engines(runner, Claim(scenario, policy, claimed), engine, seed, options)
 
-    differing = [check for check in found[0].judgement.checks if check.status == "differs"]
-    furthest = max(differing, key=lambda check: abs(check.z), default=None)
+    furthest = max(found[0].judgement.differing, key=lambda check: abs(check.z), default=None)
     error = claimed["g"] - right["g"]
     return Trial(
         fault="(no fault)" if solver is JointStates else solver.__doc__ or "",

@@ -5,21 +5,19 @@ Each peer is imported where it is used, since any of them may be missing.
 
 import importlib.util
 import itertools
-from array import array
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import simpy
-from scipy import sparse
 
 from ...model.arrays import Floats, Ints
 from ...model.costs import COSTS
 from ...model.laws.law import Law
 from ...model.policy import as_policy
 from ...model.scenario import Scenario
-from ..trust.joint_states import JointStates, State
+from ..trust.joint_states import Following, JointStates, State, explore
 from .timing import timed
 
 PEERS = ("cimba", "mdpsolver", "simantha", "stormpy")
@@ -105,7 +103,7 @@ class _Memoryless(JointStates):
     def tabulate(self, kind: str, law: Law) -> dict[int, float]:
         return {1: 1.0}  # Every duration is in its last period, until `choice` lets it go on.
 
-    def choice(self, state: State) -> tuple[float, list[tuple[float, State]]]:
+    def choice(self, state: State) -> tuple[float, Following]:
         """The cost of all steps up to the end of the period, and the chances of the states that follow."""
         amounts, following = self.step(state)
         cost = sum(amounts.get(name, 0) for name in COSTS)
@@ -135,29 +133,13 @@ def joint_mdp(line: Scenario) -> Mdp:
     waiting, ordering = (
         _Memoryless(line, as_policy(line, name)) for name in ("run-to-failure", "order-at-once")
     )
-    states = [State()]
-    index = {State(): 0}
-    costs = []
-    chances, targets = array("d"), array("q")  # There are millions.
-    starts, row_ends = [0], [0]
-    for state in states:  # The list grows as states are found.
-        has_choice = ordering.order_to_place(state) == "general_order"
-        for rules in (waiting, ordering) if has_choice else (waiting,):
-            cost, following = rules.choice(state)
-            for chance, after in following:
-                if after not in index:
-                    index[after] = len(states)
-                    states.append(after)
-                chances.append(chance)
-                targets.append(index[after])
-            costs.append(cost)
-            row_ends.append(len(targets))
-        starts.append(len(costs))
-    moves = sparse.csr_array(
-        (np.array(chances), np.array(targets), np.array(row_ends)), shape=(len(costs), len(states))
-    )
-    moves.sum_duplicates()
-    moves.eliminate_zeros()
+
+    def choices_in(state: State) -> list[tuple[float, Following]]:
+        if ordering.order_to_place(state) == "general_order":
+            return [waiting.choice(state), ordering.choice(state)]
+        return [waiting.choice(state)]
+
+    moves, costs, starts = explore(choices_in)
     return Mdp(moves, np.array(costs), np.array(starts))
 
 

@@ -5,8 +5,10 @@ experiment bends its rules one at a time, and the benchmark hands its states to 
 must settle in one closed set of states.
 """
 
+from array import array
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -32,8 +34,10 @@ class State(NamedTuple):
 
 
 Amounts = dict[object, float]
+Following = list[tuple[float, State]]
 # What a step pays and counts, and the chances of the states that follow. Only `period` takes time.
-Step = tuple[Amounts, list[tuple[float, State]]]
+Step = tuple[Amounts, Following]
+Paid = TypeVar("Paid")
 
 
 class JointStates:
@@ -231,33 +235,44 @@ class JointStates:
         }
 
     def _amounts_of_a_life(self) -> dict[object, float]:
-        states = [State()]
-        index = {State(): 0}
-        paid = []
-        moves = []  # (chance, target, source)
-        for source, state in enumerate(states):  # The list grows as states are found.
-            amounts, following = self.step(state)
-            paid.append(amounts)
-            for chance, after in following:
-                if after not in index:
-                    index[after] = len(states)
-                    states.append(after)
-                moves.append((chance, index[after], source))
+        moves, paid, _ = explore(lambda state: [self.step(state)])
 
         # Visits to each state are in balance. That of the first follows from the rest, so its equation
         # says instead that there is one life in all.
-        chances, targets, sources = zip(*moves, strict=True)
-        inflow = sparse.csr_array((chances, (targets, sources)), shape=(len(states), len(states)))
-        balance = sparse.eye_array(len(states), format="csr") - inflow
+        balance = sparse.eye_array(len(paid), format="csr") - moves.T
         one_life = sparse.csr_array([[float(amounts.get("lives", 0)) for amounts in paid]])
         equations = sparse.vstack([one_life, balance[1:]], format="csc")
-        visits = spsolve(equations, 1.0 * (np.arange(len(states)) == 0))
+        visits = spsolve(equations, 1.0 * (np.arange(len(paid)) == 0))
 
         total: dict[object, float] = defaultdict(float)
         for weight, amounts in zip(visits.tolist(), paid, strict=True):
             for name, amount in amounts.items():
                 total[name] += weight * amount
         return total
+
+
+def explore(choices_in: Callable[[State], list[tuple[Paid, Following]]]) -> tuple[Any, list[Paid], list[int]]:
+    """The matrix of moves with a row for each choice, what each choice pays, and each state's first row."""
+    states = [State()]
+    index = {State(): 0}
+    paid = []
+    chances, targets = array("d"), array("q")  # There may be millions.
+    starts, row_ends = [0], [0]
+    for state in states:  # The list grows as states are found.
+        for amounts, following in choices_in(state):
+            for chance, after in following:
+                if after not in index:
+                    index[after] = len(states)
+                    states.append(after)
+                chances.append(chance)
+                targets.append(index[after])
+            paid.append(amounts)
+            row_ends.append(len(targets))
+        starts.append(len(paid))
+    moves = sparse.csr_array((np.array(chances), np.array(targets), row_ends), shape=(len(paid), len(states)))
+    moves.sum_duplicates()
+    moves.eliminate_zeros()
+    return moves, paid, starts
 
 
 def _less_one(periods_left: int | None) -> int | None:

@@ -6,13 +6,13 @@ from typing import Any
 
 from ...model.result import Progress, Result
 from . import peers, simulators, solvers
-from .timing import Figure
+from .timing import Row
 
 
 @dataclass(frozen=True, repr=False)
 class Benchmark(Result):
-    figures: list[dict[str, Any]]
-    solvers: list[dict[str, Any]]  # each peer's g, beside wearline's
+    figures: list[Row]
+    solvers: list[Row]  # each peer's g, beside wearline's
     missing_peers: list[str]  # the packages that are not installed, whose rows are left out
 
     @property
@@ -27,8 +27,8 @@ class Benchmark(Result):
 
 
 def measure_speed(progress: Progress | None = None) -> Benchmark:
-    contests: list[dict[str, object]] = []
-    parts: dict[str, Callable[[], Iterable[Figure]]] = {
+    contests: list[Row] = []
+    parts: dict[str, Callable[[], Iterable[Row]]] = {
         "the fast engine": simulators.fast_engine,
         "the plant rules": simulators.plant_rules,
         "the SimPy engine": simulators.simpy_engine,
@@ -42,13 +42,10 @@ def measure_speed(progress: Progress | None = None) -> Benchmark:
         "a table of lines": solvers.table_of_lines,
         "other solvers": lambda: solvers.other_solvers(contests),
     }
-    figures: list[Figure] = []
+    figures: list[Row] = []
     for done, (name, part) in enumerate(parts.items()):
         if progress:
             progress(name, done / len(parts))
         figures += part()
-    return Benchmark(
-        figures=[figure.row() for figure in figures],
-        solvers=contests,
-        missing_peers=[name for name in peers.PEERS if not peers.is_installed(name)],
-    )
+    missing_peers = [name for name in peers.PEERS if not peers.is_installed(name)]
+    return Benchmark(figures, contests, missing_peers)

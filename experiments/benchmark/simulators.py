@@ -9,7 +9,7 @@ from ...model.scenario import Scenario
 from ..simulate import simulate
 from . import peers
 from .line import AT_ONCE, benchmark_line, with_inspections, with_laws, with_shelf, with_shorter_periods
-from .timing import ROUNDS, Figure, peak_megabytes, python, seconds, speed_ratios, timed
+from .timing import ROUNDS, Row, peak_megabytes, python, row, script, seconds, speed_ratios, timed
 
 _SEEDS = range(3)
 _PRECISION = 1e-4
@@ -46,25 +46,23 @@ def _shorter_periods(engine: str, lives: float) -> list[float]:
     return speed_ratios(usual, shorter)
 
 
-def fast_engine() -> Iterator[Figure]:
+def fast_engine() -> Iterator[Row]:
     paper = load("paper")
     long_run = _run(paper, _PAPER_LIVES, "periods")
-    yield Figure("Y", "millions a second", [peers.measure_y() / 1e6 for _ in range(ROUNDS)])
-    yield Figure("Fast engine, paper, periods a second", "Y", _in_y(long_run), at_least=200)
+    yield row("Y", "millions a second", [peers.measure_y() / 1e6 for _ in range(ROUNDS)])
+    yield row("Fast engine, paper, periods a second", "Y", _in_y(long_run), at_least=200)
     geometric = _run(paper, _PAPER_LIVES / 4, "periods")
     for family in ("lognormal", "weibull"):
         ratios = speed_ratios(_run(with_laws(paper, family), _PAPER_LIVES / 4, "periods"), geometric)
-        yield Figure(f"Fast engine, paper, {family} laws", "x geometric", ratios, at_least=0.7)
+        yield row(f"Fast engine, paper, {family} laws", "x geometric", ratios, at_least=0.7)
     two_cores = speed_ratios(_run(paper, 2 * _PAPER_LIVES, workers=2), _run(paper, _PAPER_LIVES))
-    yield Figure("Fast engine, paper, two cores", "x one", two_cores, at_least=1.8)
-    yield Figure(
-        "Fast engine, press, lives a second", "Y", _in_y(_run(load("press"), _PRESS_LIVES)), at_least=4
-    )
+    yield row("Fast engine, paper, two cores", "x one", two_cores, at_least=1.8)
+    yield row("Fast engine, press, lives a second", "Y", _in_y(_run(load("press"), _PRESS_LIVES)), at_least=4)
     shorter = _shorter_periods("fast", _PRESS_LIVES)
-    yield Figure("Fast engine, press, periods ten times as short", "x time of a life", shorter, at_most=2)
+    yield row("Fast engine, press, periods ten times as short", "x time of a life", shorter, at_most=2)
 
 
-def plant_rules() -> Iterator[Figure]:
+def plant_rules() -> Iterator[Row]:
     lines = {
         "press": (load("press"), _PRESS_LIVES),
         "paper": (load("paper"), _PAPER_LIVES / 4),
@@ -74,41 +72,41 @@ def plant_rules() -> Iterator[Figure]:
         without = _run(line, lives)
         for rule, changed in (("a shelf", with_shelf(line)), ("restart at once", line.replace(AT_ONCE))):
             ratios = speed_ratios(_run(changed, lives), without)
-            yield Figure(f"Fast engine, {name}, {rule}", "x lives a second without", ratios, at_least=0.5)
+            yield row(f"Fast engine, {name}, {rule}", "x lives a second without", ratios, at_least=0.5)
     press = load("press")
     ratios = speed_ratios(_run(with_inspections(press, 336), _PRESS_LIVES), _run(press, _PRESS_LIVES))
-    yield Figure("Fast engine, press, inspections", "x lives a second without", ratios, at_least=0.5)
+    yield row("Fast engine, press, inspections", "x lives a second without", ratios, at_least=0.5)
 
 
-def simpy_engine() -> Iterator[Figure]:
+def simpy_engine() -> Iterator[Row]:
     paper = load("paper")
     one_core = _run(paper, 2 * _SIMPY_LIVES, "periods", "simpy")
-    yield Figure("SimPy engine, paper, periods a second", "Y", _in_y(one_core), at_least=0.1)
+    yield row("SimPy engine, paper, periods a second", "Y", _in_y(one_core), at_least=0.1)
     two_cores = _run(paper, 12 * _SIMPY_LIVES, "periods", "simpy", workers=2)
-    yield Figure("SimPy engine, paper, two cores", "Y", _in_y(two_cores), at_least=0.2)
+    yield row("SimPy engine, paper, two cores", "Y", _in_y(two_cores), at_least=0.2)
     press = _run(load("press"), _SIMPY_LIVES, engine="simpy")
-    yield Figure("SimPy engine, press, lives a second", "Y", _in_y(press), at_least=0.006)
+    yield row("SimPy engine, press, lives a second", "Y", _in_y(press), at_least=0.006)
     shorter = _shorter_periods("simpy", _SIMPY_LIVES)
-    yield Figure("SimPy engine, press, periods ten times as short", "x time of a life", shorter, at_most=2)
+    yield row("SimPy engine, press, periods ten times as short", "x time of a life", shorter, at_most=2)
 
 
-def other_simulators() -> Iterator[Figure]:
+def other_simulators() -> Iterator[Row]:
     if peers.is_installed("cimba"):
-        yield Figure("Cimba's empty loop", "Y", _in_y(peers.cimba_loop))
+        yield row("Cimba's empty loop", "Y", _in_y(peers.cimba_loop))
     if peers.is_installed("simantha"):
-        yield Figure("Simantha", "Y", _in_y(partial(peers.simantha_line, load("paper"))))
+        yield row("Simantha", "Y", _in_y(partial(peers.simantha_line, load("paper"))))
 
 
-def control_variates() -> Iterator[Figure]:
+def control_variates() -> Iterator[Row]:
     lines = {"paper": load("paper"), "press": load("press"), "200 x 200": benchmark_line(200, 200)}
     least_cuts = {"paper": 20, "press": 200}
     for name, line in lines.items():
         runs = [simulate(line, seed=seed) for seed in _SEEDS]
         cuts = [(run.plain.standard_error / run.standard_error) ** 2 for run in runs]
-        yield Figure(f"Cut in the variance of g, {name}", "times", cuts, at_least=least_cuts.get(name))
+        yield row(f"Cut in the variance of g, {name}", "times", cuts, at_least=least_cuts.get(name))
     shares = [_share_of_plain_time(lines["paper"], seed) for seed in _SEEDS]
     unit = f"x time of the plain estimate at {_PLAIN_SPEED} Y"
-    yield Figure(f"g to +/- {_PRECISION}, paper, one core", unit, shares, at_most=0.1)
+    yield row(f"g to +/- {_PRECISION}, paper, one core", unit, shares, at_most=0.1)
 
 
 def _share_of_plain_time(line: Scenario, seed: int) -> float:
@@ -118,17 +116,15 @@ def _share_of_plain_time(line: Scenario, seed: int) -> float:
     return taken / (plain_periods / (_PLAIN_SPEED * peers.measure_y()))
 
 
-def whole_commands() -> Iterator[Figure]:
+def whole_commands() -> Iterator[Row]:
     """Each in a fresh interpreter, on all cores, with the compiled code in its cache."""
     command = ("-m", "wearline", "simulate", "--precision", str(_PRECISION), "--json", "--seed")
     times = [seconds(partial(python, *command, str(seed))) for seed in _SEEDS]
-    yield Figure(f"wearline simulate --precision {_PRECISION}", "s", times, at_most=30)
+    yield row(f"wearline simulate --precision {_PRECISION}", "s", times, at_most=30)
 
-    start = f"import wearline; from {benchmark_line.__module__} import benchmark_line; "
     for name, line in (("press", "wearline.load('press')"), ("200 x 200", "benchmark_line(200, 200)")):
-        code = f"{start}print(wearline.validate({line}, seed=0).verdict)"
-        verdict, taken = timed(partial(python, "-c", code))
-        yield Figure(f"validate {name}: {verdict.strip()}", "s", [taken], at_most=30)
+        verdict, taken = timed(partial(script, f"print(wearline.validate({line}, seed=0).verdict)"))
+        yield row(f"validate {name}: {verdict.strip()}", "s", [taken], at_most=30)
     for periods in ("1e8", "3e9"):
-        code = f"{start}wearline.simulate(wearline.load(), periods={periods})"
-        yield Figure(f"Memory, {periods} periods", "MB", [peak_megabytes(code)])
+        memory = peak_megabytes(f"wearline.simulate(wearline.load(), periods={periods})")
+        yield row(f"Memory, {periods} periods", "MB", [memory])

@@ -6,38 +6,32 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 ROUNDS = 5
 
 Answer = TypeVar("Answer")
+Row = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Figure:
-    """What each round measured, and the bound that its median should keep."""
-
-    work: str
-    unit: str
-    rounds: list[float]
-    at_least: float | None = None
-    at_most: float | None = None
-
-    def row(self) -> dict[str, object]:
-        median = statistics.median(self.rounds)
-        figures = {"median": median, "least": min(self.rounds), "most": max(self.rounds)}
-        target = met = None
-        if self.at_least is not None:
-            target, met = f">= {self.at_least:g}", median >= self.at_least
-        if self.at_most is not None:
-            target, met = f"<= {self.at_most:g}", median <= self.at_most
-        return {
-            "work": f"{self.work} ({self.unit})",
-            **{name: rounded(value) for name, value in figures.items()},
-            "target": target,
-            "met": met,
-        }
+def row(
+    work: str, unit: str, rounds: list[float], at_least: float | None = None, at_most: float | None = None
+) -> Row:
+    """What the rounds measured, and whether their median keeps its bound, if it has one."""
+    median = statistics.median(rounds)
+    target = met = None
+    if at_least is not None:
+        target, met = f">= {at_least:g}", median >= at_least
+    if at_most is not None:
+        target, met = f"<= {at_most:g}", median <= at_most
+    return {
+        "work": f"{work} ({unit})",
+        "median": rounded(median),
+        "least": rounded(min(rounds)),
+        "most": rounded(max(rounds)),
+        "target": target,
+        "met": met,
+    }
 
 
 def rounded(value: float) -> float:
@@ -78,7 +72,12 @@ def command(*arguments: str) -> None:
         python("-m", "wearline", *arguments, "--seed", "0", "--out", folder)
 
 
+def script(code: str) -> str:
+    """What `code` prints in a fresh interpreter, which has `wearline` and `benchmark_line` at hand."""
+    return python("-c", f"import wearline; from {__package__}.line import benchmark_line; {code}")
+
+
 def peak_megabytes(code: str) -> float:
-    """The most memory that a fresh interpreter holds while it runs `code`. Linux only."""
-    status = python("-c", f"{code}\nprint(open('/proc/self/status').read())")
+    """The most memory that a `script` holds. Linux only."""
+    status = script(f"{code}; print(open('/proc/self/status').read())")
     return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6

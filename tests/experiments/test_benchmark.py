@@ -6,7 +6,7 @@ import wearline
 from support import PAPER
 from wearline.experiments.benchmark import benchmark, peers, simulators, solvers
 from wearline.experiments.benchmark.line import benchmark_line, with_ages, with_shelf, with_shorter_periods
-from wearline.experiments.benchmark.timing import Figure
+from wearline.experiments.benchmark.timing import row
 
 
 @pytest.mark.parametrize("line", [PAPER, benchmark_line(6, 5)], ids=["paper", "benchmark"])
@@ -33,9 +33,9 @@ def test_the_changed_lines_are_what_their_rows_say():
 
 
 def test_a_figure_is_judged_by_its_median():
-    assert Figure("speed", "Y", [1, 5, 6], at_least=4).row()["met"] is True
-    assert Figure("time", "s", [1, 5, 6], at_most=4).row()["met"] is False
-    assert Figure("time", "s", [1]).row()["met"] is None
+    assert row("speed", "Y", [1, 5, 6], at_least=4)["met"] is True
+    assert row("time", "s", [1, 5, 6], at_most=4)["met"] is False
+    assert row("time", "s", [1])["met"] is None
 
 
 def test_missing_peers_are_named_and_nothing_is_said_to_agree(monkeypatch):
@@ -43,7 +43,7 @@ def test_missing_peers_are_named_and_nothing_is_said_to_agree(monkeypatch):
         monkeypatch.setattr(simulators, part, list)
     for part in ("plant_rules", "plant_scale", "plans", "table_of_lines"):
         monkeypatch.setattr(solvers, part, list)
-    monkeypatch.setattr(solvers, "solver", lambda: [Figure("time", "s", [1], at_most=2)])
+    monkeypatch.setattr(solvers, "solver", lambda: [row("time", "s", [1], at_most=2)])
     monkeypatch.setattr(peers, "is_installed", lambda package: False)
     found = benchmark.measure_speed()
     assert found.verdict is None

@@ -1,9 +1,9 @@
 """`reproduce`: the twelve examples of Gan and Shi (2014), solved again and confirmed by simulation."""
 
 import csv
-import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -27,6 +27,25 @@ class Example:
     key: str
     values: str
     also: Mapping[str, float] = field(default_factory=dict)
+    rows: tuple[Point, ...] = ()  # once it is solved
+
+    @property
+    def grid(self) -> list[dict[str, float]]:
+        return [{**self.also, **point} for point in points_of(axes_of({self.key: self.values}))]
+
+    @property
+    def steps(self) -> list[dict[str, Any]]:
+        return steps(self.rows, len(self.rows))
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [point.to_dict() | step for point, step in zip(self.rows, self.steps, strict=True)]
+        return {
+            "number": self.number,
+            "shown_as": self.shown_as,
+            "key": self.key,
+            "also": {**self.also},
+            "rows": rows,
+        }
 
 
 EXAMPLES = (
@@ -43,25 +62,6 @@ EXAMPLES = (
     Example(11, "Table 6", "buffer.shortage_cost", "3:27:3"),
     Example(12, "Figure 7", "buffer.shortage_cost", "3:61:2"),
 )
-
-
-@dataclass(frozen=True)
-class SolvedExample(Example):
-    rows: tuple[Point, ...] = ()
-
-    @property
-    def steps(self) -> list[dict[str, Any]]:
-        return steps(self.rows, len(self.rows))
-
-    def to_dict(self) -> dict[str, Any]:
-        rows = [point.to_dict() | step for point, step in zip(self.rows, self.steps, strict=True)]
-        return {
-            "number": self.number,
-            "shown_as": self.shown_as,
-            "key": self.key,
-            "also": {**self.also},
-            "rows": rows,
-        }
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class Reproduction(PlottedResult):
         confidence: Of all the verdicts together.
     """
 
-    examples: tuple[SolvedExample, ...]
+    examples: tuple[Example, ...]
     published: tuple[PublishedRow, ...]
     claims: tuple[PaperClaim, ...]
     reconstructed: bool
@@ -147,32 +147,23 @@ def reproduce(
     )
     options = RunOptions.checked(confidence, **run)
 
-    grids = [_grid_of(example) for example in EXAMPLES]
-    solved = solve_points(base, list(itertools.chain(*grids)), None, options)
-    points = iter(simulate_points(base, solved, options))
-    examples = [
-        SolvedExample(**vars(example), rows=tuple(itertools.islice(points, len(grid))))
-        for example, grid in zip(EXAMPLES, grids, strict=True)
-    ]
+    grid = [values for example in EXAMPLES for values in example.grid]
+    points = iter(simulate_points(base, solve_points(base, grid, None, options), options))
+    examples = [replace(example, rows=tuple(islice(points, len(example.grid)))) for example in EXAMPLES]
     reconstructed = np.array_equal(base.machine.transitions, bundled.machine.transitions)
+    note = str(bundled.note) if reconstructed else "The wear matrix is your own, not the reconstructed one."
     return Reproduction(
         examples=tuple(examples),
         published=tuple(_published_rows(examples)),
         claims=tuple(check_claims({example.number: (example.key, example.rows) for example in examples})),
         reconstructed=reconstructed,
-        note=str(bundled.note)
-        if reconstructed
-        else "The wear matrix is your own, not the reconstructed one.",
+        note=note,
         seed=options.seed,
         confidence=confidence,
     )
 
 
-def _grid_of(example: Example) -> list[dict[str, float]]:
-    return [{**example.also, **point} for point in points_of(axes_of({example.key: example.values}))]
-
-
-def _published_rows(examples: Sequence[SolvedExample]) -> Iterator[PublishedRow]:
+def _published_rows(examples: Sequence[Example]) -> Iterator[PublishedRow]:
     """The legible rows of the paper's tables. They are for comparison only: nothing is computed from them."""
     text = Path(__file__).with_name("published.csv").read_text(encoding="utf-8")
     for cells in csv.DictReader(text.splitlines()):

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from ...experiments.paper.reproduce import PublishedRow, Reproduction, SolvedExample
+from ...experiments.paper.reproduce import Example, PublishedRow, Reproduction
 from ..summary import Summary, Table, in_words
 from ..vocabulary import Vocabulary
 from . import summarise
@@ -31,11 +31,11 @@ def _reproduction_summary(found: Reproduction) -> Summary:
     )
 
 
-def file_name(example: SolvedExample) -> str:
+def file_name(example: Example) -> str:
     return example.shown_as.lower().replace(" ", "_")
 
 
-def title_of(example: SolvedExample) -> str:
+def title_of(example: Example) -> str:
     varied = in_words(example.key).lower()
     return f"g against {varied}, as in {example.shown_as} of Gan and Shi (example {example.number})"
 
@@ -67,7 +67,7 @@ def _published_row(row: PublishedRow) -> dict[str, Any]:
     }
 
 
-def _example_table(example: SolvedExample) -> Table:
+def _example_table(example: Example) -> Table:
     return Table(
         file_name(example),
         title_of(example),

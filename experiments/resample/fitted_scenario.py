@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -25,29 +26,25 @@ KEYS = {"wear": "machine.transitions", "life": "machine.life", **LAW_KEYS}
 def load_with_records(
     source: str | os.PathLike[str], records: str | os.PathLike[str], changes: Mapping[str, Any]
 ) -> tuple[Scenario, dict[str, Fit]]:
-    """A scenario's file with the fits that a records file asks for; and those fits."""
-    fits = fit_records(records, load_units(source, changes))
-    return load_with_fits(source, fits, changes), fits
+    """A scenario's file with the fits that a records file asks for; and those fits.
+
+    The file needs no wear of its own, and may list prices by the fit's states.
+    """
+    fits = checked_fits(fit_records(records, load_units(source, changes)))
+    wear = {KEYS[name]: fitted_value(name, fits[name]) for name in ("wear", "life") if name in fits}
+    return with_fits(_load_with_any_wear(source, dict(changes), wear), fits), fits
 
 
-def load_with_fits(
-    source: str | os.PathLike[str], fits: Mapping[str, Fit], changes: Mapping[str, Any] | None = None
+def _load_with_any_wear(
+    source: str | os.PathLike[str], changes: dict[str, Any], wear: dict[str, Any]
 ) -> Scenario:
-    """Like `with_fits`, for a file. It needs no wear of its own, and may list prices by the fit's states."""
-    fits = checked_fits(fits)
-    given = dict(changes or {})
-    wear = {KEYS[name]: fitted_value(name, fits[name], None) for name in ("wear", "life") if name in fits}
-    # The file may be a whole scenario; or one with the fitted wear; or one once its old names are gone too.
-    *attempts, last_resort = (
-        [given, given | wear, given | wear | {"machine.states": None}] if wear else [given]
-    )
-    for attempt in attempts:
-        try:
-            scenario = load(source, attempt)
-        except InputError:
-            continue
-        return with_fits(scenario, fits)
-    return with_fits(load(source, last_resort), fits)
+    """The file may be a whole scenario; or one with the fitted wear; or one once its old names are gone."""
+    if not wear:
+        return load(source, changes)
+    for attempt in (changes, changes | wear):
+        with suppress(InputError):
+            return load(source, attempt)
+    return load(source, changes | wear | {"machine.states": None})
 
 
 def with_fits(scenario: Scenario, fits: Mapping[str, Fit]) -> Scenario:
@@ -57,7 +54,7 @@ def with_fits(scenario: Scenario, fits: Mapping[str, Fit]) -> Scenario:
     scenario gains the records' period and names of states, where it has none.
     """
     fits = checked_fits(fits)
-    changes = {KEYS[name]: fitted_value(name, fit, scenario) for name, fit in fits.items()}
+    changes = {KEYS[name]: fitted_value(name, fit, kind_of_law(name, scenario)) for name, fit in fits.items()}
     changes |= _period_for(scenario, fits)
     wear = fits.get("wear")
     if isinstance(wear, WearFit):
@@ -84,21 +81,16 @@ def checked_fits(fits: Mapping[str, Fit]) -> dict[str, Fit]:
     return {name: fits[name] for name in SECTIONS if name in fits}
 
 
-def kind_of_law(name: str, scenario: Scenario | None) -> str:
+def kind_of_law(name: str, scenario: Scenario) -> str:
     """The kind that the scenario has there, or "" if it has none."""
-    if scenario is None:
-        return ""
-    law = scenario.machine.life if name == "life" else scenario.laws[name]
+    law = scenario.machine.life if name == "life" else scenario.laws.get(name)
     return "" if law is None else law.law
 
 
-def fitted_value(
-    name: str, fit: Fit, scenario: Scenario | None, rng: np.random.Generator | None = None
-) -> Any:
-    """The matrix or the law for one part of the scenario; with `rng`, from records weighted at random."""
+def fitted_value(name: str, fit: Fit, kind: str = "", rng: np.random.Generator | None = None) -> Any:
+    """The matrix, or the law of this `kind`, for one part; with `rng`, from records weighted at random."""
     if isinstance(fit, WearFit):
         return fit.transitions if rng is None else fit.refit(rng)
-    kind = kind_of_law(name, scenario)
     if any(law.family == kind and not law.usable for law in fit.fits):
         raise InputError(
             f"the {kind} law that fits these records is too long or too wide for a scenario. "

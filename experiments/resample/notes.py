@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 
 from ...calibration.durations.fit import DurationFit
-from ...calibration.result import Seen
 from ...calibration.wear.fit import WearFit, thin_states_note
 from ...model.result import Finding, finding
 from ...model.scenario import LAW_LABELS, Scenario
@@ -40,29 +39,15 @@ def notes_on(fits: Mapping[str, Fit], fitted: Scenario) -> tuple[str, ...]:
 def _warnings(name: str, fit: Fit, fitted: Scenario) -> Iterator[str]:
     yield from fit.warnings
     if isinstance(fit, DurationFit):
-        yield from _duration_warnings(name, fit)
-    worked_a_year = fitted.units.periods_per_year
-    if (
-        fit.on_calendar
-        and worked_a_year
-        and worked_a_year * (fit.period_seconds or 0) < NEARLY_ALL_YEAR * YEAR
-    ):
-        yield finding("calendar counted", worked=worked_a_year)
+        if name in _LEAD_TIMES and fit.urgency_note:
+            yield fit.urgency_note
+        if fit.seen.mean_periods and fit.seen.mean_periods > _MOSTLY_ROUNDING * (fit.seen.mean or 0):
+            yield finding("mostly rounding", seen=fit.seen)
+    worked = fitted.units.periods_per_year
+    if fit.on_calendar and worked and worked * (fit.period_seconds or 0) < NEARLY_ALL_YEAR * YEAR:
+        yield finding("calendar counted", worked=worked)
     if _unit_is_a_guess(fit) and fitted.units.period:
         yield finding("unit guessed", period=fitted.units.period)
-
-
-def _duration_warnings(name: str, fit: DurationFit) -> Iterator[str]:
-    if name in _LEAD_TIMES and fit.urgency_note:
-        yield fit.urgency_note
-    if _is_mostly_rounding(fit.seen):
-        yield finding("mostly rounding", seen=fit.seen)
-
-
-def _is_mostly_rounding(seen: Seen) -> bool:
-    if seen.mean is None or seen.mean_periods is None:
-        return False
-    return seen.mean_periods > _MOSTLY_ROUNDING * seen.mean
 
 
 def _unit_is_a_guess(fit: Fit) -> bool:

@@ -21,7 +21,7 @@ from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, PlottedResult, Progress
 from ...model.scenario import Scenario, require_scenario
 from ...simulation.running.options import as_confidence, as_seed
-from .fitted_scenario import KEYS, checked_fits, fitted_value, with_fits
+from .fitted_scenario import KEYS, checked_fits, fitted_value, kind_of_law, with_fits
 from .notes import notes_on, warnings_of
 from .records_file import Fit, fit_records
 
@@ -174,35 +174,30 @@ def resampled_fits(
     if isinstance(wear, WearFit) and wear.chain.moves.owners < 2:
         raise InputError("one life of one unit cannot show how lives differ. Add more of them.", "wear")
     for stream in np.random.SeedSequence(seed).spawn(resamples):
-        yield _resampled_values(fitted, fits, np.random.default_rng(stream))
-
-
-def _resampled_values(fitted: Scenario, fits: Mapping[str, Fit], rng: np.random.Generator) -> dict[str, Any]:
-    values = {}
-    for name, fit in fits.items():
-        try:
-            values[name] = fitted_value(name, fit, fitted, rng)
-            if name == "life":  # A life has limits of its own.
-                fitted.replace({KEYS[name]: values[name]})
-        except InputError as error:
-            raise InputError(
-                f"the records say so little that a resample gave a law past all limits ({error}) "
-                "Collect more, or choose another kind of law in the scenario.",
-                name,
-            ) from None
-    return values
+        rng = np.random.default_rng(stream)
+        values = {}
+        for name, fit in fits.items():
+            try:
+                values[name] = fitted_value(name, fit, kind_of_law(name, fitted), rng)
+                if name == "life":  # A life has limits of its own.
+                    fitted.replace({KEYS[name]: values[name]})
+            except InputError as error:
+                raise InputError(
+                    f"the records say so little that a resample gave a law past all limits ({error}) "
+                    "Collect more, or choose another kind of law in the scenario.",
+                    name,
+                ) from None
+        yield values
 
 
 def _judge(fitted: Scenario, values: Mapping[str, Any], policy: Policy, against_tables: bool) -> Resample:
     """The policy's cost with these matrices and laws, and what the best policy for them would save."""
     line = fitted.replace({KEYS[name]: value for name, value in values.items()})
     own = evaluate(line, policy)
-    if len(values) == 1:
-        alone = dict.fromkeys(values, own.g)
-    else:
-        alone = {
-            name: evaluate(fitted.replace({KEYS[name]: value}), policy).g for name, value in values.items()
-        }
+    alone = dict.fromkeys(values, own.g)
+    if len(values) > 1:
+        for name, value in values.items():
+            alone[name] = evaluate(fitted.replace({KEYS[name]: value}), policy).g
     best = solve(line)
     regret = difference(own.g, best.optimal_g if against_tables else best.g, own)
     if regret <= 0:

@@ -8,11 +8,12 @@ import tomli_w
 import wearline
 from support import DATA
 from wearline import InputError, fit_durations, fit_life, fit_wear, load, resample, solve
-from wearline.experiments.resample.fitted_scenario import load_with_fits, with_fits
+from wearline.experiments.resample.fitted_scenario import load_with_records, with_fits
 from wearline.experiments.resample.records_file import fit_records
 from wearline.files.scenario_file import copy_example
 
 FEW = {"resamples": 4, "confidence": 0.5, "seed": 0}
+GRADED = {"unit": "machine", "time": "date", "state": "grade", "new_life": True}
 FLAT = {"machine.production_cost": 2, "machine.production_cost_full": [1] * 4, "preventive.cost_rate": 3}
 
 
@@ -27,8 +28,7 @@ def life(folder):
 
 
 def graded(folder, states):
-    options = {"unit": "machine", "time": "date", "state": "grade", "new_life": True}
-    return fit_wear(folder / "inspections.csv", states=states, **options)
+    return fit_wear(folder / "inspections.csv", states=states, **GRADED)
 
 
 @pytest.fixture(scope="module")
@@ -80,11 +80,13 @@ def test_prices_by_state_are_never_stretched(wear, life):
 
 
 @pytest.mark.parametrize("placeholder", [{}, {"transitions": [[0.5, 0.5], [0, 1]], "states": ["a", "b"]}])
-def test_a_file_needs_no_matrix_of_the_right_size(tmp_path, wear, placeholder):
+def test_a_file_needs_no_matrix_of_the_right_size(tmp_path, folder, wear, placeholder):
     keys = load("workshop", FLAT).to_dict()
     keys["machine"] = {"production_cost": [1, 2, 4], "production_cost_full": 1, **placeholder}
     (tmp_path / "plant.toml").write_text(tomli_w.dumps(keys))
-    line = load_with_fits(tmp_path / "plant.toml", {"wear": wear}, {"buffer.capacity": 2})
+    records = {"file": str(folder / "inspections.csv"), "states": "good,fair,worn=poor,failed", **GRADED}
+    (tmp_path / "records.toml").write_text(tomli_w.dumps({"wear": records}))
+    line, _ = load_with_records(tmp_path / "plant.toml", tmp_path / "records.toml", {"buffer.capacity": 2})
     assert (line.production_costs.tolist(), line.buffer.capacity) == ([1, 2, 4], 2)
     assert line.machine.states == wear.states
 

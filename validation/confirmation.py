@@ -12,7 +12,7 @@ from ..simulation.running.runner import Runner
 from ..simulation.simulate import run_to_length
 from ..simulation.tally import Doubt, Tally
 from .claim import Claim, figure_names, require_known
-from .reasons import STOPPED_EARLY, WIDE, Reasons, proves_little
+from .reasons import PROVES_LITTLE, STOPPED_EARLY, WIDE, Reasons
 from .verdict import Judgement, Verdict, judge
 
 _CHEAP_BLOCKS = 3  # about a second's work
@@ -63,13 +63,14 @@ def confirm(
     # A run proves nothing if it has not settled, or if the model is not what it was taken for.
     misleading = [doubt.message for doubt in tally.doubts if doubt.misleads]
     too_early = unsettled(tally.lives, lives_to_settle(claim.scenario, claim.policy))
-    verdict, doubt = judgement.verdict, None
+    doubt = None
     if too_early and not judgement.contradicted:
-        verdict, doubt = "inconclusive", too_early[0]
-    elif misleading and verdict == "confirmed":
-        verdict, doubt = "inconclusive", proves_little(misleading[0])
-    elif finished.interrupted and verdict == "confirmed":
-        verdict, doubt = "inconclusive", STOPPED_EARLY
+        doubt = too_early[0]
+    elif misleading and judgement.verdict == "confirmed":
+        doubt = f"{PROVES_LITTLE} {misleading[0]}"
+    elif finished.interrupted and judgement.verdict == "confirmed":
+        doubt = STOPPED_EARLY
+    verdict = "inconclusive" if doubt else judgement.verdict
     reasons = Reasons(judgement, appraisal, claim, engine, width)
     warnings = [*(each.message for each in tally.doubts), *too_early]
     if judgement.verdict == "inconclusive":

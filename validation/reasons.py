@@ -11,16 +11,13 @@ from ..simulation.engine import Engine
 from ..simulation.estimation.appraisal import Appraisal, horizon_to_reach
 from ..simulation.estimation.intervals import Estimate
 from .claim import Claim
-from .verdict import Cause, Check, Judgement, Verdict
+from .verdict import Check, Judgement, Verdict
 
 # A slip in a derivation often moves g by a few percent. An interval wider than this share of g lets it pass.
 WIDE = 0.02
 
 STOPPED_EARLY = "The run was stopped early, though all agreed so far. Run it again to its end."
-
-
-def proves_little(doubt: str) -> str:
-    return f"The figures agree, but that proves little. {doubt}"
+PROVES_LITTLE = "The figures agree, but that proves little."
 
 
 @dataclass(frozen=True)
@@ -47,18 +44,18 @@ class Reasons:
         first = self.judgement.obstacles[0]
         check = first.check
         match first.cause:
-            case Cause.TOO_FEW_CYCLES:
+            case "too few cycles":
                 cause = too_few_cycles(self.appraisal)
-            case Cause.RARE_EVENTS:
+            case "rare events":
                 cause = too_few_events(self.appraisal)
-            case Cause.TOO_SKEWED:
+            case "too skewed":
                 cause = f"The run is too short or too skewed to check {self._label(check)}."
-            case Cause.JUST_OUTSIDE:
+            case "just outside":
                 cause = (
                     f"{self._subject(check)} lies outside {_span(check.estimate)}, "
                     "but a few rare lives that the run did not meet could explain that."
                 )
-            case Cause.TOO_WIDE:
+            case "too wide":
                 cause = too_wide(check.estimate.half_width, self.width or 0.0)
                 cause += f" ({option('precision')} sets that.)"
         return f"{cause} {advice(self.judgement.needed)}"

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from enum import Enum, auto
 from typing import Any, Literal
 
 from scipy import special
@@ -18,6 +17,8 @@ from .claim import Claim, Figure
 
 Status = Literal["agrees", "differs", "unchecked"]
 Whose = Literal["solver", "user"]
+# A figure is "just outside" if it lies outside its interval, but within the allowance.
+Cause = Literal["too few cycles", "rare events", "too skewed", "just outside", "too wide"]
 
 Verdict = Literal["confirmed", "mismatch", "inconclusive"]
 
@@ -49,10 +50,6 @@ class Check:
         return abs(self.estimate.mean - self.exact)
 
     @property
-    def inside(self) -> bool:
-        return self.gap <= self.estimate.half_width + self.rounding
-
-    @property
     def z(self) -> float:
         """The difference in standard errors; 0 where nothing varied."""
         error = self.estimate.standard_error
@@ -70,19 +67,14 @@ class Check:
 
 def checks_of(appraisal: Appraisal, claim: Claim) -> tuple[Check, ...]:
     """The user's figures, and then the solver's. The solver predicts 0 for each of a class's own charges."""
-    solvers = dict(claim.figures)
-    if solvers:
-        solvers |= dict.fromkeys(appraisal.tally.own_costs, 0.0)
+    own_charges = dict.fromkeys(appraisal.tally.own_costs, 0.0)
+    exact = {**claim.figures, **own_charges} if claim.figures else {}
+    solvers = {name: Figure(value, value, half_a_digit=0) for name, value in exact.items()}
+    users = claim.expected
     names = appraisal.quantities.names
-    own = (
-        check_of(appraisal, name, claim.expected[name], "user") for name in names if name in claim.expected
-    )
-    exact = (check_of(appraisal, name, _point(solvers[name]), "solver") for name in names if name in solvers)
-    return (*own, *exact)
-
-
-def _point(value: float) -> Figure:
-    return Figure(value, value, half_a_digit=0)
+    checks = [check_of(appraisal, name, users[name], "user") for name in names if name in users]
+    checks += [check_of(appraisal, name, solvers[name], "solver") for name in names if name in solvers]
+    return tuple(checks)
 
 
 def check_of(appraisal: Appraisal, name: str, figure: Figure, whose: Whose) -> Check:
@@ -124,14 +116,6 @@ def _scale(appraisal: Appraisal, name: str) -> float:
     if name == "g" or name in costs:
         return sum(abs(appraisal.estimates[cost].mean) for cost in costs)
     return max(1, abs(appraisal.estimates[name].mean))
-
-
-class Cause(Enum):
-    TOO_FEW_CYCLES = auto()
-    RARE_EVENTS = auto()
-    TOO_SKEWED = auto()
-    JUST_OUTSIDE = auto()  # outside its interval, but within the allowance
-    TOO_WIDE = auto()
 
 
 @dataclass(frozen=True)
@@ -201,7 +185,7 @@ def _obstacles(
     appraisal: Appraisal, claim: Claim, g: Check, checks: tuple[Check, ...], width: float | None
 ) -> Iterator[Obstacle]:
     if appraisal.plain.too_few_cycles:
-        yield Obstacle(Cause.TOO_FEW_CYCLES, g, appraisal.horizon_to_trust())
+        yield Obstacle("too few cycles", g, appraisal.horizon_to_trust())
         return
     size = abs(g.estimate.mean if claim.g is None else claim.g)
     wanted = DEFAULT_PRECISION * size if width is None else width
@@ -221,19 +205,20 @@ def _obstacles(
         if check.estimate.reliable and (varied or matters):
             # If the gap is real, it shows once the allowance has fallen below it.
             growth = max(1, appraisal.plain.allowance[place] / check.gap)
-            yield Obstacle(Cause.JUST_OUTSIDE, check, SAFETY * growth * appraisal.periods)
+            yield Obstacle("just outside", check, SAFETY * growth * appraisal.periods)
         elif matters and check.quantity != "g":
-            yield Obstacle(Cause.TOO_SKEWED, check, appraisal.horizon_to_trust(place))
+            yield Obstacle("too skewed", check, appraisal.horizon_to_trust(place))
     if width is not None and g.estimate.half_width > width:
-        yield Obstacle(Cause.TOO_WIDE, g, appraisal.horizon_to_reach(width))
+        yield Obstacle("too wide", g, appraisal.horizon_to_reach(width))
 
 
 def _untrusted_g(appraisal: Appraisal, g: Check, wanted: float) -> Obstacle:
     """Either the interval comes to be trusted, or the tolerance, which always holds, becomes small enough."""
     plain = appraisal.plain
-    cause, to_trust = Cause.TOO_SKEWED, appraisal.horizon_to_trust()
+    cause: Cause = "too skewed"
+    to_trust = appraisal.horizon_to_trust()
     if appraisal.spoilt_by_rare_events() or plain.rare_part[0] > _NOTABLE_SHARE_OF_G * abs(g.exact):
-        cause, to_trust = Cause.RARE_EVENTS, appraisal.horizon_to_see(plain.weightiest_rare_event())
+        cause, to_trust = "rare events", appraisal.horizon_to_see(plain.weightiest_rare_event())
     if wanted == 0:
         return Obstacle(cause, g, to_trust)
     for_the_allowance = appraisal.periods * plain.allowance[0] / wanted

@@ -37,7 +37,8 @@ _FAULTS = (
 def workbook_sheets(content: bytes, source: str, reading: Reading) -> list[Sheet]:
     """The sheet that was asked for, or else all that are visible."""
     with _blaming(source):
-        archive = zipfile.ZipFile(io.BytesIO(content)) if zipfile.is_zipfile(io.BytesIO(content)) else None
+        # `is_zipfile` would also say yes to an XLS file, which may hold its theme as a ZIP archive.
+        archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
         surveys = _survey_within_limits(archive, source) if archive else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     entries = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]

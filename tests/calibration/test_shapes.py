@@ -90,6 +90,14 @@ def test_nothing_is_guessed_in_silence(fit, name, options, warning):
     assert warning in found(fit(name, **options).warnings)
 
 
+def test_an_xls_file_that_holds_a_zipped_theme_still_hides_its_errors(tmp_path):
+    path = tmp_path / "themed.xls"
+    path.write_bytes((RECORDS / "error-end.xls").read_bytes())
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr("theme/theme/theme1.xml", "<theme/>")
+    assert "errors unseen" in found(fit_durations(path, **ENDS).warnings)
+
+
 def test_the_example_records_raise_no_warning(tmp_path):
     fits = fit_records(copy_example(tmp_path)[-1])
     fits["life"] = fit_life(tmp_path / "failures.csv", unit="machine", time="date")

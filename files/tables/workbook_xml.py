@@ -14,6 +14,9 @@ from functools import cache
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+from ...model.errors import InputError
+
+MAX_UNPACKED_BYTES = 600 * 2**20
 MAX_CELLS = 30_000_000
 
 _XLSB_ROW = 0
@@ -29,6 +32,15 @@ class SheetSurvey:
         self.asks_for_recalculation = False
         self.last_row = 0
         self.width = 0
+
+    def refuse_sprawl(self, source: str) -> None:
+        """An XLS sheet needs no survey for this: its format ends at 16,777,216 cells."""
+        if self.last_row * max(self.width, 1) > MAX_CELLS:
+            raise InputError(
+                f"the sheet spans {self.last_row:,} rows and {self.width:,} columns, and the limit is "
+                f"{MAX_CELLS:,} cells. Copy the table to a new sheet, or save it as CSV.",
+                source=source,
+            )
 
 
 class _XlsxSurvey(SheetSurvey):
@@ -66,6 +78,7 @@ class _XlsxSurvey(SheetSurvey):
         if cell_type == "e":
             self.errors[self._row].append(self._column)
             self.last_row = max(self.last_row, self._row)
+            self.width = max(self.width, self._column + 1)
 
 
 class _OdsSurvey:
@@ -103,18 +116,32 @@ def _following(places: range, repeats: str | None) -> range:
     return range(places.stop, places.stop + int(repeats or 1))
 
 
-def survey_at_once(archive: zipfile.ZipFile) -> dict[str, SheetSurvey]:
-    """Every sheet of an ODS file by its name, or of an XLSB file by its part; and none of an XLSX file."""
-    if "content.xml" not in archive.namelist():
+def survey_before_opening(archive: zipfile.ZipFile, source: str) -> dict[str, SheetSurvey]:
+    """Every sheet of an ODS file by its name, or of an XLSB file by its part; and none of an XLSX file.
+
+    The library loads every sheet of an ODS file as it opens it, so one that is too large is refused here.
+    """
+    unpacked = sum(part.file_size for part in archive.infolist())
+    if unpacked > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"the workbook unpacks to {unpacked:,} bytes, and the limit is {MAX_UNPACKED_BYTES:,}. "
+            "Save the sheet as CSV.",
+            source=source,
+        )
+    if "content.xml" in archive.namelist():
+        ods = _OdsSurvey()
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = ods.meet
+        parser.CharacterDataHandler = ods.read
+        with archive.open("content.xml") as stream:
+            parser.ParseFile(stream)
+        surveys = ods.sheets
+    else:
         parts = [part for part in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.bin", part)]
-        return {part: _extent_of_xlsb(archive.read(part)) for part in parts}
-    survey = _OdsSurvey()
-    parser = expat.ParserCreate()
-    parser.StartElementHandler = survey.meet
-    parser.CharacterDataHandler = survey.read
-    with archive.open("content.xml") as stream:
-        parser.ParseFile(stream)
-    return survey.sheets
+        surveys = {part: _extent_of_xlsb(archive.read(part)) for part in parts}
+    for name, survey in surveys.items():
+        survey.refuse_sprawl(f"{source}, sheet '{name}'")
+    return surveys
 
 
 def _extent_of_xlsb(part: bytes) -> SheetSurvey:

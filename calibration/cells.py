@@ -1,13 +1,13 @@
-"""What all the fits do with cells: lists in options, values for "not recorded", units, and odd values."""
+"""What all the fits do with cells: lists in options, units, and odd values."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..files.tables.numerals import is_number, label_key, split_unit, to_number
+from ..files.tables.numerals import is_number, split_unit
 from ..files.tables.records import Records
 from ..files.tables.sheet import Cell, Reading, as_cell, shown
-from ..model.arrays import Flags, Floats, Ints
+from ..model.arrays import Floats, Ints
 from .options import Columns, FitOptions, Listed, Values
 
 # What people and databases write where they have no value.
@@ -24,7 +24,10 @@ def open_records(
 ) -> Records:
     sheet = None if options.sheet is None else str(options.sheet)
     reading = Reading(sheet, options.decimal, options.encoding, options.dates, options.separator)
-    return Records(options.file, names, reading, options.where, options.drop_invalid, optional, stack)
+    missing = values_in(options.missing)
+    return Records(
+        options.file, names, reading, options.where, options.drop_invalid, optional, stack, missing
+    )
 
 
 def column_names(given: Columns) -> list[str]:
@@ -42,32 +45,6 @@ def values_in(given: Values) -> list[Cell]:
     if given is None:
         return []
     return [as_cell(item) for item in np.ravel(np.array(given, dtype=object))]
-
-
-def erase_missing(records: Records, name: str, missing: Sequence[Cell]) -> Flags:
-    """Empty the cells that say "not recorded", and tell which they were."""
-    if not missing:
-        return np.zeros_like(records.used)
-    keys = set(map(label_key, missing))
-
-    def is_missing(cell: Cell) -> bool:
-        without_midnight = shown(cell).removesuffix(" 00:00:00")
-        return label_key(without_midnight) in keys or shown(to_number(cell, ",")) in keys
-
-    erased = records.which(name, is_missing)
-    records.erase(name, erased)
-    return erased
-
-
-def leave_out_missing(records: Records, name: str, missing: Sequence[Cell]) -> None:
-    records.leave_out(
-        erase_missing(records, name, missing), f"the {name.strip() or 'value'} was not recorded"
-    )
-
-
-def but_zero(missing: Sequence[Cell]) -> list[Cell]:
-    """For a column of times, in which 0 is the beginning."""
-    return [value for value in missing if to_number(value) != 0]
 
 
 def read_quantities(records: Records, names: Sequence[str]) -> Floats:
@@ -111,8 +88,8 @@ def warn_of_placeholder(records: Records, values: Floats) -> None:
         tail = _ODD_SHARE if (values[in_use] == suspect).sum() >= _REPEATED else 0.0
         low, high = np.quantile(others, [tail, 1 - tail])
         if 0 < high - low < max(low - suspect, suspect - high):
-            rows = records.row_list(in_use & (values == suspect))
-            records.warn("placeholder", value=suspect, rows=rows, least=others.min(), most=others.max())
+            rows = in_use & (values == suspect)
+            records.warn_of_rows(rows, "placeholder", value=suspect, least=others.min(), most=others.max())
 
 
 def warn_of_dropped_rows(records: Records) -> None:

@@ -11,21 +11,12 @@ from ..files.tables.records import Records
 from ..files.tables.sheet import listing
 from ..model.arrays import Flags, Floats, Ints
 from ..model.errors import InputError, option, suggest
-from .cells import (
-    but_zero,
-    column_names,
-    distinct_rows,
-    erase_missing,
-    leave_out_missing,
-    open_records,
-    unit_codes,
-    values_in,
-)
+from .cells import column_names, distinct_rows, open_records, unit_codes, values_in
 from .durations.families import fit_family
 from .durations.flags import warn_of_opposite_failure
 from .durations.jobs import RARE, warn_if_the_end_moved
 from .durations.spans import Lengths, Spans
-from .options import LifeOptions, Moment, Values
+from .options import LifeOptions, Values
 from .period import AskedPeriod
 from .result import FAR_APART
 from .timeline import Timeline, read_moments
@@ -64,16 +55,15 @@ def lives_from_log(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
     time = str(options.time)
     event = str(options.event)
     records = _open_log(options, [*unit_columns, time, event])
-    leave_out_missing(records, time, but_zero(values_in(options.missing)))
-    erase_missing(records, event, values_in(options.missing))
+    records.leave_out_missing(time, keep_zero=True)
+    records.erase_missing(event)
     records.reject(records.blank(event), event, "names no event", "Say whether it was a failure")
     units = unit_codes(records, unit_columns)
     times = read_moments(records, [time], AskedPeriod.of(options))
     moments = times.values[0]
     records.reject(np.isnan(moments), time, times.complaint)
     if not options.from_new and np.bincount(units[records.used]).max() == 1:
-        problem = "each unit has only one row, so the log holds no whole life."
-        raise InputError(f"{problem} {_if_a_table()}", source=records.source)
+        raise records.error(f"each unit has only one row, so the log holds no whole life. {_if_a_table()}")
     failed = failures_in(records, event, options.failure)
     only_seen = _sightings_in(records, event, options.running, failed)
     lost = records.chosen & ~records.used & ~only_seen
@@ -94,7 +84,9 @@ def lives_from_log(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
     if options.since is None:
         _warn_of_late_log(records, lives, kept, times)
     else:
-        kept &= ~begun_before(records, lives.began, lives.row, times, options.since)
+        early = lives.began < times.moment(options.since, "since")
+        records.note_rows(lives.row[early], "before the log")
+        kept &= ~early
     if not to_last_row:
         _warn_of_silent_units(records, lives, kept, times, unit_columns)
     lengths = Lengths(times, lives.length, ~lives.failed)
@@ -138,11 +130,10 @@ def _rows_with(records: Records, column: str, name: str, wanted: Values) -> Flag
     events = records.distinct(column)
     if keys and not keys & events.keys():
         choices = [event for event, _ in events.most_common(30) if event]
-        raise InputError(
+        raise records.error(
             f"no row has the event '{min(keys)}'. Name the right one with {option(name)}. "
             f"{suggest(min(keys), choices)}",
-            f"column '{column}'",
-            records.source,
+            column,
         )
     return records.which(column, lambda cell: label_key(cell) in keys)
 
@@ -184,8 +175,7 @@ def _lives(
     # Events of one unit at one time are one event, which is a failure if any of them is.
     rows = rows[~only_seen[rows]]
     repeats = (np.diff(units[rows], prepend=-1) == 0) & (np.diff(moments[rows], prepend=np.nan) == 0)
-    if repeats.any():
-        records.note("events at one time", rows=records.row_list(rows[repeats]))
+    records.note_rows(rows[repeats], "events at one time")
     rows = rows[~repeats]
     began = moments[rows]
     if options.from_new:
@@ -193,7 +183,7 @@ def _lives(
         rows = np.insert(rows, places, first_rows)
         began = np.insert(began, places, 0)
     if not rows.size:
-        raise InputError("no event is left that begins a life. Check the rows chosen.", source=records.source)
+        raise records.error("no event is left that begins a life. Check the rows chosen.")
     is_last = np.diff(units[rows], append=-1) != 0
     ended = np.where(is_last, watched_until[units[rows]], np.roll(began, -1))
     lives = _Lives(rows, units[rows], began, ended, np.roll(failed[rows], -1) & ~is_last, is_last)
@@ -204,20 +194,13 @@ def _lives(
 
 def _note_first_lives(records: Records, lives: _Lives, times: Timeline, failed: Flags, units: int) -> None:
     is_first = np.roll(lives.is_last, 1)
-    records.note("time before first event", rows=records.row_list(lives.row[is_first]))
+    records.note_rows(lives.row[is_first], "time before first event")
     first_times = lives.began[is_first]
     never_renewed = units - is_first.sum()
     dropped = never_renewed + (failed[lives.row[is_first]] & (first_times > 0)).sum()
     may_count_from_new = 0 <= first_times.min() <= _FAR_FROM_NEW * lives.length.max()
     if may_count_from_new and not times.on_calendar and dropped > _MANY_FIRST_LIVES * lives.row.size:
         records.warn("first lives dropped", count=int(dropped))
-
-
-def begun_before(records: Records, began: Floats, rows: Ints, times: Timeline, since: Moment) -> Flags:
-    early = began < times.moment(since, "since")
-    if early.any():
-        records.note("before the log", rows=records.row_list(rows[early]))
-    return np.asarray(early)
 
 
 def _beside_lost_rows(records: Records, lives: _Lives, units: Ints, lost: Flags) -> Flags:
@@ -237,7 +220,7 @@ def _beside_lost_rows(records: Records, lives: _Lives, units: Ints, lost: Flags)
         elif own[0] == own[1]:  # The unit's first life counts from new, and begins at no row of its own.
             doubtful[first] = True
     if doubtful.any():
-        records.warn("lives beside lost rows", rows=records.row_list(lost))
+        records.warn_of_rows(lost, "lives beside lost rows")
     return doubtful
 
 
@@ -249,8 +232,8 @@ def _warn_of_late_log(records: Records, lives: _Lives, kept: Flags, times: Timel
         return
     reach = FAR_APART * lives.length[later].max()
     early = kept & (lives.began < first_end - reach)
-    if early.any() and lives.ended.max() > first_end + reach:  # A shorter log could not show longer lives.
-        records.warn("log begins late", rows=records.row_list(lives.row[early]), time=times.show(first_end))
+    if lives.ended.max() > first_end + reach:  # A shorter log could not show longer lives.
+        records.warn_of_rows(lives.row[early], "log begins late", time=times.show(first_end))
 
 
 def _warn_of_silent_units(

@@ -10,11 +10,11 @@ from ..files.tables.sheet import listing
 from ..model.arrays import Flags, Floats
 from ..model.errors import NEARLY_THE_SAME
 from ..model.units import DAY
-from .cells import but_zero, erase_missing, open_records, read_quantities, values_in
+from .cells import open_records, read_quantities, values_in
 from .durations.flags import Status, named, read_counts, warn_of_unread_flag
 from .durations.jobs import joined, lengths_from_ends, possible_columns, read_column, reject_bad_lengths
 from .durations.spans import Lengths
-from .life_log import begun_before, failures_in, is_plainly_no_failure
+from .life_log import failures_in, is_plainly_no_failure
 from .options import LifeOptions
 from .period import AskedPeriod
 from .timeline import Timeline, holds_dates, read_lengths, read_moments, unit_in_title
@@ -44,8 +44,9 @@ def lives_from_table(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
     lives = replace(lives, count=read_counts(records, options.count, of_lives=True))
     kept = records.used.copy()
     if options.since is not None:
-        rows = np.flatnonzero(kept)
-        kept[rows] = ~begun_before(records, lives.times.values[0, rows], rows, lives.times, options.since)
+        early = kept & (lives.times.values[0] < lives.times.moment(options.since, "since"))
+        records.note_rows(early, "before the log")
+        kept &= ~early
     return records, lives, kept
 
 
@@ -87,8 +88,8 @@ def _between_ends(records: Records, options: LifeOptions) -> Lengths:
 def _between_ages(records: Records, options: LifeOptions) -> Lengths:
     lower_column = str(options.lower)
     upper_column = str(options.upper)
-    erase_missing(records, lower_column, but_zero(values_in(options.missing)))
-    erase_missing(records, upper_column, [*values_in(options.missing), *_NO_UPPER_AGE])
+    records.erase_missing(lower_column, keep_zero=True)
+    records.erase_missing(upper_column, also=_NO_UPPER_AGE)
     unended = records.unended(upper_column)
     no_lower = records.blank(lower_column)
     records.reject(unended & no_lower, lower_column, "is no age", "Give a lower age, an upper one or both")
@@ -111,7 +112,7 @@ def _with_entry(records: Records, column: str, lives: Lengths, options: LifeOpti
         times = replace(times, values=times.values[:-1])
     else:
         entry = _entry_beside_ends(records, column, times, replace(AskedPeriod.of(options), given="1d"))
-    from_new = records.blank(column) | erase_missing(records, column, values_in(options.missing))
+    from_new = records.blank(column) | records.erase_missing(column)
     entry = np.where(from_new, 0, entry)
     if count := int((from_new & records.used).sum()):
         records.note("no entry", count=count)

@@ -10,9 +10,9 @@ from ...files.tables.clocks import clock_column_seconds
 from ...files.tables.records import Records
 from ...files.tables.sheet import shown
 from ...model.arrays import Flags, Floats
-from ...model.errors import InputError, option
+from ...model.errors import option
 from ...model.units import DAY, HOUR
-from ..cells import but_zero, erase_missing, leave_out_missing, values_in, warn_of_placeholder
+from ..cells import warn_of_placeholder
 from ..options import Columns, DurationOptions, FitOptions, LifeOptions
 from ..period import AskedPeriod, Period
 from ..timeline import (
@@ -42,14 +42,11 @@ _LONG_NIGHT = 12 * HOUR
 
 def read_column(records: Records, column: str, options: FitOptions, beside: Sequence[str] = ()) -> Timeline:
     """A column of lengths, and then any `beside` it that are written in the same way."""
-    leave_out_missing(records, column, values_in(options.missing))
+    records.leave_out_missing(column)
     if holds_dates(records, column):
-        raise InputError(
-            f"these are dates, not durations. Name two columns of dates, with {option('start')} and "
-            f"{option('end')}.",
-            f"column '{column}'",
-            records.source,
-        )
+        both_ends = f"{option('start')} and {option('end')}"
+        problem = f"these are dates, not durations. Name two columns of dates, with {both_ends}."
+        raise records.error(problem, column)
     times = read_lengths(records, [column, *beside], AskedPeriod.of(options))
     lengths = times.values[0]
     reject_bad_lengths(records, column, lengths, times)
@@ -81,14 +78,13 @@ def lengths_from_ends(
     options: DurationOptions | LifeOptions,
     blank_end: str | None,
 ) -> Lengths:
-    missing = values_in(options.missing)
     start_columns = columns_in(records, start)
     end_columns = columns_in(records, end)
     for name in start_columns:
-        leave_out_missing(records, name, but_zero(missing))
+        records.leave_out_missing(name, keep_zero=True)
     own_end_columns = [name for name in end_columns if name not in start_columns] or end_columns
     for name in own_end_columns:
-        erase_missing(records, name, missing)
+        records.erase_missing(name)
     end_column = own_end_columns[0]
     no_end = records.unended(end_column)
     if blank_end == "missing":
@@ -104,8 +100,7 @@ def lengths_from_ends(
         records.reject(no_end & (began > now), start_columns[0], too_late, "Give a later one")
         records.leave_out(began > now, f"the start {too_late}")
         open_then = no_end | (ended > now)
-        if (open_then & ~no_end & records.used).any():
-            records.note("ended later", rows=records.row_list(open_then & ~no_end & records.used))
+        records.note_rows(open_then & ~no_end & records.used, "ended later")
     else:
         # The end of a job that is still open is only a plan.
         now = float(np.nanmax(np.r_[began[records.used], ended[records.used & ~status.open]]))
@@ -127,11 +122,10 @@ def with_short_jobs_as_worked_time(records: Records, jobs: Lengths, share_worked
     times = jobs.times
     if times.written is not Written.DATE or times.resolution(records.used) == DAY:
         return jobs
-    over_a_day = records.used & (jobs.length >= DAY)
     if np.median(jobs.length[records.used]) >= DAY:
         return jobs
-    if share_worked < 1 and over_a_day.any():
-        records.warn("long jobs all worked", rows=records.row_list(over_a_day))
+    if share_worked < 1:
+        records.warn_of_rows(records.used & (jobs.length >= DAY), "long jobs all worked")
     seconds = times.period.length * share_worked
     return replace(jobs, times=replace(times, period=Period(seconds, times.period.label, seconds)))
 
@@ -156,38 +150,32 @@ def _reject_ends_that_are_needed(
         records.reject(no_end, column, "is no end", fix, problem)
 
 
-def _implausibly_old(ages: Floats, ended: Floats, share: float = _DECISIVE_SHARE) -> Flags:
-    """The ages that are far beyond all the lengths that have `ended`, if they add that `share` to them."""
-    total = ended.sum()
-    if ended.size < 2 or total == 0:
-        return np.zeros(ages.size, dtype=bool)
-    # If lengths are exponential, one more than the n seen exceeds x with chance (1 + x / total)^-n.
-    log_chance = -ended.size * np.log1p(ages / total)
-    old = (ages > ended.max()) & (log_chance < math.log(RARE / (ended.size + ages.size)))
-    return np.asarray(old & (ages[old].sum() > share * total))
-
-
 def _ask_about_old_jobs(records: Records, jobs: Lengths, in_doubt: Flags) -> None:
+    """Look for jobs with no end whose ages are far beyond all the finished ones."""
     periods = jobs.times.in_periods(jobs.length)
     # A job that shows as 0 may have taken almost the least that the records can show.
     shortest = (jobs.times.resolution(records.used) or 0) / jobs.times.period.length
     finished = np.maximum(periods[records.used & ~jobs.unended], shortest)
+    total = finished.sum()
+    if finished.size < 2 or total == 0:
+        return
     suspects = np.flatnonzero(in_doubt & records.used)
-    old = suspects[_implausibly_old(periods[suspects], finished)]
-    if old.size:
-        raise InputError(
+    ages = periods[suspects]
+    # If lengths are exponential, one more than the n seen exceeds x with chance (1 + x / total)^-n.
+    log_chance = -finished.size * np.log1p(ages / total)
+    old = suspects[(ages > finished.max()) & (log_chance < math.log(RARE / (finished.size + ages.size)))]
+    if periods[old].sum() > _DECISIVE_SHARE * total:
+        records.refuse_rows(
+            old,
             f"there is no end. If these jobs are open, they have lasted up to {periods[old].max():,.6g} "
             f"periods and would decide the fit: no finished job took over {finished.max():,.6g}. "
             f"Name a column that says which jobs are open with {option('censored')}. "
             f"Or say what an empty end means: {option('blank_end', 'missing')} leaves such jobs out, which "
             f"makes the fit too short if they are open; {option('blank_end', 'open')} counts them as open, "
             "which makes it too long if they are not.",
-            records.row_list(old),
-            records.source,
         )
-    old = suspects[_implausibly_old(periods[suspects], finished, _NOTICEABLE_SHARE)]
-    if old.size:
-        records.warn("old open jobs", rows=records.row_list(old))
+    if periods[old].sum() > _NOTICEABLE_SHARE * total:
+        records.warn_of_rows(old, "old open jobs")
 
 
 def joined(columns: Columns) -> str:
@@ -232,7 +220,7 @@ def read_ends(
             problem = (
                 "these are not dates. To join two columns, name the date first and the time of day next."
             )
-            raise InputError(problem, f"column '{columns[0]}'", records.source)
+            raise records.error(problem, columns[0])
         unread = np.isnan(moments) & is_needed
         # An end that cannot be read may be a way to say that there is none yet.
         is_end = columns is end
@@ -248,13 +236,10 @@ def read_ends(
 def _carry_past_midnight(records: Records, began: Floats, ended: Floats) -> None:
     """Move an end that is before its start to the next day."""
     overnight = records.used & (ended < began) & (began - ended < DAY)
-    if not overnight.any():
-        return
     ended[overnight] += DAY
     lengths = ended - began
-    records.note("past midnight", rows=records.row_list(overnight))
+    records.note_rows(overnight, "past midnight")
     longest_by_day = np.nanmax(lengths[records.used & ~overnight], initial=0)
     doubtful = overnight & (lengths > max(_LONG_NIGHT, longest_by_day))
     if doubtful.any():
-        rows = records.row_list(doubtful)
-        records.warn("swapped times", rows=rows, hours=lengths[doubtful].max() / HOUR)
+        records.warn_of_rows(doubtful, "swapped times", hours=lengths[doubtful].max() / HOUR)

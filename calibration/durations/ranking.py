@@ -136,7 +136,7 @@ def fit_lengths(kind: type[_Fit], records: Records, lengths: Lengths, kept: Flag
         resolution /= times.period.length
     ended = np.where(np.isnan(lower), periods, (lower + periods) / 2)[~unended]
     seen = Seen.of(ended, count[~unended])
-    _refuse_too_little(seen, resolution, times, nouns, records.source)
+    _refuse_too_little(records, seen, resolution, times, nouns)
     seen = replace(seen, longest=float(periods[~unended].max()))
     spans = as_spans(records, periods, unended, count, entry, lower, resolution)
     fits = sorted((fit_family(family, spans) for family in FAMILIES), key=lambda fit: fit.aic)
@@ -164,21 +164,19 @@ def fit_lengths(kind: type[_Fit], records: Records, lengths: Lengths, kept: Flag
 
 
 def _refuse_too_little(
-    seen: Seen, resolution: float | None, times: Timeline, nouns: Nouns, source: str
+    records: Records, seen: Seen, resolution: float | None, times: Timeline, nouns: Nouns
 ) -> None:
     all_within_a_day = times.written is Written.DATE and resolution is not None
     if seen.count < 2 or not (seen.longest or all_within_a_day):
-        raise InputError(
+        raise records.error(
             f"a fit needs 2 {nouns.ended} or more, not all of length 0, and there are {seen.count}. "
-            "Add records, or write the law by hand.",
-            source=source,
+            "Add records, or write the law by hand."
         )
     if not seen.longest and resolution and resolution > 1:
-        raise InputError(
+        raise records.error(
             f"all the {nouns.ended} ended when they began, as far as the dates show, and that cannot be cut "
             f"into periods of {times.period.label}. Add the times of day, as in "
-            f"{option('start', 'DATE,CLOCK')}, or write the law by hand.",
-            source=source,
+            f"{option('start', 'DATE,CLOCK')}, or write the law by hand."
         )
 
 

@@ -135,7 +135,7 @@ def fit_wear(options: WearOptions) -> WearFit:
     lives = cut_into_lives(records, history, grades, options.new_life, options.worst_so_far)
     moves = as_moves(records, lives, times, len(grades.names), options.adjacent)
     chain = Chain(moves, options.adjacent, options.timed_failures)
-    refuse_what_cannot_be_fitted(chain, grades.names, records.source)
+    refuse_what_cannot_be_fitted(records, chain, grades.names)
     if chain.continuous:
         records.note("continuous time")
     step = chain.best_step()
@@ -199,30 +199,27 @@ def thin_states_note(thin: Sequence[int], names: Sequence[str]) -> Finding:
     return finding("thin states", states=named_states(thin, names), fewest=FEW_EXITS)
 
 
-def refuse_what_cannot_be_fitted(chain: Chain, names: Sequence[str], source: str) -> None:
+def refuse_what_cannot_be_fitted(records: Records, chain: Chain, names: Sequence[str]) -> None:
     moves = chain.moves
     never_left = np.flatnonzero(exits(moves.counts, chain.adjacent) == 0).tolist()
     if never_left and exits(moves.counts, adjacent=True).all():
-        raise InputError(
+        raise records.error(
             f"no unit was seen to leave {named_states(never_left, names)}. If wear never skips a state, add "
-            f"{option('adjacent', True)}: the worse units then show how it goes on from there.",
-            source=source,
+            f"{option('adjacent', True)}: the worse units then show how it goes on from there."
         )
     if never_left:
-        raise InputError(
+        raise records.error(
             f"no unit was seen to leave {named_states(never_left, names)}, so the records cannot say how "
             f"wear goes on from there. Merge it with a neighbour (with fewer {option('edges')}, or as in "
-            f"{option('states', 'A,B=C,D')}), or collect more inspections.",
-            source=source,
+            f"{option('states', 'A,B=C,D')}), or collect more inspections."
         )
     unknowns = int(chain.jumps.sum())
     work = unknowns * (moves.count.size + moves.states) * moves.states
     if work > MAX_WORK and not chain.every_step_seen:
-        raise InputError(
+        raise records.error(
             f"{unknowns:,} chances among {moves.states:,} states are too many to fit to {moves.count.size:,} "
             f"different moves with gaps. Merge states with {option('edges')}; or, if wear never skips a "
-            f"state, add {option('adjacent', True)}.",
-            source=source,
+            f"state, add {option('adjacent', True)}."
         )
 
 

@@ -39,11 +39,10 @@ def grade(records: Records, columns: list[str], times: Floats, edges: Listed, st
     if states is not None:
         return _by_name(records, columns, items(states))
     if not records.mostly(columns[0], lambda cell: is_number(split_unit(cell)[0])):
-        raise InputError(
+        raise records.error(
             "the states are not numbers, so their order is not known. List them from new to failed, "
             f"as in {option('states', 'good,worn,failed')}.",
-            f"column '{columns[0].strip()}'",
-            records.source,
+            columns[0],
         )
     values = read_quantities(records, columns)
     fix = f"Correct the row, or name the value with {option('missing')} if it means 'not recorded'"
@@ -66,11 +65,10 @@ def _by_name(records: Records, columns: list[str], states: list[Cell]) -> Grades
     for key, count in recorded.most_common():
         # Invalid rows may be dropped as slips. That must not take a forgotten grade, such as the failures.
         if key not in state_of and count >= _NO_SLIP:
-            raise InputError(
+            raise records.error(
                 f"{key!r:.60} is not one of the states, and stands in {count:,} rows. Add it to "
                 f"{option('states')}, or name it with {option('missing')} if it means 'not recorded'.",
-                f"column '{columns[-1].strip()}'",
-                records.source,
+                columns[-1],
             )
     found = [records.each(column, lambda cell: state_of.get(label_key(cell), np.nan)) for column in columns]
     for column, values in zip(columns, found, strict=True):
@@ -102,15 +100,14 @@ def _by_number(records: Records, columns: list[str], values: Floats) -> Grades:
         )
     for warning in records.warnings:
         if warning.name == "placeholder":  # As a state, it would bring many that no unit was ever in.
-            raise InputError(warning, f"column '{columns[-1].strip()}'", records.source)
+            raise records.error(warning, columns[-1])
     lowest = int(values[:, records.used].min())
     highest = int(values[:, records.used].max())
     if not 1 <= highest - lowest <= MAX_WEAR_STATES:
-        raise InputError(
+        raise records.error(
             f"the states run from {lowest:,} to {highest:,}, but there must be 2 to "
             f"{MAX_WEAR_STATES + 1:,} of them. {cut_them}.",
-            f"column '{columns[-1].strip()}'",
-            records.source,
+            columns[-1],
         )
     records.note("numbered states", lowest=lowest, highest=highest)
     return _as_grades(records, values - lowest, [str(state) for state in range(lowest, highest + 1)])

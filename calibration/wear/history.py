@@ -9,8 +9,8 @@ import numpy as np
 
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats, Ints
-from ...model.errors import InputError, option
-from ..cells import but_zero, erase_missing, leave_out_missing, unit_codes, values_in
+from ...model.errors import option
+from ..cells import unit_codes
 from ..options import WearOptions
 from ..period import AskedPeriod
 from ..timeline import Timeline, read_lengths, read_moments
@@ -73,12 +73,11 @@ class InspectionColumns:
 def read_history(
     records: Records, columns: InspectionColumns, options: WearOptions
 ) -> tuple[UnitHistory, Timeline, Grades]:
-    missing = values_in(options.missing)
     graded = [columns.state] if columns.before is None else [columns.before, columns.state]
     for name in graded:
-        erase_missing(records, name, missing)
+        records.erase_missing(name)
         records.leave_out(records.blank(name), f"there is no {name.strip()}, as for a missed inspection")
-    leave_out_missing(records, columns.time, but_zero(missing))
+    records.leave_out_missing(columns.time, keep_zero=True)
     units = unit_codes(records, columns.units) if columns.units else np.arange(records.rows.size)
     read_times = read_moments if columns.before is None else read_lengths
     times = read_times(records, [columns.time], AskedPeriod.of(options))
@@ -125,21 +124,20 @@ def cut_into_lives(
     improves = history.state < history.earlier(history.state, -1)
     repaired = _looks_repaired(history, grades)
     if worst_so_far:
-        if not new_life and (repaired & improves).any():
-            records.warn("repair as noise", rows=records.row_list(history.row[repaired & improves]))
+        if not new_life:
+            records.warn_of_rows(history.row[repaired & improves], "repair as noise")
         renewed = repaired & new_life
         lives = _worst_so_far(records, history, ~history.follows | renewed)
     else:
         noisy = _looks_noisy(history, improves & ~repaired, improves)
-        if not new_life and improves.any():
-            raise _improvement_error(records, history, improves, noisy)
-        if noisy.any():
-            rows = records.row_list(history.row[noisy])
-            records.warn("noise as repair", noisy=noisy.sum(), improvements=improves.sum(), rows=rows)
+        if not new_life:
+            records.refuse_rows(history.row[improves], _why_it_may_improve(history, noisy))
+        records.warn_of_rows(
+            history.row[noisy], "noise as repair", noisy=noisy.sum(), improvements=improves.sum()
+        )
         renewed = improves
         lives = Lives(history, ~history.follows | renewed)
-    if renewed.any():
-        records.note("new lives", rows=records.row_list(history.row[renewed]))
+    records.note_rows(history.row[renewed], "new lives")
     return lives
 
 
@@ -187,7 +185,7 @@ def _worst_so_far(records: Records, history: UnitHistory, begins: Flags) -> Live
     return Lives(replace(history, state=worst).only(~repeated), np.diff(life, prepend=0) > 0)
 
 
-def _improvement_error(records: Records, history: UnitHistory, improves: Flags, noisy: Flags) -> InputError:
+def _why_it_may_improve(history: UnitHistory, noisy: Flags) -> str:
     steps = np.diff(history.state)[history.follows[1:]]
     if (steps < 0).sum() > 2 * (steps > 0).sum():
         hint = f"Most changes do: are {option('states')} or {option('edges')} listed from new to failed?"
@@ -195,11 +193,9 @@ def _improvement_error(records: Records, history: UnitHistory, improves: Flags, 
         hint = "Many of these look like noise."
     else:
         hint = f"If a value means 'not recorded', name it with {option('missing')}."
-    return InputError(
+    return (
         f"the state is better than at the unit's inspection before, which means a repair or a misreading. "
         f"{hint} For noisy readings, add {option('worst_so_far', True)}. For repairs, add "
         f"{option('new_life', True)}; on its own it takes every wobble for a repair, which makes lives far "
-        "too short. For both, add both.",
-        records.row_list(history.row[improves]),
-        records.source,
+        "too short. For both, add both."
     )

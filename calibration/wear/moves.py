@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...files.tables.records import Records
-from ...model.arrays import Flags, Floats, Ints
-from ...model.errors import InputError, option
+from ...model.arrays import Floats, Ints
+from ...model.errors import option
 from ..cells import distinct_rows
 from ..timeline import Timeline
 from .history import Lives
@@ -54,39 +54,30 @@ def as_moves(records: Records, lives: Lives, times: Timeline, states: int, adjac
     history = lives.history
     # Each pair of inspections is known by its later one.
     later = np.flatnonzero(~lives.begins)
+    rows = history.row[later]
     start = history.state[later - 1]
     end = history.state[later]
     gap = times.in_periods(history.time[later] - history.time[later - 1])
-
-    def refuse(bad: Flags, problem: str) -> None:
-        if bad.any():
-            raise InputError(problem, records.row_list(history.row[later[bad]]), records.source)
-
-    def leave_out(unwanted: Flags, reason: str) -> None:
-        if unwanted.any():
-            records.note(reason, rows=records.row_list(history.row[later[unwanted]]))
-
-    refuse(
-        (gap == 0) & (start != end),
+    records.refuse_rows(
+        rows[(gap == 0) & (start != end)],
         f"the unit has two states at one time. Correct the time or the state, or check {option('unit')}. "
         f"If these are repeated readings, {option('worst_so_far', True)} takes the worse.",
     )
-    refuse(
-        gap > _LONGEST_GAP,
+    records.refuse_rows(
+        rows[gap > _LONGEST_GAP],
         f"the gap since the inspection before is over {_LONGEST_GAP:,.0f} periods. "
         f"Choose a longer {option('period')}.",
     )
     repeated = gap == 0
     failed_already = (start == states - 1) & ~repeated
-    leave_out(repeated, "repeated inspection")
-    leave_out(failed_already, "already failed")
+    records.note_rows(rows[repeated], "repeated inspection")
+    records.note_rows(rows[failed_already], "already failed")
     kept = ~repeated & ~failed_already
     if not kept.any():
-        problem = f"no working unit was inspected twice in one life. Check {option('unit')}."
-        raise InputError(problem, source=records.source)
+        raise records.error(f"no working unit was inspected twice in one life. Check {option('unit')}.")
     if adjacent and (gap[kept] == gap[kept].round()).all():
-        refuse(
-            end - start > gap,
+        records.refuse_rows(
+            rows[end - start > gap],
             "the unit moved on by more states than periods had passed. "
             f"Leave out {option('adjacent', True)}, or choose a shorter {option('period')}.",
         )

@@ -27,15 +27,11 @@ class Condition:
         return self.sign.startswith("!")
 
     @property
-    def by_word(self) -> bool:
-        return self.sign.endswith("~")
-
-    @property
     def quoted_values(self) -> str:
         return " or ".join(f"'{shown(value)}'" for value in self.values)
 
     def matches(self, cell: Cell) -> bool:
-        if self.by_word:
+        if self.sign.endswith("~"):
             return any(_spaced_words(value) in _spaced_words(cell) for value in self.values)
         return label_key(cell) in self._keys
 

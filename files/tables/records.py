@@ -20,7 +20,7 @@ from .columns import TITLE, stack_columns, take_columns
 from .conditions import Condition, Where, as_conditions
 from .dates import read_dates
 from .header import ONLY_COLUMN, find_header, is_uncut, open_sheet
-from .numerals import is_number, label_key, read_numbers
+from .numerals import is_number, label_key, read_numbers, to_number
 from .sheet import HEAD_ROWS, UNCALCULATED, Cell, Reading, Sheet, folded, frame_sheet, listing, shown, words
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Records:
 
     `dropped` counts the invalid rows, and `warnings` are reasons to doubt a fit. `optional` columns are
     taken if they are there. With `stack`, the table has a column for each time: see `stack_columns`.
+    The `missing` values mean "not recorded".
     """
 
     def __init__(
@@ -48,6 +49,7 @@ class Records:
         drop_invalid: bool = False,
         optional: Sequence[str] = (),
         stack: str | None = None,
+        missing: Sequence[Cell] = (),
     ) -> None:
         conditions = as_conditions(where)
         required = [*names, *(condition.column for condition in conditions)]
@@ -66,6 +68,7 @@ class Records:
         self._columns = columns.cells
         self._reading = reading
         self._drop_invalid = drop_invalid
+        self._missing = missing
         self.dropped = 0
         self.source = self._sheet.source
         self.rows: Ints = np.array(columns.rows)
@@ -81,6 +84,24 @@ class Records:
 
     def warn(self, name: str, /, **facts: object) -> None:
         self.warnings.append(finding(name, **facts))
+
+    def note_rows(self, rows: Ints | Flags, name: str, /, **facts: object) -> None:
+        """A note that names these rows, if there are any."""
+        if self.rows[rows].size:
+            self.note(name, rows=self.row_list(rows), **facts)
+
+    def warn_of_rows(self, rows: Ints | Flags, name: str, /, **facts: object) -> None:
+        if self.rows[rows].size:
+            self.warn(name, rows=self.row_list(rows), **facts)
+
+    def refuse_rows(self, rows: Ints | Flags, problem: str) -> None:
+        """Unlike `reject`, this stops even where invalid rows may be left out."""
+        if self.rows[rows].size:
+            raise InputError(problem, self.row_list(rows), self.source)
+
+    def error(self, problem: str, name: str = "") -> InputError:
+        """A fault of the whole file, or of the column of that name."""
+        return InputError(problem, name and f"column '{name.strip()}'", self.source)
 
     def title(self, name: str) -> str:
         """As the file has it, also for a column that was given by number or not at all."""
@@ -127,13 +148,29 @@ class Records:
     def unended(self, name: str) -> Flags:
         """The blank cells of a column in which that means "not over yet"."""
         blank = self.blank(name)
-        if self._sheet.hides_errors and (blank & self.used).any():
-            self.warn("errors unseen", column=name, rows=self.row_list(blank & self.used))
+        if self._sheet.hides_errors:
+            self.warn_of_rows(blank & self.used, "errors unseen", column=name)
         return blank
 
-    def erase(self, name: str, rows: Flags) -> None:
-        for index in np.flatnonzero(rows).tolist():
+    def erase_missing(self, name: str, keep_zero: bool = False, also: Sequence[Cell] = ()) -> Flags:
+        """Empty the cells that say "not recorded", and tell which they were. Times may begin at zero."""
+        keys = {label_key(value) for value in [*self._missing, *also]}
+        if keep_zero:
+            keys.discard("0")
+        if not keys:
+            return np.zeros_like(self.used)
+
+        def is_missing(cell: Cell) -> bool:
+            without_midnight = shown(cell).removesuffix(" 00:00:00")
+            return label_key(without_midnight) in keys or shown(to_number(cell, ",")) in keys
+
+        erased = self.which(name, is_missing)
+        for index in np.flatnonzero(erased).tolist():
             self._columns[name][index] = ""
+        return erased
+
+    def leave_out_missing(self, name: str, keep_zero: bool = False) -> None:
+        self.leave_out(self.erase_missing(name, keep_zero), f"the {name.strip() or 'value'} was not recorded")
 
     def distinct(
         self, name: str, key: Callable[[Cell], str] = label_key, among: Flags | bool = True
@@ -188,15 +225,13 @@ class Records:
             self.leave_out(bad, f"{first}{column}, {fault}")
             self.dropped += indices.size
             if may_be_long:
-                self.warn("long ones dropped", rows=self.row_list(indices))
+                self.warn_of_rows(indices, "long ones dropped")
             return
         others = f" See also {self.row_list(indices[1:])}." if indices.size > 1 else ""
         encoding_notes = "" if value.isascii() else "".join(f" {note}" for note in self._sheet.notes)
         if not may_be_long:
-            fix += (
-                f". Or leave such rows out with {option('drop_invalid', True)}, which biases the fit if they "
-            )
-            fix += "are unlike the others"
+            drop = option("drop_invalid", True)
+            fix += f". Or leave such rows out with {drop}, which biases the fit if they are unlike the others"
         raise InputError(
             f"{fault}.{others} {fix}.{encoding_notes}",
             f"row {self.rows[indices[0]]}{column}",
@@ -210,7 +245,7 @@ class Records:
         self.notes.append(f"Left out {self.row_list(indices)}: {reason}.")
         self.used &= ~unwanted
         if not self.used.any():
-            raise InputError(f"no row is left: {reason}. Check the column.", source=self.source)
+            raise self.error(f"no row is left: {reason}. Check the column.")
 
     def row_list(self, indices: Ints | Flags) -> str:
         return listing("row", np.unique(self.rows[indices]).tolist())
@@ -248,37 +283,35 @@ class Records:
                 raise doubt from None
 
     def _select(self, condition: Condition) -> None:
-        matches = self.used & self.which(condition.column, condition.matches)
-        kept = self.used & ~matches if condition.excludes else matches
-        if kept.any():
-            self.notes.append(f"Kept the {kept.sum():,} of {self.used.sum():,} rows where {condition}.")
-            if not condition.excludes:
-                self._note_near_misses(condition, self.used & ~kept)
-            self.used = kept
-            return
+        name = condition.column
+        kept = self.used & (self.which(name, condition.matches) != condition.excludes)
+        if not kept.any():
+            raise self.error(self._why_none_is_left(condition), name)
+        self.notes.append(f"Kept the {kept.sum():,} of {self.used.sum():,} rows where {condition}.")
+        if not condition.excludes:
+            self._note_near_misses(condition, self.used & ~kept)
+        self.used = kept
+
+    def _why_none_is_left(self, condition: Condition) -> str:
         if condition.excludes:
-            problem = f"every row has {condition.quoted_values}, so none is left. Check the condition."
-        else:
-            seen = self.distinct(condition.column, shown)
-            advice = [suggest(shown(condition.values[0]), (value or "(empty)" for value in islice(seen, 30)))]
-            word = shown(condition.values[0])
-            if any(folded(word) in words(value) for value in seen):
-                advice = [f"To match one word of a cell, write {condition.column}~{word}."]
-            problem = f"no row has {condition.quoted_values}. {' '.join([*advice, *self._sheet.notes])}"
-        raise InputError(problem, f"column '{condition.column}'", self.source)
+            return f"every row has {condition.quoted_values}, so none is left. Check the condition."
+        seen = self.distinct(condition.column, shown)
+        word = shown(condition.values[0])
+        advice = suggest(word, (value or "(empty)" for value in islice(seen, 30)))
+        if any(folded(word) in words(value) for value in seen):
+            advice = f"To match one word of a cell, write {condition.column}~{word}."
+        return " ".join([f"no row has {condition.quoted_values}.", advice, *self._sheet.notes])
 
     def _note_near_misses(self, condition: Condition, left_out: Flags) -> None:
         """Rows that a condition leaves out, though they may have been meant."""
         name = condition.column
-        empty = np.flatnonzero(left_out & self.which(name, lambda cell: cell == ""))
-        if empty.size:
-            self.warn("empty condition", column=name, rows=self.row_list(empty))
+        empty = left_out & self.which(name, lambda cell: cell == "")
+        self.warn_of_rows(empty, "empty condition", column=name)
         wanted = [words(value) for value in condition.values if not is_number(value)]
         alike = np.flatnonzero(left_out & self.which(name, lambda cell: cell != "" and words(cell) in wanted))
         if alike.size:
             value = self.text(name, alike[0])
-            wanted_value = shown(condition.values[0])
-            self.warn("near miss", column=name, rows=self.row_list(alike), value=value, wanted=wanted_value)
+            self.warn_of_rows(alike, "near miss", column=name, value=value, wanted=shown(condition.values[0]))
 
 
 def _columns_found(names: Sequence[str], sheet: Sheet) -> int:

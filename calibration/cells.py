@@ -98,13 +98,13 @@ def warn_of_dropped_rows(records: Records) -> None:
         records.warn("many invalid", dropped=records.dropped, total=total)
 
 
-def distinct_rows(*columns: Floats) -> tuple[Floats, Ints]:
+def distinct_rows(*columns: Floats | Ints) -> tuple[Floats, Ints]:
     """The columns of the distinct rows, in order; and which of those each given row is.
 
     Equal records count once in a likelihood, so that a million rows cost no more than their kinds.
     """
     order = np.lexsort(columns[::-1])
-    table = np.array(columns)[:, order]
+    table = np.array(columns, dtype=float)[:, order]
     is_new = np.r_[True, (table[:, 1:] != table[:, :-1]).any(axis=0)]
     kinds = np.empty(order.size, dtype=np.int64)
     kinds[order] = np.cumsum(is_new) - 1

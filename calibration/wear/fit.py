@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ...files.tables.columns import TIME, VALUE
 from ...files.tables.numerals import is_number
 from ...files.tables.records import Records
 from ...files.tables.sheet import listing
@@ -14,12 +13,12 @@ from ...model.arrays import Floats, Ints
 from ...model.errors import InputError, option
 from ...model.result import Finding, finding
 from ...model.wear import as_state_names, mean_periods_to_failure
-from ..cells import column_names, open_records, warn_of_dropped_rows
+from ..cells import warn_of_dropped_rows
 from ..options import WearOptions, taking
 from ..result import FAR_APART, RecordsFit, Seen
 from ..timeline import Timeline
 from .chain import Chain, entry_intervals
-from .history import InspectionColumns, Lives, cut_into_lives, read_history
+from .history import UnitHistory, cut_into_lives, read_history
 from .moves import as_moves
 
 MAX_WORK = 50_000_000
@@ -130,8 +129,7 @@ def fit_wear(options: WearOptions) -> WearFit:
     confidence = options.confidence
     if not 0 < confidence < 1:
         raise InputError(f"{confidence:g} is no probability. Use a value such as 0.95.", option("confidence"))
-    records, columns = _open(options)
-    history, times, grades = read_history(records, columns, options)
+    records, history, times, grades = read_history(options)
     lives = cut_into_lives(records, history, grades, options.new_life, options.worst_so_far)
     moves = as_moves(records, lives, times, len(grades.names), options.adjacent)
     chain = Chain(moves, options.adjacent, options.timed_failures)
@@ -142,9 +140,7 @@ def fit_wear(options: WearOptions) -> WearFit:
     transitions = chain.over_a_period(step)
     seen = Seen(0)
     if options.before is None:  # Pairs show only the lives that are shorter than a gap.
-        seen = compare_with_lives_seen(
-            records, lives, times, len(transitions) - 1, mean_periods_to_failure(transitions)
-        )
+        seen = compare_with_lives_seen(records, lives, times, transitions)
     warn_of_dropped_rows(records)
     return WearFit(
         transitions=transitions,
@@ -162,22 +158,6 @@ def fit_wear(options: WearOptions) -> WearFit:
         notes=(*records.notes, *records.warnings),
         chain=chain,
     )
-
-
-def _open(options: WearOptions) -> tuple[Records, InspectionColumns]:
-    """The records, and the columns that they turn out to have."""
-    before = None if options.before is None else str(options.before)
-    given = InspectionColumns(column_names(options.unit), str(options.time), str(options.state), before)
-    if options.wide and given.before is not None:
-        raise InputError(f"{option('wide', True)} and {option('before')} are two layouts. Give one of them.")
-    if options.wide:
-        records = open_records(options, given.units, stack=given.state)
-        return records, InspectionColumns(given.units, TIME, VALUE)
-    names = [given.time, given.state] + ([] if given.before is None else [given.before])
-    if given.before is not None and given.units == ["unit"]:  # Pairs need no unit.
-        records = open_records(options, names, optional=given.units)
-        return records, given if records.header.has("unit") else replace(given, units=[])
-    return open_records(options, [*given.units, *names]), given
 
 
 def exits(counts: Floats | Ints, adjacent: bool) -> Floats:
@@ -223,19 +203,17 @@ def refuse_what_cannot_be_fitted(records: Records, chain: Chain, names: Sequence
         )
 
 
-def compare_with_lives_seen(
-    records: Records, lives: Lives, times: Timeline, failed_state: int, mean_life: float
-) -> Seen:
+def compare_with_lives_seen(records: Records, lives: UnitHistory, times: Timeline, matrix: Floats) -> Seen:
     """The lives that were seen from new to failed. Warns if the fitted mean is far from them."""
-    history = lives.history
-    first = np.flatnonzero(lives.begins)[lives.life]
-    age = times.in_periods(history.time - history.time[first])
-    is_failed = history.state == failed_state
-    just_failed = is_failed & ~np.roll(is_failed, 1) & ~lives.begins
-    ends = np.flatnonzero(just_failed & (history.state[first] == 0))
+    first = np.searchsorted(lives.series, lives.series)
+    age = times.in_periods(lives.time - lives.time[first])
+    is_failed = lives.state == len(matrix) - 1
+    just_failed = is_failed & ~lives.earlier(is_failed, True)
+    ends = np.flatnonzero(just_failed & (lives.state[first] == 0))
     seen = Seen.of(age[ends])
     if seen.count < 2:
         return seen
+    mean_life = mean_periods_to_failure(matrix)
     # A unit failed at some time since it was last seen working. Long lives are the likeliest to be cut off
     # before they end, so a fit that is longer than those seen is odd only beyond every age on record.
     too_short = mean_life < age[ends - 1].mean() / FAR_APART

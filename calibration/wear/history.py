@@ -1,16 +1,16 @@
 """Inspections in order of unit and time, from any layout in which plants keep them, cut into lives."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ...files.tables.columns import TIME, VALUE
 from ...files.tables.records import Records
 from ...model.arrays import Flags, Floats, Ints
-from ...model.errors import option
-from ..cells import unit_codes
+from ...model.errors import InputError, option
+from ..cells import column_names, open_records, unit_codes
 from ..options import WearOptions
 from ..period import AskedPeriod
 from ..timeline import Timeline, read_lengths, read_moments
@@ -31,8 +31,8 @@ _NOISY_SHARE = 0.2
 class UnitHistory:
     """One entry an inspection. Those of one `series` follow one another, and `row` indexes the records.
 
-    A series is a unit's inspections, or just two of them where the records have one row a pair.
-    `time` is in the records' unit, and `level` is as in `Grades`.
+    A series is a unit's inspections, or just two of them where the records have one row a pair; and after
+    `cut_into_lives`, it is a life. `time` is in the records' unit, and `level` is as in `Grades`.
     """
 
     row: Ints
@@ -60,34 +60,38 @@ class UnitHistory:
         return replace(self, **{each.name: getattr(self, each.name)[kept] for each in fields(self)})
 
 
-@dataclass(frozen=True)
-class InspectionColumns:
-    """Where the records keep what. With `before`, a row is a pair of inspections and `time` is their gap."""
+def read_history(options: WearOptions) -> tuple[Records, UnitHistory, Timeline, Grades]:
+    """With `before`, a row is a pair of inspections and its time is their gap."""
+    in_pairs = options.before is not None
+    unit_columns = column_names(options.unit)
+    time = str(options.time)
+    graded = [str(options.before), str(options.state)] if in_pairs else [str(options.state)]
+    if options.wide and in_pairs:
+        raise InputError(f"{option('wide', True)} and {option('before')} are two layouts. Give one of them.")
+    if options.wide:
+        records = open_records(options, unit_columns, stack=str(options.state))
+        time = TIME
+        graded = [VALUE]
+    elif in_pairs and unit_columns == ["unit"]:  # Pairs need no unit.
+        records = open_records(options, [time, *graded], optional=unit_columns)
+        unit_columns = list(filter(records.header.has, unit_columns))
+    else:
+        records = open_records(options, [*unit_columns, time, *graded])
 
-    units: Sequence[str]
-    time: str
-    state: str
-    before: str | None = None
-
-
-def read_history(
-    records: Records, columns: InspectionColumns, options: WearOptions
-) -> tuple[UnitHistory, Timeline, Grades]:
-    graded = [columns.state] if columns.before is None else [columns.before, columns.state]
     for name in graded:
         records.erase_missing(name)
         records.leave_out(records.blank(name), f"there is no {name.strip()}, as for a missed inspection")
-    records.leave_out_missing(columns.time, keep_zero=True)
-    units = unit_codes(records, columns.units) if columns.units else np.arange(records.rows.size)
-    read_times = read_moments if columns.before is None else read_lengths
-    times = read_times(records, [columns.time], AskedPeriod.of(options))
+    records.leave_out_missing(time, keep_zero=True)
+    units = unit_codes(records, unit_columns) if unit_columns else np.arange(records.rows.size)
+    read_times = read_lengths if in_pairs else read_moments
+    times = read_times(records, [time], AskedPeriod.of(options))
     values = times.values[0]
-    records.reject(np.isnan(values), columns.time, times.complaint)
-    if columns.before is not None:
-        records.reject(values < 0, columns.time, "is negative, which no gap can be")
+    records.reject(np.isnan(values), time, times.complaint)
+    if in_pairs:
+        records.reject(values < 0, time, "is negative, which no gap can be")
     grades = grade(records, graded, values, options.edges, options.states)
-    in_order = _by_unit_and_time if columns.before is None else _by_pair
-    return in_order(np.flatnonzero(records.used), units, values, grades), times, grades
+    in_order = _by_pair if in_pairs else _by_unit_and_time
+    return records, in_order(np.flatnonzero(records.used), units, values, grades), times, grades
 
 
 def _by_unit_and_time(rows: Ints, units: Ints, times: Floats, grades: Grades) -> UnitHistory:
@@ -106,28 +110,16 @@ def _by_pair(rows: Ints, units: Ints, gaps: Floats, grades: Grades) -> UnitHisto
     return UnitHistory(twice, units[twice], twice, times, states, levels)
 
 
-@dataclass(frozen=True, eq=False)
-class Lives:
-    """A history in which no state improves within a life. `begins` marks each life's first inspection."""
-
-    history: UnitHistory
-    begins: Flags
-
-    @property
-    def life(self) -> Ints:
-        return np.asarray(np.cumsum(self.begins) - 1)
-
-
 def cut_into_lives(
     records: Records, history: UnitHistory, grades: Grades, new_life: bool, worst_so_far: bool
-) -> Lives:
+) -> UnitHistory:
+    """A history in which each series is a life, and no state improves within one."""
     improves = history.state < history.earlier(history.state, -1)
     repaired = _looks_repaired(history, grades)
     if worst_so_far:
         if not new_life:
             records.warn_of_rows(history.row[repaired & improves], "repair as noise")
         renewed = repaired & new_life
-        lives = _worst_so_far(records, history, ~history.follows | renewed)
     else:
         noisy = _looks_noisy(history, improves & ~repaired, improves)
         if not new_life:
@@ -136,7 +128,9 @@ def cut_into_lives(
             history.row[noisy], "noise as repair", noisy=noisy.sum(), improvements=improves.sum()
         )
         renewed = improves
-        lives = Lives(history, ~history.follows | renewed)
+    lives = replace(history, series=np.cumsum(~history.follows | renewed))
+    if worst_so_far:
+        lives = _worst_so_far(records, lives)
     records.note_rows(history.row[renewed], "new lives")
     return lives
 
@@ -174,15 +168,14 @@ def _looks_noisy(history: UnitHistory, slight: Flags, improves: Flags) -> Flags:
     return np.asarray(noisy & (noisy.sum() >= max(2, _NOISY_SHARE * improves.sum())))
 
 
-def _worst_so_far(records: Records, history: UnitHistory, begins: Flags) -> Lives:
+def _worst_so_far(records: Records, lives: UnitHistory) -> UnitHistory:
     # Lifting each life above the one before lets one running maximum serve them all.
-    lift = np.cumsum(begins) * (history.state.max() + 1)
-    worst = np.maximum.accumulate(history.state + lift) - lift
-    records.note("worst so far", raised=(worst > history.state).sum(), total=worst.size)
+    lift = lives.series * (lives.state.max() + 1)
+    worst = np.maximum.accumulate(lives.state + lift) - lift
+    records.note("worst so far", raised=(worst > lives.state).sum(), total=worst.size)
     # Of several readings at one time, the last holds the worst.
-    repeated = (history.later(history.time, np.nan) == history.time) & ~history.later(begins, True)
-    life = np.cumsum(begins)[~repeated]
-    return Lives(replace(history, state=worst).only(~repeated), np.diff(life, prepend=0) > 0)
+    repeated = lives.later(lives.time, np.nan) == lives.time
+    return replace(lives, state=worst).only(~repeated)
 
 
 def _why_it_may_improve(history: UnitHistory, noisy: Flags) -> str:

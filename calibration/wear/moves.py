@@ -9,7 +9,7 @@ from ...model.arrays import Floats, Ints
 from ...model.errors import option
 from ..cells import distinct_rows
 from ..timeline import Timeline
-from .history import Lives
+from .history import UnitHistory
 
 # Past this, the likelihood is slow, and rounding the gaps to three digits changes it very little.
 _MOST_DISTINCT_MOVES = 5_000
@@ -50,14 +50,13 @@ class Moves:
         return replace(self, count=np.bincount(self.kind, weights).astype(float))
 
 
-def as_moves(records: Records, lives: Lives, times: Timeline, states: int, adjacent: bool) -> Moves:
-    history = lives.history
+def as_moves(records: Records, lives: UnitHistory, times: Timeline, states: int, adjacent: bool) -> Moves:
     # Each pair of inspections is known by its later one.
-    later = np.flatnonzero(~lives.begins)
-    rows = history.row[later]
-    start = history.state[later - 1]
-    end = history.state[later]
-    gap = times.in_periods(history.time[later] - history.time[later - 1])
+    later = np.flatnonzero(lives.follows)
+    rows = lives.row[later]
+    start = lives.state[later - 1]
+    end = lives.state[later]
+    gap = times.in_periods(lives.time[later] - lives.time[later - 1])
     records.refuse_rows(
         rows[(gap == 0) & (start != end)],
         f"the unit has two states at one time. Correct the time or the state, or check {option('unit')}. "
@@ -81,21 +80,20 @@ def as_moves(records: Records, lives: Lives, times: Timeline, states: int, adjac
             "the unit moved on by more states than periods had passed. "
             f"Leave out {option('adjacent', True)}, or choose a shorter {option('period')}.",
         )
-    owner = history.unit[later[kept]]
+    owner = lives.unit[later[kept]]
     if np.unique(owner).size < _FEW_UNITS:
-        owner = lives.life[later[kept]]
+        owner = lives.series[later[kept]]
     return _distinct_moves(records, states, start[kept], end[kept], gap[kept], owner)
 
 
 def _distinct_moves(records: Records, states: int, start: Ints, end: Ints, gap: Floats, owner: Ints) -> Moves:
-    entry = (start * states + end).astype(float)  # The place in a flattened matrix.
-    (entries, gaps), kind = distinct_rows(entry, gap)
-    if entries.size > _MOST_DISTINCT_MOVES and (_three_digits(gap) != gap).any():
+    distinct, kind = distinct_rows(start, end, gap)
+    if distinct.shape[1] > _MOST_DISTINCT_MOVES and (_three_digits(gap) != gap).any():
         records.note("gaps rounded")
-        (entries, gaps), kind = distinct_rows(entry, _three_digits(gap))
-    starts, ends = np.divmod(entries.astype(np.int64), states)
+        distinct, kind = distinct_rows(start, end, _three_digits(gap))
+    starts, ends = distinct[:2].astype(np.int64)
     _, owner = np.unique(owner, return_inverse=True)
-    return Moves(states, starts, ends, gaps, np.bincount(kind).astype(float), kind, owner)
+    return Moves(states, starts, ends, distinct[2], np.bincount(kind).astype(float), kind, owner)
 
 
 def _three_digits(gaps: Floats) -> Floats:

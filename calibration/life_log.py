@@ -49,8 +49,8 @@ class _Lives:
         return self.ended - self.began
 
 
-def lives_from_log(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
-    """The records, all their lives, and which of those count."""
+def lives_from_log(options: LifeOptions) -> tuple[Records, Lengths, Floats]:
+    """The records, all their lives, and a count of 1 or 0 for each."""
     unit_columns = column_names(options.unit)
     time = str(options.time)
     event = str(options.event)
@@ -89,12 +89,11 @@ def lives_from_log(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
         kept &= ~early
     if not to_last_row:
         _warn_of_silent_units(records, lives, kept, times, unit_columns)
-    lengths = Lengths(times, lives.length, ~lives.failed)
     if not to_last_row and options.as_of is None:
         warn_if_the_end_moved(
             records, time, times, lives.ended.max(), lives.is_last.sum(), lives.length[kept].sum()
         )
-    return records, lengths, kept
+    return records, Lengths(times, lives.length, ~lives.failed), kept.astype(float)
 
 
 def _open_log(options: LifeOptions, names: list[str]) -> Records:

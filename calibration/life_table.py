@@ -11,8 +11,8 @@ from ..model.arrays import Flags, Floats
 from ..model.errors import NEARLY_THE_SAME
 from ..model.units import DAY
 from .cells import open_records, read_quantities, values_in
-from .durations.flags import Status, named, read_counts, warn_of_unread_flag
-from .durations.jobs import joined, lengths_from_ends, possible_columns, read_column, reject_bad_lengths
+from .durations.flags import Says, named, read_counts, warn_of_unread_flag
+from .durations.jobs import lengths_from_ends, possible_columns, read_column, reject_bad_lengths
 from .durations.spans import Lengths
 from .life_log import failures_in, is_plainly_no_failure
 from .options import LifeOptions
@@ -22,15 +22,14 @@ from .timeline import Timeline, holds_dates, read_lengths, read_moments, unit_in
 _NO_UPPER_AGE = ["inf", "infinity", "\N{INFINITY}"]
 
 
-def lives_from_table(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
-    """The records, the life in each row, and which of those count."""
-    ends = [] if options.start is None else [joined(options.start), joined(options.end)]
+def lives_from_table(options: LifeOptions) -> tuple[Records, Lengths, Floats]:
+    """The records, the life in each row, and how many it stands for."""
     required = named(options.age, options.lower, options.upper, options.entry, options.count)
     # The column of events is needed only if the options say anything of it.
     events = [str(options.event)] if options.lower is None else []
     if (options.event, values_in(options.failure)) != ("event", ["failure"]):
         required += events
-    records = open_records(options, required, [*possible_columns(*ends), *events])
+    records = open_records(options, required, [*possible_columns(options.start, options.end), *events])
     if options.lower is not None:
         lives = _between_ages(records, options)
     elif options.age is not None:
@@ -41,13 +40,12 @@ def lives_from_table(options: LifeOptions) -> tuple[Records, Lengths, Flags]:
         lives = _between_ends(records, options)
     if options.entry is not None:
         lives = _with_entry(records, str(options.entry), lives, options)
-    lives = replace(lives, count=read_counts(records, options.count, of_lives=True))
-    kept = records.used.copy()
+    counts = read_counts(records, options.count, of_lives=True)
     if options.since is not None:
-        early = kept & (lives.times.values[0] < lives.times.moment(options.since, "since"))
+        early = records.used & (lives.times.values[0] < lives.times.moment(options.since, "since"))
         records.note_rows(early, "before the log")
-        kept &= ~early
-    return records, lives, kept
+        counts[early] = 0
+    return records, lives, counts
 
 
 def _failed(records: Records, options: LifeOptions) -> Flags:
@@ -72,11 +70,8 @@ def _name_the_survivors(records: Records, column: str, failed: Flags) -> None:
 
 
 def _between_ends(records: Records, options: LifeOptions) -> Lengths:
-    start = joined(options.start)
-    end = joined(options.end)
     failed = _failed(records, options)
-    nothing_said = np.zeros_like(failed)
-    lives = lengths_from_ends(records, start, end, Status(nothing_said, nothing_said), options, "open")
+    lives = lengths_from_ends(records, np.full(failed.size, Says.NOTHING), options, "open")
     if records.header.has(str(options.event)):
         undated = failed & np.isnan(lives.times.values[1])
         records.reject(

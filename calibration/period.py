@@ -88,11 +88,9 @@ class AskedPeriod:
         worked = self.units.worked_period
         if self.given is not None or worked is None:
             return None
-        return (
-            None
-            if unless and math.isclose(worked, self.units.worked(unless), rel_tol=SAME_PERIOD)
-            else worked
-        )
+        if unless and math.isclose(worked, self.units.worked(unless), rel_tol=SAME_PERIOD):
+            return None
+        return worked
 
 
 def _parse(period: PeriodLike) -> tuple[float, float | None]:

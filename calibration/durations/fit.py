@@ -10,8 +10,8 @@ from ...model.result import Finding, finding
 from ..cells import open_records
 from ..options import DurationOptions, taking
 from ..period import AskedPeriod
-from .flags import named, read_counts, read_status, warn_of_unread_flag
-from .jobs import joined, lengths_from_ends, possible_columns, read_column, with_short_jobs_as_worked_time
+from .flags import Says, named, read_counts, read_status, warn_of_unread_flag
+from .jobs import lengths_from_ends, possible_columns, read_column, with_short_jobs_as_worked_time
 from .ranking import LawFit, Nouns, fit_lengths
 from .spans import Lengths
 
@@ -59,20 +59,18 @@ def fit_durations(options: DurationOptions) -> DurationFit:
         records = open_records(options, [column, *beside])
         status = read_status(records, options.censored, options.finished)
         times = read_column(records, column, options)
-        jobs = Lengths(times, times.values[0], status.open)
+        jobs = Lengths(times, times.values[0], status == Says.OPEN)
         if not named(options.censored, options.finished):
             warn_of_unread_flag(records, "unread status")
     else:
-        start = joined(options.start)
-        end = joined(options.end)
-        records = open_records(options, beside, possible_columns(start, end))
+        records = open_records(options, beside, possible_columns(options.start, options.end))
         status = read_status(records, options.censored, options.finished)
-        jobs = lengths_from_ends(records, start, end, status, options, options.blank_end)
+        jobs = lengths_from_ends(records, status, options, options.blank_end)
         jobs = with_short_jobs_as_worked_time(records, jobs, AskedPeriod.of(options).units.share_worked)
-    jobs = replace(jobs, count=read_counts(records, options.count, of_lives=False))
+    counts = read_counts(records, options.count, of_lives=False)
     if urgency_note := _mixed_urgency(records):
         records.notes.append(urgency_note)
-    fit = fit_lengths(DurationFit, records, jobs, records.used, _JOBS)
+    fit = fit_lengths(DurationFit, records, jobs, counts, _JOBS)
     return replace(fit, urgency_note=urgency_note)
 
 

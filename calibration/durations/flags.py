@@ -6,7 +6,6 @@ weighs a hundred like one. Neither shows in the fit, so the columns' names and v
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -14,7 +13,7 @@ import numpy as np
 from ...files.tables.numerals import is_number, label_key
 from ...files.tables.records import Records
 from ...files.tables.sheet import Cell, words
-from ...model.arrays import Flags, Floats
+from ...model.arrays import Floats
 from ..options import Column
 
 _YES = {"1", "yes", "y", "true", "t", "x"}
@@ -47,19 +46,13 @@ _COUNT_OF_LIVES_TITLE = re.compile(r"qty|quantity|units|failures")
 _MOST_COUNTED = 1e12
 
 
-class _Says(IntEnum):
+class Says(IntEnum):
+    """What a status says of its job."""
+
     NOTHING = 0
     OPEN = 1
     CLOSED = 2
     UNCLEAR = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Status:
-    """The rows that are said to be open, and those said to be closed. A row may be neither."""
-
-    open: Flags
-    closed: Flags
 
 
 def named(*columns: Column) -> list[str]:
@@ -67,50 +60,48 @@ def named(*columns: Column) -> list[str]:
     return [str(column) for column in columns if column not in (None, "")]
 
 
-def read_status(records: Records, censored: Column, finished: Column) -> Status:
-    """A yes means open under `censored`, and closed under `finished`. Words mean what they say."""
+def read_status(records: Records, censored: Column, finished: Column) -> Floats:
+    """A yes `Says` open under `censored`, and closed under `finished`. Words mean what they say."""
     if not named(censored, finished):
-        return Status(np.zeros_like(records.used), np.zeros_like(records.used))
+        return np.full(records.rows.size, Says.NOTHING)
     (column,) = named(censored, finished)
     yes_is_open = not named(finished)
     says = records.each(column, lambda cell: _meaning(cell, yes_is_open))
-    says[records.blank(column)] = _Says.NOTHING if yes_is_open else _Says.OPEN
+    says[records.blank(column)] = Says.NOTHING if yes_is_open else Says.OPEN
     for_open, for_closed = ("yes", "no") if yes_is_open else ("no", "yes")
     fix = f"Write {for_open} or open for an open job, and {for_closed} or closed for a finished one"
-    records.reject(says == _Says.UNCLEAR, column, "is neither yes nor no", fix, may_be_long=True)
-    status = Status(says == _Says.OPEN, says == _Says.CLOSED)
+    records.reject(says == Says.UNCLEAR, column, "is neither yes nor no", fix, may_be_long=True)
     if records.distinct(column).keys() & (_YES | _NO):
         title_says = _sense_of(records.title(column))
-        mostly_open = status.open[records.used].mean() > 0.5
-        if title_says == (_Says.CLOSED if yes_is_open else _Says.OPEN) or (mostly_open and not title_says):
+        is_open = says[records.used] == Says.OPEN
+        mostly_open = is_open.mean() > 0.5
+        if title_says == (Says.CLOSED if yes_is_open else Says.OPEN) or (mostly_open and not title_says):
             other = "finished" if yes_is_open else "censored"
-            records.warn(
-                "opposite flag", column=column, open=int(status.open[records.used].sum()), other=other
-            )
-    return status
+            records.warn("opposite flag", column=column, open=int(is_open.sum()), other=other)
+    return says
 
 
-def _meaning(cell: Cell, yes_is_open: bool) -> _Says:
+def _meaning(cell: Cell, yes_is_open: bool) -> Says:
     found = set(words(cell))
     is_open = label_key(cell) in (_YES if yes_is_open else _NO) or bool(found & _OPEN_WORDS)
     is_closed = label_key(cell) in (_NO if yes_is_open else _YES) or bool(found & _CLOSED_WORDS)
     is_qualified = len(found) > 1 and bool(found & _QUALIFIERS)
     if is_open == is_closed or is_qualified:
-        return _Says.UNCLEAR
-    return _Says.OPEN if is_open else _Says.CLOSED
+        return Says.UNCLEAR
+    return Says.OPEN if is_open else Says.CLOSED
 
 
-def _sense_of(text: str) -> _Says:
+def _sense_of(text: str) -> Says:
     """What a yes would say under this title, or what this value says by itself."""
     found = set(words(text))
     if found & _QUALIFIERS or not found & (_UNENDED | _ENDED):
-        return _Says.NOTHING
-    return _Says.OPEN if found & _UNENDED else _Says.CLOSED
+        return Says.NOTHING
+    return Says.OPEN if found & _UNENDED else Says.CLOSED
 
 
 def warn_of_opposite_failure(records: Records, column: str, failures: Collection[str]) -> None:
     title_says = _sense_of(records.title(column))
-    means_unended = {_Says.OPEN: _YES, _Says.CLOSED: _NO - {"f"}}.get(title_says, set())
+    means_unended = {Says.OPEN: _YES, Says.CLOSED: _NO - {"f"}}.get(title_says, set())
     for value in sorted(failures):
         if value in means_unended or value in _UNENDED - {"open"}:
             records.warn("opposite failure", column=column, value=value)
@@ -127,14 +118,15 @@ def warn_of_unread_flag(records: Records, finding: str) -> None:
             return
 
 
-def read_counts(records: Records, column: Column, of_lives: bool) -> Floats | float:
+def read_counts(records: Records, column: Column, of_lives: bool) -> Floats:
+    """How many each row stands for, which is 0 for one that is not in use."""
     if not named(column):
         _warn_of_unread_counts(records, of_lives)
-        return 1.0
+        return records.used.astype(float)
     (counts,) = records.numbers(str(column))
     is_count = (counts >= 0) & (counts <= _MOST_COUNTED) & (counts == counts.round())
     records.reject(~is_count, str(column), f"is no count: a whole number from 0 to {_MOST_COUNTED:,.0f}")
-    return np.asarray(counts)
+    return np.where(records.used, counts, 0)
 
 
 def _warn_of_unread_counts(records: Records, of_lives: bool) -> None:

@@ -25,7 +25,7 @@ from ..timeline import (
     read_lengths,
     read_moments,
 )
-from .flags import Status
+from .flags import Says
 from .spans import Lengths
 
 # Jobs that are older than every finished one decide the fit if they add this share to all the time spent,
@@ -71,15 +71,12 @@ def reject_bad_lengths(records: Records, column: str, lengths: Floats, times: Ti
 
 
 def lengths_from_ends(
-    records: Records,
-    start: str,
-    end: str,
-    status: Status,
-    options: DurationOptions | LifeOptions,
-    blank_end: str | None,
+    records: Records, status: Floats, options: DurationOptions | LifeOptions, blank_end: str | None
 ) -> Lengths:
-    start_columns = columns_in(records, start)
-    end_columns = columns_in(records, end)
+    """`status` is what each row `Says`."""
+    said_open = status == Says.OPEN
+    start_columns = _columns_in(records, options.start)
+    end_columns = _columns_in(records, options.end)
     for name in start_columns:
         records.leave_out_missing(name, keep_zero=True)
     own_end_columns = [name for name in end_columns if name not in start_columns] or end_columns
@@ -88,7 +85,7 @@ def lengths_from_ends(
     end_column = own_end_columns[0]
     no_end = records.unended(end_column)
     if blank_end == "missing":
-        records.leave_out(no_end & ~status.open, "no end was recorded")
+        records.leave_out(no_end & ~said_open, "no end was recorded")
 
     times = read_ends(records, start_columns, end_columns, no_end, AskedPeriod.of(options))
     began, ended = times.values
@@ -103,9 +100,9 @@ def lengths_from_ends(
         records.note_rows(open_then & ~no_end & records.used, "ended later")
     else:
         # The end of a job that is still open is only a plan.
-        now = float(np.nanmax(np.r_[began[records.used], ended[records.used & ~status.open]]))
+        now = float(np.nanmax(np.r_[began[records.used], ended[records.used & ~said_open]]))
         open_then = no_end
-    jobs = Lengths(times, np.where(open_then, now, ended) - began, status.open | open_then)
+    jobs = Lengths(times, np.where(open_then, now, ended) - began, said_open | open_then)
     no_end &= records.used
     if options.as_of is None and no_end.any():
         records.note("open at latest time", time=times.show(now))
@@ -113,7 +110,7 @@ def lengths_from_ends(
             records, start_columns[0], times, now, no_end.sum(), jobs.length[records.used].sum()
         )
     if blank_end is None:
-        _ask_about_old_jobs(records, jobs, in_doubt=no_end & ~status.open)
+        _ask_about_old_jobs(records, jobs, in_doubt=no_end & ~said_open)
     return jobs
 
 
@@ -140,10 +137,11 @@ def warn_if_the_end_moved(
 
 
 def _reject_ends_that_are_needed(
-    records: Records, column: str, no_end: Flags, status: Status, times: Timeline
+    records: Records, column: str, no_end: Flags, status: Floats, times: Timeline
 ) -> None:
     fix = f"Fill in the end. If it was never recorded, {option('blank_end', 'missing')} leaves the job out"
-    records.reject(no_end & status.closed, column, "is no end", fix, "the job is closed, but has no end")
+    closed = status == Says.CLOSED
+    records.reject(no_end & closed, column, "is no end", fix, "the job is closed, but has no end")
     if times.written is Written.CLOCK and are_times_of_day(times.values[:, records.used]):
         problem = "the job has no end, and without a date nothing says how long it has been open"
         fix = f"Join the column of dates, as in {option('start', 'DATE,CLOCK')}"
@@ -178,19 +176,21 @@ def _ask_about_old_jobs(records: Records, jobs: Lengths, in_doubt: Flags) -> Non
         records.warn_of_rows(old, "old open jobs")
 
 
-def joined(columns: Columns) -> str:
+def _joined(columns: Columns) -> str:
     return ",".join(map(str, columns)) if isinstance(columns, list | tuple) else str(columns)
 
 
-def possible_columns(*given: str) -> list[str]:
+def possible_columns(*given: Columns) -> list[str]:
     """The columns that 'Date,From' may name: one with a comma in its name, or two."""
-    return list(dict.fromkeys(part.strip() for each in given for part in [each, *each.split(",")]))
+    texts = [_joined(each) for each in given if each is not None]
+    return list(dict.fromkeys(part.strip() for text in texts for part in [text, *text.split(",")]))
 
 
-def columns_in(records: Records, given: str) -> list[str]:
+def _columns_in(records: Records, given: Columns) -> list[str]:
     """One column, or one of dates and one of times of day."""
-    parts = [part.strip() for part in given.split(",")]
-    columns = parts if len(parts) == 2 and all(parts) and not records.header.has(given) else [given]
+    text = _joined(given)
+    parts = [part.strip() for part in text.split(",")]
+    columns = parts if len(parts) == 2 and all(parts) and not records.header.has(text) else [text]
     for name in columns:
         records.header.place(name)  # This explains a column that is not there.
     return columns

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ...files.tables.records import Records
-from ...model.arrays import Flags, Floats
+from ...model.arrays import Floats
 from ...model.errors import InputError, option
 from ...model.laws.law import Law
 from ...model.laws.whole import Discrete, Fixed
@@ -121,12 +121,12 @@ class Nouns:
     unended: str
 
 
-def fit_lengths(kind: type[_Fit], records: Records, lengths: Lengths, kept: Flags, nouns: Nouns) -> _Fit:
-    """Only the `kept` lengths count."""
+def fit_lengths(kind: type[_Fit], records: Records, lengths: Lengths, counts: Floats, nouns: Nouns) -> _Fit:
+    """`counts` say how many each length stands for, and are 0 for those that are left out."""
     times = lengths.times
-    kept = kept & (lengths.count > 0)
+    kept = counts > 0
     unended = lengths.unended[kept]
-    count = np.broadcast_to(lengths.count, kept.shape)[kept]
+    count = counts[kept]
     periods, entry, lower = (
         times.in_periods(np.broadcast_to(each, kept.shape)[kept])
         for each in (lengths.length, lengths.entry, lengths.lower)

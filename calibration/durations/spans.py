@@ -27,14 +27,13 @@ _MOST_HAZARD = 1 - 1e-6
 class Lengths:
     """For each life or job, a length in the unit of `times`. One that is `unended` has lasted that long.
 
-    It stands for a `count` of them, which were watched from the age of `entry`. If it has a `lower` bound,
-    it ended at some time between that and its length.
+    It was watched from the age of `entry`. If it has a `lower` bound, it ended at some time between that
+    and its length.
     """
 
     times: Timeline
     length: Floats
     unended: Flags
-    count: Floats | float = 1.0
     entry: Floats | float = 0.0
     lower: Floats | float = np.nan
 

@@ -23,7 +23,7 @@ from ..files.tables.records import Records
 from ..files.tables.sheet import Cell, shown, words
 from ..model.arrays import Flags, Floats
 from ..model.errors import InputError, option
-from ..model.units import DAY, HOUR, MONTH, YEAR, Units
+from ..model.units import DAY, HOUR, MONTH, YEAR
 from .cells import read_quantities
 from .options import Moment
 from .period import AskedPeriod, Period
@@ -176,19 +176,6 @@ def _reject_the_far_future(records: Records, names: list[str], moments: Floats) 
         fix = f"Correct the row, or name the value with {option('missing')} if it means 'not yet'"
         for name, rows in zip(names, future, strict=True):
             records.reject(rows, name, "is far in the future", fix, may_be_long=True)
-
-
-def latest_not_chosen(records: Records, name: str, times: Timeline) -> float:
-    """The latest time in the rows that the conditions left out, if it can be read."""
-    if records.chosen.all() or (not times.on_calendar and times.written is not Written.NUMBER):
-        return -math.inf
-    others = records.not_chosen()
-    try:
-        theirs = read_moments(others, [name], AskedPeriod(None, Units()))
-    except InputError:
-        return -math.inf
-    readable = others.used & np.isfinite(theirs.values[0]) & (theirs.written is times.written)
-    return float(theirs.values[0, readable].max(initial=-math.inf))
 
 
 def read_lengths(

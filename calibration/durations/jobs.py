@@ -10,21 +10,12 @@ from ...files.tables.clocks import clock_column_seconds
 from ...files.tables.records import Records
 from ...files.tables.sheet import shown
 from ...model.arrays import Flags, Floats
-from ...model.errors import option
-from ...model.units import DAY, HOUR
+from ...model.errors import InputError, option
+from ...model.units import DAY, HOUR, Units
 from ..cells import warn_of_placeholder
 from ..options import Columns, DurationOptions, FitOptions, LifeOptions
 from ..period import AskedPeriod, Period
-from ..timeline import (
-    Timeline,
-    Written,
-    dated_timeline,
-    holds_dates,
-    is_clock,
-    latest_not_chosen,
-    read_lengths,
-    read_moments,
-)
+from ..timeline import Timeline, Written, dated_timeline, holds_dates, is_clock, read_lengths, read_moments
 from .flags import Says
 from .spans import Lengths
 
@@ -131,7 +122,15 @@ def warn_if_the_end_moved(
     records: Records, column: str, times: Timeline, end: float, unended: int, total_length: float
 ) -> None:
     """The conditions may have left out the last rows, though the `unended` ones were watched as long."""
-    latest = latest_not_chosen(records, column, times)
+    if records.chosen.all() or (not times.on_calendar and times.written is not Written.NUMBER):
+        return
+    others = records.not_chosen()
+    try:
+        theirs = read_moments(others, [column], AskedPeriod(None, Units()))
+    except InputError:  # Rows that were not chosen need not be readable.
+        return
+    readable = others.used & np.isfinite(theirs.values[0]) & (theirs.written is times.written)
+    latest = theirs.values[0, readable].max(initial=end)
     if unended * (latest - end) > _NOTICEABLE_SHARE * total_length:
         records.warn("filter moves the end", end=times.show(end), latest=times.show(latest))
 

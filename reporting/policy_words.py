@@ -1,19 +1,22 @@
 """A policy in words, by its stretches of buffer levels that share a limit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import TypeVar
 
 import numpy as np
 
 from ..model.arrays import Flags
 from ..model.policy import Policy
-from .vocabulary import Vocabulary
+from .vocabulary import Vocabulary, span
 
 # A list such as 2,2,1,0,0 is the paper's notation, and is kept while the eye can count along it.
 _MOST_LIMITS_LISTED = 16
 _MOST_REPEATS_LISTED = 4
-_MOST_STRETCHES_NAMED = 3
+MOST_STRETCHES_NAMED = 3
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -24,27 +27,21 @@ class Stretch:
     last: int
     limit: int
 
-    @property
-    def levels(self) -> str:
-        return f"{self.first:,}" if self.first == self.last else f"{self.first:,} to {self.last:,}"
 
-
-def stretches_of_limits(limits: Sequence[int]) -> list[Stretch]:
-    stretches = []
+def runs_of(values: Iterable[Value]) -> Iterator[tuple[int, int, Value]]:
+    """The first place, the last place and the value of each run of equal values."""
     first = 0
-    for limit, repeats in groupby(limits):
+    for value, repeats in groupby(values):
         last = first + len(list(repeats)) - 1
-        stretches.append(Stretch(first, last, limit))
+        yield first, last, value
         first = last + 1
-    return stretches
 
 
-def stretches_of(table: Flags, reachable: Flags | None = None) -> list[Stretch]:
+def stretches_of(table: Flags, reachable: Flags) -> list[Stretch]:
     """Few stretches that act as `table` does wherever the line can get to. Empty if no limits do."""
     states = table.shape[1]
-    reached = np.ones_like(table) if reachable is None else reachable
-    waits = reached & ~table
-    acts = reached & table
+    waits = reachable & ~table
+    acts = reachable & table
     # At each level, any limit from `lowest` to `highest` acts alike.
     lowest = np.where(waits.any(axis=1), states - waits[:, ::-1].argmax(axis=1), 0).tolist()
     highest = np.where(acts.any(axis=1), acts.argmax(axis=1), states).tolist()
@@ -65,10 +62,10 @@ def stretches_of(table: Flags, reachable: Flags | None = None) -> list[Stretch]:
     return stretches[::-1]
 
 
-def can_be_listed(limits: Sequence[int] | None, words: Vocabulary) -> bool:
+def _can_be_listed(limits: Sequence[int] | None, words: Vocabulary) -> bool:
     if limits is None or words.state_names or words.by_age or len(limits) > _MOST_LIMITS_LISTED:
         return False
-    repeats = [stretch.last - stretch.first + 1 for stretch in stretches_of_limits(limits)]
+    repeats = [last - first + 1 for first, last, _ in runs_of(limits)]
     return len(repeats) > 1 and max(repeats) <= _MOST_REPEATS_LISTED
 
 
@@ -76,21 +73,22 @@ def limits_label(limits: Sequence[int] | None, words: Vocabulary) -> str:
     """For a table's cell: "2,2,1,0,0", "1 at every level" or "2 at level 0; 1 at 1 to 240"."""
     if limits is None:
         return "(a table)"
-    if can_be_listed(limits, words):
+    if _can_be_listed(limits, words):
         return ",".join(map(str, limits))
 
     def name(limit: int) -> str:
         return "failure" if limit == words.failed else words.state_label(limit)
 
-    first, *others = stretches = stretches_of_limits(limits)
-    if not others:
-        if first.limit == words.failed:
+    runs = [(name(limit), span(f"{first:,}", f"{last:,}")) for first, last, limit in runs_of(limits)]
+    if len(runs) == 1:
+        if limits[0] == words.failed:
             return "at failure"
-        return name(first.limit) + " at every level" * (len(limits) > 1)
-    if len(stretches) > _MOST_STRETCHES_NAMED:
+        return name(limits[0]) + " at every level" * (len(limits) > 1)
+    if len(runs) > MOST_STRETCHES_NAMED:
         return f"{name(limits[-1])} when full; {name(min(limits[:-1]))} to {name(max(limits[:-1]))} below"
-    parts = [f"{name(stretch.limit)} at {stretch.levels}" for stretch in others]
-    return "; ".join([f"{name(first.limit)} at level {first.levels}", *parts])
+    (first_limit, first_levels), *others = runs
+    parts = [f"{limit} at {levels}" for limit, levels in others]
+    return "; ".join([f"{first_limit} at level {first_levels}", *parts])
 
 
 def limits_in_full(*parts: Sequence[int] | None) -> str:
@@ -118,8 +116,24 @@ def policy_phrase(policy: Policy, words: Vocabulary) -> str:
     return PolicyWords(policy, words).phrase()
 
 
+class Decision:
+    """When to order the part, or when to fit it, and where the line can get to with that still to do."""
+
+    def __init__(self, verb: str, table: Flags, reachable: Flags | None) -> None:
+        self.verb = verb
+        self.table = table
+        self.reachable = np.ones_like(table) if reachable is None else reachable
+        self.stretches = stretches_of(table, self.reachable)
+
+    def is_always_from(self, limit: int | None) -> bool:
+        return [stretch.limit for stretch in self.stretches] == [limit]
+
+
 class PolicyWords:
-    """Given where the line can get to, limits that never apply are left out of the words."""
+    """Given where the line can get to, limits that never apply are left out of the words.
+
+    Its `decisions` are those that there is something to show of: a spare that is kept is ordered at once.
+    """
 
     def __init__(
         self,
@@ -130,58 +144,50 @@ class PolicyWords:
     ) -> None:
         self._policy = policy
         self._words = words
-        self._orders = stretches_of(policy.order_table, reachable)
-        self._fittings = None
+        self._order = Decision("order", policy.order_table, reachable)
+        self._fit = None
         if policy.maintenance_table is not None:
-            self._fittings = stretches_of(policy.maintenance_table, reachable_with_part)
+            self._fit = Decision("fit", policy.maintenance_table, reachable_with_part)
+        self.keeps_a_spare = self._fit is not None and self._order.is_always_from(0)
+        self.decisions = [] if self.keeps_a_spare else [self._order]
+        if self._fit:
+            self.decisions.append(self._fit)
 
     @property
     def is_listed(self) -> bool:
         """Whether the policy is best named by its list of limits."""
-        return self._fittings is None and can_be_listed(self._policy.control_limits, self._words)
-
-    @property
-    def keeps_a_spare(self) -> bool:
-        return self._fittings is not None and self._always(self._orders, 0)
+        return self._fit is None and _can_be_listed(self._policy.control_limits, self._words)
 
     def phrase(self) -> str:
         """To follow "with": "the part ordered from wear state 1 at every level"."""
         if self.is_listed:
             return f"control limits {self._policy}"
-        if self._always(self._orders, self._words.failed):
+        if self._order.is_always_from(self._words.failed):
             return "the machine run to failure"
-        if self._fittings is None:
+        if self._fit is None:
             return f"the part ordered {self._ordering()}"
         if self.keeps_a_spare:
-            return f"a spare kept in stock and fitted {self._fitting(self._fittings)}"
-        return f"the part ordered {self._ordering()}, and fitted {self._fitting(self._fittings)}"
+            return f"a spare kept in stock and fitted {self._fitting(self._fit)}"
+        return f"the part ordered {self._ordering()}, and fitted {self._fitting(self._fit)}"
 
     def rule(self) -> str:
         """What to do, in a sentence for each decision."""
-        if self._always(self._orders, self._words.failed):
+        if self._order.is_always_from(self._words.failed):
             return "Run the machine until it fails, and order the part then."
-        order = f"Order the part {self._ordering()}."
-        if self._fittings is None:
-            return order
-        if self.keeps_a_spare:
-            order = "Keep a spare in stock."
-        return f"{order} Fit it {self._fitting(self._fittings)}."
+        order = "Keep a spare in stock." if self.keeps_a_spare else f"Order the part {self._ordering()}."
+        return f"{order} Fit it {self._fitting(self._fit)}." if self._fit else order
 
     def _ordering(self) -> str:
-        if self._always(self._orders, 0):
+        if self._order.is_always_from(0):
             return "as soon as the machine is new"
-        return self._when(self._orders) if self._orders else "as an order table says"
+        return self._when(self._order.stretches) if self._order.stretches else "as an order table says"
 
-    def _fitting(self, stretches: list[Stretch]) -> str:
-        if self._always(stretches, 0):
+    def _fitting(self, fit: Decision) -> str:
+        if fit.is_always_from(0):
             return "as soon as it comes"
-        if self._always(stretches, self._words.failed):
+        if fit.is_always_from(self._words.failed):
             return "only at failure"
-        return self._when(stretches) if stretches else "as a maintenance table says"
-
-    @staticmethod
-    def _always(stretches: list[Stretch], limit: int | None) -> bool:
-        return [stretch.limit for stretch in stretches] == [limit]
+        return self._when(fit.stretches) if fit.stretches else "as a maintenance table says"
 
     def _when(self, stretches: list[Stretch]) -> str:
         *lower, top = stretches
@@ -190,7 +196,7 @@ class PolicyWords:
             at_every_level = ", at any buffer level" if is_a_plant else " at every level"
             return self._words.from_state(top.limit) + at_every_level * (top.last > 0)
         capacity = top.last
-        if len(stretches) > _MOST_STRETCHES_NAMED:
+        if len(stretches) > MOST_STRETCHES_NAMED:
             return f"{self._at(top, capacity)}, and otherwise from a limit that depends on the level"
         # Waiting for failure comes last, or else the widest stretch does.
         usual = max(stretches, key=lambda each: (each.limit == self._words.failed, each.last - each.first))

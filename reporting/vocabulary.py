@@ -23,61 +23,48 @@ class Vocabulary:
     """The words of one scenario. All that it gives is text, and may hold the user's own.
 
     `wear_states` is for a variant of the line with another life law, and so another number of ages.
+    `period_seconds` is for a fit, which has a period but no scenario.
     """
 
-    def __init__(self, scenario: Scenario | None = None, wear_states: int | None = None) -> None:
-        units = scenario.units if scenario else Units()
-        self._currency = units.currency
-        self._period_seconds = units.period_seconds
-        self._units = units
-        self.periods_in_a_year = units.periods_in_a_year
-        self.state_names = scenario.machine.states if scenario else None
-        self.by_age = scenario is not None and scenario.machine.life is not None
-        self.inspection_interval = scenario.inspection.every if scenario and scenario.inspection else None
+    def __init__(
+        self,
+        scenario: Scenario | None = None,
+        wear_states: int | None = None,
+        period_seconds: float | None = None,
+    ) -> None:
+        self._units = scenario.units if scenario else Units()
+        self._currency = self._units.currency
+        self._period_seconds = period_seconds or self._units.period_seconds
+        self._own_size, self._own_name = self._own_unit()
+        self.periods_in_a_year = self._units.periods_in_a_year
+
+        self.has_currency = bool(self._currency)
+        self.has_units = bool(self._currency or self.periods_in_a_year)
+        self.cost_unit = self._currency or "cost"
+        self.rate_unit = f"{self.cost_unit} {self.per_period}"  # such as "EUR an hour"
+        self.g_axis = f"g ({self.rate_unit})"
+
         # A variant may count its stock in other units.
         in_time = scenario is not None and wear_states is None and "buffer.surplus" in as_written(scenario)
         self._demand = scenario.buffer.drain_rate if scenario and in_time else None
-        self.failed = wear_states or (scenario.wear_states if scenario else None)
 
-    @classmethod
-    def for_period(cls, seconds: float) -> "Vocabulary":
-        """For a fit, which has a period but no scenario."""
-        words = cls()
-        words._period_seconds = seconds
-        return words
+        self.state_names = scenario.machine.states if scenario else None
+        self.failed = wear_states or (scenario.wear_states if scenario else None)
+        self.inspection_interval = scenario.inspection.every if scenario and scenario.inspection else None
+        self.by_age = scenario is not None and scenario.machine.life is not None
+        # A wear state is divided by this to stand on the `wear_axis`.
+        self.ages_in_a_unit = self._own_size if self.by_age else 1.0
 
     # Costs
-
-    @property
-    def has_currency(self) -> bool:
-        return bool(self._currency)
-
-    @property
-    def has_units(self) -> bool:
-        return bool(self._currency or self.periods_in_a_year)
 
     @property
     def per_period(self) -> str:
         """Such as "an hour", "per 8 hours" or "per period"."""
         if self._period_seconds is None:
             return "per period"
-        periods, unit = self._own_unit()
-        if periods == 1:
-            return f"{'an' if unit == 'hour' else 'a'} {unit}"
-        return f"per {_counted(1 / periods, unit)}"
-
-    @property
-    def cost_unit(self) -> str:
-        return self._currency or "cost"
-
-    @property
-    def rate_unit(self) -> str:
-        """Such as "EUR an hour", for an axis or a heading."""
-        return f"{self.cost_unit} {self.per_period}"
-
-    @property
-    def g_axis(self) -> str:
-        return f"g ({self.rate_unit})"
+        if self._own_size == 1:
+            return f"{'an' if self._own_name == 'hour' else 'a'} {self._own_name}"
+        return f"per {_counted(1 / self._own_size, self._own_name)}"
 
     def money(self, figure: str) -> str:
         """A figure that is already written, with the currency if there is one."""
@@ -146,9 +133,9 @@ class Vocabulary:
         return _SECONDS[unit] / self._period_seconds, unit
 
     def _handy_unit(self, periods: float) -> tuple[float, str]:
-        units = [self._own_unit()]
         if self._units.share_worked < 1:
             return self._worked_or_calendar(periods)
+        units = [self._own_unit()]
         if self._period_seconds is not None:
             # Where the plant stands still at times, 168 hours of work are not a week.
             longest = "week" if self._works_all_year() else "hour"
@@ -190,9 +177,9 @@ class Vocabulary:
 
     def levels(self, first: int, last: int) -> str:
         """Such as "3", "22 to 40" or "5.5 to 10 hours"."""
-        size, unit = self.stock_axis(last)
         if self._demand is None:
-            return f"{first:,}" if first == last else f"{first:,} to {last:,}"
+            return span(f"{first:,}", f"{last:,}")
+        size, unit = self.stock_axis(last)
         end = _counted(last / size, unit.removesuffix("s"))
         return end if first == last else f"{_trimmed(first / size)} to {end}"
 
@@ -207,12 +194,7 @@ class Vocabulary:
     @property
     def _age_unit(self) -> str:
         is_worked = self._units.share_worked < 1 and self._units.period_is_worked_time
-        return "working " * is_worked + self._own_unit()[1]
-
-    @property
-    def ages_in_a_unit(self) -> float:
-        """What a wear state is divided by to stand on the `wear_axis`."""
-        return self._own_unit()[0] if self.by_age else 1.0
+        return "working " * is_worked + self._own_name
 
     def state(self, state: int) -> str:
         """As in a sentence: "wear state 2", "fair" or "age 493 hours". An age is never rounded."""
@@ -231,11 +213,7 @@ class Vocabulary:
         return "failed" if state == self.failed and not self.state_names else self.state_label(state)
 
     def span_label(self, first: int, last: int) -> str:
-        return (
-            self.state_label(first)
-            if first == last
-            else f"{self.state_label(first)} to {self.state_label(last)}"
-        )
+        return span(self.state_label(first), self.state_label(last))
 
     def from_state(self, limit: int) -> str:
         """When a rule with this limit acts."""
@@ -249,6 +227,10 @@ class Vocabulary:
         if self.state_names:
             return f"when the machine is graded {self.state(limit)} or worse"
         return f"from {self.state(limit)}"
+
+
+def span(first: str, last: str) -> str:
+    return first if first == last else f"{first} to {last}"
 
 
 def _trimmed(count: float) -> str:

@@ -1,7 +1,7 @@
 """The plots of a policy: its map, and for a life law, g against the age of replacement."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from ...analytic.evaluation import Evaluation, cost_by_age
 from ...analytic.solver import Solution
 from ...model.arrays import Flags, Floats, Ints
 from ...model.scenario import Scenario
-from ..policy_words import stretches_of
+from ..policy_words import Decision
 from ..summary import Plot
 from ..views import plots
 from ..views.policy import words_for
@@ -39,37 +39,29 @@ def _evaluation_plots(evaluation: Evaluation) -> Iterator[Plot]:
 
 
 def policy_map(evaluation: Evaluation) -> Plot:
-    policy = evaluation.policy
-    decisions = {"order": (policy.order_table, evaluation.reachable)}
-    if policy.maintenance_table is not None and evaluation.reachable_with_part is not None:
-        decisions["fit"] = (policy.maintenance_table, evaluation.reachable_with_part)
-    if words_for(evaluation).keeps_a_spare:  # Its map would be of one colour; the title says it.
-        del decisions["order"]
+    verbs = " and to ".join(decision.verb for decision in words_for(evaluation).decisions)
     wear = "wear state" if evaluation.scenario.machine.life is None else "age"
-    return Plot(
-        "policy",
-        f"When to {' and to '.join(decisions)} the part, by {wear} and buffer level.",
-        partial(_draw_policy, evaluation.scenario, decisions),
-    )
+    description = f"When to {verbs} the part, by {wear} and buffer level."
+    return Plot("policy", description, partial(_draw_policy, evaluation))
 
 
-def _draw_policy(scenario: Scenario, decisions: Mapping[str, tuple[Flags, Flags]], ax: Axes) -> None:
-    """Each decision has its table, and where the line can get to with that decision still to take."""
-    places = panels(ax, rows=[1] * len(decisions))
+def _draw_policy(evaluation: Evaluation, ax: Axes) -> None:
+    policy = words_for(evaluation)
     seen: set[int] = set()
-    for panel, (verb, (table, reachable)) in zip(places, decisions.items(), strict=True):
-        seen |= _draw_decision(scenario, verb, table, reachable, panel)
-    if "order" not in decisions:
+    for decision, panel in zip(policy.decisions, panels(ax, rows=[1] * len(policy.decisions)), strict=True):
+        seen |= _draw_decision(evaluation.scenario, decision, panel)
+    if policy.keeps_a_spare:
         ax.set_title("Keep a spare in stock. When to fit it")
-    act = " or ".join(decisions)
+    act = " or ".join(decision.verb for decision in policy.decisions)
     names = ("wait", act, "wait, never reached", f"{act}, never reached")
     for kind in sorted(seen):
         ax.fill_between([], [], facecolor=_COLOURS[kind], edgecolor=GREY, label=names[kind])
 
 
-def _draw_decision(scenario: Scenario, verb: str, table: Flags, reachable: Flags, ax: Axes) -> set[int]:
+def _draw_decision(scenario: Scenario, decision: Decision, ax: Axes) -> set[int]:
     """Gives the kinds of cell that it drew."""
     words = Vocabulary(scenario)
+    verb, table, reachable = decision.verb, decision.table, decision.reachable
     shown = _states_shown(scenario, table & reachable)
     states = np.arange(0, shown, math.ceil(shown / _MOST_ROWS))
     if words.by_age:  # No machine is ever older than its limit, which does not make the limit idle.
@@ -138,18 +130,13 @@ def _draw_ages(
     evaluation: Evaluation, ages: Ints, costs: Floats, run_to_failure_g: float | None, ax: Axes
 ) -> None:
     words = Vocabulary(evaluation.scenario)
-    policy = evaluation.policy
-    has_shelf = policy.maintenance_table is not None
+    decision = words_for(evaluation).decisions[-1]
     ax.plot(ages / words.ages_in_a_unit, costs, color=BLUE, label="one age at every level")
     if run_to_failure_g is not None:
         ax.axhline(run_to_failure_g, color=GREY, linestyle="--", label="running to failure")
-    stretches = stretches_of(policy.order_table, evaluation.reachable)
-    if policy.maintenance_table is not None:
-        stretches = stretches_of(policy.maintenance_table, evaluation.reachable_with_part)
-    if len(stretches) == 1 and stretches[0].limit != words.failed:
-        age = stretches[0].limit
-        label = f"this policy: {words.state(age)}"
-        mark_best(ax, age / words.ages_in_a_unit, evaluation.g, label)
+    if len(decision.stretches) == 1 and not decision.is_always_from(words.failed):
+        age = decision.stretches[0].limit
+        mark_best(ax, age / words.ages_in_a_unit, evaluation.g, f"this policy: {words.state(age)}")
     else:
         ax.axhline(evaluation.g, color=RED, linestyle=":", label="this policy")
 
@@ -158,5 +145,5 @@ def _draw_ages(
     dip = max(*known[-2:], run_to_failure_g or least) - least
     if dip > 0 and known.max() > least + _HEADROOM * dip:
         ax.set_ylim(least - 0.1 * dip, least + _HEADROOM * dip)
-    ax.set_title(f"When to {'fit' if has_shelf else 'order'} the part")
+    ax.set_title(f"When to {decision.verb} the part")
     ax.set(xlabel=words.wear_axis, ylabel=plain(words.g_axis))

@@ -228,7 +228,7 @@ def words_of(fit: RecordsFit) -> Vocabulary:
     # A number of periods is clearer than months or years in days.
     if fit.period_seconds is None or fit.period_seconds >= MONTH:
         return Vocabulary()
-    return Vocabulary.for_period(fit.period_seconds)
+    return Vocabulary(period_seconds=fit.period_seconds)
 
 
 def toml_value(value: str) -> str:

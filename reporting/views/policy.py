@@ -1,7 +1,7 @@
 """An evaluated policy as a table of sentences."""
 
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from ...analytic.evaluation import Evaluation
 from ...analytic.solver import Solution
 from ...model.arrays import Flags
 from ...model.formats import listed
-from ..policy_words import PolicyWords, Stretch, stretches_of
+from ..policy_words import Decision, PolicyWords, runs_of
 from ..summary import Table
 from ..vocabulary import Vocabulary
 
 _MOST_LEVELS_IN_FULL = 16
 _MOST_STRETCHES_LISTED = 4
+_VERBS = {"order": "order", "fit": "fit the part"}
 
 
 def words_for(evaluation: Evaluation, words: Vocabulary | None = None) -> PolicyWords:
@@ -23,56 +24,45 @@ def words_for(evaluation: Evaluation, words: Vocabulary | None = None) -> Policy
 
 
 def policy_table(evaluation: Evaluation) -> Table:
-    """One sentence for each decision and each stretch of buffer levels with the same rule."""
-    words = Vocabulary(evaluation.scenario)
-    policy = evaluation.policy
-    rules = list(_sentences("order", policy.order_table, evaluation.reachable, words))
-    if words_for(evaluation).keeps_a_spare:
-        rules = ["Order the next part as soon as the machine is new."]
-    if policy.maintenance_table is not None and evaluation.reachable_with_part is not None:
-        verb = "fit the part"
-        rules += _sentences(verb, policy.maintenance_table, evaluation.reachable_with_part, words)
+    """One sentence for each decision and each rule, with the buffer levels at which that holds."""
+    policy = words_for(evaluation)
+    rules = ["Order the next part as soon as the machine is new."] if policy.keeps_a_spare else []
+    for decision in policy.decisions:
+        rules += _sentences(decision, Vocabulary(evaluation.scenario))
     return Table("policy", "Policy", [{"rule": rule} for rule in rules])
 
 
-def _sentences(verb: str, table: Flags, reachable: Flags, words: Vocabulary) -> Iterator[str]:
+def _sentences(decision: Decision, words: Vocabulary) -> Iterator[str]:
     """A small buffer has every level's rule. A large one has only those that ever apply."""
-    stretches = stretches_of(table, reachable) if len(table) > _MOST_LEVELS_IN_FULL else []
-    return _by_limit(verb, stretches, words) if stretches else _by_level(verb, table, reachable, words)
+    verb = _VERBS[decision.verb]
+    is_by_limit = len(decision.table) > _MOST_LEVELS_IN_FULL and bool(decision.stretches)
+    if is_by_limit:
+        runs = [(each.first, each.last, _limit_rule(verb, each.limit, words)) for each in decision.stretches]
+    else:
+        levels = zip(decision.table, decision.reachable, strict=True)
+        runs = list(runs_of(_rule(verb, acts, words) + _caveat(acts, reached) for acts, reached in levels))
 
-
-def _by_limit(verb: str, stretches: list[Stretch], words: Vocabulary) -> Iterator[str]:
-    """A sentence for each limit. One can come back many times, as at each multiple of the drain rate."""
-    sharing: dict[int, list[Stretch]] = {}
-    for stretch in stretches:
-        sharing.setdefault(stretch.limit, []).append(stretch)
-    commonest = max(sharing, key=lambda limit: len(sharing[limit]))
-    is_the_rest = len(sharing[commonest]) > _MOST_STRETCHES_LISTED
-    for limit, own in sharing.items():
-        if not (is_the_rest and limit == commonest):
-            yield f"With {_levels(own, words)} in the buffer, {_limit_rule(verb, limit, words)}."
+    # A rule can come back many times, as at each multiple of the drain rate.
+    sharing: dict[str, list[tuple[int, int]]] = {}
+    for first, last, rule in runs:
+        sharing.setdefault(rule, []).append((first, last))
+    commonest = max(sharing, key=lambda rule: len(sharing[rule]))
+    is_the_rest = is_by_limit and len(sharing[commonest]) > _MOST_STRETCHES_LISTED
+    for rule, spans in sharing.items():
+        if not (is_the_rest and rule == commonest):
+            yield f"With {_levels(spans, words)} in the buffer, {rule}."
     if is_the_rest:
-        yield f"At every other level, {_limit_rule(verb, commonest, words)}."
+        yield f"At every other level, {commonest}."
 
 
-def _levels(stretches: list[Stretch], words: Vocabulary) -> str:
+def _levels(spans: list[tuple[int, int]], words: Vocabulary) -> str:
     """Such as "0 to 9", "3, 5 to 7 or 9" or "80, 90, ... 190"."""
-    named = [words.levels(stretch.first, stretch.last) for stretch in stretches]
-    are_single = all(stretch.first == stretch.last for stretch in stretches)
-    steps = {after.first - before.first for before, after in pairwise(stretches)}
-    if len(stretches) > _MOST_STRETCHES_LISTED and are_single and len(steps) == 1:
+    named = [words.levels(first, last) for first, last in spans]
+    are_single = all(first == last for first, last in spans)
+    steps = {after - before for (before, _), (after, _) in pairwise(spans)}
+    if len(spans) > _MOST_STRETCHES_LISTED and are_single and len(steps) == 1:
         return f"{named[0]}, {named[1]}, ... {named[-1]}"
     return listed(named, "or")
-
-
-def _by_level(verb: str, table: Flags, reachable: Flags, words: Vocabulary) -> Iterator[str]:
-    rules = [
-        _rule(verb, acts, words) + _caveat(acts, reached)
-        for acts, reached in zip(table, reachable, strict=True)
-    ]
-    for rule, same in groupby(range(len(rules)), key=rules.__getitem__):
-        levels = list(same)
-        yield f"With {words.levels(levels[0], levels[-1])} in the buffer, {rule}."
 
 
 def _limit_rule(verb: str, limit: int, words: Vocabulary) -> str:
@@ -90,11 +80,7 @@ def _rule(verb: str, acts: Flags, words: Vocabulary) -> str:
 
 def _in_states(chosen: Flags, words: Vocabulary) -> str:
     """Such as "in wear states 1 to 2, 4"."""
-    spans = []
-    for is_chosen, same in groupby(range(chosen.size), key=chosen.__getitem__):
-        states = list(same)
-        if is_chosen:
-            spans.append(words.span_label(states[0], states[-1]))
+    spans = [words.span_label(first, last) for first, last, is_chosen in runs_of(chosen) if is_chosen]
     if words.state_names:
         return f"when the machine is graded {', '.join(spans)}"
     kind = "at age" if words.by_age else "in wear state"

@@ -89,8 +89,7 @@ def policy_as_run(validation: Validation) -> Evaluation:
     if validation.model is None:
         return exact
     anywhere = np.ones_like(exact.reachable)
-    with_part = None if exact.reachable_with_part is None else anywhere
-    return replace(exact, reachable=anywhere, reachable_with_part=with_part)
+    return replace(exact, reachable=anywhere, reachable_with_part=anywhere)
 
 
 def _unclaimed_rows(run: Run, checks: Sequence[Check]) -> list[Row]:

@@ -137,9 +137,9 @@ def _spare(plan: Plan, figures: Figures) -> Section:
         "for the time that it waits: interest on its price, storage, and the risk that it spoils."
     ]
     if shelf.saving and plan.scenario.shelf is None:
-        rule = f"the rule would be this. {words_for(shelf.with_shelf, figures.words).rule()}"
+        rule = f"the rule would be this. {words_for(shelf.with_shelf).rule()}"
         if shelf.simple and not matters(shelf.simple.g - shelf.with_shelf.g, plan.planned):
-            rule = f"this simple rule is nearly the best. {words_for(shelf.simple, figures.words).rule()}"
+            rule = f"this simple rule is nearly the best. {words_for(shelf.simple).rule()}"
         paragraphs.append(f"With a free shelf, {rule} To plan with one, set shelf.holding_cost.")
     if shelf.break_even_holding_cost:
         at_least = "" if shelf.break_even_is_settled else "at least "
@@ -160,12 +160,12 @@ def _spare(plan: Plan, figures: Figures) -> Section:
 
 def _ladder(plan: Plan, figures: Figures) -> Table:
     """Every rule against which the first page measures a saving."""
-    shelf, words = plan.shelf, figures.words
+    shelf = plan.shelf
     free = "" if plan.scenario.shelf else ", held for nothing"
     costs = {
         f"Today: {words_for(plan.today).phrase()}": plan.today.g,
         f"A spare kept for a failure{free}": shelf.for_failure_g,
-        f"The best with no shelf: {words_for(shelf.without_shelf, words).phrase()}": shelf.without_shelf.g,
+        f"The best with no shelf: {words_for(shelf.without_shelf).phrase()}": shelf.without_shelf.g,
         f"The best with a shelf{free}": shelf.with_shelf.g,
         "A part always at hand, for nothing: the most that more spares could give": plan.always_at_hand_g,
     }
@@ -184,7 +184,7 @@ def _buffer(plan: Plan, figures: Figures) -> Section:
         paragraphs.append(
             f"With a capacity of {figures.size(found.best_capacity)} the line would cost "
             f"{figures.cost(found.g)}, and the rule would be this. "
-            f"{words_for(found.best, figures.words).rule()}"
+            f"{words_for(found.best).rule()}"
         )
     rows = [{"capacity": capacity, "optimal_g": g} for capacity, g in found.costs]
     plot = "buffer" if len(rows) > 1 else None

@@ -140,14 +140,10 @@ def _tried(ax: Axes, values: Floats, costs: Floats, label: str) -> None:
 
 def _years(plan: Plan, figures: Figures, ax: Axes) -> None:
     risks = plan.bad_year
-    for label, risk, colour, dash in (
-        ("today", risks.today, GREY, "--"),
-        ("with the plan", risks.plan, BLUE, "-"),
-    ):
-        costs = np.quantile(risk.costs, _SHARES_SHOWN)
-        ax.plot(costs, 1 - _SHARES_SHOWN, color=colour, linestyle=dash, label=label)
+    chances = 1 - _SHARES_SHOWN
+    ax.plot(np.quantile(risks.today.costs, _SHARES_SHOWN), chances, "--", color=GREY, label="today")
+    ax.plot(np.quantile(risks.plan.costs, _SHARES_SHOWN), chances, color=BLUE, label="with the plan")
     ax.axhline(0.05, color=RED, linestyle=":", label="1 in 20")
     horizon = figures.words.time(risks.plan.horizon)
-    currency = f" ({figures.words.cost_unit})" if figures.words.has_currency else ""
-    ax.set(xlabel=plain(f"Cost of {horizon}{currency}"), ylabel="Chance of more", ylim=(0, 1))
+    ax.set(xlabel=plain(f"Cost of {horizon}{figures.in_currency}"), ylabel="Chance of more", ylim=(0, 1))
     ax.yaxis.set_major_formatter("{x:.0%}")

@@ -34,20 +34,18 @@ class PlanSummary(Summary):
 
     headline: str
     further: str
-    facts: str
     warnings: Sequence[str]
     currency: str | None
     verdict: str
     card: Card
     answers: dict[str, Answer]
-    proviso: str
     sections: Sequence[Section]
 
     @property
     def print_points(self) -> float:
         """The size of type at which the answers fit on one sheet. Large type counts twice."""
-        text = "".join([self.finding, self.headline, self.card.rule, self.facts, *self.notes.values()])
-        length = len(text) + _LETTERS_FOR_A_STRIP * len(self.card.strips)
+        texts = [self.finding, self.headline, self.card.rule, self.closing["line"], *self.notes.values()]
+        length = sum(map(len, texts)) + _LETTERS_FOR_A_STRIP * len(self.card.strips)
         fitting = _USUAL_POINTS * math.sqrt(_LETTERS_ON_A_SHEET / length)
         return round(min(_USUAL_POINTS, max(_FEWEST_POINTS, fitting)), 1)
 
@@ -57,7 +55,7 @@ def _plan_summary(plan: Plan) -> PlanSummary:
     figures = Figures(plan)
     card = card_of(plan, figures)
     found = {
-        "rule": answers.what_to_do(card),
+        "rule": Answer("What should we do?", card.rule, card.remarks),
         "saving": answers.saving(plan, figures),
         "shelf": answers.spare(plan, figures),
         "buffer": answers.buffer(plan, figures),
@@ -67,30 +65,29 @@ def _plan_summary(plan: Plan) -> PlanSummary:
     }
     known = f"the machine's {'age' if figures.words.by_age else 'condition'} is always known"
     proviso = _PROVISO.format("inspections make no mistake" if plan.inspection else known)
+    closing = {"line": evidence.main_figures(plan.scenario, figures), "proviso": proviso}
+    if not plan.today_was_given:
+        closing["today"] = f"To set the plan against what you really do today, give {option('policy')}."
     name = name_of(plan.scenario)
-    facts = evidence.main_figures(plan.scenario, figures)
     sections = evidence.sections(plan, figures)
     headline = answers.headline(plan, figures)
     further = answers.further_savings(plan, figures)
     warnings = sureness.first_warnings(plan)
     paragraphs = {name: _paragraph(count, each) for count, (name, each) in enumerate(found.items(), 1)}
-    hint = f"To set the plan against what you really do today, give {option('policy')}."
     return PlanSummary(
         title=f"Maintenance plan: {name}" if name else "Maintenance plan",
         finding=f"{headline} {further}".rstrip(),
         notes=numbered("warning", warnings) | paragraphs,
-        tables=[evidence.comparison(plan, figures), *(table for each in sections for table in each.tables)],
-        closing={"line": facts, "proviso": proviso} | ({} if plan.today_was_given else {"today": hint}),
+        tables=[evidence.comparison(plan, figures), *(each.table for each in sections if each.table)],
+        closing=closing,
         method=f"{SOLVED} {HISTORIES}",
         headline=headline,
         further=further,
-        facts=facts,
         warnings=warnings,
         currency=plan.scenario.units.currency,
         verdict=plan.verdict,
         card=card,
         answers=found,
-        proviso=proviso,
         sections=sections,
     )
 

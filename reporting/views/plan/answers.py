@@ -10,7 +10,6 @@ from ....experiments.plan.inspection import InspectionAnswer
 from ....experiments.plan.plan import Plan
 from ....experiments.plan.shelf import WORTH_MORE_SPARES
 from ..policy import words_for
-from .card import Card
 from .figures import Figures, count
 
 _LIVES_THAT_ARE_NEVER = 2  # Most machines fail before an inspection that is so many mean lives away.
@@ -33,10 +32,10 @@ def headline(plan: Plan, figures: Figures) -> str:
         sentence = f"Change nothing. Today's rule is the best, at {figures.cost(plan.g)}."
     elif is_worth_a_change(plan.saving, plan.planned):
         sentence = f"Change the rule, and save {figures.gap(plan.saving)}."
+        if plan.records and plan.records.saving_interval[0] < 0:
+            sentence += " The records are too few to be sure of any saving."
     else:
         sentence = "Keep today's rule: it is nearly the best."
-    if is_worth_a_change(plan.saving, plan.planned) and plan.records and plan.records.saving_interval[0] < 0:
-        sentence += " The records are too few to be sure of any saving."
     return _caution(plan) + sentence
 
 
@@ -47,7 +46,7 @@ def further_savings(plan: Plan, figures: Figures) -> str:
         ways.append(f"a spare on the shelf could save up to {figures.gap(plan.shelf.saving)}")
     if loss := _loss_from_the_shelf(plan):
         ways.append(f"doing without the shelf could save {figures.gap(loss)}")
-    if _is_worth_rebuilding(plan):
+    if is_worth_a_change(plan.buffer.saving, plan.planned):
         how = " by leaving the machine idle" if _saves_by_idling(plan) else ""
         size = plan.buffer.nearest_good_capacity
         gain = plan.solution.optimal_g - dict(plan.buffer.costs)[size]
@@ -91,10 +90,6 @@ def _caution(plan: Plan) -> str:
     return "Check the warning first. " if plan.warnings else ""
 
 
-def what_to_do(card: Card) -> Answer:
-    return Answer("What should we do?", card.rule, card.remarks)
-
-
 def saving(plan: Plan, figures: Figures) -> Answer:
     question = "What does it save?"
     if plan.today_was_given:
@@ -107,9 +102,8 @@ def saving(plan: Plan, figures: Figures) -> Answer:
         return Answer(question, "Nothing: today's rule costs no more.", [today])
 
     share = f", or {count(100 * plan.saving / plan.today.g)}% of today's cost" if plan.g > 0 else ""
-    old, new = figures.stoppages(plan.today), figures.stoppages(plan.planned)
-    failures = _change(count(old.failures), count(new.failures))
-    downtime = _change(*figures.times(old.periods_stopped, new.periods_stopped))
+    stoppages = figures.stoppages()
+    failures, downtime = _change(*stoppages["Failures"]), _change(*stoppages["Downtime"])
     effects = f"Failures {figures.per_span}: {failures}. Downtime: {downtime}."
     return Answer(
         question, f"About {figures.gap(plan.saving)}{share}.", [*_split(plan, figures), effects, today]
@@ -196,21 +190,17 @@ def buffer(plan: Plan, figures: Figures) -> Answer:
         return Answer(question, short, [f"{present} the cheapest {tried}.", *doubts])
 
     size = figures.size(found.best_capacity) if found.best_capacity else "no buffer"
-    if not _is_worth_rebuilding(plan):
-        gain = f"The cheapest {tried}, is {size}. It saves only {figures.rough(found.saving)}."
+    cheapest = f"The cheapest {tried}, is {size}."
+    if not is_worth_a_change(found.saving, plan.planned):
         short = f"Yes, {figures.size(own)} is near enough." if own else "Yes: a buffer would hardly pay."
-        return Answer(question, short, [gain, *doubts])
-    short = f"No: {_buffer_of(found.best_capacity, figures)} would save {figures.gap(found.saving)}."
-    details = [f"That is the cheapest {tried}, before any cost of rebuilding."]
-    nearer = found.nearest_good_capacity
-    if nearer != found.best_capacity:
-        short = (
-            f"No: {_buffer_of(nearer, figures)} gives over {MOST_OF_THE_SAVING:.0%} of what any size saves."
-        )
-        details = [
-            f"The cheapest {tried}, is {size}. It saves {figures.gap(found.saving)}, "
-            "before any cost of rebuilding."
-        ]
+        return Answer(question, short, [f"{cheapest} It saves only {figures.rough(found.saving)}.", *doubts])
+    advised = _buffer_of(found.nearest_good_capacity, figures)
+    if found.nearest_good_capacity == found.best_capacity:
+        short = f"No: {advised} would save {figures.gap(found.saving)}."
+        details = [f"That is the cheapest {tried}, before any cost of rebuilding."]
+    else:
+        short = f"No: {advised} gives over {MOST_OF_THE_SAVING:.0%} of what any size saves."
+        details = [f"{cheapest} It saves {figures.gap(found.saving)}, before any cost of rebuilding."]
     if _saves_by_idling(plan):
         details.append(
             "The saving comes from idle time, more than from fewer shortages: a mended machine waits until "
@@ -218,10 +208,6 @@ def buffer(plan: Plan, figures: Figures) -> Answer:
             'machine.restart = "at-once".'
         )
     return Answer(question, short, [" ".join([*details, *doubts])])
-
-
-def _is_worth_rebuilding(plan: Plan) -> bool:
-    return is_worth_a_change(plan.buffer.saving, plan.planned)
 
 
 def _saves_by_idling(plan: Plan) -> bool:

@@ -16,7 +16,7 @@ from ....model.scenario import Scenario, rules_in_words
 from ...summary import Row, Table
 from ..policy import exception_to_limits, policy_table, words_for
 from ..stress import case_label
-from .figures import Figures, count, rounded
+from .figures import Figures, rounded
 from .sureness import case_words, input_label
 
 _DEAREST_CASES_SHOWN = 6
@@ -25,12 +25,12 @@ _PRICE_DIGITS = 3
 
 @dataclass(frozen=True)
 class Section:
-    """`plot` is a plot's name. The `tables` hold its figures, and are saved beside the page."""
+    """`plot` is a plot's name, if the plan has that one. The `table` is saved beside the page."""
 
     title: str
     paragraphs: Sequence[str] = ()
     plot: str | None = None
-    tables: Sequence[Table] = ()
+    table: Table | None = None
     points: Sequence[str] = ()
     shown: Table | None = None  # rounded, for the page alone
 
@@ -70,16 +70,8 @@ def main_figures(line: Scenario, figures: Figures) -> str:
 
 def comparison(plan: Plan, figures: Figures) -> Table:
     """The main table. The first page and the terminal show it."""
-    today, new = figures.stoppages(plan.today), figures.stoppages(plan.planned)
-    span = figures.per_span
-    currency = f" ({figures.words.cost_unit})" if figures.words.has_currency else ""
-    pairs = {
-        f"Cost {figures.per}{currency}": [figures.bare(plan.today.g), figures.bare(plan.g)],
-        f"Failures {span}": [count(today.failures), count(new.failures)],
-        f"Planned stops {span}": [count(today.planned_jobs), count(new.planned_jobs)],
-        f"Downtime {span}": figures.times(today.periods_stopped, new.periods_stopped),
-        f"Output lost {span}": figures.times(today.periods_of_output_lost, new.periods_of_output_lost),
-    }
+    pairs = {f"Cost {figures.per}{figures.in_currency}": [figures.bare(plan.today.g), figures.bare(plan.g)]}
+    pairs |= {f"{name} {figures.per_span}": pair for name, pair in figures.stoppages().items()}
     rows = [{"figure": name, "today": old, "plan": planned} for name, (old, planned) in pairs.items()]
     return Table("comparison", "Today and with the plan", rows, labels={"figure": ""})
 
@@ -117,7 +109,7 @@ def _costs(plan: Plan) -> Section:
     table = _table(
         "costs", "Each cost", rows, lambda row: {**row, "cost": capitalised(cost_label(row["cost"]))}
     )
-    return Section("Where the money goes", plot="costs", tables=[table])
+    return Section("Where the money goes", plot="costs", table=table)
 
 
 def _rule(plan: Plan) -> Section:
@@ -127,7 +119,7 @@ def _rule(plan: Plan) -> Section:
         claim = f"A rule of another form, given as a table, costs less. {exception_to_limits(best)}"
     table = replace(policy_table(plan.planned), in_terminal=False)
     plot = "policy" if plan.scenario.machine.life is None else "ages"
-    return Section("The rule in full", [claim], plot, [table], [row["rule"] for row in table.rows])
+    return Section("The rule in full", [claim], plot, table, [row["rule"] for row in table.rows])
 
 
 def _spare(plan: Plan, figures: Figures) -> Section:
@@ -153,9 +145,8 @@ def _spare(plan: Plan, figures: Figures) -> Section:
             f"{percent(NEGLIGIBLE)} of the costs."
         )
     rows = [{"holding_cost": cost, "saving": saving} for cost, saving in shelf.savings]
-    plot = "shelf" if shelf.break_even_holding_cost else None
-    tables = [_table("shelf", "What a shelf saves", rows)]
-    return Section("A spare on the shelf", paragraphs, plot, tables, shown=_ladder(plan, figures))
+    table = _table("shelf", "What a shelf saves", rows)
+    return Section("A spare on the shelf", paragraphs, "shelf", table, shown=_ladder(plan, figures))
 
 
 def _ladder(plan: Plan, figures: Figures) -> Table:
@@ -187,10 +178,8 @@ def _buffer(plan: Plan, figures: Figures) -> Section:
             f"{words_for(found.best).rule()}"
         )
     rows = [{"capacity": capacity, "optimal_g": g} for capacity, g in found.costs]
-    plot = "buffer" if len(rows) > 1 else None
-    return Section(
-        "The size of the buffer", paragraphs, plot, [_table("buffer", "The least g by buffer size", rows)]
-    )
+    table = _table("buffer", "The least g by buffer size", rows)
+    return Section("The size of the buffer", paragraphs, "buffer", table)
 
 
 def _inspections(found: InspectionAnswer) -> Section:
@@ -199,12 +188,8 @@ def _inspections(found: InspectionAnswer) -> Section:
         "Each interval has its own best rule, and each inspection is paid for. Intervals were tried until no "
         f"step in the curve left room for a cost {percent(WITHIN)} lower."
     )
-    return Section(
-        "How often to inspect",
-        [paragraph],
-        "inspections",
-        [_table("inspections", "The least g by interval", rows)],
-    )
+    table = _table("inspections", "The least g by interval", rows)
+    return Section("How often to inspect", [paragraph], "inspections", table)
 
 
 def _luck(plan: Plan, figures: Figures) -> Section:
@@ -237,7 +222,7 @@ def _stress(plan: Plan, figures: Figures) -> Section:
             "standard deviation is up to twice their mean. Both rules stay as they are. These figures are "
             "exact. The stress command simulates them too, and finds the best rule for each case.",
         ],
-        tables=[_table("cases", "Stress cases", rows, lambda row: {**row, "case": names[row["case"]]})],
+        table=_table("cases", "Stress cases", rows, lambda row: {**row, "case": names[row["case"]]}),
         shown=Table("dearest", "Stress cases", list(dearest.values())[:_DEAREST_CASES_SHOWN], labels=labels),
     )
 
@@ -264,8 +249,8 @@ def _inputs(plan: Plan) -> Section:
             "come those that would make another rule better, and then those that move the saving most. "
             f"If you know a figure to much better than {ERROR:.0%}, pass on to the next."
         ],
-        "inputs" if rows else None,
-        [_table("inputs", f"What an error of {ERROR:.0%} would do", rows, _printed_input)],
+        "inputs",
+        _table("inputs", f"What an error of {ERROR:.0%} would do", rows, _printed_input),
     )
 
 

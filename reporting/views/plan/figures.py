@@ -5,9 +5,7 @@ The arithmetic is exact, but the prices and laws behind it are seldom known to m
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
-from ....analytic.evaluation import Evaluation
 from ....experiments.plan.plan import Plan
 from ....experiments.plan.records import PERIODS_IN_PLACE_OF_A_YEAR
 from ...vocabulary import Vocabulary
@@ -34,16 +32,6 @@ def _place_of(value: float) -> int:
     return math.floor(math.log10(abs(value)))
 
 
-@dataclass(frozen=True)
-class Stoppages:
-    """Of one rule, in a span of periods."""
-
-    failures: float
-    planned_jobs: float
-    periods_stopped: float
-    periods_of_output_lost: float
-
-
 class Figures:
     """Takes costs for one period. Gives them for a year if that is known, and otherwise for a period."""
 
@@ -53,10 +41,9 @@ class Figures:
         self.scale = self.year or 1.0
         self.per = "a year" if self.year else self.words.per_period
         self.unit = f"{self.words.cost_unit} {self.per}"
-        # Events are counted in this many periods.
-        self.span = self.year or PERIODS_IN_PLACE_OF_A_YEAR
         self.per_span = "a year" if self.year else f"in {PERIODS_IN_PLACE_OF_A_YEAR:,} periods"
-        self._g = plan.g
+        self.in_currency = f" ({self.words.cost_unit})" if self.words.has_currency else ""
+        self._plan = plan
 
     def bare(self, cost: float) -> str:
         """A line's whole cost, with no unit."""
@@ -67,9 +54,9 @@ class Figures:
         return rounded(gap * self.scale, self._digits_of(gap))
 
     def _digits_of(self, gap: float) -> int:
-        if gap == 0 or self._g == 0:
+        if gap == 0 or self._plan.g == 0:
             return _ROUGH_DIGITS
-        digits = _COST_DIGITS + _place_of(gap * self.scale) - _place_of(self._g * self.scale)
+        digits = _COST_DIGITS + _place_of(gap * self.scale) - _place_of(self._plan.g * self.scale)
         return min(_COST_DIGITS, max(_ROUGH_DIGITS, digits))
 
     def cost(self, cost: float) -> str:
@@ -108,20 +95,22 @@ class Figures:
         """A simulated sum of money, which is not for each period."""
         return self.words.money(rounded(amount))
 
-    def times(self, *periods: float) -> list[str]:
+    def stoppages(self) -> dict[str, list[str]]:
+        """How often and how long the line stops, `per_span`: today, and with the plan."""
+        span = self.year or PERIODS_IN_PLACE_OF_A_YEAR
+        both = (self._plan.today.measures, self._plan.planned.measures)
+        lives = [(span / each["cycle_length"], each["failure_probability"]) for each in both]
+        return {
+            "Failures": [count(number * failing) for number, failing in lives],
+            "Planned stops": [count(number * _rest_of(failing)) for number, failing in lives],
+            "Downtime": self._times([span * _rest_of(each["availability"]) for each in both]),
+            "Output lost": self._times([span * _rest_of(each["service_level"]) for each in both]),
+        }
+
+    def _times(self, periods: list[float]) -> list[str]:
         """In one unit, so that they can be compared."""
         size, unit = self.words.time_axis(max(periods))
         return [f"{count(each / size)} {unit}" for each in periods]
-
-    def stoppages(self, rule: Evaluation) -> Stoppages:
-        measures = rule.measures
-        lives = self.span / measures["cycle_length"]
-        return Stoppages(
-            failures=lives * measures["failure_probability"],
-            planned_jobs=lives * _rest_of(measures["failure_probability"]),
-            periods_stopped=self.span * _rest_of(measures["availability"]),
-            periods_of_output_lost=self.span * _rest_of(measures["service_level"]),
-        )
 
 
 def count(value: float) -> str:

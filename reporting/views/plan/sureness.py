@@ -1,10 +1,7 @@
 """The last two answers: how sure the plan is, and what is most worth measuring."""
 
-from collections.abc import Iterator
-
 from ....experiments.plan.gaps import matters
 from ....experiments.plan.plan import Plan
-from ....experiments.plan.records import RecordsAnswer
 from ....experiments.plan.what_if import ERROR, Case, Input
 from ....experiments.resample.notes import LABELS
 from ....model.costs import cost_label
@@ -44,8 +41,10 @@ def input_label(name: str) -> str:
 def how_sure(plan: Plan, figures: Figures) -> Answer:
     details = [] if plan.verdict == "confirmed" else [plan.validation.reason]
     details += [_worst_case(plan, figures), _bad_year(plan, figures)]
-    if plan.records:
-        details += _records(plan.records, plan.saving > 0, figures)
+    if records := plan.records:
+        costs = f"a cost of {figures.between(*records.interval)}"
+        saving = f", and a saving of {figures.between(*records.saving_interval)}" if plan.saving > 0 else ""
+        details.append(f"The records allow {costs}{saving} ({percent(records.confidence)} confidence).")
     if not plan.solution.proven_best:
         gap = figures.rough(plan.g - plan.solution.optimal_g)
         details.append(f"The search for the rule was cut short: another may save up to {gap} more.")
@@ -63,11 +62,9 @@ def case_words(case: Case) -> str:
 def _worst_case(plan: Plan, figures: Figures) -> str:
     worst = plan.worst_case
     cases = f"{len(plan.cases)} stress cases"
-    if not matters(worst.g - plan.g, plan.planned):
-        sentence = f"None of {cases} costs notably more."
-    else:
-        cost = figures.cost(worst.g)
-        sentence = f"The worst of {cases}, {case_words(worst)}, costs {cost}."
+    sentence = f"None of {cases} costs notably more."
+    if matters(worst.g - plan.g, plan.planned):
+        sentence = f"The worst of {cases}, {case_words(worst)}, costs {figures.cost(worst.g)}."
     losing = sorted((case for case in plan.cases if case.saving < 0), key=lambda case: case.saving)
     if not losing:
         return f"{sentence} Today's rule is cheaper in none." if plan.saving else sentence
@@ -84,12 +81,6 @@ def _bad_year(plan: Plan, figures: Figures) -> str:
     stretch = "year" if is_a_year else f"run of {figures.words.time(risks.plan.horizon)}"
     against = ", as it does today" if today == cost else f", against {today} today"
     return f"A bad {stretch} (1 in 20) costs {cost} or more{against if plan.saving else ''}."
-
-
-def _records(records: RecordsAnswer, has_saving: bool, figures: Figures) -> Iterator[str]:
-    costs = f"a cost of {figures.between(*records.interval)}"
-    saving = f", and a saving of {figures.between(*records.saving_interval)}" if has_saving else ""
-    yield f"The records allow {costs}{saving} ({percent(records.confidence)} confidence)."
 
 
 def first_warnings(plan: Plan) -> list[str]:
@@ -112,7 +103,8 @@ def what_to_measure(plan: Plan, figures: Figures) -> Answer:
     found = plan.records.resampling
     source = found.sources[0]
     label = _DURATIONS[source.records] if source.records in LAW_KEYS else LABELS[source.records]
-    cause = f"Of the doubt that records leave in the cost, {_share(source.share)} comes from {label}."
+    share = "nearly all" if source.share > _NEARLY_ALL else f"{source.share:.0%}"
+    cause = f"Of the doubt that records leave in the cost, {share} comes from {label}."
     causes = [cause] if len(found.sources) > 1 else []
     typed = [each for each in plan.inputs if each.name.removesuffix("_spread") not in plan.records.fitted]
     at_stake = max((each.regret for each in typed), default=0.0)
@@ -124,10 +116,6 @@ def what_to_measure(plan: Plan, figures: Figures) -> Answer:
         return Answer(question, f"{input_label(typed[0].name).capitalize()}.", details)
     others = [f"Of the figures with no records, check {input_label(each.name)}." for each in typed[:1]]
     return Answer(question, f"The records of {label}.", [" ".join([gain, *causes]), *others])
-
-
-def _share(share: float) -> str:
-    return "nearly all" if share > _NEARLY_ALL else f"{share:.0%}"
 
 
 def _why(first: Input, plan: Plan, figures: Figures) -> list[str]:

@@ -17,12 +17,9 @@ from .drawing import BLUE, GREY, INK, PALE, label_rows, plain
 
 @plots.register
 def _comparison_plots(comparison: Comparison) -> Iterator[Plot]:
-    yield Plot(
-        "differences",
-        "Each policy's difference in g from the first"
-        + ("." if comparison.model else ", exact and simulated."),
-        partial(_draw_differences, comparison),
-    )
+    kinds = "" if comparison.model else ", exact and simulated"
+    description = f"Each policy's difference in g from the first{kinds}."
+    yield Plot("differences", description, partial(_draw_differences, comparison))
 
 
 def _draw_differences(comparison: Comparison, ax: Axes) -> None:

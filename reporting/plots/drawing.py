@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -42,6 +43,11 @@ def plain(text: str) -> str:
     """A user's text as a label: matplotlib would read dollars as mathematics, and hide a leading _."""
     text = text.replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
+
+
+def look_of(series: int) -> dict[str, Any]:
+    """The colour and the dash of the line with this number."""
+    return {"color": COLOURS[series % len(COLOURS)], "linestyle": DASHES[series % len(DASHES)]}
 
 
 def mark_best(ax: Axes, x: float, y: float, label: str) -> None:

@@ -107,11 +107,8 @@ def _level_edges(axis: Axis, capacity: int) -> Floats:
         axis.set_ticks(range(capacity + 1))
         return edges
     edges[-1] = edges[-2] + _FULL_BUFFERS_SHARE * capacity
-    ticks = [
-        tick
-        for tick in MaxNLocator(6, integer=True).tick_values(0, capacity)
-        if 0 <= tick < _LAST_TICK * capacity
-    ]
+    ticks = np.asarray(MaxNLocator(6, integer=True).tick_values(0, capacity))
+    ticks = ticks[(ticks >= 0) & (ticks < _LAST_TICK * capacity)]
     axis.set_ticks([*ticks, edges[-2:].mean()], [*(f"{tick:,.0f}" for tick in ticks), "full"])
     return edges
 

@@ -15,7 +15,7 @@ from ...model.arrays import Floats, Ints
 from ..summary import Plot
 from ..views import plots
 from ..views.fits import weibull_figures, words_of
-from .drawing import BLUE, COLOURS, DASHES, INK, RED, as_percent, label_rows
+from .drawing import BLUE, INK, RED, as_percent, label_rows, look_of
 
 _MOST_DOTS = 100
 _MOST_STEPS = 1_000
@@ -43,15 +43,9 @@ def draw_survival(fit: LawFit, length: str, things: str, ax: Axes) -> None:
     least_share = max(fit.spans.longer[-1], 1 / fit.n)
     grid = np.linspace(0, 1, 400) ** 2 * 1.05 * longest
     for law in fit.fits:
-        look = list(FAMILIES).index(law.family)
+        look = look_of(list(FAMILIES).index(law.family))
         rank = "best" if law is fit.fits[0] else f"AIC +{fit.lag(law.family):,.1f}"
-        ax.plot(
-            grid / periods_in_unit,
-            law.survival(grid),
-            color=COLOURS[look],
-            linestyle=DASHES[look],
-            label=f"{law.family} ({rank})",
-        )
+        ax.plot(grid / periods_in_unit, law.survival(grid), label=f"{law.family} ({rank})", **look)
     ax.set_yscale("log", nonpositive="mask")
     ax.yaxis.set_major_formatter(as_percent)
     ax.yaxis.set_minor_formatter("")

@@ -87,8 +87,8 @@ def new_figure(plot: Plot, inches: float | None = None) -> Sheet:
             add_legend(sheet, entries)
         find_fonts_for_labels(sheet)
         left_out = fit(sheet)
-    is_said = plot.description.startswith(title)
-    sheet.set_label(" ".join([*([] if is_said else [f"{title}."]), plot.description, *left_out]))
+    caption = plot.description if plot.description.startswith(title) else f"{title}. {plot.description}"
+    sheet.set_label(" ".join([caption, *left_out]))
     return sheet
 
 

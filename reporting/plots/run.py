@@ -27,11 +27,8 @@ def _run_plots(run: Run) -> Iterator[Plot]:
 
 
 def convergence(run: Run, exact: float | None = None, expected: Expected = None) -> Plot:
-    return Plot(
-        "convergence",
-        "The running estimate of g, with a confidence band that narrows as the run grows.",
-        partial(_draw_convergence, run, exact, expected),
-    )
+    description = "The running estimate of g, with a confidence band that narrows as the run grows."
+    return Plot("convergence", description, partial(_draw_convergence, run, exact, expected))
 
 
 def _draw_convergence(run: Run, exact: float | None, expected: Expected, ax: Axes) -> None:

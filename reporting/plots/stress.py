@@ -4,10 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from statistics import fmean
-from typing import Any
 
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
@@ -20,7 +18,7 @@ from ..summary import Plot
 from ..views import plots
 from ..views.stress import case_label, family_label
 from ..vocabulary import Vocabulary
-from .drawing import BLUE, COLOURS, DASHES, INK, MARKERS, ORANGE, as_percent, label_rows, panels, plain
+from .drawing import BLUE, INK, MARKERS, ORANGE, as_percent, label_rows, look_of, panels, plain
 
 _MOST_BARS = 16
 _SHORTEST_TAIL = 0.002  # A law is drawn until this share of its durations is left.
@@ -37,27 +35,17 @@ def _stress_plots(test: StressTest) -> Iterator[Plot]:
         description += f" Of {count} cases, the {_MOST_BARS} that matter most are shown."
     yield Plot("cases" if test.model else "regret", description, partial(_draw_cases, test, words))
     if any(case.family for case in test.cases):
-        yield Plot(
-            "spread",
-            "g against each duration's spread. The points with intervals are simulated.",
-            partial(_draw_spreads, test, words),
-        )
-    yield Plot(
-        "laws",
+        description = "g against each duration's spread. The points with intervals are simulated."
+        yield Plot("spread", description, partial(_draw_spreads, test, words))
+    description = (
         "The laws of the durations, as the chance of lasting longer than each time. Each family is shown at "
-        "its widest spread.",
-        partial(_draw_laws, test, words),
+        "its widest spread."
     )
+    yield Plot("laws", description, partial(_draw_laws, test, words))
     if risks := test.long_risks or test.risks:
-        yield Plot(
-            "cost_distribution",
-            f"Total cost over {words.time(risks[0].horizon)}: its distribution as planned and at worst.",
-            partial(_draw_cost_distribution, test, risks, words),
-        )
-
-
-def _look(index: int) -> dict[str, Any]:
-    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+        horizon = words.time(risks[0].horizon)
+        description = f"Total cost over {horizon}: its distribution as planned and at worst."
+        yield Plot("cost_distribution", description, partial(_draw_cost_distribution, test, risks, words))
 
 
 def _notable_cases(test: StressTest) -> list[StressCase]:
@@ -123,7 +111,7 @@ def _mean_spreads(cases: Sequence[StressCase], base: StressCase) -> list[float]:
 
 
 def _draw_family(cases: Sequence[StressCase], base: StressCase, index: int, ax: Axes) -> None:
-    look = _look(index)
+    look = look_of(index)
     spreads = _mean_spreads(cases, base)
     simulated = [case.run.mean for case in cases]
     widths = np.nan_to_num([case.run.half_width for case in cases], posinf=np.nan)
@@ -148,7 +136,7 @@ def _draw_laws(test: StressTest, words: Vocabulary, ax: Axes) -> None:
         panel.step(times, planned.survival(periods), where="post", color=INK, lw=2.2, label="as planned")
         for index, (name, law) in enumerate(others.items()):
             label = family_label(name) if name in FAMILIES else plain(name)
-            look = _look(FAMILIES.index(name) if name in FAMILIES else index + len(FAMILIES))
+            look = look_of(FAMILIES.index(name) if name in FAMILIES else index + len(FAMILIES))
             panel.step(times, law.survival(periods), where="post", label=label, **look)
         panel.set(title=DURATION_LABELS[duration].capitalize(), xlabel=unit_name.capitalize())
         # The limits come first: a duration of 0 has no chance above 0 to take a log scale from.
@@ -161,9 +149,9 @@ def _draw_laws(test: StressTest, words: Vocabulary, ax: Axes) -> None:
 
 def _draw_cost_distribution(test: StressTest, risks: Sequence[Risk], words: Vocabulary, ax: Axes) -> None:
     for index, risk in enumerate(risks):
-        look = _look(index)
+        look = look_of(index)
         name = f"worst case ({case_label(test.worst_case)})" if index else "as planned"
-        sns.ecdfplot(x=risk.costs, label=plain(name), linewidth=1.8, ax=ax, **look)
+        ax.ecdf(risk.costs, label=plain(name), linewidth=1.8, **look)
         percentiles = [risk.total_cost[key].value for key in _PERCENTILES]
         ax.plot(percentiles, list(_PERCENTILES.values()), "o", color=look["color"])
     ax.plot([], [], "ko", label="5th, 50th and 95th percentile")

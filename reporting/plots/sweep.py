@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -91,6 +92,14 @@ def _label_values(ax: Axes, key: str, values: Sequence[float], words: Vocabulary
         ax.set_xticks(values, [as_typed(value) for value in values])
 
 
+def _colour_cells(frame: pd.DataFrame, ax: Axes, **options: Any) -> None:
+    """With the first row at the bottom."""
+    sns.heatmap(frame, cmap="cividis", rasterized=True, ax=ax, **options)
+    ax.grid(False)
+    ax.invert_yaxis()
+    ax.tick_params(rotation=0)
+
+
 def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axes) -> None:
     points = sweep.rows
     best = sweep.best
@@ -101,16 +110,7 @@ def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axe
     annotate = max(costs.shape) <= _MOST_ANNOTATED
     typed = {key: {value: as_typed(value) for value in sweep.axes[key]} for key in (across, up)}
     labelled = costs.rename(index=typed[up], columns=typed[across])
-    key_bar = {"label": plain(words.g_axis)}
-    sns.heatmap(
-        labelled,
-        annot=annotate,
-        fmt="#.4g",
-        cmap="cividis",
-        cbar_kws=key_bar,
-        rasterized=True,
-        ax=ax,
-    )
+    _colour_cells(labelled, ax, annot=annotate, fmt="#.4g", cbar_kws={"label": plain(words.g_axis)})
 
     at = cells.to_numpy()
     differ = np.vectorize(lambda one, other: not one.acts_like(other), [bool])
@@ -123,13 +123,9 @@ def _draw_heat_map(keys: Sequence[str], sweep: Sweep, words: Vocabulary, ax: Axe
     y = (costs.index == best.values[up]).argmax()
     across_cell, up_cell = (0.1, 0.9) if annotate else (0.5, 0.5)  # clear of the figure
     mark_best(ax, x + across_cell, y + up_cell, "cheapest")
-    ax.invert_yaxis()
-    ax.tick_params(rotation=0)
-    title = (
-        "g, and where the policy changes"
-        if len(keys) == 2
-        else "The least g over the other values that were varied"
-    )
+    title = "g, and where the policy changes"
+    if len(keys) > 2:
+        title = "The least g over the other values that were varied"
     if sweep.model:
         title += plain(f" (simulated with {sweep.model}; the table has the intervals)")
     xlabel, ylabel = (plain(key_label(key, best.values[key], words)) for key in (across, up))
@@ -156,19 +152,9 @@ def _draw_limits(key: str, points: Sequence[Point], words: Vocabulary, ax: Axes)
 
 def _draw_map(values: Sequence[float], verb: str, limits: Limits, ax: Axes) -> None:
     frame = pd.DataFrame({as_typed(value): pd.Series(own) for value, own in zip(values, limits, strict=True)})
-    sns.heatmap(
-        frame,
-        annot=len(values) <= _MOST_POINTS_WITH_FIGURES,
-        fmt=".0f",
-        cmap="cividis",
-        vmin=0,
-        cbar_kws={"label": f"{verb.capitalize()} from this wear state", "ticks": MaxNLocator(integer=True)},
-        rasterized=True,
-        ax=ax,
-    )
-    ax.grid(False)
-    ax.invert_yaxis()
-    ax.tick_params(rotation=0)
+    key_bar = {"label": f"{verb.capitalize()} from this wear state", "ticks": MaxNLocator(integer=True)}
+    annotate = len(values) <= _MOST_POINTS_WITH_FIGURES
+    _colour_cells(frame, ax, annot=annotate, fmt=".0f", vmin=0, cbar_kws=key_bar)
     ax.set(title="Control limits" if verb == "order" else "Maintenance limits", ylabel="Buffer level (units)")
 
 
@@ -181,27 +167,18 @@ def _draw_curves(
 ) -> None:
     is_marked = len(values) <= _MOST_POINTS_MARKED
     for index, (verb, limits) in enumerate(decisions.items()):
-        curves = {
-            "full": np.array([own[-1] for own in limits], dtype=float),
-            "half full": np.array([own[len(own) // 2] for own in limits], dtype=float),
-        }
+        full = np.array([own[-1] for own in limits], dtype=float)
+        half_full = np.array([own[len(own) // 2] for own in limits], dtype=float)
+        curves = {"full": full}
         # Ages pass at the pace that the buffer fills, so a half-full buffer seldom meets its limit.
-        if words.by_age or np.array_equal(curves["full"], curves["half full"]):
-            del curves["half full"]
+        if not (words.by_age or np.array_equal(full, half_full)):
+            curves["half full"] = half_full
+        if words.by_age and (never := full >= failed).any():
+            full[never] = np.nan
+            at_the_top = [np.compress(never, values), np.full(never.sum(), 0.97)]
+            label = f"{verb} only at failure"
+            ax.plot(*at_the_top, "x", color=COLOURS[index], transform=ax.get_xaxis_transform(), label=label)
         for (level, curve), dashes in zip(curves.items(), ("-", "--"), strict=False):
-            if words.by_age:
-                never = curve >= failed
-                curve[never] = np.nan
-                if never.any():
-                    at_the_top = [np.compress(never, values), np.full(never.sum(), 0.97)]
-                    label = f"{verb} only at failure"
-                    ax.plot(
-                        *at_the_top,
-                        "x",
-                        color=COLOURS[index],
-                        transform=ax.get_xaxis_transform(),
-                        label=label,
-                    )
             ax.plot(
                 values,
                 curve / words.ages_in_a_unit,

@@ -16,6 +16,7 @@ from ...simulation.run import Run
 from ...validation.validate import Validation
 from ...validation.verdict import Check
 from ..method import ENGINE_LABELS
+from ..policy_words import runs_of
 from ..summary import Plot, significant
 from ..views import plots
 from ..views.policy import words_for
@@ -45,63 +46,54 @@ class _Rows:
 
 @plots.register
 def _validation_plots(validation: Validation) -> Iterator[Plot]:
-    scenario = validation.scenario
-    words = Vocabulary(scenario)
-
-    claim = validation.claim
-
-    def checked(name: str, what: str, rows: _Rows) -> Plot:
-        is_claimed = claim.expected.keys() & rows.names
-        if not (is_claimed or claim.figures):
-            description = f"{what}, simulated, with its interval."
-            return Plot(name, description, partial(_draw_estimates, validation.runs[0], rows))
-        kind = "claimed" if is_claimed else "exact"
-        description = (
-            f"{what}, {kind} (in brackets) and simulated. On the right is the simulated less the {kind} "
-            "figure, which is in the shaded band if the interval holds it."
-        )
-        return Plot(name, description, partial(_draw_checks, validation, kind, rows))
-
-    yield convergence(validation.runs[0], claim.figures.get("g"), validation.expected)
-
-    costs = list(validation.runs[0].costs)
-    labels = [name.replace("_", " ") for name in costs]
-    yield checked("costs", "Each cost", _Rows(costs, labels, "Costs", words.rate_unit, are_shares=False))
-
-    if claim.figures:
-        yield from (checked(*each) for each in _shares(validation, words))
+    words = Vocabulary(validation.scenario)
+    main, exact = validation.runs[0], validation.claim.figures
+    yield convergence(main, exact.get("g"), validation.expected)
+    labels = [name.replace("_", " ") for name in main.costs]
+    rows = _Rows(list(main.costs), labels, "Costs", words.rate_unit, are_shares=False)
+    yield _checked(validation, "costs", "Each cost", rows)
+    if exact:
+        yield from _shares(validation, words)
     if validation.model is None:  # The map marks the states that the built-in line never gets to.
         yield policy_map(validation.evaluation)
-    life = validation.life
-    yield Plot(
-        "life",
-        f"Wear, buffer, orders, work and shortages over {words.time(life.periods)} of the SimPy model.",
-        partial(draw_life, scenario, life),
+    length = words.time(validation.life.periods)
+    description = f"Wear, buffer, orders, work and shortages over {length} of the SimPy model."
+    yield Plot("life", description, partial(draw_life, validation.scenario, validation.life))
+
+
+def _checked(validation: Validation, name: str, what: str, rows: _Rows) -> Plot:
+    is_claimed = validation.claim.expected.keys() & rows.names
+    if not (is_claimed or validation.claim.figures):
+        description = f"{what}, simulated, with its interval."
+        return Plot(name, description, partial(_draw_estimates, validation.runs[0], rows))
+    kind = "claimed" if is_claimed else "exact"
+    description = (
+        f"{what}, {kind} (in brackets) and simulated. On the right is the simulated less the {kind} "
+        "figure, which is in the shaded band if the interval holds it."
     )
+    return Plot(name, description, partial(_draw_checks, validation, kind, rows))
 
 
-def _shares(validation: Validation, words: Vocabulary) -> Iterator[tuple[str, str, _Rows]]:
-    """The name, the subject and the rows of each plot of shares."""
+def _shares(validation: Validation, words: Vocabulary) -> Iterator[Plot]:
     scenario = validation.scenario
     names = list(level_names(scenario).values())
     labels = _bin_labels(bins(scenario.buffer.capacity + 1), Vocabulary())
     rows = _Rows(names, labels, "How full the buffer is", "Share of the time", "Buffer level (units)")
-    yield "buffer_levels", "The share of the time at each buffer level", rows
+    yield _checked(validation, "buffer_levels", "The share of the time at each buffer level", rows)
 
     wear = "age" if words.by_age else "wear"
     labels = [*_bin_labels(wear_bins(scenario), words), words.state_label_or_failed(scenario.wear_states)]
     if not words_for(policy_as_run(validation)).keeps_a_spare:  # Otherwise every order is for a new machine.
         names = list(order_names(scenario).values())
         rows = _Rows(names, labels, f"{wear.capitalize()} at the order", "Share of orders", words.wear_axis)
-        yield "wear_at_order", f"The {wear} at which the part is ordered", rows
+        yield _checked(validation, "wear_at_order", f"The {wear} at which the part is ordered", rows)
     if names := list(job_names(scenario).values()):
         rows = _Rows(names, labels, f"{wear.capitalize()} at maintenance", "Share of jobs", words.wear_axis)
-        yield "wear_at_maintenance", f"The {wear} at which the part is fitted", rows
+        yield _checked(validation, "wear_at_maintenance", f"The {wear} at which the part is fitted", rows)
 
 
 def _bin_labels(bin_of: Ints, words: Vocabulary) -> list[str]:
-    groups = (np.flatnonzero(bin_of == index).tolist() for index in range(bin_of[-1] + 1))
-    return [words.span_label(group[0], group[-1]) for group in groups]
+    return [words.span_label(first, last) for first, last, _ in runs_of(bin_of)]
 
 
 def _figures(run: Run, checks: Sequence[Check], names: Sequence[str]) -> Floats:

@@ -124,13 +124,10 @@ def as_latex(table: Table, inches: float, confidence: float | None = None) -> st
         r"\midrule",
         *(rf"{row} \\" for row in body),
         r"\bottomrule",
-        *(
-            [rf"\addlinespace[2pt]\multicolumn{{{len(columns)}}}{{@{{}}l@{{}}}}{{{note}}} \\"]
-            if notes
-            else []
-        ),
-        r"\end{tabular}}",
     ]
+    if notes:
+        text.append(rf"\addlinespace[2pt]\multicolumn{{{len(columns)}}}{{@{{}}l@{{}}}}{{{note}}} \\")
+    text.append(r"\end{tabular}}")
     return "\n".join(text) + "\n"
 
 

@@ -59,9 +59,8 @@ def write_report(
     for plot in summary.plots:
         files |= pictures(plot)[0]
     if width:
-        files |= {
-            f"{FOR_PRINT}/{name}": file for name, file in files_for_print(result, summary, width).items()
-        }
+        for name, file in files_for_print(result, summary, width).items():
+            files[f"{FOR_PRINT}/{name}"] = file
 
     templates = jinja2.FileSystemLoader(Path(__file__).parent)
     pages = jinja2.Environment(

@@ -102,12 +102,8 @@ def name_of(contender: Contender, words: Vocabulary) -> str:
 
 
 def _notes(comparison: Comparison, words: Vocabulary) -> dict[str, str]:
-    lives = (
-        f"the same {comparison.cycles:,} lives"
-        if comparison.paired
-        else f"{comparison.cycles:,} lives or more"
-    )
-    ran = f"Each ran {lives}"
+    lives = f"{comparison.cycles:,} lives"
+    ran = f"Each ran the same {lives}" if comparison.paired else f"Each ran {lives} or more"
     if comparison.model:
         ran = f"There are no exact figures for your own model. {ran}"
     notes = {

@@ -1,7 +1,5 @@
 """The views of `solve` and `evaluate`."""
 
-from typing import Any
-
 from ...analytic.evaluation import Evaluation
 from ...analytic.solver import Solution, cheaper_limits
 from ...model.costs import COSTS, SAME_COST
@@ -23,17 +21,8 @@ def _solution_summary(solution: Solution) -> Summary:
     notes = {"saving": _saving(solution, words), "certificate": _certificate(solution, words)}
     if solution.proven_best:
         notes["rules"] = _rules(solution.scenario)
-    return Summary(
-        "Best policy",
-        _finding(solution, words),
-        notes,
-        [
-            costs_table(solution),
-            measures_table(solution),
-            policy_table(solution),
-            _iterations(solution, words),
-        ],
-    )
+    tables = [*_tables(solution), _iterations(solution, words)]
+    return Summary("Best policy", _finding(solution, words), notes, tables)
 
 
 def _finding(solution: Solution, words: Vocabulary) -> str:
@@ -96,12 +85,8 @@ def _iterations(solution: Solution, words: Vocabulary) -> Table:
 @summarise.register
 def _evaluation_summary(evaluation: Evaluation) -> Summary:
     words = Vocabulary(evaluation.scenario)
-    return Summary(
-        "Exact cost of a policy",
-        f"With {words_for(evaluation).phrase()}, the line costs {words.g(evaluation.g)}.",
-        not_the_best(evaluation),
-        tables=[costs_table(evaluation), measures_table(evaluation), policy_table(evaluation)],
-    )
+    finding = f"With {words_for(evaluation).phrase()}, the line costs {words.g(evaluation.g)}."
+    return Summary("Exact cost of a policy", finding, not_the_best(evaluation), _tables(evaluation))
 
 
 def not_the_best(evaluation: Evaluation) -> dict[str, str]:
@@ -118,14 +103,16 @@ def not_the_best(evaluation: Evaluation) -> dict[str, str]:
     }
 
 
-def costs_table(evaluation: Evaluation) -> Table:
+def _tables(evaluation: Evaluation) -> list[Table]:
     words = Vocabulary(evaluation.scenario)
-    rows: list[dict[str, Any]] = [
-        {"cost": name, "per_period": cost} for name, cost in evaluation.costs.items()
-    ]
-    if words.periods_in_a_year:
-        for row in rows:
-            row["per_year"] = round(row["per_period"] * words.periods_in_a_year)
+    return [_costs(evaluation, words), _measures(evaluation, words), policy_table(evaluation)]
+
+
+def _costs(evaluation: Evaluation, words: Vocabulary) -> Table:
+    rows = []
+    for name, cost in evaluation.costs.items():
+        yearly = {"per_year": round(cost * words.periods_in_a_year)} if words.periods_in_a_year else {}
+        rows.append({"cost": name, "per_period": cost, **yearly})
     labels = {"per_period": words.rate_unit, "per_year": f"{words.cost_unit} a year"}
 
     def printed(row: Row) -> Row:
@@ -134,22 +121,16 @@ def costs_table(evaluation: Evaluation) -> Table:
     return Table("costs", "Costs", rows, labels=labels if words.has_units else {}, printed=printed)
 
 
-def measures_table(evaluation: Evaluation) -> Table:
-    words = Vocabulary(evaluation.scenario)
-    rows: list[dict[str, Any]] = [
-        {"measure": name, "value": value} for name, value in evaluation.measures.items()
-    ]
-    if words.periods_in_a_year:
-        meanings = _meanings(evaluation, words, words.periods_in_a_year)
-        for row in rows:
-            row["that_is"] = meanings.get(row["measure"])
+def _measures(evaluation: Evaluation, words: Vocabulary) -> Table:
+    meanings = _meanings(evaluation, words, words.periods_in_a_year) if words.periods_in_a_year else {}
+    rows = []
+    for name, value in evaluation.measures.items():
+        meaning = {"that_is": meanings.get(name)} if meanings else {}
+        rows.append({"measure": name, "value": value, **meaning})
 
     def printed(row: Row) -> Row:
-        return {
-            "Measure": quantity_label(row["measure"]),
-            "Value": cell(row["value"], DIGITS_IN_PRINT),
-            "That is": row.get("that_is"),
-        }
+        value = cell(row["value"], DIGITS_IN_PRINT)
+        return {"Measure": quantity_label(row["measure"]), "Value": value, "That is": row.get("that_is")}
 
     return Table("measures", "Measures", rows, printed=printed)
 

@@ -14,7 +14,7 @@ from ...calibration.lives import LifeFit
 from ...calibration.result import RecordsFit
 from ...calibration.wear.fit import WearFit, thin_states_note
 from ...files.tables.clocks import as_length
-from ...model.formats import percent
+from ...model.formats import counted, percent
 from ...model.laws import law_from_keys
 from ...model.laws.law import Law
 from ...model.laws.whole import Discrete
@@ -31,10 +31,7 @@ _MOST_SHOWN_STEPS = 40
 @summarise.register
 def _durations_summary(fit: DurationFit) -> Summary:
     jobs = f"{fit.n:,} durations" + (f" ({fit.censored:,} still open)" if fit.censored else "")
-    if fit.conclusive:
-        finding = f"The {jobs} are best described by {best_law(fit)}."
-    else:
-        finding = f"The {jobs} do not show how long a job takes on average."
+    finding = _best_law(fit, jobs, "a job takes")
     own_figures = (
         f"The {fit.seen.count:,} finished jobs themselves average {lasting(fit, fit.seen.mean_periods)} "
         f"after rounding up ({lasting(fit, fit.seen.mean)} before), and the longest took "
@@ -76,16 +73,8 @@ def _law_lines(fit: DurationFit) -> dict[str, str]:
 @summarise.register
 def _lives_summary(fit: LifeFit) -> Summary:
     lives = f"{fit.n:,} lives ({fit.censored:,} replaced as planned or still running)"
-    if fit.conclusive:
-        finding = f"The {lives} are best described by {best_law(fit)}."
-        lines = {
-            "for a scenario": "For a scenario, under [machine]:",
-            "best": f"  life = {shortened(fit.best)}",
-            **units_lines(fit),
-        }
-    else:
-        finding = f"The {lives} do not show how long a machine lasts on average."
-        lines = {}
+    finding = _best_law(fit, lives, "a machine lasts")
+    lines = {"for a scenario": "For a scenario, under [machine]:", "best": f"  life = {shortened(fit.best)}"}
     own_figures = (
         f"The {fit.seen.count:,} that failed lasted {lasting(fit, fit.seen.mean_periods)} on average, and "
         f"the longest {lasting(fit, fit.seen.longest)}."
@@ -95,7 +84,7 @@ def _lives_summary(fit: LifeFit) -> Summary:
         with_caution(f"{finding} {own_figures} {_ageing(fit)}", fit.warnings),
         notes_of(fit, {"weibull": weibull_figures(fit), "idle time": "All of a life counts as production."}),
         law_tables(fit),
-        lines,
+        lines | units_lines(fit) if fit.conclusive else {},
         law_method(fit, "lives"),
     )
 
@@ -133,11 +122,10 @@ def _ageing(fit: LifeFit) -> str:
 
 @summarise.register
 def _wear_summary(fit: WearFit) -> Summary:
-    working = len(fit.states) - 1
+    states = counted(len(fit.states) - 1, "working state")
     finding = (
-        f"From {fit.counts.sum():,} pairs of inspections, the machine has {working} working "
-        f"{'state' if working == 1 else 'states'}, and lasts {lasting(fit, fit.mean_life)} from new to "
-        f"failed on average. {_lives_seen(fit)}"
+        f"From {fit.counts.sum():,} pairs of inspections, the machine has {states}, and lasts "
+        f"{lasting(fit, fit.mean_life)} from new to failed on average. {_lives_seen(fit)}"
     )
     leading = {"ends": f"New is '{fit.states[0]}', and failed is '{fit.states[-1]}'."}
     leading["gap"] = f"The usual gap between inspections is {lasting(fit, fit.usual_gap)}."
@@ -258,9 +246,12 @@ def lasting(fit: RecordsFit, periods: float | None) -> str:
     return words_of(fit).time(periods or 0)
 
 
-def best_law(fit: LawFit) -> str:
+def _best_law(fit: LawFit, records: str, lasts: str) -> str:
+    if not fit.conclusive:
+        return f"The {records} do not show how long {lasts} on average."
     kind = "their own table" if fit.best is fit.empirical else f"a {fit.best.law} law"
-    return f"{kind}, with a mean of {lasting(fit, fit.best.mean_periods)} after rounding up to whole periods"
+    mean = f"a mean of {lasting(fit, fit.best.mean_periods)} after rounding up to whole periods"
+    return f"The {records} are best described by {kind}, with {mean}."
 
 
 def law_tables(fit: LawFit) -> list[Table]:
@@ -277,15 +268,9 @@ def law_tables(fit: LawFit) -> list[Table]:
     ]
     own_table = zip(fit.empirical.periods, fit.empirical.probabilities, strict=True)
     shares = [{"periods": length, "probability": chance} for length, chance in own_table]
+    title = "Laws, the best (least AIC) first"
     return [
-        Table(
-            "fits",
-            "Laws, the best (least AIC) first",
-            laws,
-            shown=list(laws[0])[:-1],
-            labels={"aic": "AIC"},
-            printed=_printed_law,
-        ),
+        Table("fits", title, laws, shown=list(laws[0])[:-1], labels={"aic": "AIC"}, printed=_printed_law),
         Table("empirical", "The records, rounded up to whole periods", shares, in_terminal=False),
     ]
 

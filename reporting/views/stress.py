@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ...experiments.plan.what_if import Case
 
 _FIGURES = {"mean": "mean", "p05": "5th percentile", "p50": "median", "p95": "95th percentile"}
+_EXACT_COLUMNS = ("case", "g", "low", "high", "verdict", "best_policy", "best_g", "regret")
 _RISK_DIGITS = 4
 HISTORIES = "Percentiles of total cost come from independent simulated histories, each from a new machine."
 
@@ -27,19 +28,14 @@ HISTORIES = "Percentiles of total cost come from independent simulated histories
 @summarise.register
 def _stress_summary(test: StressTest) -> Summary:
     words = Vocabulary(test.base.scenario)
-    skipped = [{"case": name, "reason": why} for name, why in test.skipped.items()]
+    labels = {case.name: case_label(case) for case in (test.base, *test.cases)}
+    rows = [{"case": name, "reason": why} for name, why in test.skipped.items()]
+    skipped = Table("skipped", "Skipped", rows, printed=lambda row: {key: in_words(row[key]) for key in row})
     return Summary(
         f"Stress test of {test.model}" if test.model else "Stress test",
         _finding(test, words),
         _notes(test),
-        [
-            _case_table(test, words),
-            Table(
-                "skipped", "Skipped", skipped, printed=lambda row: {key: in_words(row[key]) for key in row}
-            ),
-            *_risk_tables(test, words),
-            _law_table(test),
-        ],
+        [_case_table(test, labels, words), skipped, *_risk_tables(test, words), _law_table(test, labels)],
         _closing(test, words),
         "" if test.model else f"{SOLVED} {HISTORIES}",
     )
@@ -70,11 +66,10 @@ def _notes(test: StressTest) -> dict[str, str]:
     }
 
 
-def _case_table(test: StressTest, words: Vocabulary) -> Table:
+def _case_table(test: StressTest, labels: dict[str, str], words: Vocabulary) -> Table:
     title = f"Cases ({words.rate_unit}; a number after a family is its spread: sd / mean)"
     changed = set(test.clearly_changed)
     rows = [_case_row(case, case in changed) for case in (test.base, *test.cases)]
-    labels = _case_labels(test)
 
     def printed(row: Row) -> Row:
         return {
@@ -90,14 +85,12 @@ def _case_table(test: StressTest, words: Vocabulary) -> Table:
         is_needed = row["case"] == test.base.name or row.get("verdict") == "mismatch"
         return math.inf if is_needed else float(abs(row.get("g", row.get("simulated_g")) - test.base.g))
 
-    if test.model:
-        return Table("cases", title, rows, too_wide=("warned",), printed=printed, weight=weight)
     return Table(
         "cases",
         title,
         rows,
-        shown=("case", "g", "low", "high", "verdict", "best_policy", "best_g", "regret"),
-        too_wide=("low", "high", "best_g"),
+        shown=() if test.model else _EXACT_COLUMNS,
+        too_wide=("warned",) if test.model else ("low", "high", "best_g"),
         labels={"best_policy": "best limits"},
         printed=printed,
         weight=weight,
@@ -121,31 +114,21 @@ def _case_row(case: StressCase, has_changed: bool) -> dict[str, Any]:
     }
 
 
-def _case_labels(test: StressTest) -> dict[str, str]:
-    return {case.name: case_label(case) for case in (test.base, *test.cases)}
-
-
-def _law_table(test: StressTest) -> Table:
-    labels = _case_labels(test)
-
-    def printed(row: Row) -> Row:
-        case = labels[row["case"]]
-        duration = DURATION_LABELS[row["duration"]].capitalize()
-        named = (
-            case if case.startswith(duration) else f"{duration}: {case.replace('As planned', 'as planned')}"
-        )
-        return {"Duration": named, "Mean": f"{row['mean']:,.2f}", "Spread": f"{row['spread']:.2f}"}
-
-    title = "The laws that were changed, in periods"
-    return Table("laws", title, list(_law_rows(test)), in_terminal=False, printed=printed)
-
-
-def _law_rows(test: StressTest) -> Iterator[dict[str, Any]]:
+def _law_table(test: StressTest, labels: dict[str, str]) -> Table:
+    rows = []
     for case in (test.base, *test.cases):
         for name, law in case.laws.items():
             if case is test.base or (case.duration != "all" and law != test.base.laws[name]):
                 figures = {"mean": law.mean_periods, "spread": case.spreads[name]}
-                yield {"case": case.name, "duration": name, **figures, "law": str(law)}
+                rows.append({"case": case.name, "duration": name, **figures, "law": str(law)})
+
+    def printed(row: Row) -> Row:
+        case = labels[row["case"]].replace("As planned", "as planned")
+        duration = DURATION_LABELS[row["duration"]].capitalize()
+        named = case if case.startswith(duration) else f"{duration}: {case}"
+        return {"Duration": named, "Mean": f"{row['mean']:,.2f}", "Spread": f"{row['spread']:.2f}"}
+
+    return Table("laws", "The laws that were changed, in periods", rows, in_terminal=False, printed=printed)
 
 
 def _risk_tables(test: StressTest, words: Vocabulary) -> Iterator[Table]:

@@ -45,42 +45,32 @@ def _validation_summary(validation: Validation) -> Summary:
     finding = f"{validation.verdict.capitalize()}: {validation.reason}"
     if words.has_units:
         finding += f" Costs are {f'in {words.rate_unit}' if words.has_currency else words.per_period}."
-    printed = partial(_printed, main.engine, claimed)
-    return Summary(
-        "Validation",
-        finding,
-        _notes(validation, words),
-        [
-            Table(
-                "figures",
-                f"{claimed} against simulated{unit}",
-                headline,
-                _HEADLINE,
-                labels={"exact": claimed.lower()},
-                printed=printed,
-            ),
-            Table(
-                "checks",
-                "Every check",
-                every_check,
-                in_terminal=False,
-                too_wide=("plain", "plain_half_width"),
-                labels={"exact": claimed.lower()},
-                printed=printed,
-                weight=lambda row: row["status"] != "agrees",
-            ),
-            policy_table(policy_as_run(validation)),
-        ],
-        method=_method(validation),
+    figures = Table(
+        "figures",
+        f"{claimed} against simulated{unit}",
+        headline,
+        _HEADLINE,
+        labels={"exact": claimed.lower()},
+        printed=partial(_printed, main.engine, claimed),
     )
+    checks_table = Table(
+        "checks",
+        "Every check",
+        every_check,
+        in_terminal=False,
+        too_wide=("plain", "plain_half_width"),
+        labels=figures.labels,
+        printed=figures.printed,
+        weight=lambda row: row["status"] != "agrees",
+    )
+    tables = [figures, checks_table, policy_table(policy_as_run(validation))]
+    return Summary("Validation", finding, _notes(validation, words), tables, method=_method(validation))
 
 
 def _method(validation: Validation) -> str:
     if validation.model is None:
         return SOLVED
-    if validation.claim.figures:
-        return f"{SOLVED} They are those of the unmodified line."
-    return ""
+    return f"{SOLVED} They are those of the unmodified line." if validation.claim.figures else ""
 
 
 def policy_as_run(validation: Validation) -> Evaluation:
@@ -147,11 +137,9 @@ def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
         least = words.money(rough(validation.detectable_error))
         least += f" {words.per_period}" if words.has_units else ""
         notes["power"] = f"An error in g of {least} or more would have been caught 99 times in 100."
-    for run in validation.runs:
-        notes[f"{run.engine} effort"] = effort(run)
-        if run is main:
-            notes |= method_notes(run)
+    notes |= {f"{main.engine} effort": effort(main), **method_notes(main)}
     for run in others:
+        notes[f"{run.engine} effort"] = effort(run)
         if run.warnings:
             notes[f"{run.engine} too short"] = "By itself, the SimPy run is too short to tell."
         elif validation.verdict == "confirmed":

@@ -58,6 +58,12 @@ def test_the_papers_short_list_is_kept():
     assert policy_phrase(as_policy(PAPER, "5,2,1,0,0"), Vocabulary(PAPER)) == "control limits 5,2,1,0,0"
 
 
+def test_a_rule_that_comes_back_at_other_levels_is_said_once():
+    rows = wearline.evaluate(PAPER, "5,2,1,2,1").summary().table("policy").rows
+    said = [row["rule"] for row in rows if "from wear state 1" in row["rule"]]
+    assert said == ["With 2 or 4 in the buffer, order from wear state 1."]
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_limits_that_are_left_out_of_the_words_change_no_cost(seed):
     line = random_line(seed, states=4, capacity=8)

@@ -12,7 +12,6 @@ from ..model.errors import InputError
 from ..model.policy import Policy
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
-from .after_order.periods import AtLevel
 from .problem import MAINTENANCE, ORDER, Problem
 from .restarts import LongRun, long_run_of
 
@@ -43,30 +42,29 @@ def count_one_life(policy: LongRun) -> Distributions:
     step = problem.consequences.step
     visits = problem.visits(policy.choices, policy.starts)
     flow = problem.consequences.forward(visits)
+    problem.consequences.after_stops(flow)
     orders = visits[ORDER].acts
 
-    in_wait = wait.by_state(orders)
+    in_wait, in_wait_full, deliveries = wait.by_state(orders)
     steps = np.sum([each.steps for each in visits], axis=0)
     producing, producing_full = step.by_state(steps)
     inspections = step.inspections(steps)
 
     if scenario.shelf is None:
-        preventive_jobs = in_wait.deliveries
+        preventive_jobs = deliveries
         shelf_periods = 0.0
     else:
         preventive_jobs = grid.sum_by_state(visits[MAINTENANCE].acts)
         shelf_periods = float(np.sum(visits[MAINTENANCE].steps * step.length))
         if scenario.inspection is not None:
-            inspections += max(
-                0.0, in_wait.deliveries.sum() - orders.sum() * problem.consequences.comes_at_once
-            )
+            inspections += max(0.0, deliveries.sum() - orders.sum() * problem.consequences.comes_at_once)
 
     periods = flow.producing + flow.standing
     repairs = float(flow.repairs.sum())
     urgent_orders = float(flow.urgent_orders.sum())
     amounts: dict[Amount, float | Floats] = {
-        Amount.producing: producing + in_wait.producing,
-        Amount.producing_full: producing_full + in_wait.producing_full,
+        Amount.producing: producing + in_wait,
+        Amount.producing_full: producing_full + in_wait_full,
         Amount.stock: float(periods @ np.arange(grid.levels)),
         Amount.unmet: float(flow.standing @ problem.consequences.drain.unmet),
         Amount.preventive_periods: preventive_jobs * scenario.preventive.duration.mean_periods,
@@ -150,7 +148,7 @@ def risk_in_wait(problem: Problem, state: int) -> float:
     if state == problem.grid.states:
         return 1.0
     wait = problem.consequences.wait_by_period.failure.wait
-    risks = wait.back(AtLevel(wait, "goes on", np.ones(problem.grid.levels)), wait.failing)
+    risks = wait.back_at("goes on", np.ones(problem.grid.levels), wait.failing)
     return min(1.0, float(problem.grid.full(risks)[state]))
 
 

@@ -19,7 +19,7 @@ import numpy as np
 
 from ..model.arrays import Flags, Floats
 from ..model.laws.whole import Fixed
-from .after_order.periods import AtLevel, Periods
+from .after_order.periods import Periods
 from .after_order.stoppage import Drain
 from .grid import Grid
 from .prices import Prices
@@ -129,7 +129,7 @@ class Step:
 
     def __init__(self, grid: Grid, wear: Wear) -> None:
         self._grid = grid
-        self._failing = grid.by_state(wear.failing)
+        self.failing = grid.by_state(wear.failing)
         self.length: Floats | float = 1.0  # the expected producing periods of a step from each cell
 
     def back(self, prices: Prices) -> Floats:
@@ -138,11 +138,11 @@ class Step:
 
     def back_from_failure(self, failed: Floats) -> Floats:
         """From the value of being found failed at each level, that of a step's failures."""
-        return np.asarray(self._failing * self._grid.by_level(failed[self._grid.next_level]))
+        return np.asarray(self.failing * self._grid.by_level(failed[self._grid.next_level]))
 
     def failures(self, steps: Floats) -> Floats:
         """The chance of being found failed at each level."""
-        return self._grid.a_period_later(self._grid.sum_by_level(steps * self._failing))
+        return self._grid.a_period_later(self._grid.sum_by_level(steps * self.failing))
 
     def by_level(self, steps: Floats) -> Floats:
         """The expected producing periods at each level."""
@@ -163,17 +163,14 @@ class StepToInspection(Step):
         self.periods = periods
         self._grid = grid
         self._sums = Periods(grid, wear, Fixed(periods=periods), drain)
-        self._lasting = grid.by_state(wear.back(np.ones(grid.states), periods))
-        self.length = self._sums.back(
-            AtLevel(self._sums, "goes on", np.ones(grid.levels)), self._sums.working
-        )
+        self._lasting = grid.by_state(wear.lasting(periods))
+        self.length = self._sums.back_at("goes on", np.ones(grid.levels), self._sums.working)
 
     def back(self, prices: Prices) -> Floats:
         return np.asarray(self._sums.back_producing(prices) + prices.inspection * self._lasting)
 
     def back_from_failure(self, failed: Floats) -> Floats:
-        sums = self._sums
-        return sums.back(AtLevel(sums, "goes on", failed[self._grid.next_level]), sums.failing)
+        return self._sums.back_at("goes on", failed[self._grid.next_level], self._sums.failing)
 
     def failures(self, steps: Floats) -> Floats:
         failing, _ = self._sums.by_level(steps, self._sums.failing)

@@ -1,8 +1,7 @@
 """The steps of a life, joined: what each choice is worth at given prices, and where given choices lead."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -13,31 +12,9 @@ from ..grid import Grid
 from ..prices import Prices
 from ..stopping import Stakes, Step, StepToInspection, Visits
 from ..wear import Wear
-from . import Endings, Wait
+from . import Flow, Stops
 from .stoppage import Drain, Stoppage, idling
 from .wait import MemorylessWait, WaitUnderAnyLaw
-
-
-@dataclass(frozen=True)
-class LevelFlow:
-    """What one life does at each buffer level."""
-
-    producing: Floats  # expected periods
-    standing: Floats  # expected periods with no production
-    urgent_orders: Floats  # the chance of one there
-    repairs: Floats  # the chance that corrective maintenance begins there
-    restarts: Floats  # the chance that the next life begins there
-    not_due: float  # the chance of a failure before the general order is due
-
-
-@dataclass(frozen=True)
-class Stops:
-    """For each level, the value from the machine's stopping there to the end of the life."""
-
-    standing: Floats  # of one period alone
-    service: Floats  # beginning preventive maintenance, but for its price
-    repair: Floats  # beginning corrective maintenance
-    urgent: Floats  # being found failed with no order out
 
 
 class Consequences:
@@ -54,7 +31,7 @@ class Consequences:
         lead_time = scenario.general_order.lead_time
         hurried = None if scenario.general_order.expedite_cost is None else scenario.urgent_order.lead_time
         self._of_wait = grid, wear, lead_time, hurried, drain
-        self.wait: Wait = (
+        self.wait = (
             MemorylessWait(*self._of_wait) if isinstance(lead_time, Geometric) else self.wait_by_period
         )
         # A part that comes in the period of its order finds the wear known, and needs no inspection.
@@ -76,7 +53,7 @@ class Consequences:
         service = self._preventive.back(standing, mended)
         repair = prices.corrective_job + self._corrective.back(standing, mended)
         urgent = prices.urgent_order + self._urgent_wait.back(standing, repair)
-        return Stops(standing, service, repair, urgent)
+        return Stops(standing, service, repair, urgent, prices.expediting)
 
     def back(self, prices: Prices) -> list[Stakes]:
         """The stakes of each decision. With a shelf, an order's leave out what follows the delivery."""
@@ -84,41 +61,31 @@ class Consequences:
         stops = self.stops(prices)
         producing = step.back(prices)
         with_no_order = producing + step.back_from_failure(stops.urgent)
-        endings = partial(Endings, stops.standing, stops.repair, prices.expediting)
         if not self._has_shelf:
-            order = self.wait.back(prices, endings(stops.service, prices.preventive_job))
+            order = self.wait.back(prices, stops, stops.service, prices.preventive_job)
             return [Stakes(order + prices.general_order, with_no_order)]
 
-        order = self.wait.back(
-            prices, endings(np.full(grid.levels, prices.inspection), np.zeros(grid.states))
-        )
+        order = self.wait.back(prices, stops, np.full(grid.levels, prices.inspection), np.zeros(grid.states))
         order += prices.general_order - prices.inspection * self.comes_at_once
         fitting = grid.by_level(stops.service) + grid.by_state(prices.preventive_job)
         with_part = producing + prices.shelf_period * step.length + step.back_from_failure(stops.repair)
         return [Stakes(order, with_no_order), Stakes(fitting, with_part)]
 
-    def forward(self, visits: Sequence[Visits]) -> LevelFlow:
-        """Where a life that makes these visits spends its time, and where it ends."""
-        wait = self.wait.by_level(visits[0].acts)
-        producing = wait.producing + self.step.by_level(np.sum([each.steps for each in visits], axis=0))
-        services, repairs = wait.deliveries, wait.repairs
+    def forward(self, visits: Sequence[Visits]) -> Flow:
+        """What a life that makes these visits does, up to the stop that `after_stops` follows."""
+        flow = self.wait.by_level(visits[0].acts)
+        flow.producing += self.step.by_level(np.sum([each.steps for each in visits], axis=0))
+        flow.urgent_orders += self.step.failures(visits[0].steps)
         if self._has_shelf:
-            services = self._grid.sum_by_level(visits[1].acts)
-            repairs = repairs + self.step.failures(visits[1].steps)
-        urgent_orders = self.step.failures(visits[0].steps)
-        standing, repairs, restarts = self.after_stops(services, repairs, urgent_orders)
-        return LevelFlow(producing, wait.standing + standing, urgent_orders, repairs, restarts, wait.not_due)
+            flow.services = self._grid.sum_by_level(visits[1].acts)
+            flow.repairs += self.step.failures(visits[1].steps)
+        return flow
 
-    def after_stops(
-        self, services: Floats, repairs: Floats, urgent_orders: Floats
-    ) -> tuple[Floats, Floats, Floats]:
-        """From the chance of each stop at each level: the standing periods, repairs and restarts."""
-        awaiting_urgent, repairs_after_urgent = self._urgent_wait.forward(urgent_orders)
-        repairs = repairs + repairs_after_urgent
-        in_service, mended_by_service = self._preventive.forward(services)
-        in_repair, mended_by_repair = self._corrective.forward(repairs)
-        standing = awaiting_urgent + in_service + in_repair
-        restarts = mended_by_service + mended_by_repair
+    def after_stops(self, flow: Flow) -> Floats:
+        """Add the rest of the life to the flow. Gives the chance that the next one begins at each level."""
+        flow.repairs += self._urgent_wait.forward(flow.urgent_orders, flow)
+        mended = self._preventive.forward(flow.services, flow) + self._corrective.forward(flow.repairs, flow)
         if self._idling is None:
-            return standing, repairs, restarts
-        return standing + self._idling.forward(restarts), repairs, self._grid.from_empty
+            return mended
+        flow.standing += self._idling.forward(mended)
+        return self._grid.from_empty

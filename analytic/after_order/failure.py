@@ -15,7 +15,7 @@ The first is the second with a U that never ends.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,7 +23,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError
 from ...model.laws.law import Law
-from . import Endings
+from . import Flow, Stops
 from .periods import LONGEST_WAIT, TABLE_SIZE, Periods, stretches
 from .stoppage import Drain, LawTable, Stoppage
 
@@ -45,46 +45,38 @@ class FailureInWait:
         self._places: dict[range, Ints] = {}
         self._rests: dict[range, Stoppage] = {}
 
-    def forward(self, early: Failures, late: Failures) -> tuple[Floats, Floats, float]:
-        """At each level, the expected periods of standing failed and the chance that the repair begins.
-        Then the chance that the part is not yet due at a failure."""
+    def back(self, stops: Stops) -> Floats:
+        """The value of the wait's failures, for an order in each cell."""
+        early, late = partial(self.early_value, stops), partial(self.late_value, stops)
+        return self.wait.back(early, late, self.wait.failing)
+
+    def forward(self, early: Failures, late: Failures, flow: Flow) -> None:
+        """Add what follows these failures to the flow, up to the beginning of the repair."""
         levels, longest, urgent = self.wait.grid.levels, self._drain.longest, self._urgent
-        standing = np.zeros(levels)
-        repairs = np.zeros(levels)
-        not_due = 0.0
         for periods, failures in early:
             failed = np.bincount(self._place(periods).ravel(), failures.ravel(), len(periods) * levels)
-            more_standing, more_repairs = self._early_forward(
-                periods, np.asarray(failed, float).reshape(-1, levels)
-            )
-            standing += more_standing
-            repairs += more_repairs
-            not_due += float(failures.sum(axis=1) @ self._law_after(periods).survival)
+            self._early_forward(periods, np.asarray(failed, float).reshape(-1, levels), flow)
+            flow.not_due += float(failures.sum(axis=1) @ self._law_after(periods).survival)
         for periods, failures in late:
             law = self._law_after(periods, longest)
             still_out = np.correlate(law.survival, failures, "valid")
             comes = np.correlate(law.mass, failures, "valid")
-            standing[self._way_down] += (still_out * urgent.survival)[:-1]
-            repairs[self._way_down] += (comes * urgent.at_least + still_out * urgent.mass)[:-1]
-            periods_empty, ends_empty = self._once_empty(periods)
-            standing[0] += failures @ periods_empty
-            repairs[0] += failures @ ends_empty
-            not_due += float(still_out[0])
-        return standing, repairs, not_due
+            flow.standing[self._way_down] += (still_out * urgent.survival)[:-1]
+            flow.repairs[self._way_down] += (comes * urgent.at_least + still_out * urgent.mass)[:-1]
+            self._empty_forward(periods, failures, flow)
+            flow.not_due += float(still_out[0])
 
-    def early_value(self, periods: range, endings: Endings) -> Floats:
+    def early_value(self, stops: Stops, periods: range) -> Floats:
         """F, as [period, level at ordering]."""
-        return np.asarray(self._early_back(periods, endings).take(self._place(periods)))
+        return np.asarray(self._early_back(stops, periods).take(self._place(periods)))
 
-    def late_value(self, periods: range, endings: Endings) -> Floats:
+    def late_value(self, stops: Stops, periods: range) -> Floats:
         """F, for each period, with a full buffer."""
         longest, urgent = self._drain.longest, self._urgent.part(0, self._drain.longest)
         law = self._law_after(periods, longest)
-        periods_empty, ends_empty = self._once_empty(periods)
-        value: Floats = periods_empty * endings.standing[0] + ends_empty * endings.repair[0]
-        value += endings.hurrying * law.survival[: len(periods)]
+        value = self._empty_back(stops, periods)
         if longest:
-            standing, repair = endings.standing[self._way_down], endings.repair[self._way_down]
+            standing, repair = stops.standing[self._way_down], stops.repair[self._way_down]
             value += np.correlate(law.mass[:-1], urgent.at_least * repair, "valid")
             value += np.correlate(
                 law.survival[:-1], urgent.survival * standing + urgent.mass * repair, "valid"
@@ -98,27 +90,36 @@ class FailureInWait:
         law = self._law_after(periods, longest)
         return law.excess[longest:], law.at_least[longest:]
 
-    def _early_back(self, periods: range, endings: Endings) -> Floats:
+    def _empty_back(self, stops: Stops, periods: range) -> Floats:
+        """The part of F that is the same from every level: that of those periods, and of hurrying."""
+        periods_empty, ends_empty = self._once_empty(periods)
+        value: Floats = periods_empty * stops.standing[0] + ends_empty * stops.repair[0]
+        return value + stops.hurrying * self._law_after(periods).survival
+
+    def _empty_forward(self, periods: range, failures: Floats, flow: Flow) -> None:
+        periods_empty, ends_empty = self._once_empty(periods)
+        flow.standing[0] += failures @ periods_empty
+        flow.repairs[0] += failures @ ends_empty
+
+    def _early_back(self, stops: Stops, periods: range) -> Floats:
         """F, as [period, level at the failure]."""
         law = self._law_after(periods)
-        table: Floats = np.column_stack([law.mass, law.survival]) @ np.array(
-            [endings.repair, endings.standing]
-        )
-        later = self._rest(periods).back(endings.standing, endings.repair)
+        table: Floats = np.column_stack([law.mass, law.survival]) @ np.array([stops.repair, stops.standing])
+        later = self._rest(periods).back(stops.standing, stops.repair)
         for row in table[::-1]:
             row += later[self._drain.next_level]
             later = row
         return table
 
-    def _early_forward(self, periods: range, failed: Floats) -> tuple[Floats, Floats]:
-        """From the new failures, as [period, level]: the standing periods and repairs at each level."""
+    def _early_forward(self, periods: range, failed: Floats, flow: Flow) -> None:
+        """`failed` holds the new failures, as [period, level]."""
         carried = np.zeros(failed.shape[1])
         for row in failed:
             row += carried
             carried = np.asarray(np.bincount(self._drain.next_level, row, len(row)), dtype=float)
         law = self._law_after(periods)
-        standing_later, repairs_later = self._rest(periods).forward(carried)
-        return law.survival @ failed + standing_later, law.mass @ failed + repairs_later
+        flow.standing += law.survival @ failed
+        flow.repairs += law.mass @ failed + self._rest(periods).forward(carried, flow)
 
     def _rest(self, periods: range) -> Stoppage:
         """What is left of the lead time after this stretch."""
@@ -170,36 +171,17 @@ class HurriedFailure(FailureInWait):
             level = np.maximum(np.arange(levels) - drain.rate * np.array(times)[:, None], 0)
             yield level, still_out * urgent.survival, comes * urgent.at_least + still_out * urgent.mass
 
-    def _early_back(self, periods: range, endings: Endings) -> Floats:
-        periods_empty, ends_empty = self._once_empty(periods)
-        at_any_level = periods_empty * endings.standing[0] + ends_empty * endings.repair[0]
-        at_any_level += endings.hurrying * self._law_after(periods).survival
-        table = np.repeat(at_any_level[:, None], self.wait.grid.levels, axis=1)
+    def _early_back(self, stops: Stops, periods: range) -> Floats:
+        table = np.repeat(self._empty_back(stops, periods)[:, None], self.wait.grid.levels, axis=1)
         for level, stands, ends in self._terms(periods):
-            table += stands @ endings.standing[level] + ends @ endings.repair[level]
+            table += stands @ stops.standing[level] + ends @ stops.repair[level]
         return table
 
-    def _early_forward(self, periods: range, failed: Floats) -> tuple[Floats, Floats]:
-        standing, repairs = np.zeros((2, failed.shape[1]))
-        standing[0], repairs[0] = np.array(self._once_empty(periods)) @ failed.sum(axis=1)
+    def _early_forward(self, periods: range, failed: Floats, flow: Flow) -> None:
+        self._empty_forward(periods, failed.sum(axis=1), flow)
         for level, stands, ends in self._terms(periods):
-            standing += np.bincount(level.ravel(), (stands.T @ failed).ravel(), len(standing))
-            repairs += np.bincount(level.ravel(), (ends.T @ failed).ravel(), len(repairs))
-        return standing, repairs
-
-
-@dataclass(frozen=True)
-class FailedValue:
-    """F, as a weight of the wait."""
-
-    failure: FailureInWait
-    endings: Endings
-
-    def early(self, periods: range) -> Floats:
-        return self.failure.early_value(periods, self.endings)
-
-    def late(self, periods: range) -> Floats:
-        return self.failure.late_value(periods, self.endings)
+            flow.standing += np.bincount(level.ravel(), (stands.T @ failed).ravel(), failed.shape[1])
+            flow.repairs += np.bincount(level.ravel(), (ends.T @ failed).ravel(), failed.shape[1])
 
 
 def hurried_excess(general: Law, urgent: Law, waited: range, first: int) -> Floats:

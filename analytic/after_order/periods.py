@@ -9,9 +9,9 @@ with a weight that holds the lead time's law, and a function v of the wear. In t
 depends on b, and the sum is one product of matrices. In the *late* ones the buffer is full whatever b was.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal
 
 import numpy as np
 
@@ -31,14 +31,8 @@ TABLE_SIZE = 2**20
 
 # Of a period k of the wait: that it goes on, P(L > k); or that it ends as the part comes, P(L = k).
 Event = Literal["goes on", "ends"]
-
-
-class Weight(Protocol):
-    def early(self, periods: range) -> Floats:
-        """[period, level at ordering]."""
-
-    def late(self, periods: range) -> Floats:
-        """[period], with a full buffer."""
+# The weights for a stretch of the wait: [period, level at ordering] if it is early, and [period] if late.
+Weight = Callable[[range], Floats]
 
 
 @dataclass(frozen=True)
@@ -88,28 +82,38 @@ class Periods:
     def follow(self, values: Floats) -> OfWear:
         return OfWear(values, self.wear.back_by_period(values, self.early_periods, self.grid.width))
 
-    def back(self, weight: Weight, of_wear: OfWear) -> Floats:
+    def back(self, early: Weight, late: Weight, of_wear: OfWear) -> Floats:
         """The sum at the top of this file, for an order in each cell."""
-        late = np.zeros(self.grid.states)
+        by_state = np.zeros(self.grid.states)
         for periods in self.late:
-            late += self.wear.back_weighted(of_wear.values, weight.late(periods), periods.start)
-        total: Floats = self.grid.by_state(late)
+            by_state += self.wear.back_weighted(of_wear.values, late(periods), periods.start)
+        total: Floats = self.grid.by_state(by_state)
         for periods in self.early:
-            table = weight.early(periods)
+            table = early(periods)
             self.grid.rows(total)[:] += table.T @ of_wear.early[periods.start : periods.stop]
             if self.grid.is_cut:
                 when_full = self.wear.back_weighted(of_wear.values, table[:, -1].copy(), periods.start)
                 self.grid.full(total)[self.grid.width :] += when_full[self.grid.width :]
         return total
 
+    def back_at(self, event: Event, by_level: Floats, of_wear: OfWear) -> Floats:
+        """That sum, where the weight is an event's chance times a value of the level at which it falls."""
+
+        def early(periods: range) -> Floats:
+            table: Floats = by_level.take(self.levels(periods))
+            table *= self.chance(event, periods)[:, None]
+            return table
+
+        return self.back(early, lambda periods: self.chance(event, periods) * by_level[-1], of_wear)
+
     def back_producing(self, prices: Prices) -> Floats:
         """The value of the producing periods, for an order in each cell."""
         total = np.zeros(self.grid.size)
         if prices.any_period.any():
-            total += self.back(AtLevel(self, "goes on", prices.any_period), self.working)
+            total += self.back_at("goes on", prices.any_period, self.working)
         for where, price in ((1 - self.is_full, prices.producing), (self.is_full, prices.producing_full)):
             if price.any():
-                total += self.back(AtLevel(self, "goes on", where), self.follow(price))
+                total += self.back_at("goes on", where, self.follow(price))
         return total
 
     def early_forward(self, orders: Floats, of_wear: OfWear) -> Iterator[tuple[range, Floats]]:
@@ -163,23 +167,6 @@ class Periods:
         return filling, full
 
 
-@dataclass(frozen=True)
-class AtLevel:
-    """A weight that is an event's chance, times a value of the level at which it falls."""
-
-    wait: Periods
-    event: Event
-    by_level: Floats
-
-    def early(self, periods: range) -> Floats:
-        table: Floats = self.by_level.take(self.wait.levels(periods))
-        table *= self.wait.chance(self.event, periods)[:, None]
-        return table
-
-    def late(self, periods: range) -> Floats:
-        return self.wait.chance(self.event, periods) * float(self.by_level[-1])
-
-
 def stretches(start: int, stop: int, longest: int) -> list[range]:
     return [range(first, min(stop, first + longest)) for first in range(start, stop, longest)]
 
@@ -191,7 +178,7 @@ def _length_to_follow(wear: Wear, lead_time: Law) -> int:
     for length, out in zip(lengths.tolist(), still_out.tolist(), strict=True):
         if not out:
             return int(length)
-        working = wear.best_survival(length)
+        working = wear.lasting(length).max()
         # The excess is dear to find, and is never less than the chance that the part is still out.
         if working * out < NEGLIGIBLE_PERIODS and working * lead_time.excess(length - 1) < NEGLIGIBLE_PERIODS:
             return int(length)

@@ -12,6 +12,7 @@ from ...model.arrays import Floats, Ints
 from ...model.laws.law import Law
 from ...model.sections import Buffer
 from ..wear import flushed
+from . import Flow
 
 
 @dataclass(frozen=True)
@@ -93,9 +94,10 @@ class Stoppage:
         """The value of stopping at each level, from that of a period and that of ending at each level."""
         return self._periods.back(per_period) + self._end.back(at_end)
 
-    def forward(self, stops: Floats) -> tuple[Floats, Floats]:
-        """The expected periods at each level, and the chance of ending there."""
-        return self._periods.forward(stops), self._end.forward(stops)
+    def forward(self, stops: Floats, flow: Flow) -> Floats:
+        """Add the expected periods at each level to the flow. Gives the chance of ending there."""
+        flow.standing += self._periods.forward(stops)
+        return self._end.forward(stops)
 
 
 def idling(drain: Drain) -> Descent:

@@ -11,15 +11,17 @@ from ...model.arrays import Floats
 from ...model.laws.law import Law
 from ..grid import Grid
 from ..prices import Prices
-from ..stopping import Stakes, Stopping
+from ..stopping import Stakes, Step, Stopping
 from ..wear import Wear
-from . import Endings, Wait, WaitByLevel, WaitByState
-from .failure import FailedValue, FailureInWait, HurriedFailure, hurried_excess
-from .periods import AtLevel, Periods
+from . import Flow, Stops
+from .failure import FailureInWait, HurriedFailure, hurried_excess
+from .periods import Periods
 from .stoppage import Drain, LawTable, Stoppage
 
 
-class WaitUnderAnyLaw(Wait):
+class WaitUnderAnyLaw:
+    """Up to the part's coming. `orders` is the chance of an order in each cell."""
+
     def __init__(self, grid: Grid, wear: Wear, lead_time: Law, hurried: Law | None, drain: Drain) -> None:
         self._grid = grid
         self._wear = wear
@@ -29,25 +31,28 @@ class WaitUnderAnyLaw(Wait):
         )
         self._comes = periods.chance("ends", range(periods.early_periods))
 
-    def back(self, prices: Prices, endings: Endings) -> Floats:
+    def back(self, prices: Prices, stops: Stops, by_level: Floats, by_state: Floats) -> Floats:
+        """The value of the wait from each cell, if the part's coming to a working machine is worth
+        `by_level` plus `by_state`. With a shelf, `back_from_shelf` gives what follows."""
         periods = self._periods
-        total = periods.back(FailedValue(self.failure, endings), periods.failing)
+        total = self.failure.back(stops)
         total += periods.back_producing(prices)
-        if endings.delivery.any():
-            total += periods.back(AtLevel(periods, "ends", endings.delivery), periods.working)
-        if endings.delivery_by_state.any():
-            at_any_level = AtLevel(periods, "ends", np.ones(self._grid.levels))
-            total += periods.back(at_any_level, periods.follow(endings.delivery_by_state))
+        if by_level.any():
+            total += periods.back_at("ends", by_level, periods.working)
+        if by_state.any():
+            total += periods.back_at("ends", np.ones(self._grid.levels), periods.follow(by_state))
         return total
 
     def back_from_shelf(self, on_shelf: Floats) -> Floats:
+        """From the value of having the part in each cell, that of its coming for an order in each cell."""
         grid, periods = self._grid, self._periods
-        total = periods.back(AtLevel(periods, "ends", periods.is_full), periods.follow(grid.full(on_shelf)))
+        total = periods.back_at("ends", periods.is_full, periods.follow(grid.full(on_shelf)))
         if grid.top:
             grid.filling(total)[:] += self._wear.back_rising(grid.filling(on_shelf), self._comes, grid.gain)
         return total
 
     def to_shelf(self, orders: Floats) -> Floats:
+        """The chance that the part comes to a working machine in each cell."""
         grid = self._grid
         arrivals = np.zeros(grid.size)
         _, grid.full(arrivals)[:] = self._periods.by_state("ends", orders)
@@ -57,28 +62,32 @@ class WaitUnderAnyLaw(Wait):
             )
         return arrivals
 
-    def by_level(self, orders: Floats) -> WaitByLevel:
+    def by_level(self, orders: Floats) -> Flow:
+        """What the wait does. Its `services` are the part's comings to a working machine."""
         periods = self._periods
-        producing, deliveries = periods.by_level(orders, periods.working)
-        standing, repairs, not_due = self.failure.forward(
-            periods.early_forward(orders, periods.failing), periods.late_forward(orders, periods.failing)
-        )
-        return WaitByLevel(producing, standing, deliveries, repairs, not_due)
+        flow = Flow(self._grid.levels)
+        flow.producing, flow.services = periods.by_level(orders, periods.working)
+        early = periods.early_forward(orders, periods.failing)
+        self.failure.forward(early, periods.late_forward(orders, periods.failing), flow)
+        return flow
 
-    def by_state(self, orders: Floats) -> WaitByState:
-        producing, producing_full = self._periods.by_state("goes on", orders)
+    def by_state(self, orders: Floats) -> tuple[Floats, Floats, Floats]:
+        """In each wear state: the expected periods with the buffer filling, those with it full, and the
+        chance that the part comes."""
+        filling, full = self._periods.by_state("goes on", orders)
         comes, comes_when_full = self._periods.by_state("ends", orders)
-        return WaitByState(producing, producing_full, comes + comes_when_full)
+        return filling, full, comes + comes_when_full
 
 
-class MemorylessWait(Wait):
+class MemorylessWait:
     """Under a geometric lead time, as in the paper, the part comes with the same chance p after each period.
 
     So periods need not be counted, and one pass over the levels solves
 
         w(b, i) = period(b, i) + sum_j p_ij [ p u(b', j) + (1 - p) w(b', j) ],    b' = min(B, b + p1)
 
-    where u is the value of the part's coming, and `period` holds a failure's too.
+    where u is the value of the part's coming, and `period` holds a failure's too. The methods are those of
+    `WaitUnderAnyLaw`.
     """
 
     def __init__(self, grid: Grid, wear: Wear, lead_time: Law, hurried: Law | None, drain: Drain) -> None:
@@ -88,18 +97,16 @@ class MemorylessWait(Wait):
         # The wait is a stopping problem with no choice, in which the part's coming ends it as a failure does.
         self._waiting = Stopping(grid, wear.also_ending(self._comes))
         self._never = np.zeros(grid.size, dtype=bool)
-        self._failing = grid.by_state(wear.failing)
+        self._step = Step(grid, wear)
         self._further_wait = Stoppage(drain, _further_wait(lead_time, hurried, drain.longest))
         self._last_periods: tuple[Floats, Floats] | None = None
 
-    def back(self, prices: Prices, endings: Endings) -> Floats:
-        grid = self._grid
-        after_further_wait = endings.hurrying + self._further_wait.back(endings.standing, endings.repair)
-        failed = self._comes * endings.repair + (1 - self._comes) * after_further_wait
-        period = self._failing * grid.by_level(failed[grid.next_level])
-        period += prices.of_producing(grid)
-        if endings.delivery.any() or endings.delivery_by_state.any():
-            delivery = grid.by_level(endings.delivery) + grid.by_state(endings.delivery_by_state)
+    def back(self, prices: Prices, stops: Stops, by_level: Floats, by_state: Floats) -> Floats:
+        after_further_wait = stops.hurrying + self._further_wait.back(stops.standing, stops.repair)
+        failed = self._comes * stops.repair + (1 - self._comes) * after_further_wait
+        period = self._step.back(prices) + self._step.back_from_failure(failed)
+        if by_level.any() or by_state.any():
+            delivery = self._grid.by_level(by_level) + self._grid.by_state(by_state)
             period += self._comes * self._a_period_before(delivery)
         return self._until_it_ends(period)
 
@@ -112,9 +119,9 @@ class MemorylessWait(Wait):
     def _a_period_before(self, values: Floats) -> Floats:
         grid = self._grid
         before = np.empty(grid.size)
-        grid.rows(before)[:] = self._wear.back(grid.rows(values)[grid.next_level])
+        grid.rows(before)[:] = self._wear.step_back(grid.width)(grid.rows(values)[grid.next_level])
         if grid.is_cut:
-            grid.full(before)[:] = self._wear.back(grid.full(values))
+            grid.full(before)[:] = self._wear.step_back(grid.states)(grid.full(values))
         return before
 
     def _periods(self, orders: Floats) -> Floats:
@@ -126,30 +133,29 @@ class MemorylessWait(Wait):
     def to_shelf(self, orders: Floats) -> Floats:
         grid = self._grid
         ending = self._comes * self._periods(orders)
-        moved = self._wear.forward(grid.filling(ending))
+        moved = self._wear.step_forward(grid.filling(ending), grid.width)
         still_filling = max(0, grid.top - grid.gain)
         arrivals = np.zeros(grid.size)
         grid.filling(arrivals)[grid.gain :] = moved[:still_filling]
-        grid.full(arrivals)[:] = self._wear.forward(grid.full(ending))
+        grid.full(arrivals)[:] = self._wear.step_forward(grid.full(ending), grid.states)
         grid.rows(arrivals)[-1] += moved[still_filling:].sum(axis=0)
         return arrivals
 
-    def by_level(self, orders: Floats) -> WaitByLevel:
-        grid = self._grid
+    def by_level(self, orders: Floats) -> Flow:
+        grid, step = self._grid, self._step
         periods = self._periods(orders)
-        failed = grid.a_period_later(grid.sum_by_level(periods * self._failing))
-        working = grid.a_period_later(grid.sum_by_level(periods * (1 - self._failing)))
+        failed = step.failures(periods)
         not_due = (1 - self._comes) * failed
-        standing, later_repairs = self._further_wait.forward(not_due)
-        repairs = self._comes * failed + later_repairs
-        return WaitByLevel(
-            grid.sum_by_level(periods), standing, self._comes * working, repairs, float(not_due.sum())
-        )
+        flow = Flow(grid.levels)
+        flow.producing = step.by_level(periods)
+        flow.services = self._comes * grid.a_period_later(grid.sum_by_level(periods * (1 - step.failing)))
+        flow.repairs = self._comes * failed + self._further_wait.forward(not_due, flow)
+        flow.not_due = float(not_due.sum())
+        return flow
 
-    def by_state(self, orders: Floats) -> WaitByState:
-        periods = self._periods(orders)
-        filling, full = self._grid.sum_while_filling(periods), self._grid.full(periods)
-        return WaitByState(filling, full, self._comes * self._wear.forward(filling + full))
+    def by_state(self, orders: Floats) -> tuple[Floats, Floats, Floats]:
+        filling, full = self._step.by_state(self._periods(orders))
+        return filling, full, self._comes * self._wear.step_forward(filling + full, self._grid.states)
 
 
 def _further_wait(lead_time: Law, hurried: Law | None, longest: int) -> LawTable:

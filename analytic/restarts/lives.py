@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ...model.arrays import Flags, Floats, Ints
-from ..after_order import Endings
+from ..after_order import Flow
 from ..after_order.periods import Periods
 from ..problem import MAINTENANCE, ORDER, Choices, Problem
 from ..stopping import Stakes
@@ -40,7 +40,10 @@ class Lives:
 
     def forward(self, starts: Floats) -> Floats:
         """From the chances that a life begins at each level, those of the next."""
-        return self.problem.consequences.forward(self.problem.visits(self.choices, starts)).restarts
+        return self.problem.consequences.after_stops(self._up_to_stops(starts))
+
+    def _up_to_stops(self, starts: Floats) -> Flow:
+        return self.problem.consequences.forward(self.problem.visits(self.choices, starts))
 
 
 class LivesByAge(Lives):
@@ -94,26 +97,25 @@ class LivesByAge(Lives):
         total: Floats = (
             self._services @ stops.service + self._repairs @ stops.repair + self._urgent @ stops.urgent
         )
-        endings = Endings(stops.standing, stops.repair, 0.0, stops.service, np.zeros(0))
         failure = self._failure
         for periods in failure.wait.early:
-            failed = failure.early_value(periods, endings)[:, self._order_level]
+            failed = failure.early_value(stops, periods)[:, self._order_level]
             total += np.einsum("ak,ka->a", self._failing_in(periods), failed)
         for periods in failure.wait.late:
-            total += self._failing_in(periods) @ failure.late_value(periods, endings)
+            total += self._failing_in(periods) @ failure.late_value(stops, periods)
         return total
 
-    def forward(self, starts: Floats) -> Floats:
+    def _up_to_stops(self, starts: Floats) -> Flow:
+        flow = Flow(self._grid.levels)
+        flow.services += starts @ self._services
+        flow.repairs += np.asarray(starts @ self._repairs)
+        flow.urgent_orders += starts @ self._urgent
         wait = self._failure.wait
         to_order = _by_level(starts[:, None], self._order_level[:, None]).T
         early = ((periods, (to_order @ self._failing_in(periods)).T) for periods in wait.early)
         late = ((periods, starts @ self._failing_in(periods)) for periods in wait.late)
-        _, repairs, _ = self._failure.forward(early, late)
-        services, urgent_orders = starts @ self._services, starts @ self._urgent
-        _, _, restarts = self.problem.consequences.after_stops(
-            services, repairs + starts @ self._repairs, urgent_orders
-        )
-        return restarts
+        self._failure.forward(early, late, flow)
+        return flow
 
     def _failing_in(self, periods: range) -> Floats:
         return np.asarray(self._fails_in_wait[:, periods.start : periods.stop])

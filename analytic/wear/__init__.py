@@ -29,20 +29,12 @@ class Wear(ABC):
         return self
 
     @abstractmethod
-    def back(self, values: Floats, periods: int = 1) -> Floats:
-        """P^periods v, along the last axis."""
-
-    @abstractmethod
-    def forward(self, chances: Floats, periods: int = 1) -> Floats:
-        """y P^periods, along the last axis."""
-
-    @abstractmethod
     def step_back(self, width: int) -> Callable[[Floats], Floats]:
-        """A quick function for P v, where v is one row of `width` states."""
+        """A quick function for P v, along a last axis of `width` states."""
 
     @abstractmethod
     def step_forward(self, chances: Floats, width: int) -> Floats:
-        """The first `width` states of y P, where y is one row that may stop short of its last zeros."""
+        """The first `width` states of y P, along the last axis. y may stop short of its last zeros."""
 
     @abstractmethod
     def back_by_period(self, values: Floats, count: int, width: int) -> Floats:
@@ -73,8 +65,8 @@ class Wear(ABC):
         """y P^k v for each k of `periods`."""
 
     @abstractmethod
-    def best_survival(self, periods: int) -> float:
-        """The greatest chance, from any state, of still working so many periods later."""
+    def lasting(self, periods: int) -> Floats:
+        """Each state's chance of still working so many periods later."""
 
     @abstractmethod
     def waiting_when_full(self, acting: Floats, period: Floats, may_wait: Flags) -> Floats:

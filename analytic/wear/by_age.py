@@ -27,32 +27,15 @@ class WearByAge(Wear):
     def also_ending(self, chance: float) -> Wear:
         return WearByAge(self.failing + chance * self._lasting)
 
-    def back(self, values: Floats, periods: int = 1) -> Floats:
-        lasting = self._lasts(periods, values.shape[-1])
-        earlier = np.zeros_like(values)
-        earlier[..., : len(lasting)] = values[..., periods:] * lasting
-        return earlier
-
-    def forward(self, chances: Floats, periods: int = 1) -> Floats:
-        lasting = self._lasts(periods, chances.shape[-1])
-        later = np.zeros_like(chances)
-        later[..., periods:] = chances[..., : len(lasting)] * lasting
-        return later
-
-    def _lasts(self, periods: int, width: int) -> Floats:
-        """The chance of lasting so many periods, from each age that then stays below `width`."""
-        later = self.survival[periods:width]
-        return np.asarray(later / self.survival[: len(later)])
-
     def step_back(self, width: int) -> Callable[[Floats], Floats]:
         next_age = np.minimum(np.arange(1, width + 1), width - 1)
         lasting = np.append(self._lasting[: width - 1], 0.0)
-        return lambda values: values[next_age] * lasting
+        return lambda values: values.take(next_age, -1) * lasting
 
     def step_forward(self, chances: Floats, width: int) -> Floats:
-        count = min(len(chances), width - 1)
-        later = np.zeros(width)
-        later[1 : count + 1] = chances[:count] * self._lasting[:count]
+        count = min(chances.shape[-1], width - 1)
+        later = np.zeros((*chances.shape[:-1], width))
+        later[..., 1 : count + 1] = chances[..., :count] * self._lasting[:count]
         return later
 
     def back_by_period(self, values: Floats, count: int, width: int) -> Floats:
@@ -94,8 +77,8 @@ class WearByAge(Wear):
         ages = slice(int(used[0]), int(used[-1]) + 1) if used.size else slice(0, 1)
         return ages.start, chances[ages] / self.survival[ages]
 
-    def best_survival(self, periods: int) -> float:
-        return float(self._lasts(periods, self._ages).max(initial=0.0))
+    def lasting(self, periods: int) -> Floats:
+        return padded(self.survival[periods:], self._ages) / self.survival
 
     def waiting_when_full(self, acting: Floats, period: Floats, may_wait: Flags) -> Floats:
         best = _chained(np.where(may_wait, period, acting), self._lasting * may_wait, acting)

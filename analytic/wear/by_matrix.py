@@ -100,15 +100,12 @@ class WearByMatrix(Wear):
         self._to_worse = [row[state + 1 :] for state, row in enumerate(self._moves)]
         self._leaving: list[float] = leaving(transitions).tolist()
         self._forward = _Powers(self._square)
-        self._back = _Powers(self._transposed_square)
+        self._back = _Powers(lambda doubling: self._square(doubling).T)
 
     def _square(self, doubling: int) -> Floats:
         while len(self._squares) <= doubling:
             self._squares.append(flushed(self._squares[-1] @ self._squares[-1]))
         return self._squares[doubling]
-
-    def _transposed_square(self, doubling: int) -> Floats:
-        return self._square(doubling).T
 
     def also_ending(self, chance: float) -> Wear:
         transitions = (1 - chance) * self._transitions
@@ -118,17 +115,12 @@ class WearByMatrix(Wear):
     def over(self, periods: int) -> Wear:
         return self if periods == 1 else WearByMatrix(np.linalg.matrix_power(self._transitions, periods))
 
-    def back(self, values: Floats, periods: int = 1) -> Floats:
-        return self._back.after(values, periods)
-
-    def forward(self, chances: Floats, periods: int = 1) -> Floats:
-        return self._forward.after(chances, periods)
-
     def step_back(self, width: int) -> Callable[[Floats], Floats]:
-        return self._moves.dot
+        transposed = self._moves.T
+        return lambda values: values.dot(transposed)
 
     def step_forward(self, chances: Floats, width: int) -> Floats:
-        later: Floats = chances.dot(self._moves[: len(chances)])
+        later: Floats = chances.dot(self._moves[: chances.shape[-1]])
         return later
 
     def back_by_period(self, values: Floats, count: int, width: int) -> Floats:
@@ -151,12 +143,12 @@ class WearByMatrix(Wear):
 
     def expected(self, chances: Floats, values: Floats, periods: range) -> Floats:
         doubling, blocks = _in_blocks(len(periods))
-        at_block_start = self._forward.each(self.forward(chances, periods.start), blocks, doubling)
+        at_block_start = self._forward.each(self._forward.after(chances, periods.start), blocks, doubling)
         within_block = self._back.each(values, 2**doubling)
         return (at_block_start @ within_block.T).ravel()[: len(periods)]
 
-    def best_survival(self, periods: int) -> float:
-        return float(self.back(np.ones(len(self.failing)), periods).max())
+    def lasting(self, periods: int) -> Floats:
+        return self._back.after(np.ones(len(self.failing)), periods)
 
     def waiting_when_full(self, acting: Floats, period: Floats, may_wait: Flags) -> Floats:
         best = acting.copy()

@@ -13,7 +13,7 @@ from ..model.policy import Policy
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
 from .problem import MAINTENANCE, ORDER, Problem
-from .restarts import LongRun, long_run_of
+from .restarts import LongRun, long_run_of, long_run_under
 
 # With a life law a table can have millions of entries. JSON leaves out a larger one that its limits give.
 _LARGEST_TABLE_BY_AGE = 10**6
@@ -32,11 +32,10 @@ class Distributions:
 
 
 def distributions(problem: Problem, policy: Policy) -> Distributions:
-    return count_one_life(long_run_of(problem, problem.choices_of(policy)))
+    return count_one_life(long_run_under(problem, policy))
 
 
 def count_one_life(policy: LongRun) -> Distributions:
-    policy.require_one_average()
     problem = policy.problem
     grid, scenario, wait = problem.grid, problem.scenario, problem.consequences.wait
     step = problem.consequences.step
@@ -138,9 +137,7 @@ def as_lists(table: Flags | None) -> list[list[bool]] | None:
 
 def g_of(problem: Problem, policy: Policy) -> float:
     """The policy's g alone, which is quicker to find than all its figures."""
-    found = long_run_of(problem, problem.choices_of(policy))
-    found.require_one_average()
-    return found.g
+    return long_run_under(problem, policy).g
 
 
 def risk_in_wait(problem: Problem, state: int) -> float:
@@ -153,7 +150,7 @@ def risk_in_wait(problem: Problem, state: int) -> float:
 
 
 def assess(problem: Problem, policy: Policy) -> Evaluation:
-    return evaluation_of(policy, long_run_of(problem, problem.choices_of(policy)))
+    return evaluation_of(policy, long_run_under(problem, policy))
 
 
 def evaluation_of(policy: Policy, found: LongRun) -> Evaluation:

@@ -3,6 +3,8 @@
 With a wear matrix the cells are simply all pairs, level by level. With a life law there can be many
 thousands of ages, but a machine that is older than it takes to fill the buffer is only ever found with a
 full one. A large grid is then *cut*: the levels below the top keep only their first `width` ages.
+
+The views and the limits also take an array of [decision, cell], and keep its first axis.
 """
 
 from functools import cached_property
@@ -37,19 +39,19 @@ class Grid:
 
     def rows(self, cells: NDArray[Any]) -> NDArray[Any]:
         """A view [level, state] of the first `width` states at every level."""
-        return cells[: self.levels * self.width].reshape(self.levels, self.width)
+        return cells[..., : self.levels * self.width].reshape(*cells.shape[:-1], self.levels, self.width)
 
     def filling(self, cells: NDArray[Any]) -> NDArray[Any]:
         """A view [level, state] of the levels below the top."""
-        return cells[: self.top * self.width].reshape(self.top, self.width)
+        return cells[..., : self.top * self.width].reshape(*cells.shape[:-1], self.top, self.width)
 
     def full(self, cells: NDArray[Any]) -> NDArray[Any]:
         """A view of every state at the top level."""
-        return cells[self.top * self.width :]
+        return cells[..., self.top * self.width :]
 
     def new_machine(self, cells: NDArray[Any]) -> NDArray[Any]:
         """A view of state 0 at every level."""
-        return self.rows(cells)[:, 0]
+        return self.rows(cells)[..., 0]
 
     def by_level(self, values: NDArray[Any]) -> NDArray[Any]:
         """Each cell gets the value of its level."""
@@ -66,7 +68,7 @@ class Grid:
         return cells
 
     def sum_by_level(self, cells: Floats) -> Floats:
-        return np.add.reduceat(cells, self._first_cells)
+        return np.add.reduceat(cells, self._first_cells, axis=-1)
 
     def sum_by_state(self, cells: Floats) -> Floats:
         total: Floats = self.sum_while_filling(cells) + self.full(cells)
@@ -84,9 +86,9 @@ class Grid:
 
     def from_limits(self, limits: Ints) -> Flags:
         """Whether each cell's state is at least the limit for its level."""
-        flags = np.empty(self.size, dtype=bool)
-        self.filling(flags)[:] = np.arange(self.width) >= limits[:-1, None]
-        self.full(flags)[:] = np.arange(self.states) >= limits[-1]
+        flags = np.empty((*limits.shape[:-1], self.size), dtype=bool)
+        self.filling(flags)[:] = np.arange(self.width) >= limits[..., :-1, None]
+        self.full(flags)[:] = np.arange(self.states) >= limits[..., -1:]
         return flags
 
     def first_states(self, flags: Flags) -> Ints:
@@ -95,12 +97,12 @@ class Grid:
         On a cut grid, a level with no flag takes the top level's limit, at ages that it cannot have.
         """
         rows = self.rows(flags) & self._possible if self.is_cut else self.rows(flags)
-        first: Ints = np.where(rows.any(axis=1), rows.argmax(axis=1), self.states)
+        first: Ints = np.where(rows.any(axis=-1), rows.argmax(axis=-1), self.states)
         if self.is_cut:
             full = self.full(flags)
-            first[-1] = full.argmax() if full.any() else self.states
-            beyond_possible = np.maximum(first[-1], self._possible.sum(axis=1))
-            first[:-1] = np.where(first == self.states, beyond_possible, first)[:-1]
+            first[..., -1] = np.where(full.any(axis=-1), full.argmax(axis=-1), self.states)
+            beyond_possible = np.maximum(first[..., -1:], self._possible.sum(axis=1))
+            first[..., :-1] = np.where(first == self.states, beyond_possible, first)[..., :-1]
         return first
 
     def limits_of(self, flags: Flags) -> Ints | None:
@@ -108,7 +110,7 @@ class Grid:
         limits = self.first_states(flags)
         differs = self.from_limits(limits) != flags
         if self.is_cut:
-            self.filling(differs)[~self._possible[:-1]] = False
+            self.filling(differs)[:] &= self._possible[:-1]
         return None if differs.any() else limits
 
     def from_table(self, table: Flags) -> Flags:

@@ -49,7 +49,8 @@ def _borrowed(problem: Problem, theirs: LongRun) -> Choices:
     choices = problem.never_acting()
     for decision, acts in enumerate(theirs.choices[: problem.decisions]):
         choices[decision] = grid.from_limits(their_grid.first_states(acts)[their_level])
-    grid.new_machine(choices[-1])[problem.stops_the_clock(choices)] = False
+    acts_when_new = grid.new_machine(choices)
+    acts_when_new[-1, problem.stops_the_clock(acts_when_new)] = False
     return choices
 
 
@@ -70,7 +71,7 @@ def improve(
         tried.add(np.packbits(current.choices).tobytes())
         if steps is not None:
             steps.append(_as_iteration(problem, current))
-        greedy = problem.greedy(*current.trial(), must_act, must_wait)
+        greedy = problem.greedy(*current.trial, must_act, must_wait)
         if np.packbits(greedy.choices).tobytes() in tried:
             return Optimum(greedy, current, first)
         improved = long_run_of(problem, greedy.choices, current)
@@ -96,13 +97,10 @@ def conventional_limits(problem: Problem, limits: Ints, greedy: Greedy, reached:
     """[decision, level]. Where it changes no cell that is reached, give the least state from which acting is
     no dearer than waiting."""
     grid = problem.grid
-    usual = np.array([grid.first_states(saving >= 0) for saving in greedy.saving])
-    for decision in range(problem.decisions):
-        differs = grid.from_limits(usual[decision]) != grid.from_limits(limits[decision])
-        matters = grid.sum_by_level(1.0 * (differs & reached[decision])) > 0
-        usual[decision, matters] = limits[decision, matters]
-    stops_the_clock = problem.could_stop_the_clock & (usual == 0).all(axis=0)
-    return np.where(stops_the_clock, limits, usual)
+    usual = grid.first_states(greedy.saving >= 0)
+    differs = grid.from_limits(usual) != grid.from_limits(limits)
+    usual = np.where(grid.sum_by_level(1.0 * (differs & reached)) > 0, limits, usual)
+    return np.where(problem.stops_the_clock(usual == 0), limits, usual)
 
 
 def papers_method(problem: Problem) -> list[Iteration]:
@@ -112,7 +110,7 @@ def papers_method(problem: Problem) -> list[Iteration]:
     accessible = long_run_of(problem, problem.never_acting()).reached
     iterations: list[Iteration] = []
     while True:
-        orders = grid.from_limits(limits)[None]
+        orders = grid.from_limits(limits[None])
         g = long_run_of(problem, orders).g
         settled = bool(iterations) and abs(g - iterations[-1].g) <= TIE * abs(g)
         iterations.append(Iteration(g, tuple(limits.tolist())))

@@ -13,8 +13,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..model.arrays import Flags, Floats, Ints
+from .grid import Grid
 from .iteration import Optimum, conventional_limits, improve
-from .problem import TIE, Choices, Greedy, Problem
+from .problem import TIE, Greedy, Problem
 from .restarts import LongRun, long_run_of
 
 ALWAYS_PROVEN = 10**6  # policies
@@ -40,104 +41,84 @@ class BestLimits:
 
 
 def best_limits(problem: Problem, optimum: Optimum) -> BestLimits:
-    as_limits = [problem.grid.limits_of(acts) for acts in optimum.greedy.choices]
-    if all(each is not None for each in as_limits):
-        limits = np.array(as_limits)
+    limits = problem.grid.limits_of(optimum.greedy.choices)
+    if limits is not None:
         return BestLimits(limits, long_run_of_limits(limits, optimum.long_run), True)
-    search = _Search(problem, optimum)
-    proven = search.run()
-    limits = conventional_limits(problem, search.best_limits, optimum.greedy, search.best.reached)
-    return BestLimits(limits, long_run_of_limits(limits, search.best), proven)
+    found = _search(problem, optimum)
+    limits = conventional_limits(problem, found.limits, optimum.greedy, found.long_run.reached)
+    return BestLimits(limits, long_run_of_limits(limits, found.long_run), found.proven)
 
 
 def long_run_of_limits(limits: Ints, near: LongRun) -> LongRun:
     """`near` is that of a similar policy. Often the two act alike, and there is nothing to solve."""
-    choices = _choices_from(near.problem, limits)
+    choices = near.problem.grid.from_limits(limits)
     return near.if_alike(choices) or long_run_of(near.problem, choices, near)
 
 
-def _choices_from(problem: Problem, limits: Ints) -> Choices:
-    return np.array([problem.grid.from_limits(each) for each in limits])
+def _search(problem: Problem, optimum: Optimum) -> BestLimits:
+    grid = problem.grid
+    nodes: list[_Node] = []
+    serial = itertools.count()
 
+    def add(low: Ints, high: Ints, parent: LongRun) -> None:
+        if not problem.stops_the_clock(high == 0).any():
+            heapq.heappush(nodes, _Node(parent.g, next(serial), low, high, parent))
 
-class _Search:
-    def __init__(self, problem: Problem, optimum: Optimum) -> None:
-        self._problem = problem
-        self._optimum = optimum
-        self._nodes: list[_Node] = []
-        self._serial = itertools.count()
-        # Running to failure is the first candidate. On a cut grid, `width` is as good as never.
-        grid = problem.grid
-        never = np.append(np.full(grid.top, grid.width), grid.states)
-        self.best_limits: Ints = np.tile(never, (problem.decisions, 1))
-        self.best = optimum.first
-
-    def run(self) -> bool:
-        """Whether the search came to its end."""
-        self._add(np.zeros_like(self.best_limits), self.best_limits, self._optimum.long_run)
-        allowed = _nodes_allowed(self._problem)
-        while self._nodes and _cheaper(self._least_possible(), self.best.g):
-            if allowed < 1:
-                return False
-            allowed -= 1
-            self._explore(heapq.heappop(self._nodes))
-        return True
-
-    def _least_possible(self) -> float:
-        """A bound on the g of all limits that are left."""
-        # With a carried level each node's tables are the best in it. Otherwise they come from one pass, which
-        # shows only whether the node holds cheaper ones, and not how cheap they get.
-        return self._nodes[0].promise if self._problem.carries_level else self._optimum.g
-
-    def _add(self, low: Ints, high: Ints, parent: LongRun) -> None:
-        always_stops_the_clock = self._problem.could_stop_the_clock & (high == 0).all(axis=0)
-        if not always_stops_the_clock.any():
-            heapq.heappush(self._nodes, _Node(parent.g, next(self._serial), low, high, parent))
-
-    def _explore(self, node: _Node) -> None:
-        greedy, relaxed = self._relax(node)
-        if not _cheaper(relaxed.g, self.best.g):
-            return
+    # Running to failure is the first candidate. On a cut grid, `width` is as good as never.
+    never = np.append(np.full(grid.top, grid.width), grid.states)
+    limits, best = np.tile(never, (problem.decisions, 1)), optimum.first
+    add(np.zeros_like(limits), limits, optimum.long_run)
+    allowed = _nodes_allowed(problem)
+    # With a carried level each node's tables are the best in it, and bound the g of all limits that are left.
+    # Otherwise they come from one pass, which shows only whether the node holds cheaper ones.
+    while nodes and _cheaper(nodes[0].promise if problem.carries_level else optimum.g, best.g):
+        if allowed < 1:
+            return BestLimits(limits, best, proven=False)
+        allowed -= 1
+        node = heapq.heappop(nodes)
+        greedy, relaxed = _relax(problem, optimum, node, best.g)
+        if not _cheaper(relaxed.g, best.g):
+            continue
         arrivals = relaxed.arrivals()
-        rounded, loss = _rounded(self._problem, greedy, arrivals, node)
+        rounded, loss = _rounded(problem, greedy, arrivals, node)
         candidate = long_run_of_limits(rounded, relaxed)
-        if candidate.g < self.best.g:
-            self.best, self.best_limits = candidate, rounded
+        if candidate.g < best.g:
+            limits, best = rounded, candidate
 
         if loss.any():
             decision, level = np.unravel_index(loss.argmax(), loss.shape)
-            split = self._split(greedy.choices[decision], arrivals[decision] > 0, int(level))
+            split = _split(grid, greedy.choices[decision], arrivals[decision] > 0, int(level))
             capped, raised = node.high.copy(), node.low.copy()
             capped[decision, level] = split
             raised[decision, level] = split + 1
-            self._add(node.low, capped, relaxed)
-            self._add(raised, node.high, relaxed)
-        elif self.best is candidate:
+            add(node.low, capped, relaxed)
+            add(raised, node.high, relaxed)
+        elif best is candidate:
             # The tables had the right form. At the lower g that they set, others may be better still.
-            self._add(node.low, node.high, relaxed)
+            add(node.low, node.high, relaxed)
+    return BestLimits(limits, best, proven=True)
 
-    def _relax(self, node: _Node) -> tuple[Greedy, LongRun]:
-        """Tables within the node's ranges that are cheaper than the best limits so far, if any are."""
-        problem = self._problem
-        if node.serial == 0:
-            greedy = self._optimum.greedy
-            return greedy, long_run_of(problem, greedy.choices, node.parent)
-        must_act = _choices_from(problem, node.high)
-        must_wait = ~_choices_from(problem, node.low)
-        if not problem.carries_level:
-            greedy = problem.greedy(self.best.g, None, must_act, must_wait)
-            return greedy, long_run_of(problem, greedy.choices)
-        first = problem.greedy(*node.parent.trial(), must_act, must_wait)
-        found = improve(problem, long_run_of(problem, first.choices, node.parent), must_act, must_wait)
-        return Greedy(found.long_run.choices, found.greedy.saving), found.long_run
 
-    def _split(self, acts: Flags, reached: Flags, level: int) -> int:
-        """A state between the first that acts at this level, and the last that waits."""
-        grid = self._problem.grid
-        at_level = slice(level * grid.width, None if level == grid.top else (level + 1) * grid.width)
-        first_act = np.flatnonzero((reached & acts)[at_level])[0]
-        last_wait = np.flatnonzero((reached & ~acts)[at_level])[-1]
-        return int(first_act + last_wait) // 2
+def _relax(problem: Problem, optimum: Optimum, node: _Node, best_g: float) -> tuple[Greedy, LongRun]:
+    """Tables within the node's ranges that are cheaper than the best limits so far, if any are."""
+    if node.serial == 0:
+        return optimum.greedy, long_run_of(problem, optimum.greedy.choices, node.parent)
+    must_act = problem.grid.from_limits(node.high)
+    must_wait = ~problem.grid.from_limits(node.low)
+    if not problem.carries_level:
+        greedy = problem.greedy(best_g, None, must_act, must_wait)
+        return greedy, long_run_of(problem, greedy.choices)
+    first = problem.greedy(*node.parent.trial, must_act, must_wait)
+    found = improve(problem, long_run_of(problem, first.choices, node.parent), must_act, must_wait)
+    return Greedy(found.long_run.choices, found.greedy.saving), found.long_run
+
+
+def _split(grid: Grid, acts: Flags, reached: Flags, level: int) -> int:
+    """A state between the first that acts at this level, and the last that waits."""
+    at_level = slice(level * grid.width, None if level == grid.top else (level + 1) * grid.width)
+    first_act = np.flatnonzero((reached & acts)[at_level])[0]
+    last_wait = np.flatnonzero((reached & ~acts)[at_level])[-1]
+    return int(first_act + last_wait) // 2
 
 
 def _cheaper(g: float, than: float) -> bool:
@@ -146,31 +127,23 @@ def _cheaper(g: float, than: float) -> bool:
 
 def _rounded(problem: Problem, greedy: Greedy, arrivals: Floats, node: _Node) -> tuple[Ints, Floats]:
     """The limits nearest to the tables, and roughly what each loses: 0 only if it acts like its table."""
-    grid = problem.grid
+    grid, acts = problem.grid, greedy.choices
     at_stake = np.where(arrivals > 0, np.maximum(arrivals * np.abs(greedy.saving), 1e-300), 0)
-    limits = np.empty_like(node.low)
-    loss = np.empty(node.low.shape)
-    for decision, acts in enumerate(greedy.choices):
-        low, high, stake = node.low[decision], node.high[decision], at_stake[decision]
-        filling = _losses(grid.filling(acts), grid.filling(stake), low[:-1], high[:-1])
-        full = _losses(grid.full(acts)[None], grid.full(stake)[None], low[-1:], high[-1:])
-        limits[decision] = np.append(filling.argmin(axis=1), full.argmin())
-        loss[decision] = np.append(filling.min(axis=1), full.min())
+    filling = _losses(grid.filling(acts), grid.filling(at_stake), node.low[:, :-1], node.high[:, :-1])
+    full = _losses(grid.full(acts), grid.full(at_stake), node.low[:, -1], node.high[:, -1])
+    limits = np.column_stack([filling.argmin(axis=-1), full.argmin(axis=-1)])
     # The tables never stop the clock, so where the limits would, they follow the tables.
-    stops_the_clock = problem.could_stop_the_clock & (limits == 0).all(axis=0)
-    for decision, acts in enumerate(greedy.choices):
-        limits[decision, stops_the_clock & ~grid.new_machine(acts)] = 1
-    return limits, loss
+    limits[problem.stops_the_clock(limits == 0) & ~grid.new_machine(acts)] = 1
+    return limits, np.column_stack([filling.min(axis=-1), full.min(axis=-1)])
 
 
 def _losses(acts: Flags, at_stake: Floats, low: Ints, high: Ints) -> Floats:
-    """[level, limit]: what is at stake in the cells where that limit departs from the table."""
-    levels, states = acts.shape
-    losses = np.zeros((levels, states + 1))
-    losses[:, 1:] += np.cumsum(at_stake * acts, axis=1)  # acts below the limit
-    losses[:, :-1] += np.cumsum((at_stake * ~acts)[:, ::-1], axis=1)[:, ::-1]  # waits from the limit on
-    limit = np.arange(states + 1)
-    return np.where((limit >= low[:, None]) & (limit <= high[:, None]), losses, np.inf)
+    """For each row of states and each limit: what is at stake where that limit departs from the table."""
+    limit = np.arange(acts.shape[-1] + 1)
+    losses = np.zeros((*low.shape, len(limit)))
+    losses[..., 1:] += np.cumsum(at_stake * acts, axis=-1)  # acts below the limit
+    losses[..., :-1] += np.cumsum((at_stake * ~acts)[..., ::-1], axis=-1)[..., ::-1]  # waits from it on
+    return np.where((limit >= low[..., None]) & (limit <= high[..., None]), losses, np.inf)
 
 
 def _nodes_allowed(problem: Problem) -> float:

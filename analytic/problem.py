@@ -10,6 +10,8 @@ least. Under the paper's rule every life begins at level 0, so h is 0, and g = E
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,8 @@ from .wear.by_matrix import WearByMatrix
 
 # Relative differences below this are rounding, and count as ties.
 TIE = 1e-12
+# Lives and stops that are rarer than this do not widen a `Reach`. It is well below the chain's `_NO_CHANCE`.
+_OUT_OF_BAND = 1e-17
 
 ORDER = 0
 MAINTENANCE = 1
@@ -39,6 +43,13 @@ class Greedy:
 
     choices: Choices
     saving: Floats  # [decision, cell]: of acting over waiting
+
+
+class Reach(NamedTuple):
+    """The next life begins at most `fall` levels lower, and within a `band` of so many levels."""
+
+    fall: int
+    band: int
 
 
 class Problem:
@@ -59,9 +70,24 @@ class Problem:
         self.time = self.consequences.back(prices_of_time(scenario))
         self.could_stop_the_clock = levels_that_could_stop_the_clock(scenario)
         self.stopping = Stopping(self.grid, self.wear, self.consequences.step.periods)
-        self._wait = self.consequences.wait
         self._no_prices = no_prices(scenario)
         self._last_visited: tuple[bytes, list[Visits]] | None = None
+
+    @cached_property
+    def reach(self) -> Reach:
+        """Of a life under any policy."""
+        grid, drain = self.grid, self.consequences.drain
+        longest = {
+            name: int(np.count_nonzero(law.survival(np.arange(drain.longest)) > _OUT_OF_BAND))
+            for name, law in self.scenario.laws.items()
+        }
+        longest_wait = max(longest["general_order"], longest["urgent_order"])
+        fall = drain.rate * max(longest["preventive"], longest_wait + longest["corrective"])
+
+        new = 1.0 * (np.arange(grid.states) == 0)
+        working = self.wear.expected(new, np.ones(grid.states), range(grid.periods_to_fill))
+        rise = grid.gain * int(np.count_nonzero(working > _OUT_OF_BAND))
+        return Reach(fall, min(grid.levels, fall + rise + 1))
 
     def never_acting(self) -> Choices:
         return np.zeros((self.decisions, self.grid.size), dtype=bool)
@@ -76,18 +102,12 @@ class Problem:
     def policy_of(self, choices: Choices) -> Policy:
         return Policy(*(self.grid.to_table(acts, copy_top=True) for acts in choices))
 
-    def stops_the_clock(self, choices: Choices) -> Flags:
-        """For each level, whether these choices would replace a new machine there for ever."""
-        stops = self.could_stop_the_clock.copy()
-        for acts in choices:
-            stops &= self.grid.new_machine(acts)
-        return stops
-
-    def future(self, restart: Floats) -> list[Stakes]:
-        """The stakes, if nothing counts but the level at which the next life begins."""
-        return self.consequences.back(self.prices_of_future(restart))
+    def stops_the_clock(self, acts_when_new: Flags) -> Flags:
+        """For each level, whether these [decision, level] would replace a new machine there for ever."""
+        return np.asarray(self.could_stop_the_clock & acts_when_new.all(axis=0))
 
     def prices_of_future(self, restart: Floats) -> Prices:
+        """Nothing counts but the level at which the next life begins."""
         return replace(self._no_prices, restart=restart)
 
     def visits(self, choices: Choices, starts: Floats | None = None) -> list[Visits]:
@@ -103,7 +123,7 @@ class Problem:
             self.grid.new_machine(entries)[:] = starts
             visits = [self.stopping.visits(entries, choices[ORDER])]
             if self.decisions > 1:
-                deliveries = self._wait.to_shelf(visits[ORDER].acts)
+                deliveries = self.consequences.wait.to_shelf(visits[ORDER].acts)
                 visits.append(self.stopping.visits(deliveries, choices[MAINTENANCE]))
             self._last_visited = asked, visits
         return self._last_visited[1]
@@ -116,32 +136,25 @@ class Problem:
         must_wait: Choices | None = None,
     ) -> Greedy:
         """The best choices for this g and h = `restart`, apart from those that are made beforehand."""
-        future = None if restart is None else self.future(restart)
-        greedy = self._pass_back(g, future, must_act, must_wait)
-        while (stops := self.stops_the_clock(greedy.choices)).any():
-            must_wait = self._keep_the_clock_going(greedy, stops, must_act, must_wait)
-            greedy = self._pass_back(g, future, must_act, must_wait)
-        return greedy
-
-    def _keep_the_clock_going(
-        self, greedy: Greedy, stops: Flags, must_act: Choices | None, must_wait: Choices | None
-    ) -> Choices:
-        """`must_wait`, with one more decision on a new machine at each of the levels `stops`."""
-        cells = np.flatnonzero(stops) * self.grid.width
+        future = None if restart is None else self.consequences.back(self.prices_of_future(restart))
+        must_act = self.never_acting() if must_act is None else must_act
         must_wait = self.never_acting() if must_wait is None else must_wait.copy()
-        if self.carries_level:
-            # Both decisions act only at a tie, so the one that saves less can give way at no loss.
-            saving = greedy.saving[:, cells]
-            if must_act is not None:
-                saving[must_act[:, cells]] = np.inf
-            must_wait[saving.argmin(axis=0), cells] = True
-        else:
-            # A part meets a new machine at level 0 only if it was ordered there, so the last can give way.
-            must_wait[-1, cells] = True
-        return must_wait
+        while True:
+            greedy = self._pass_back(g, future, must_act, must_wait)
+            stops = self.stops_the_clock(self.grid.new_machine(greedy.choices))
+            if not stops.any():
+                return greedy
+            cells = np.flatnonzero(stops) * self.grid.width
+            if self.carries_level:
+                # Both decisions act only at a tie, so the one that saves less can give way at no loss.
+                saving = np.where(must_act[:, cells], np.inf, greedy.saving[:, cells])
+                must_wait[saving.argmin(axis=0), cells] = True
+            else:
+                # A part meets a new machine at level 0 only if it was ordered there, so the last gives way.
+                must_wait[-1, cells] = True
 
     def _pass_back(
-        self, g: float, future: Sequence[Stakes] | None, must_act: Choices | None, must_wait: Choices | None
+        self, g: float, future: Sequence[Stakes] | None, must_act: Choices, must_wait: Choices
     ) -> Greedy:
         """The shelf is solved first: its values are what the end of the wait for an order is worth."""
         saving = np.empty((self.decisions, self.grid.size))
@@ -156,20 +169,10 @@ class Problem:
                 step += future[decision].step
                 magnitude += np.abs(future[decision].acting)
             if values is not None:
-                delivery = self._wait.back_from_shelf(values)
+                delivery = self.consequences.wait.back_from_shelf(values)
                 acting += delivery
                 magnitude += np.abs(delivery)
-            values, waiting = self.stopping.best(
-                Stakes(acting, step),
-                None if must_act is None else must_act[decision],
-                None if must_wait is None else must_wait[decision],
-            )
+            values, waiting = self.stopping.best(acting, step, must_act[decision], must_wait[decision])
             np.subtract(waiting, acting, out=saving[decision])
             saving[decision] += TIE * magnitude
-
-        choices = saving >= 0
-        if must_act is not None:
-            choices |= must_act
-        if must_wait is not None:
-            choices &= ~must_wait
-        return Greedy(choices, saving)
+        return Greedy(((saving >= 0) | must_act) & ~must_wait, saving)

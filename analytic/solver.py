@@ -15,7 +15,7 @@ from .iteration import Iteration, least_cost_tables, papers_method
 from .limit_search import BestLimits, best_limits, long_run_of_limits
 from .problem import Problem
 from .resolution import warn_of_a_coarse_period
-from .restarts import long_run_of
+from .restarts import long_run_under
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -135,6 +135,7 @@ def solve_problem(problem: Problem, method: str = "exact") -> Solution:
 
     order_limits, *maintenance_limits = best.limits
     policy = Policy.from_limits(order_limits, problem.grid.states, *maintenance_limits)
+    best.long_run.require_one_average()
     found = evaluation_of(policy, best.long_run)
     is_optimal = difference(found.g, optimum.g, found) <= 0
     return Solution(
@@ -202,10 +203,7 @@ def lives_to_settle(scenario: Scenario, policy: Policy) -> float:
     """
     if not scenario.restarts_at_once:
         return 0.0
-    problem = Problem(scenario)
-    found = long_run_of(problem, problem.choices_of(policy))
-    found.require_one_average()
-    return found.lives_to_settle()
+    return long_run_under(Problem(scenario), policy).lives_to_settle()
 
 
 def asks_for_optimal(policy: PolicyLike | None) -> bool:

@@ -55,13 +55,13 @@ class Stopping:
             np.arange(grid.levels) + periods * grid.gain, grid.top
         ).tolist()
 
-    def best(self, stakes: Stakes, must_act: Flags | None, must_wait: Flags | None) -> tuple[Floats, Floats]:
+    def best(self, acting: Floats, step: Floats, must_act: Flags, must_wait: Flags) -> tuple[Floats, Floats]:
         """Each cell's least value, and its value of waiting first."""
         grid = self._grid
         # Each value starts as that of acting, and falls to that of waiting where that is less and allowed.
-        values = stakes.acting.copy() if must_wait is None else np.where(must_wait, np.inf, stakes.acting)
-        waiting = stakes.step.copy()
-        may_wait = np.ones(grid.size, dtype=bool) if must_act is None else ~must_act
+        values = np.where(must_wait, np.inf, acting)
+        waiting = step.copy()
+        may_wait = ~must_act
 
         full = grid.full(values)
         grid.full(waiting)[:] = self._wear.waiting_when_full(full, grid.full(waiting), grid.full(may_wait))
@@ -69,10 +69,11 @@ class Stopping:
 
         value_at = list(grid.rows(values))
         waiting_at = list(grid.rows(waiting))
+        is_free = may_wait.all()  # A mask would slow each level down.
         for level in range(grid.top - 1, -1, -1):
             value, wait = value_at[level], waiting_at[level]
             wait += self._step_back(value_at[self._next_level[level]])
-            if must_act is None:
+            if is_free:
                 np.minimum(value, wait, out=value)
             else:
                 np.minimum(value, wait, out=value, where=grid.rows(may_wait)[level])

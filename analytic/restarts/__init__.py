@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 
 from ...model.arrays import Flags, Floats
+from ...model.policy import Policy
 from ..problem import Choices, Problem
 
 # The share of lives given to a level that the line only passes through, so that it counts as reached.
@@ -18,7 +19,7 @@ _RARELY = 1e-10
 
 
 class LongRun:
-    """Under the paper's rule, where every life begins at level 0. `CarriedLevel` has the other rule."""
+    """Under the paper's rule, where every life begins at level 0. Subclasses have the other rule."""
 
     values: Floats | None = None  # h, if the level carries over
 
@@ -26,10 +27,8 @@ class LongRun:
         self.problem = problem
         self.choices = choices
         self.g = g
-
-    def trial(self) -> tuple[float, Floats | None]:
-        """The g and h against which policy iteration looks for better choices."""
-        return self.g, None
+        # The g and h against which policy iteration looks for better choices.
+        self.trial: tuple[float, Floats | None] = g, None
 
     @cached_property
     def starts(self) -> Floats:
@@ -67,21 +66,24 @@ class LongRun:
         return alike
 
 
-def _from_empty(problem: Problem, choices: Choices) -> LongRun:
-    """Lives are independent, so g is the expected cost of one over its expected length."""
+def long_run_of(problem: Problem, choices: Choices, near: LongRun | None = None) -> LongRun:
+    """`near` is that of similar choices on the same problem, from which the search for h may start."""
+    if near is not None and np.array_equal(near.choices, choices):
+        return near
+    if problem.carries_level:
+        from .carried import carried_level  # scipy's sparse matrices are slow to import.
+
+        return carried_level(problem, choices, near)
+
+    # Lives are independent, so g is the expected cost of one over its expected length.
     visits = problem.visits(choices)
     cost = sum(each.value(stakes) for each, stakes in zip(visits, problem.cost, strict=True))
     time = sum(each.value(stakes) for each, stakes in zip(visits, problem.time, strict=True))
     return LongRun(problem, choices, cost / time)
 
 
-def long_run_of(problem: Problem, choices: Choices, near: LongRun | None = None) -> LongRun:
-    """`near` is that of similar choices on the same problem, from which the search for h may start."""
-    if near is not None and np.array_equal(near.choices, choices):
-        return near
-    if not problem.carries_level:
-        return _from_empty(problem, choices)
-
-    from .carried import CarriedLevel  # scipy's sparse matrices are slow to import.
-
-    return CarriedLevel(problem, choices, near if isinstance(near, CarriedLevel) else None)
+def long_run_under(problem: Problem, policy: Policy) -> LongRun:
+    """That of a policy which must have one average."""
+    found = long_run_of(problem, problem.choices_of(policy))
+    found.require_one_average()
+    return found

@@ -11,12 +11,10 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from ...model.arrays import Flags, Floats
-from ...model.costs import SAME_COST
-from ...model.errors import InputError
 from ..problem import Choices, Problem
 from . import LongRun
-from .chain import FRESH_START, ClosedSet, LevelChain, Reach, reach_of_a_life
-from .lives import lives_of
+from .chain import LevelChain
+from .lives import Lives, lives_of
 
 # A chain whose band is no wider than this is written out at once: GMRES would take as many passes.
 _NARROW_BAND = 12
@@ -29,50 +27,44 @@ _VALUE_TOLERANCE = 1e-12
 _CHANCE_TOLERANCE = 3e-14
 
 
-class CarriedLevel(LongRun):
-    """If chance decides among closed sets of levels, `g` is their expected g."""
-
-    values: Floats
-
-    def __init__(self, problem: Problem, choices: Choices, near: "CarriedLevel | None") -> None:
-        super().__init__(problem, choices, np.nan)
-        self._lives = lives_of(problem, choices)
-        self._cost = self._lives.value(problem.cost)
-        self._time = self._lives.value(problem.time)
-        self._reach: Reach = reach_of_a_life(problem) if near is None else near._reach
-        self._most_passes = min(self._reach.band, _MOST_PASSES)
-
-        found = None
-        # If GMRES failed for the choices before, it would most likely fail for these.
-        if self._reach.band > _NARROW_BAND and (near is None or near._is_quick):
-            found = self._relative_values(near)
-        self._is_quick: bool = found is not None
+def carried_level(problem: Problem, choices: Choices, near: LongRun | None) -> LongRun:
+    lives = lives_of(problem, choices)
+    # If GMRES failed for the choices before, it would most likely fail for these.
+    if problem.reach.band > _NARROW_BAND and not isinstance(near, LevelChain):
+        found = _relative_values(lives, near)
         if found is not None:
-            self.g, self.values = found
-            self._trial = found
-        else:
-            steering_g, self.values = self._chain.relative_values()
-            self.g = sum(each.chance * each.g for each in self._closed_sets)
-            self._trial = steering_g, (1 - FRESH_START) * self.values
+            return _SoonSettled(lives, *found)
+    return LevelChain(lives)
 
-    def _relative_values(self, near: "CarriedLevel | None") -> tuple[float, Floats] | None:
-        """g and h from `h = cost - g time + Q h` and h(0) = 0, starting from those of `near`."""
-        typical_life = float(self._time.mean())
 
-        def unpacked(unknowns: Floats) -> tuple[float, Floats]:
-            """h(0) is known, so its place holds g, in the same units as the rest."""
-            return float(unknowns[0]) / typical_life, np.append(0.0, unknowns[1:])
+def _relative_values(lives: Lives, near: LongRun | None) -> tuple[float, Floats] | None:
+    """g and h from `h = cost - g time + Q h` and h(0) = 0, starting from those of `near`."""
+    typical_life = float(lives.time.mean())
 
-        def cost_implied(unknowns: Floats) -> Floats:
-            g, values = unpacked(unknowns)
-            return values + g * self._time - self._lives.back(values)
+    def unpacked(unknowns: Floats) -> tuple[float, Floats]:
+        """h(0) is known, so its place holds g, in the same units as the rest."""
+        return float(unknowns[0]) / typical_life, np.append(0.0, unknowns[1:])
 
-        guess = (
-            np.zeros(len(self._cost)) if near is None else np.append(near.g * typical_life, near.values[1:])
-        )
-        tolerance = _VALUE_TOLERANCE * float(np.abs(self._cost).mean())
-        found = _gmres(cost_implied, self._cost, guess, tolerance, self._most_passes)
-        return None if found is None else unpacked(found)
+    def cost_implied(unknowns: Floats) -> Floats:
+        g, values = unpacked(unknowns)
+        return values + g * lives.time - lives.back(values)
+
+    guess: Floats = np.zeros(len(lives.cost))
+    if near is not None and near.values is not None:
+        guess = np.append(near.g * typical_life, near.values[1:])
+    tolerance = _VALUE_TOLERANCE * float(np.abs(lives.cost).mean())
+    found = _gmres(cost_implied, lives.cost, guess, tolerance, lives.problem.reach.band)
+    return None if found is None else unpacked(found)
+
+
+class _SoonSettled(LongRun):
+    """A chain whose g and h GMRES has found."""
+
+    def __init__(self, lives: Lives, g: float, values: Floats) -> None:
+        super().__init__(lives.problem, lives.choices, g)
+        self._lives = lives
+        self.values = values
+        self.trial = g, values
 
     def _change_in_a_life(self, starts: Floats) -> Floats:
         change = starts - self._lives.forward(starts)
@@ -80,30 +72,16 @@ class CarriedLevel(LongRun):
         return change
 
     @cached_property
-    def _chain(self) -> LevelChain:
-        return LevelChain(self._lives, self._cost, self._time, self._reach)
-
-    @cached_property
-    def _closed_sets(self) -> list[ClosedSet]:
-        return self._chain.closed_sets()
-
-    def trial(self) -> tuple[float, Floats | None]:
-        return self._trial
-
-    @cached_property
     def starts(self) -> Floats:
-        if self._is_quick:
-            first = self.problem.grid.from_empty.copy()
-            found = _gmres(self._change_in_a_life, 0 * first, first, _CHANCE_TOLERANCE, self._most_passes)
-            if found is not None:
-                found[found < _CHANCE_TOLERANCE] = 0
-                return found / float(found.sum())
-        return np.asarray(sum(each.chance * each.starts for each in self._closed_sets))
+        first = self.problem.grid.from_empty.copy()
+        found = _gmres(self._change_in_a_life, 0 * first, first, _CHANCE_TOLERANCE, self.problem.reach.band)
+        if found is None:
+            return LevelChain(self._lives).starts
+        found[found < _CHANCE_TOLERANCE] = 0
+        return found / float(found.sum())
 
     @cached_property
     def possible_starts(self) -> Flags:
-        if not self._is_quick:
-            return self._chain.reachable()
         found: Flags = self.starts + self.problem.grid.from_empty > 0
         while not found.all():
             more = found | (self._lives.forward(found.astype(np.float64)) > 0)
@@ -112,38 +90,13 @@ class CarriedLevel(LongRun):
             found = more
         return found
 
-    def lives_to_settle(self) -> float:
-        if self._is_quick:
-            return 0.0
-        lives = self._chain.lives_to_reach([int(each.starts.argmax()) for each in self._closed_sets])
-        return float(max(lives[0], self.starts @ lives))
-
-    def require_one_average(self) -> None:
-        if self._is_quick:
-            return
-        spread = sum(each.chance * abs(each.g - self.g) for each in self._closed_sets)
-        if spread <= SAME_COST * float(np.abs(self._cost).mean() / self._time.mean()):
-            return
-        cheapest = min(self._closed_sets, key=lambda each: each.g)
-        dearest = max(self._closed_sets, key=lambda each: each.g)
-        raise InputError(
-            f"this line has no one average cost under the policy {self.problem.policy_of(self.choices)}. "
-            f"Chance decides in which of {len(self._closed_sets)} closed sets of buffer levels it settles, "
-            f"from {_described(cheapest)} to {_described(dearest)}. Let a duration vary, as real ones do, "
-            "or evaluate another policy.",
-            "machine.restart",
-        )
-
-
-def _described(closed: ClosedSet) -> str:
-    return f"g = {closed.g:.6g} (restarts at level {closed.starts.argmax()}, chance {closed.chance:.3g})"
-
 
 def _gmres(
-    apply: Callable[[Floats], Floats], target: Floats, guess: Floats, tolerance: float, most_passes: int
+    apply: Callable[[Floats], Floats], target: Floats, guess: Floats, tolerance: float, band: int
 ) -> Floats | None:
     """The x with apply(x) = target, or None."""
     operator = LinearOperator((len(target), len(target)), apply, dtype=float)
+    most_passes = min(band, _MOST_PASSES)
     found = guess
     miss = target - apply(found) if found.any() else target
     # A second round wins back the digits that rounding took from a first one that had far to go.

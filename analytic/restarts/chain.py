@@ -3,6 +3,7 @@ closed sets."""
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -10,40 +11,16 @@ from scipy.sparse import csgraph
 from scipy.sparse.linalg import MatrixRankWarning, spsolve
 
 from ...model.arrays import Flags, Floats, Ints
-from ..problem import Problem
+from ...model.costs import SAME_COST
+from ...model.errors import InputError
+from . import LongRun
 from .lives import Lives
 
 # A smaller chance a life counts as none: no plant lasts long enough to see it.
 _NO_CHANCE = 1e-15
 # To compare levels that never lead to each other, each life is followed by a fresh start from level 0 with
 # this chance. That only steers policy iteration. Every g that is reported is found without it.
-FRESH_START = 1e-9
-# Lives and stops that are rarer than this do not widen the band. It is well below `_NO_CHANCE`.
-_OUT_OF_BAND = 1e-17
-
-
-@dataclass(frozen=True)
-class Reach:
-    """The next life begins at most `fall` levels lower, and within a `band` of so many levels."""
-
-    fall: int
-    band: int
-
-
-def reach_of_a_life(problem: Problem) -> Reach:
-    """Under any policy."""
-    grid, drain = problem.grid, problem.consequences.drain
-    longest = {
-        name: int(np.count_nonzero(law.survival(np.arange(drain.longest)) > _OUT_OF_BAND))
-        for name, law in problem.scenario.laws.items()
-    }
-    longest_wait = max(longest["general_order"], longest["urgent_order"])
-    fall = drain.rate * max(longest["preventive"], longest_wait + longest["corrective"])
-
-    new = 1.0 * (np.arange(grid.states) == 0)
-    working = problem.wear.expected(new, np.ones(grid.states), range(grid.periods_to_fill))
-    rise = grid.gain * int(np.count_nonzero(working > _OUT_OF_BAND))
-    return Reach(fall, min(grid.levels, fall + rise + 1))
+_FRESH_START = 1e-9
 
 
 @dataclass(frozen=True)
@@ -54,35 +31,60 @@ class ClosedSet:
     starts: Floats  # the share of its lives that begin at each level
     g: float
 
+    def __str__(self) -> str:
+        return f"g = {self.g:.6g} (restarts at level {self.starts.argmax()}, chance {self.chance:.3g})"
 
-class LevelChain:
-    """`cost` and `time` are those of a life from each level."""
 
-    def __init__(self, lives: Lives, cost: Floats, time: Floats, reach: Reach) -> None:
-        self._cost = cost
-        self._time = time
-        self._band = reach.band
-        self._moves = _moves(lives, reach.fall, reach.band)
+class LevelChain(LongRun):
+    """If chance decides among closed sets of levels, `g` is their expected g."""
 
-    def relative_values(self) -> tuple[float, Floats]:
-        """g and h from `h = cost - g time + (1 - FRESH_START) Q h` and h(0) = 0."""
-        balance = sparse.eye_array(len(self._cost), format="csc") - (1 - FRESH_START) * self._moves.tocsc()
+    def __init__(self, lives: Lives) -> None:
+        self._lives = lives
+        self._moves = _moves(lives)
+        self._closed_sets = self._find_closed_sets()
+        g = sum(each.chance * each.g for each in self._closed_sets)
+        super().__init__(lives.problem, lives.choices, g)
+        steering_g, self.values = self._relative_values()
+        self.trial = steering_g, (1 - _FRESH_START) * self.values
+
+    def _relative_values(self) -> tuple[float, Floats]:
+        """g and h from `h = cost - g time + (1 - _FRESH_START) Q h` and h(0) = 0."""
+        cost, time = self._lives.cost, self._lives.time
+        balance = sparse.eye_array(len(cost), format="csc") - (1 - _FRESH_START) * self._moves.tocsc()
         # h(0) is known, so its column serves for g.
-        equations = sparse.hstack([sparse.csc_array(self._time[:, None]), balance[:, 1:]], format="csc")
-        unknowns = spsolve(equations, self._cost)
+        equations = sparse.hstack([sparse.csc_array(time[:, None]), balance[:, 1:]], format="csc")
+        unknowns = spsolve(equations, cost)
         return float(unknowns[0]), np.append(0.0, unknowns[1:])
 
-    def reachable(self) -> Flags:
-        """The levels at which a life can begin, from level 0."""
-        found = csgraph.breadth_first_order(self._moves, 0, return_predecessors=False)
-        return np.isin(np.arange(len(self._cost)), found)
+    @cached_property
+    def starts(self) -> Floats:
+        return np.asarray(sum(each.chance * each.starts for each in self._closed_sets))
 
-    def closed_sets(self) -> list[ClosedSet]:
+    @cached_property
+    def possible_starts(self) -> Flags:
+        found = csgraph.breadth_first_order(self._moves, 0, return_predecessors=False)
+        return np.isin(np.arange(self._moves.shape[0]), found)
+
+    def require_one_average(self) -> None:
+        spread = sum(each.chance * abs(each.g - self.g) for each in self._closed_sets)
+        if spread <= SAME_COST * float(np.abs(self._lives.cost).mean() / self._lives.time.mean()):
+            return
+        cheapest = min(self._closed_sets, key=lambda each: each.g)
+        dearest = max(self._closed_sets, key=lambda each: each.g)
+        raise InputError(
+            f"this line has no one average cost under the policy {self.problem.policy_of(self.choices)}. "
+            f"Chance decides in which of {len(self._closed_sets)} closed sets of buffer levels it settles, "
+            f"from {cheapest} to {dearest}. Let a duration vary, as real ones do, "
+            "or evaluate another policy.",
+            "machine.restart",
+        )
+
+    def _find_closed_sets(self) -> list[ClosedSet]:
         """Those that the line can get to from level 0."""
+        lives, reachable = self._lives, self.possible_starts
         _, group = csgraph.connected_components(self._moves, connection="strong")
         source, target = self._moves.nonzero()
         is_left = np.isin(group, group[source[group[source] != group[target]]])
-        reachable = self.reachable()
         groups = np.unique(group[reachable & ~is_left])
         entries = self._entries(np.flatnonzero(reachable & is_left)) if len(groups) > 1 else None
 
@@ -90,15 +92,15 @@ class LevelChain:
         for each in groups:
             levels = np.flatnonzero(group == each)
             starts = np.zeros(len(group))
-            starts[levels] = _stationary(self._moves[levels][:, levels].toarray(), self._band)
+            starts[levels] = _stationary(self._moves[levels][:, levels].toarray(), lives.problem.reach.band)
             chance = 1.0 if entries is None else float(entries[levels].sum())
-            closed.append(ClosedSet(chance, starts, float(starts @ self._cost / (starts @ self._time))))
+            closed.append(ClosedSet(chance, starts, float(starts @ lives.cost / (starts @ lives.time))))
         return closed
 
-    def lives_to_reach(self, levels: list[int]) -> Floats:
-        """The expected lives until one begins at any of these levels, from each reachable level."""
-        others = self.reachable()
-        others[levels] = False
+    def lives_to_settle(self) -> float:
+        """The expected lives until one begins at the commonest level of a closed set."""
+        others = self.possible_starts.copy()
+        others[[each.starts.argmax() for each in self._closed_sets]] = False
         lives = np.zeros(len(others))
         if others.any():
             on_the_way = np.flatnonzero(others)
@@ -107,7 +109,8 @@ class LevelChain:
                 warnings.simplefilter("ignore", MatrixRankWarning)
                 lives[on_the_way] = spsolve(sparse.csc_array(balance), np.ones(len(on_the_way)))
         # Beyond what doubles can hold, the equations are singular or their solution is noise.
-        return np.where((lives >= 0) & (lives < 1 / _NO_CHANCE), lives, 1 / _NO_CHANCE)
+        lives[~((lives >= 0) & (lives < 1 / _NO_CHANCE))] = 1 / _NO_CHANCE
+        return float(max(lives[0], self.starts @ lives))
 
     def _entries(self, passing: Ints) -> Floats:
         """The expected moves to each level out of the `passing` ones, which begin with level 0."""
@@ -117,8 +120,9 @@ class LevelChain:
         return np.asarray(lives @ leaving)
 
 
-def _moves(lives: Lives, fall: int, band: int) -> sparse.csr_array:
+def _moves(lives: Lives) -> sparse.csr_array:
     """Q. Levels that lie `band` apart are never both within reach of one life, so they share a pass."""
+    fall, band = lives.problem.reach
     level = np.arange(lives.problem.grid.levels)
     lowest = np.clip(level - fall, 0, len(level) - band)
     chances = np.empty((len(level), band))

@@ -1,6 +1,7 @@
 """Where the next life begins, under given choices: Q h and y Q, for the matrix Q of the chain of levels."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -24,6 +25,14 @@ class Lives:
         self.problem = problem
         self.choices = choices
 
+    @cached_property
+    def cost(self) -> Floats:
+        return self.value(self.problem.cost)
+
+    @cached_property
+    def time(self) -> Floats:
+        return self.value(self.problem.time)
+
     def value(self, stakes: Sequence[Stakes]) -> Floats:
         """The value of a life from each level."""
         problem, ordering = self.problem, stakes[ORDER]
@@ -36,7 +45,7 @@ class Lives:
 
     def back(self, values: Floats) -> Floats:
         """For a life from each level, the expected value of the level at which the next begins."""
-        return self.value(self.problem.future(values))
+        return self.value(self.problem.consequences.back(self.problem.prices_of_future(values)))
 
     def forward(self, starts: Floats) -> Floats:
         """From the chances that a life begins at each level, those of the next."""

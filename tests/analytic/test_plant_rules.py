@@ -142,7 +142,8 @@ def test_the_search_finds_both_best_limits_where_the_optimum_has_none():
         problem = Problem(line)
         every_limit = itertools.product(range(4), repeat=4)
         policies = [Policy.from_limits(each[:2], 3, each[2:]) for each in every_limit]
-        allowed = [each for each in policies if not problem.stops_the_clock(problem.choices_of(each)).any()]
+        when_new = {each: problem.grid.new_machine(problem.choices_of(each)) for each in policies}
+        allowed = [each for each in policies if not problem.stops_the_clock(when_new[each]).any()]
         assert best.g == exactly(min(g_of(problem, policy) for policy in allowed))
 
 

@@ -47,7 +47,7 @@ def count_one_life(policy: LongRun) -> Distributions:
     in_wait, in_wait_full, deliveries = wait.by_state(orders)
     steps = np.sum([each.steps for each in visits], axis=0)
     producing, producing_full = step.by_state(steps)
-    inspections = step.inspections(steps)
+    inspections = float(np.sum(steps * step.inspections))
 
     if scenario.shelf is None:
         preventive_jobs = deliveries

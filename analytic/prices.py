@@ -4,7 +4,7 @@ The solver is linear in these. So one piece of code gives a life's expected cost
 of 1 on every period), and the expected value of the level at which the next life begins.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -40,10 +40,6 @@ def no_prices(scenario: Scenario) -> Prices:
     by_level = np.zeros(scenario.buffer.capacity + 1)
     by_state = np.zeros(scenario.wear_states)
     return Prices(by_level, by_level, by_state, by_state, by_state, by_level)
-
-
-def prices_of_time(scenario: Scenario) -> Prices:
-    return replace(no_prices(scenario), any_period=np.ones(scenario.buffer.capacity + 1))
 
 
 def prices_of_line(scenario: Scenario, unmet: Floats) -> Prices:

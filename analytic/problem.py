@@ -20,7 +20,7 @@ from ..model.policy import Policy, levels_that_could_stop_the_clock
 from ..model.scenario import Scenario, require_scenario
 from .after_order.consequences import Consequences
 from .grid import Grid
-from .prices import Prices, no_prices, prices_of_line, prices_of_time
+from .prices import Prices, no_prices, prices_of_line
 from .stopping import Stakes, Stopping, Visits
 from .wear.by_age import WearByAge
 from .wear.by_matrix import WearByMatrix
@@ -67,10 +67,10 @@ class Problem:
         self.carries_level = scenario.restarts_at_once and self.grid.top > 0
         self.consequences = Consequences(scenario, self.grid, self.wear)
         self.cost = self.consequences.back(prices_of_line(scenario, self.consequences.drain.unmet))
-        self.time = self.consequences.back(prices_of_time(scenario))
+        self._no_prices = no_prices(scenario)
+        self.time = self.consequences.back(replace(self._no_prices, any_period=np.ones(self.grid.levels)))
         self.could_stop_the_clock = levels_that_could_stop_the_clock(scenario)
         self.stopping = Stopping(self.grid, self.wear, self.consequences.step.periods)
-        self._no_prices = no_prices(scenario)
         self._last_visited: tuple[bytes, list[Visits]] | None = None
 
     @cached_property

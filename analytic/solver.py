@@ -66,14 +66,7 @@ class Solution(Evaluation):
             "maintenance_table": self.maintenance_table if shows_tables else None,
             "run_to_failure_g": self.run_to_failure_g,
             "method": self.method,
-            "iterations": [
-                {
-                    "g": step.g,
-                    "control_limits": step.control_limits and list(step.control_limits),
-                    "maintenance_limits": step.maintenance_limits and list(step.maintenance_limits),
-                }
-                for step in self.iterations
-            ],
+            "iterations": [vars(step) for step in self.iterations],
         }
 
 

@@ -19,6 +19,7 @@ import numpy as np
 
 from ..model.arrays import Flags, Floats
 from ..model.laws.whole import Fixed
+from .after_order import Flow
 from .after_order.periods import Periods
 from .after_order.stoppage import Drain
 from .grid import Grid
@@ -132,6 +133,7 @@ class Step:
         self._grid = grid
         self.failing = grid.by_state(wear.failing)
         self.length: Floats | float = 1.0  # the expected producing periods of a step from each cell
+        self.inspections: Floats | float = 0.0  # the chance that it ends in one
 
     def back(self, prices: Prices) -> Floats:
         """The value of a step from each cell, but for what follows it."""
@@ -141,20 +143,14 @@ class Step:
         """From the value of being found failed at each level, that of a step's failures."""
         return np.asarray(self.failing * self._grid.by_level(failed[self._grid.next_level]))
 
-    def failures(self, steps: Floats) -> Floats:
-        """The chance of being found failed at each level."""
+    def forward(self, steps: Floats, flow: Flow) -> Floats:
+        """Add the producing periods to the flow. Gives the chance of being found failed at each level."""
+        flow.producing += self._grid.sum_by_level(steps)
         return self._grid.a_period_later(self._grid.sum_by_level(steps * self.failing))
-
-    def by_level(self, steps: Floats) -> Floats:
-        """The expected producing periods at each level."""
-        return self._grid.sum_by_level(steps)
 
     def by_state(self, steps: Floats) -> tuple[Floats, Floats]:
         """The expected producing periods in each state: with the buffer filling, and with it full."""
         return self._grid.sum_while_filling(steps), self._grid.full(steps)
-
-    def inspections(self, steps: Floats) -> float:
-        return 0.0
 
 
 class StepToInspection(Step):
@@ -164,25 +160,20 @@ class StepToInspection(Step):
         self.periods = periods
         self._grid = grid
         self._sums = Periods(grid, wear, Fixed(periods=periods), drain)
-        self._lasting = grid.by_state(wear.lasting(periods))
+        self.inspections = grid.by_state(wear.lasting(periods))
         self.length = self._sums.back_at("goes on", np.ones(grid.levels), self._sums.working)
 
     def back(self, prices: Prices) -> Floats:
-        return np.asarray(self._sums.back_producing(prices) + prices.inspection * self._lasting)
+        return np.asarray(self._sums.back_producing(prices) + prices.inspection * self.inspections)
 
     def back_from_failure(self, failed: Floats) -> Floats:
         return self._sums.back_at("goes on", failed[self._grid.next_level], self._sums.failing)
 
-    def failures(self, steps: Floats) -> Floats:
-        failing, _ = self._sums.by_level(steps, self._sums.failing)
-        return self._grid.a_period_later(failing)
-
-    def by_level(self, steps: Floats) -> Floats:
+    def forward(self, steps: Floats, flow: Flow) -> Floats:
         producing, _ = self._sums.by_level(steps, self._sums.working)
-        return producing
+        failing, _ = self._sums.by_level(steps, self._sums.failing)
+        flow.producing += producing
+        return self._grid.a_period_later(failing)
 
     def by_state(self, steps: Floats) -> tuple[Floats, Floats]:
         return self._sums.by_state("goes on", steps)
-
-    def inspections(self, steps: Floats) -> float:
-        return float(steps @ self._lasting)

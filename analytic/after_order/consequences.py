@@ -74,11 +74,10 @@ class Consequences:
     def forward(self, visits: Sequence[Visits]) -> Flow:
         """What a life that makes these visits does, up to the stop that `after_stops` follows."""
         flow = self.wait.by_level(visits[0].acts)
-        flow.producing += self.step.by_level(np.sum([each.steps for each in visits], axis=0))
-        flow.urgent_orders += self.step.failures(visits[0].steps)
+        flow.urgent_orders += self.step.forward(visits[0].steps, flow)
         if self._has_shelf:
             flow.services = self._grid.sum_by_level(visits[1].acts)
-            flow.repairs += self.step.failures(visits[1].steps)
+            flow.repairs += self.step.forward(visits[1].steps, flow)
         return flow
 
     def after_stops(self, flow: Flow) -> Floats:

@@ -144,10 +144,9 @@ class MemorylessWait:
     def by_level(self, orders: Floats) -> Flow:
         grid, step = self._grid, self._step
         periods = self._periods(orders)
-        failed = step.failures(periods)
-        not_due = (1 - self._comes) * failed
         flow = Flow(grid.levels)
-        flow.producing = step.by_level(periods)
+        failed = step.forward(periods, flow)
+        not_due = (1 - self._comes) * failed
         flow.services = self._comes * grid.a_period_later(grid.sum_by_level(periods * (1 - step.failing)))
         flow.repairs = self._comes * failed + self._further_wait.forward(not_due, flow)
         flow.not_due = float(not_due.sum())

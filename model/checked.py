@@ -92,15 +92,8 @@ def _explain(error: ValidationError, owner: type[Checked]) -> InputError:
 
 def _dotted(path: list[int | str]) -> str:
     """A key as messages name it, such as machine.transitions[2][3]."""
-    key = ""
-    for step in path:
-        if isinstance(step, int):
-            key += f"[{step}]"
-        elif key and step and not step.startswith("["):
-            key += f".{step}"
-        else:
-            key += step
-    return key
+    steps = [f"[{step}]" if isinstance(step, int) else step for step in path if step != ""]
+    return ".".join(steps).replace(".[", "[")
 
 
 def _keys_for(key: str, owner: type[Checked]) -> list[str]:

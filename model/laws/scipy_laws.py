@@ -2,8 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -25,7 +23,7 @@ from .scipy_tail import (
     integrals,
     last_trusted_point,
 )
-from .whole import ChanceTable
+from .whole import Tabled
 
 # A continuous law is summed term by term this far, so that a corner in its density does no harm.
 _MOST_TERMS = 2**18
@@ -42,23 +40,22 @@ def law_from_scipy(distribution: Any) -> Law:
     if not hasattr(distribution, "support"):
         raise InputError(f"{distribution!r:.60} is not the distribution of one number. Choose one that is.")
 
-    with _quietly():
+    # scipy warns of overflow and slow integrals far out. The checks here decide whether that mattered.
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         source = _Source(distribution)
-        law = WholeScipyLaw(source=source) if source.is_discrete else ContinuousScipyLaw(source=source)
+        law: Law
+        if not source.is_discrete:
+            law = ContinuousScipyLaw(source=source)
+        elif hasattr(getattr(distribution, "dist", None), "xk"):
+            law = ListedScipyLaw(source=source)
+        else:
+            law = WholeScipyLaw(source=source)
         rounded_mean = law.mean_periods
     # Rounding up adds between nothing and one period.
     slack = _MEAN_ERROR * max(source.mean, 1)
     if not source.mean - slack <= rounded_mean <= source.mean + 1 + slack:
         raise cannot_be_summed(f"its mean is {source.mean:.6g}, but {rounded_mean:.6g} when rounded up")
     return law
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """scipy warns of overflow and slow integrals far out. The checks here decide whether that mattered."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield
 
 
 class _Source:
@@ -147,14 +144,7 @@ class ContinuousScipyLaw(_ScipyLaw, RoundedUp):
         return np.minimum.accumulate(self._work_out_survival(periods))
 
     def _work_out_survival(self, x: Floats) -> Floats:
-        if self._tail is None:
-            return np.asarray(self.source.survival(x))
-        chances = np.empty(x.shape)
-        is_far = x > self._tail.start
-        chances[is_far] = self._tail.survival(x[is_far])
-        if not is_far.all():
-            chances[~is_far] = self.source.survival(x[~is_far])
-        return chances
+        return np.asarray((self._tail or self.source).survival(x))
 
     def survival(self, periods: ArrayLike) -> Floats:
         x = np.asarray(periods, dtype=float)
@@ -177,17 +167,18 @@ class ContinuousScipyLaw(_ScipyLaw, RoundedUp):
         return np.asarray(self.source.draw(rng, size))
 
 
-class WholeScipyLaw(_ScipyLaw):
-    """A discrete distribution of scipy's. Values that are not whole, as with `loc=0.5`, are rounded up."""
+class ListedScipyLaw(_ScipyLaw, Tabled):
+    """An `rv_discrete(values=...)`, rounded up."""
 
     @cached_property
-    def _listed(self) -> ChanceTable | None:
-        """The table of an `rv_discrete(values=...)`."""
+    def _table(self) -> tuple[Ints, Floats]:
         frozen = self.source.distribution
-        if not hasattr(getattr(frozen, "dist", None), "xk"):
-            return None
         periods = np.ceil(frozen.dist.xk + parameters_of(frozen).get("loc", 0)).astype(np.int64)
-        return ChanceTable(periods, frozen.dist.pk / frozen.dist.pk.sum())
+        return periods, frozen.dist.pk / frozen.dist.pk.sum()
+
+
+class WholeScipyLaw(_ScipyLaw, Tabled):
+    """A discrete distribution of scipy's. Values that are not whole, as with `loc=0.5`, are rounded up."""
 
     @cached_property
     def _rounded(self) -> _Source:
@@ -199,10 +190,8 @@ class WholeScipyLaw(_ScipyLaw):
         return _Source(frozen.dist(**parameters | {"loc": math.ceil(parameters.get("loc", 0))}))
 
     @cached_property
-    def _table(self) -> ChanceTable:
+    def _table(self) -> tuple[Ints, Floats]:
         """From the chance of each value, which keeps its digits far out where scipy's P(X > k) does not."""
-        if self._listed:
-            return self._listed
         source = self._rounded
         last = int(min(source.longest, MAX_LISTED_DURATION))
         end = math.ceil(source.mean + 10 * math.sqrt(source.variance)) + 1
@@ -216,25 +205,20 @@ class WholeScipyLaw(_ScipyLaw):
             end *= 2
         if not is_all:
             raise cannot_be_summed(f"its chances add up to {chances.sum():.6g}")
-        return ChanceTable(periods[chances > 0], chances[chances > 0] / chances.sum())
+        return periods[chances > 0], chances[chances > 0] / chances.sum()
+
+    def excess(self, periods: int) -> float:
+        durations, _ = self._table
+        if durations[-1] < MAX_LISTED_DURATION or periods >= MAX_LISTED_DURATION:
+            return super().excess(periods)
+        return super().excess(periods) + self._mean_beyond_table
 
     @cached_property
     def _mean_beyond_table(self) -> float:
-        if self._listed or self._table.periods[-1] < MAX_LISTED_DURATION:
-            return 0.0
-        return max(0.0, self._rounded.mean - self._table.excess(0))
-
-    def survival(self, periods: ArrayLike) -> Floats:
-        return self._table.survival(periods)
-
-    def excess(self, periods: int) -> float:
-        beyond = self._mean_beyond_table if periods < MAX_LISTED_DURATION else 0.0
-        return self._table.excess(periods) + beyond
+        return max(0.0, self._rounded.mean - super().excess(0))
 
     def sample(self, rng: np.random.Generator, size: int) -> Ints:
-        if self._listed:
-            return rng.choice(self._listed.periods, size, p=self._listed.chances)
         return self._rounded.draw(rng, size).astype(np.int64)
 
     def _variance(self) -> float:
-        return self._listed.variance() if self._listed else self._rounded.variance
+        return self._rounded.variance

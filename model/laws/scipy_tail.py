@@ -71,7 +71,7 @@ def growing_edges(start: float, scale: float, end: float) -> Floats:
 
 
 class DensityTail:
-    """P(X > x) from `start` to `end`, past which it counts as 0."""
+    """P(X > x): scipy's own up to `start`, and then from the density up to `end`, past which it is 0."""
 
     def __init__(self, density: Curve, survival: Curve, start: float, longest: float) -> None:
         chance = float(survival(start))
@@ -89,11 +89,15 @@ class DensityTail:
         # A tail that still falls no faster than 1 / x^2 has no variance, whatever scipy's formula gives.
         if longest > _FARTHEST and 0 < hazards[-1] * edges[-1] <= 2:
             raise InputError(NOT_FINITE)
-        self.start = start
+        self._start = start
+        self._near = survival
         self.end = float(edges[-1])
         self._logarithm = CubicHermiteSpline(edges, np.log(chances), -hazards)
 
     def survival(self, x: Floats) -> Floats:
+        return np.piecewise(x, [x > self._start], [self._far, self._near])
+
+    def _far(self, x: Floats) -> Floats:
         return np.where(x <= self.end, np.exp(self._logarithm(np.minimum(x, self.end))), 0.0)
 
 

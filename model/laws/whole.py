@@ -1,5 +1,6 @@
 """Laws that are given in whole periods."""
 
+from abc import abstractmethod
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -77,29 +78,40 @@ class Fixed(Law):
         return 0.0
 
 
-class ChanceTable:
-    """Durations in rising order, each with its chance."""
+class Tabled(Law):
+    """A law that lists its durations."""
 
-    def __init__(self, periods: ArrayLike, chances: ArrayLike) -> None:
-        order = np.argsort(np.asarray(periods))
-        self.periods: Ints = np.asarray(periods)[order]
-        self.chances: Floats = np.asarray(chances)[order]
+    @cached_property
+    @abstractmethod
+    def _table(self) -> tuple[Ints, Floats]:
+        """The durations in rising order, and the chance of each."""
+
+    @cached_property
+    def _this_or_longer(self) -> Floats:
+        _, chances = self._table
         # Summing from the long end keeps the digits of a small tail.
-        this_or_longer = np.cumsum(self.chances[::-1])[::-1]
-        self._this_or_longer = np.append(this_or_longer / this_or_longer[0], 0.0)
+        sums = np.cumsum(chances[::-1])[::-1]
+        return np.append(sums / sums[0], 0.0)
 
     def survival(self, periods: ArrayLike) -> Floats:
-        first_longer = np.searchsorted(self.periods, np.asarray(periods), side="right")
+        durations, _ = self._table
+        first_longer = np.searchsorted(durations, np.asarray(periods), side="right")
         return np.asarray(self._this_or_longer[first_longer])
 
     def excess(self, periods: int) -> float:
-        return float(np.maximum(self.periods - periods, 0) @ self.chances)
+        durations, chances = self._table
+        return float(np.maximum(durations - periods, 0) @ chances)
 
-    def variance(self) -> float:
-        return float((self.periods - self.excess(0)) ** 2 @ self.chances)
+    def sample(self, rng: np.random.Generator, size: int) -> Ints:
+        durations, chances = self._table
+        return rng.choice(durations, size, p=chances)
+
+    def _variance(self) -> float:
+        durations, chances = self._table
+        return float((durations - self.mean_periods) ** 2 @ chances)
 
 
-class Discrete(Law):
+class Discrete(Tabled):
     """A table of `periods` and their `probabilities`."""
 
     law: Literal["discrete"] = "discrete"
@@ -123,17 +135,6 @@ class Discrete(Law):
         return self
 
     @cached_property
-    def _table(self) -> ChanceTable:
-        return ChanceTable(self.periods, self.probabilities)
-
-    def survival(self, periods: ArrayLike) -> Floats:
-        return self._table.survival(periods)
-
-    def excess(self, periods: int) -> float:
-        return self._table.excess(periods)
-
-    def sample(self, rng: np.random.Generator, size: int) -> Ints:
-        return rng.choice(self._table.periods, size, p=self._table.chances)
-
-    def _variance(self) -> float:
-        return self._table.variance()
+    def _table(self) -> tuple[Ints, Floats]:
+        order = np.argsort(self.periods)
+        return np.array(self.periods)[order], np.array(self.probabilities)[order]

@@ -19,7 +19,8 @@ import numpy as np
 
 from ..model.arrays import Flags, Floats
 from ..model.laws.whole import Fixed
-from .after_order.periods import AtLevel, Periods
+from .after_order import Flow
+from .after_order.periods import Periods
 from .after_order.stoppage import Drain
 from .grid import Grid
 from .prices import Prices
@@ -55,13 +56,13 @@ class Stopping:
             np.arange(grid.levels) + periods * grid.gain, grid.top
         ).tolist()
 
-    def best(self, stakes: Stakes, must_act: Flags | None, must_wait: Flags | None) -> tuple[Floats, Floats]:
+    def best(self, acting: Floats, step: Floats, must_act: Flags, must_wait: Flags) -> tuple[Floats, Floats]:
         """Each cell's least value, and its value of waiting first."""
         grid = self._grid
         # Each value starts as that of acting, and falls to that of waiting where that is less and allowed.
-        values = stakes.acting.copy() if must_wait is None else np.where(must_wait, np.inf, stakes.acting)
-        waiting = stakes.step.copy()
-        may_wait = np.ones(grid.size, dtype=bool) if must_act is None else ~must_act
+        values = np.where(must_wait, np.inf, acting)
+        waiting = step.copy()
+        may_wait = ~must_act
 
         full = grid.full(values)
         grid.full(waiting)[:] = self._wear.waiting_when_full(full, grid.full(waiting), grid.full(may_wait))
@@ -69,10 +70,11 @@ class Stopping:
 
         value_at = list(grid.rows(values))
         waiting_at = list(grid.rows(waiting))
+        is_free = may_wait.all()  # A mask would slow each level down.
         for level in range(grid.top - 1, -1, -1):
             value, wait = value_at[level], waiting_at[level]
             wait += self._step_back(value_at[self._next_level[level]])
-            if must_act is None:
+            if is_free:
                 np.minimum(value, wait, out=value)
             else:
                 np.minimum(value, wait, out=value, where=grid.rows(may_wait)[level])
@@ -129,8 +131,9 @@ class Step:
 
     def __init__(self, grid: Grid, wear: Wear) -> None:
         self._grid = grid
-        self._failing = grid.by_state(wear.failing)
+        self.failing = grid.by_state(wear.failing)
         self.length: Floats | float = 1.0  # the expected producing periods of a step from each cell
+        self.inspections: Floats | float = 0.0  # the chance that it ends in one
 
     def back(self, prices: Prices) -> Floats:
         """The value of a step from each cell, but for what follows it."""
@@ -138,22 +141,16 @@ class Step:
 
     def back_from_failure(self, failed: Floats) -> Floats:
         """From the value of being found failed at each level, that of a step's failures."""
-        return np.asarray(self._failing * self._grid.by_level(failed[self._grid.next_level]))
+        return np.asarray(self.failing * self._grid.by_level(failed[self._grid.next_level]))
 
-    def failures(self, steps: Floats) -> Floats:
-        """The chance of being found failed at each level."""
-        return self._grid.a_period_later(self._grid.sum_by_level(steps * self._failing))
-
-    def by_level(self, steps: Floats) -> Floats:
-        """The expected producing periods at each level."""
-        return self._grid.sum_by_level(steps)
+    def forward(self, steps: Floats, flow: Flow) -> Floats:
+        """Add the producing periods to the flow. Gives the chance of being found failed at each level."""
+        flow.producing += self._grid.sum_by_level(steps)
+        return self._grid.a_period_later(self._grid.sum_by_level(steps * self.failing))
 
     def by_state(self, steps: Floats) -> tuple[Floats, Floats]:
         """The expected producing periods in each state: with the buffer filling, and with it full."""
         return self._grid.sum_while_filling(steps), self._grid.full(steps)
-
-    def inspections(self, steps: Floats) -> float:
-        return 0.0
 
 
 class StepToInspection(Step):
@@ -163,28 +160,20 @@ class StepToInspection(Step):
         self.periods = periods
         self._grid = grid
         self._sums = Periods(grid, wear, Fixed(periods=periods), drain)
-        self._lasting = grid.by_state(wear.back(np.ones(grid.states), periods))
-        self.length = self._sums.back(
-            AtLevel(self._sums, "goes on", np.ones(grid.levels)), self._sums.working
-        )
+        self.inspections = grid.by_state(wear.lasting(periods))
+        self.length = self._sums.back_at("goes on", np.ones(grid.levels), self._sums.working)
 
     def back(self, prices: Prices) -> Floats:
-        return np.asarray(self._sums.back_producing(prices) + prices.inspection * self._lasting)
+        return np.asarray(self._sums.back_producing(prices) + prices.inspection * self.inspections)
 
     def back_from_failure(self, failed: Floats) -> Floats:
-        sums = self._sums
-        return sums.back(AtLevel(sums, "goes on", failed[self._grid.next_level]), sums.failing)
+        return self._sums.back_at("goes on", failed[self._grid.next_level], self._sums.failing)
 
-    def failures(self, steps: Floats) -> Floats:
-        failing, _ = self._sums.by_level(steps, self._sums.failing)
-        return self._grid.a_period_later(failing)
-
-    def by_level(self, steps: Floats) -> Floats:
+    def forward(self, steps: Floats, flow: Flow) -> Floats:
         producing, _ = self._sums.by_level(steps, self._sums.working)
-        return producing
+        failing, _ = self._sums.by_level(steps, self._sums.failing)
+        flow.producing += producing
+        return self._grid.a_period_later(failing)
 
     def by_state(self, steps: Floats) -> tuple[Floats, Floats]:
         return self._sums.by_state("goes on", steps)
-
-    def inspections(self, steps: Floats) -> float:
-        return float(steps @ self._lasting)

@@ -9,6 +9,7 @@ import numpy as np
 from ..model.arrays import Flags, Floats, Ints
 from ..model.costs import SAME_COST, Amount, priced
 from ..model.errors import InputError
+from ..model.keys import keys_of
 from ..model.policy import Policy
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
@@ -124,7 +125,7 @@ class Evaluation(PlottedResult):
             keys["maintenance_table"] = self.maintenance_table if self._shows_tables(self.policy) else None
         if self.scenario.machine.life is not None and self.scenario.units.period is not None:
             keys["period"] = self.scenario.units.period  # In a policy file, the limits are ages in these.
-        return keys | {"costs": {**self.costs}, "measures": {**self.measures}}
+        return keys | keys_of(self, "costs", "measures")
 
     def _shows_tables(self, policy: Policy) -> bool:
         is_huge = self.scenario.machine.life is not None and policy.order_table.size > _LARGEST_TABLE_BY_AGE

@@ -8,6 +8,7 @@ import numpy as np
 from ..files.policy_file import read_policy
 from ..model.costs import SAME_COST
 from ..model.errors import InputError, option
+from ..model.keys import keys_of
 from ..model.policy import Policy, PolicyLike
 from ..model.scenario import Scenario, require_scenario
 from .evaluation import Evaluation, as_lists, assess, difference, evaluation_of
@@ -60,13 +61,10 @@ class Solution(Evaluation):
     def to_dict(self) -> dict[str, Any]:
         shows_tables = self._shows_tables(self.optimal_policy)
         return super().to_dict() | {
-            "proven_best": self.proven_best,
-            "optimal_g": self.optimal_g,
+            **keys_of(self, "proven_best", "optimal_g"),
             "order_table": self.order_table if shows_tables else None,
             "maintenance_table": self.maintenance_table if shows_tables else None,
-            "run_to_failure_g": self.run_to_failure_g,
-            "method": self.method,
-            "iterations": [vars(step) for step in self.iterations],
+            **keys_of(self, "run_to_failure_g", "method", "iterations"),
         }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import InputError, option
+from ..model.keys import keys_of
 from ..model.result import finding
 from ..model.wear import checked_life
 from .durations.families import CLEAR_LOSS, FittedLaw, intervals_of
@@ -86,14 +87,8 @@ class LifeFit(LawFit):
         return 2 * (log_likelihoods["weibull"] - log_likelihoods["geometric"]) > CLEAR_LOSS
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {
-            "shape": self.shape,
-            "shape_interval": list(self.shape_interval),
-            "scale": self.scale,
-            "scale_interval": list(self.scale_interval),
-            "wears_out": self.wears_out,
-            "fails_early": self.fails_early,
-        }
+        weibull = keys_of(self, "shape", "shape_interval", "scale", "scale_interval")
+        return super().to_dict() | weibull | keys_of(self, "wears_out", "fails_early")
 
 
 @taking(LifeOptions)

@@ -1,11 +1,12 @@
 """What every fit gives: the records' own figures to hold it against, its period, and what it found."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.keys import keys_of
 from ..model.result import Finding, PlottedResult
 
 # Chance alone seldom parts a fitted mean from that of its own records by this factor. Censoring, or a
@@ -34,9 +35,6 @@ class Seen:
         total = periods.size if count is None else int(count.sum())
         return cls(total, float(mean), float(rounded_up), float(periods.max()))
 
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RecordsFit(PlottedResult):
@@ -50,9 +48,4 @@ class RecordsFit(PlottedResult):
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "seen": self.seen.to_dict(),
-            "period_seconds": self.period_seconds,
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
-        }
+        return keys_of(self, "seen", "period_seconds", "warnings", "notes")

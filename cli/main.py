@@ -46,12 +46,12 @@ def _exit_code() -> int | str | None:
 
 
 def _run_command() -> int:
-    from ..model.errors import ClusterLost, InputError, speaking_of_flags
+    from ..model.errors import ClusterLost, InputError, speaking_to
     from ..reporting.terminal import complain
     from .app import app
 
     try:
-        with warnings.catch_warnings(), speaking_of_flags():
+        with warnings.catch_warnings(), speaking_to("command line"):
             warnings.showwarning = lambda message, *_, **__: complain("Warning", message)
             app(prog_name="wearline")
     except InputError as error:

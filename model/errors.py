@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, Literal
 
 # difflib's ratio for one wrong letter in five. Words that merely share a stem score less.
 NEARLY_THE_SAME = 0.8
@@ -61,22 +61,13 @@ _caller = ContextVar("caller", default="python")
 
 
 @contextmanager
-def _speaking_to(caller: str) -> Iterator[None]:
+def speaking_to(caller: Literal["command line", "toml"]) -> Iterator[None]:
+    """Within this, messages name an option as that caller has it."""
     token = _caller.set(caller)
     try:
         yield
     finally:
         _caller.reset(token)
-
-
-def speaking_of_flags() -> AbstractContextManager[None]:
-    """Within this, messages name an option as the command line has it."""
-    return _speaking_to("command line")
-
-
-def speaking_of_keys() -> AbstractContextManager[None]:
-    """Within this, messages name an option as a TOML file has it."""
-    return _speaking_to("toml")
 
 
 def option(name: str, value: object = None) -> str:

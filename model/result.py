@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import html
 import json
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from .formats import number
+from .keys import as_data
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,9 +71,9 @@ class Result(ABC):
     """What a command's function gives back."""
 
     def __init_subclass__(cls) -> None:
-        # JSON has no infinity, so every result's keys hold None for the end of an interval that has none.
+        # So a result may put any object under a key.
         if "to_dict" in vars(cls):
-            cls.to_dict = _giving_finite_numbers(cls.to_dict)  # type: ignore[method-assign]
+            cls.to_dict = _giving_data(cls.to_dict)  # type: ignore[method-assign]
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
@@ -164,19 +164,5 @@ def as_json(result: Result) -> str:
     return json.dumps(result.to_dict(), allow_nan=False)
 
 
-def _giving_finite_numbers(to_dict: Callable[..., Any]) -> Callable[..., Any]:
-    return wraps(to_dict)(lambda self: _finite(to_dict(self)))
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, Finding):
-        return str(value)
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list) and value and isinstance(value[0], bool):
-        return value  # A row of a policy's table can have 100,000 cells.
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return value
+def _giving_data(to_dict: Callable[..., Any]) -> Callable[..., Any]:
+    return wraps(to_dict)(lambda self: as_data(to_dict(self)))

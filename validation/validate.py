@@ -10,6 +10,7 @@ from ..analytic.evaluation import Evaluation, assess
 from ..analytic.problem import Problem
 from ..analytic.solver import choose_policy
 from ..model.errors import warn
+from ..model.keys import keys_of
 from ..model.policy import PolicyLike
 from ..model.result import Frozen, PlottedResult
 from ..model.scenario import Scenario
@@ -76,16 +77,11 @@ class Validation(PlottedResult):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "verdict": self.verdict,
-            "reason": self.reason,
+            **keys_of(self, "verdict", "reason"),
             **self.evaluation.to_dict(),
-            "expected": list(self.expected) if isinstance(self.expected, tuple) else self.expected,
-            "detectable_error": self.detectable_error,
+            **keys_of(self, "expected", "detectable_error"),
             "seed": self.runs[0].seed,
-            "runs": [run.to_dict() for run in self.runs],
-            "checks": {
-                engine: [check.to_dict() for check in checks] for engine, checks in self.checks.items()
-            },
+            **keys_of(self, "runs", "checks"),
         }
 
 

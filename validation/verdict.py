@@ -8,6 +8,7 @@ from typing import Any, Literal
 from scipy import special
 
 from ..model.costs import SAME_COST
+from ..model.keys import keys_of
 from ..model.quantities import MEASURES
 from ..simulation.estimation.allowance import tolerance
 from ..simulation.estimation.appraisal import SAFETY, Appraisal
@@ -56,13 +57,7 @@ class Check:
         return (self.estimate.mean - self.exact) / error if error else 0.0
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "quantity": self.quantity,
-            "whose": self.whose,
-            "exact": self.exact,
-            **self.estimate.to_dict(),
-            "status": self.status,
-        }
+        return keys_of(self, "quantity", "whose", "exact") | self.estimate.to_dict() | keys_of(self, "status")
 
 
 def checks_of(appraisal: Appraisal, claim: Claim) -> tuple[Check, ...]:

@@ -10,6 +10,7 @@ from scipy import special
 from ...files.tables.records import Records
 from ...model.arrays import Floats
 from ...model.errors import InputError, option
+from ...model.keys import keys_of
 from ...model.laws.law import Law
 from ...model.laws.whole import Discrete, Fixed
 from ..cells import warn_of_dropped_rows
@@ -100,16 +101,8 @@ class LawFit(RecordsFit):
             }
             for fit in self.fits
         ]
-        return {
-            "n": self.n,
-            "censored": self.censored,
-            "fits": fits,
-            "best": self.best.to_dict(),
-            "empirical": self.empirical.to_dict(),
-            "geometric_tenable": self.geometric_tenable,
-            "conclusive": self.conclusive,
-            **super().to_dict(),
-        }
+        laws = keys_of(self, "best", "empirical", "geometric_tenable", "conclusive")
+        return {"n": self.n, "censored": self.censored, "fits": fits, **laws, **super().to_dict()}
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from ...files.tables.records import Records
 from ...files.tables.sheet import listing
 from ...model.arrays import Floats, Ints
 from ...model.errors import InputError, option
+from ...model.keys import keys_of
 from ...model.result import Finding, finding
 from ...model.wear import as_state_names, mean_periods_to_failure
 from ..cells import warn_of_dropped_rows
@@ -98,19 +99,8 @@ class WearFit(RecordsFit):
         return chain.over_a_period(chain.best_step())
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "transitions": self.transitions.tolist(),
-            "intervals": self.intervals.tolist(),
-            "counts": self.counts.tolist(),
-            "log_likelihood": self.log_likelihood,
-            "confidence": self.confidence,
-            "rates": None if self.rates is None else self.rates.tolist(),
-            "states": list(self.states),
-            "thin_states": self.thin_states,
-            "mean_life": self.mean_life,
-            "usual_gap": self.usual_gap,
-            **super().to_dict(),
-        }
+        matrix = keys_of(self, "transitions", "intervals", "counts", "log_likelihood", "confidence", "rates")
+        return matrix | keys_of(self, "states", "thin_states", "mean_life", "usual_gap") | super().to_dict()
 
 
 @taking(WearOptions)

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, Unpack
@@ -11,6 +11,7 @@ import numpy as np
 
 from ...analytic.solver import require_the_papers_line
 from ...files.scenario_file import FOLDER, load
+from ...model.keys import keys_of
 from ...model.result import PlottedResult
 from ...model.scenario import Scenario
 from ...simulation.running.options import VERDICT_CONFIDENCE, RunKeywords, RunOptions, with_run_keywords
@@ -39,13 +40,7 @@ class Example:
 
     def to_dict(self) -> dict[str, Any]:
         rows = [point.to_dict() | step for point, step in zip(self.rows, self.steps, strict=True)]
-        return {
-            "number": self.number,
-            "shown_as": self.shown_as,
-            "key": self.key,
-            "also": {**self.also},
-            "rows": rows,
-        }
+        return keys_of(self, "number", "shown_as", "key", "also") | {"rows": rows}
 
 
 EXAMPLES = (
@@ -106,15 +101,7 @@ class Reproduction(PlottedResult):
         return worst(point.verdict for example in self.examples for point in example.rows)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "verdict": self.verdict,
-            "seed": self.seed,
-            "reconstructed": self.reconstructed,
-            "note": self.note,
-            "examples": [example.to_dict() for example in self.examples],
-            "published": [asdict(row) for row in self.published],
-            "claims": [asdict(claim) for claim in self.claims],
-        }
+        return keys_of(self, "verdict", "seed", "reconstructed", "note", "examples", "published", "claims")
 
 
 @with_run_keywords

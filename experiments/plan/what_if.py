@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -58,9 +58,6 @@ class Input:
     moves_g: float
     moves_saving: float
     regret: float
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def stress_trials(planned: Evaluation, today: Evaluation) -> list[Callable[[], Case | None]]:

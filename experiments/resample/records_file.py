@@ -14,7 +14,7 @@ from ...calibration.lives import LifeFit, fit_life
 from ...calibration.options import DurationOptions, FitOptions, LifeOptions, WearOptions, form_of, options_of
 from ...calibration.wear.fit import WearFit, fit_wear
 from ...files.text import read_text
-from ...model.errors import InputError, speaking_of_keys, suggest
+from ...model.errors import InputError, speaking_to, suggest
 from ...model.sections import LAW_KEYS
 from ...model.units import Units
 
@@ -111,7 +111,7 @@ def _fit_section(
         raise InputError("this key is missing. Name a CSV or XLSX file.", f"{name}.file", str(path))
     records = path.parent / options.pop("file").replace("\\", "/")
     try:
-        with speaking_of_keys():
+        with speaking_to("toml"):
             return section.fit(records, **options, _units=units)
     except InputError as error:
         raise InputError(str(error), name, str(path)) from None

@@ -7,7 +7,7 @@ place of a random number of copies. No record ever drops out, so a state that wa
 import numbers
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from statistics import pstdev
 from typing import Any
 
@@ -17,6 +17,7 @@ from ...analytic.evaluation import Evaluation, difference
 from ...analytic.solver import asks_for_optimal, choose_policy, evaluate, solve
 from ...calibration.wear.fit import WearFit
 from ...model.errors import InputError, option
+from ...model.keys import keys_of
 from ...model.policy import Policy, PolicyLike
 from ...model.result import Frozen, PlottedResult, Progress
 from ...model.scenario import Scenario, require_scenario
@@ -100,19 +101,12 @@ class Resampling(PlottedResult):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "g": self.g,
-            "interval": list(self.interval),
+            **keys_of(self, "g", "interval"),
             **self.policy.to_dict(),
-            "stays_best": self.stays_best,
+            **keys_of(self, "stays_best", "regret_bound", "sources", "confidence"),
             "mean_regret": float(np.mean([draw.regret for draw in self.draws])),
-            "regret_bound": self.regret_bound,
-            "sources": [asdict(source) for source in self.sources],
-            "confidence": self.confidence,
             "resamples": len(self.draws),
-            "seed": self.seed,
-            "scenario": self.scenario.to_dict(),
-            "warnings": list(self.warnings),
-            "notes": list(self.notes),
+            **keys_of(self, "seed", "scenario", "warnings", "notes"),
         }
 
 

@@ -1,7 +1,7 @@
 """The two experiments' results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -63,8 +63,7 @@ class Findings(Result):
         return "confirmed" if sound and powerful else "mismatch"
 
     def to_dict(self) -> dict[str, Any]:
-        power = [asdict(trial) for trial in self.trials]
-        return {"verdict": self.verdict, "seed": self.seed, "coverage": self.coverage, "power": power}
+        return {"verdict": self.verdict, "seed": self.seed, "coverage": self.coverage, "power": self.trials}
 
 
 def measure_trust(seed: int, seeds: int, progress: Progress | None = None) -> Findings:

@@ -19,6 +19,7 @@ _VERBS = {"order": "order", "fit": "fit the part"}
 
 
 def words_for(evaluation: Evaluation, words: Vocabulary | None = None) -> PolicyWords:
+    """A plan gives its own `words`, since the lines that it tries have lost the plant's figures."""
     words = words or Vocabulary(evaluation.scenario)
     return PolicyWords(evaluation.policy, words, evaluation.reachable, evaluation.reachable_with_part)
 

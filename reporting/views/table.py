@@ -162,7 +162,7 @@ def _cells(row: Row, is_for_checking: bool) -> dict[str, Any]:
         if row.now is not None:
             cells["now"] = "failed" if row.has_failed else words.state(row.now)
         cells["unit"] = words.rate_unit
-        cells["rule"] = words_for(found, words).rule()
+        cells["rule"] = words_for(found).rule()
         cells["doubt"] = " ".join(_doubts_of(row, words, is_for_checking)) or None
     if row.confirmation:
         run = row.confirmation.run

@@ -16,6 +16,7 @@ from support import PAPER, exactly, fixed, numbers_of
 from wearline.experiments.plan import records
 from wearline.experiments.plan.gaps import is_large
 from wearline.experiments.resample.fitted_scenario import with_fits
+from wearline.model.scenario import counted_in_periods
 from wearline.reporting.views.plan.figures import rounded
 from wearline.reporting.views.policy import exception_to_limits
 
@@ -154,6 +155,14 @@ def test_more_spares_are_named_if_they_could_save_a_tenth(share, is_named):
 def inspected_plan():
     changes = {"shelf.holding_cost": 0.05, "inspection": {"every": 3, "cost": 0.1}}
     return wearline.plan(LINE.replace(changes | {"general_order.lead_time": fixed(2)}), **QUICK)
+
+
+def test_a_rule_for_another_buffer_is_worded_in_the_plants_hours():
+    plan = wearline.plan(wearline.load("pump"), **QUICK)
+    by_level = wearline.solve(counted_in_periods(wearline.load("pump", {"buffer.capacity": "30h"})))
+    sections = replace(plan, buffer=replace(plan.buffer, best=by_level)).summary().sections
+    (buffer,) = (section for section in sections if section.plot == "buffer")
+    assert "with 6 to 30 hours in the buffer" in " ".join(buffer.paragraphs)
 
 
 def test_the_parts_of_the_saving_add_up_and_lead_over_a_spare_for_a_failure():

@@ -136,7 +136,7 @@ def spare(plan: Plan, figures: Figures) -> Answer:
     question = "Should we keep a spare?"
     shelf = plan.shelf
     if loss := _loss_from_the_shelf(plan):
-        rule = words_for(shelf.without_shelf).rule()
+        rule = words_for(shelf.without_shelf, figures.words).rule()
         return Answer(
             question,
             f"No: with no shelf the line costs {figures.gap(loss)} less than under the rule above.",

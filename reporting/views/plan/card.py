@@ -51,7 +51,7 @@ def card_of(plan: Plan, figures: Figures) -> Card:
     strips = _strips(rule, words)
     states = range(rule.scenario.wear_states if strips else 0)
     names = [words.state_label(state) if words.state_names else f"wear {state}" for state in states]
-    return Card(words_for(rule).rule(), names, strips, remarks, _otherwise(rule))
+    return Card(words_for(rule, words).rule(), names, strips, remarks, _otherwise(rule))
 
 
 def _rule_to_follow(plan: Plan, figures: Figures) -> tuple[Evaluation, list[str]]:
@@ -63,7 +63,8 @@ def _rule_to_follow(plan: Plan, figures: Figures) -> tuple[Evaluation, list[str]
         return plan.planned, []
     extra = difference(plan.simple.g, plan.g, plan.planned)
     if matters(extra, plan.planned):
-        return plan.planned, [f"Simpler, for {figures.rough(extra)} more: {words_for(plan.simple).rule()}"]
+        simpler = words_for(plan.simple, figures.words).rule()
+        return plan.planned, [f"Simpler, for {figures.rough(extra)} more: {simpler}"]
     gain = f"saves only {figures.rough(extra)} more" if extra else "costs the same"
     best = f"The report's figures are for the very best rule, which is more intricate and {gain}."
     return plan.simple, [best]

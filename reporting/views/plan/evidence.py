@@ -129,9 +129,9 @@ def _spare(plan: Plan, figures: Figures) -> Section:
         "for the time that it waits: interest on its price, storage, and the risk that it spoils."
     ]
     if shelf.saving and plan.scenario.shelf is None:
-        rule = f"the rule would be this. {words_for(shelf.with_shelf).rule()}"
+        rule = f"the rule would be this. {words_for(shelf.with_shelf, figures.words).rule()}"
         if shelf.simple and not matters(shelf.simple.g - shelf.with_shelf.g, plan.planned):
-            rule = f"this simple rule is nearly the best. {words_for(shelf.simple).rule()}"
+            rule = f"this simple rule is nearly the best. {words_for(shelf.simple, figures.words).rule()}"
         paragraphs.append(f"With a free shelf, {rule} To plan with one, set shelf.holding_cost.")
     if shelf.break_even_holding_cost:
         at_least = "" if shelf.break_even_is_settled else "at least "
@@ -152,11 +152,12 @@ def _spare(plan: Plan, figures: Figures) -> Section:
 def _ladder(plan: Plan, figures: Figures) -> Table:
     """Every rule against which the first page measures a saving."""
     shelf = plan.shelf
+    no_shelf = words_for(shelf.without_shelf, figures.words).phrase()
     free = "" if plan.scenario.shelf else ", held for nothing"
     costs = {
         f"Today: {words_for(plan.today).phrase()}": plan.today.g,
         f"A spare kept for a failure{free}": shelf.for_failure_g,
-        f"The best with no shelf: {words_for(shelf.without_shelf).phrase()}": shelf.without_shelf.g,
+        f"The best with no shelf: {no_shelf}": shelf.without_shelf.g,
         f"The best with a shelf{free}": shelf.with_shelf.g,
         "A part always at hand, for nothing: the most that more spares could give": plan.always_at_hand_g,
     }
@@ -175,7 +176,7 @@ def _buffer(plan: Plan, figures: Figures) -> Section:
         paragraphs.append(
             f"With a capacity of {figures.size(found.best_capacity)} the line would cost "
             f"{figures.cost(found.g)}, and the rule would be this. "
-            f"{words_for(found.best).rule()}"
+            f"{words_for(found.best, figures.words).rule()}"
         )
     rows = [{"capacity": capacity, "optimal_g": g} for capacity, g in found.costs]
     table = _table("buffer", "The least g by buffer size", rows)
@@ -241,7 +242,7 @@ def _records(records: RecordsAnswer, figures: Figures) -> Section:
 
 
 def _inputs(plan: Plan) -> Section:
-    rows = [each.to_dict() | {"input": input_label(each.name)} for each in plan.inputs]
+    rows = [vars(each) | {"input": input_label(each.name)} for each in plan.inputs]
     return Section(
         "What an error in each figure would do",
         [

@@ -5,14 +5,14 @@ level to the next at that level; under the paper's rule every life starts at lev
 Cycles are independent of each other, so batches of them are too.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.costs import COSTS
+from ..model.costs import COSTS, Amount
 from ..model.quantities import MOST_BINS
 
 BATCHES_PER_BLOCK = 256
@@ -34,6 +34,19 @@ class Column(IntEnum):
     HURRIED_ORDERS = 9  # general orders; each draws an urgent lead time too
     INSPECTIONS = 10
     NO_DEMAND = 11  # periods in which a user's model has paused the downstream machine
+
+
+# The amounts that have a column of their own, besides their cost.
+COUNTED_IN = {
+    Amount.producing: Column.PRODUCING,
+    Amount.producing_full: Column.PRODUCING,
+    Amount.stock: Column.STOCK,
+    Amount.unmet: Column.UNMET,
+    Amount.corrective_jobs: Column.FAILURES,
+    Amount.urgent_orders: Column.URGENT_ORDERS,
+    Amount.expedited_orders: Column.HURRIED_ORDERS,
+    Amount.inspections: Column.INSPECTIONS,
+}
 
 
 def _after(last: int, count: int) -> slice:
@@ -65,7 +78,7 @@ class Doubt:
     """A warning about the model that was run."""
 
     message: str
-    misleads: bool  # whether agreement with the exact figures would then prove nothing
+    misleads: bool = True  # whether agreement with the exact figures would then prove nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,53 +92,68 @@ class Tally:
     rivals: tuple["Tally", ...] = ()  # other policies, with a batch for each of these
     blocks: int = 1
     doubts: tuple[Doubt, ...] = ()
-    # Where each batch is a whole replication, they are too few to show a skew. These pieces of them do.
+    # The rest are for a model with memory, where each batch is a whole replication.
+    warm_up: int | None = None  # periods left out of each
+    settled: bool = True  # under the rivals too
+    # The batches are then too few to show a skew. These pieces of them do.
     windows: Floats | None = None  # [window, column and then own cost]
 
     @property
+    def rows(self) -> Floats:
+        """The batches, with a further column for each of the user's own costs."""
+        return np.column_stack([self.batches, *self.own_costs.values()])
+
+    @property
     def periods(self) -> int:
-        return self._total(Column.PERIODS)
+        return int(self.batches[:, Column.PERIODS].sum())
 
     @property
     def lives(self) -> int:
-        return self._total(Column.LIVES)
+        return int(self.batches[:, Column.LIVES].sum())
 
     @property
     def cycles(self) -> int:
-        return self._total(Column.CYCLES)
-
-    def _total(self, column: Column) -> int:
-        return int(self.batches[:, column].sum())
+        return int(self.batches[:, Column.CYCLES].sum())
 
     def followed_by(self, later: "Tally") -> "Tally":
         """Both together. Neighbouring batches are joined as needed, so that memory does not grow."""
-        lives = np.concatenate([self.batches[:, Column.LIVES], later.batches[:, Column.LIVES]])
-        starts = np.arange(len(lives))
-        if len(lives) > _MOST_BATCHES:
-            lives_before = np.cumsum(lives) - lives
-            group = lives_before * (_MOST_BATCHES // 2) // lives.sum()
-            starts = np.unique(group, return_index=True)[1]
-        return self._joined(later, starts)
+        both = joined([self, later])
+        lives = both.batches[:, Column.LIVES]
+        if len(lives) <= _MOST_BATCHES:
+            return both
+        lives_before = np.cumsum(lives) - lives
+        group = lives_before * (_MOST_BATCHES // 2) // lives.sum()
+        starts = np.unique(group, return_index=True)[1]
+        return both.regrouped(lambda by_batch: np.add.reduceat(by_batch, starts))
 
-    def _joined(self, later: "Tally", starts: np.ndarray) -> "Tally":
-        def join(first: Floats, second: Floats) -> Floats:
-            return np.add.reduceat(np.concatenate([first, second]), starts)
-
-        # Batches without controls, as in a checkpoint of format 1, leave the whole run without.
-        controls = min(self.luck.shape[1], later.luck.shape[1])
-        own_names = dict.fromkeys([*self.own_costs, *later.own_costs])
-        return Tally(
-            batches=join(self.batches, later.batches),
-            luck=join(self.luck[:, :controls], later.luck[:, :controls]),
-            produced=self.produced + later.produced,
-            own_costs={name: join(self._own_cost(name), later._own_cost(name)) for name in own_names},
-            rivals=tuple(a._joined(b, starts) for a, b in zip(self.rivals, later.rivals, strict=True)),
-            blocks=self.blocks + later.blocks,
-            doubts=tuple(dict.fromkeys(self.doubts + later.doubts)),
+    def regrouped(self, regroup: Callable[[Floats], Floats]) -> "Tally":
+        """With other batches. `regroup` makes them from any array over the present ones."""
+        return replace(
+            self,
+            batches=regroup(self.batches),
+            luck=regroup(self.luck),
+            own_costs={name: regroup(paid) for name, paid in self.own_costs.items()},
+            rivals=tuple(rival.regrouped(regroup) for rival in self.rivals),
         )
 
     def _own_cost(self, name: str) -> Floats:
         return self.own_costs.get(name, np.zeros(len(self.batches)))
+
+
+def joined(tallies: Sequence[Tally]) -> Tally:
+    """The batches of all, one after the other."""
+    # Batches without controls, as in a checkpoint of format 1, leave the whole run without.
+    controls = min(each.luck.shape[1] for each in tallies)
+    own_names = dict.fromkeys(name for each in tallies for name in each.own_costs)
+    return Tally(
+        batches=np.concatenate([each.batches for each in tallies]),
+        luck=np.concatenate([each.luck[:, :controls] for each in tallies]),
+        produced=np.sum([each.produced for each in tallies], axis=0),
+        own_costs={name: np.concatenate([each._own_cost(name) for each in tallies]) for name in own_names},
+        rivals=tuple(map(joined, zip(*(each.rivals for each in tallies), strict=True))),
+        blocks=sum(each.blocks for each in tallies),
+        doubts=tuple(dict.fromkeys(doubt for each in tallies for doubt in each.doubts)),
+    )
 
 
 def batch_ends(periods: int) -> list[int]:

@@ -3,7 +3,7 @@
 Any choice here gives controls of mean 0. A good one only makes them remove more of the variance.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ FEATURES = 4  # failure, and three more
 _POWERS = ("", "the square of ", "the cube of ")
 _LONGEST_KNOT = 2**20  # periods; it bounds the table of bands
 _RARELY_OUTLIVED = 1e-3
+
+Count = TypeVar("Count", int, Ints)  # of one stay in compiled code, and of many at once with numpy
 
 
 class Basis(NamedTuple):
@@ -92,6 +94,29 @@ def _age_features(scenario: Scenario, life: Law) -> Floats:
     hazard = scenario.failure_chances
     is_left_to_chance = (hazard > 0) & (hazard < 1)
     return np.asarray(share[:, None] ** np.arange(FEATURES) * is_left_to_chance[:, None])
+
+
+def surprise_of_stay(
+    basis: Basis, feature: int, age: Count, periods: Count, countdown: Count, fails: Any
+) -> tuple[Any, Any]:
+    """Under a life law, a feature's failure less its hazard: plain, and weighted by the countdown."""
+    end = age + periods
+    plain = basis.age_features[end - 1, feature] * fails
+    times_age = plain * (end - 1)
+    plain -= basis.hazard_below[end, feature] - basis.hazard_below[age, feature]
+    times_age -= basis.hazard_times_age_below[end, feature] - basis.hazard_times_age_below[age, feature]
+    # The countdown and the age sum to the same in every period of a stay within one stage.
+    return plain, ((countdown + age) * plain - times_age) * (countdown > 0)
+
+
+def countdowns_to_inspections(interval: int, wait: Count, periods: Count) -> tuple[Count, Count]:
+    """Their sum over a stay, and the last of them. Each runs from `interval` down to 1."""
+    since = -wait % interval
+    rounds = (since + periods) // interval
+    rest = (since + periods) % interval
+    # Each period falls short of the interval by the time since the last inspection: 0, 1, 2 and so on.
+    short = (rounds * interval * (interval - 1) + rest * (rest - 1) - since * (since - 1)) // 2
+    return periods * interval - short, interval - (since + periods - 1) % interval
 
 
 def wear_features(states: int) -> Floats:

@@ -15,7 +15,7 @@ and a part that is left out keeps the coefficient of the whole.
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,22 +24,8 @@ from ...model.arrays import Floats, Ints
 from ...model.formats import counted
 from ...model.scenario import LAW_LABELS, Scenario
 from ..tally import Control
-from .basis import basis_of, feature_names, wear_drift, wear_features
-from .sums import (
-    COUNT,
-    GENERAL_ORDER,
-    OVERRUN,
-    PLAIN,
-    TOTAL,
-    WEIGHTED,
-    Draw,
-    Phase,
-    Stay,
-    Sums,
-    add_draws,
-    add_stays,
-    empty_sums,
-)
+from .basis import FEATURES, basis_of, feature_names, wear_drift, wear_features
+from .sums import COUNT, GENERAL_ORDER, OVERRUN, PLAIN, TOTAL, WEIGHTED, Phase, Sums, add_draws, add_stays
 
 # A difference under this share of its terms is rounding. It must be 0, or a sure event would look like luck.
 _ROUNDING = 1e-13
@@ -57,27 +43,33 @@ class Controls:
         if scenario.machine.life is None:
             self._features = wear_features(scenario.wear_states)
             self._drift = wear_drift(scenario.machine.transitions, self._features)
-        self._random_laws = [name for name, law in scenario.laws.items() if law.sd_periods > 0]
         lead_time = scenario.general_order.lead_time
         self._lead_excess = [lead_time.excess(knot) for knot in self.basis.knots.tolist()]
         self.controls = tuple(control for control, _ in self._columns(self.empty_sums(0)))
 
     def empty_sums(self, batches: int) -> Sums:
-        return empty_sums(self.basis, self._scenario.wear_states, batches)
+        bands = len(self.basis.knots)
+        stages = Phase.WAITING + bands
+        states = self._scenario.wear_states + 1 if self._scenario.machine.life is None else 0
+        laws = len(self._scenario.laws)
+        return Sums(
+            periods=np.zeros((batches, stages, states, 2), np.int64),
+            arrivals=np.zeros((batches, stages, states, 2), np.int64),
+            surprises=np.zeros((batches, stages, FEATURES, 2)),
+            durations=np.zeros((batches, laws, 3), np.int64),
+            expected_overrun=np.zeros((batches, laws)),
+            leads=np.zeros((batches, bands, 2), np.int64),
+        )
 
     def luck(self, sums: Sums) -> Floats:
         """[batch, control]"""
         return np.column_stack([column for _, column in self._columns(sums)])
 
-    def luck_of(
-        self, batches: int, stays: Sequence[Sequence[int]] | Ints, draws: Sequence[Sequence[int]] | Ints
-    ) -> Floats:
-        """[batch, control], from a row for each Stay and for each Draw."""
-        stay_rows = np.asarray(stays, dtype=np.int64).reshape(-1, len(Stay._fields))
-        draw_rows = np.asarray(draws, dtype=np.int64).reshape(-1, len(Draw._fields))
+    def luck_of(self, batches: int, stays: ArrayLike, draws: ArrayLike) -> Floats:
+        """[batch, control], from the fields of each Stay and of each Draw."""
         sums = self.empty_sums(batches)
-        add_stays(sums, self.basis, self._scenario.wear_states, stay_rows)
-        add_draws(sums, self.basis, draw_rows)
+        add_stays(sums, self.basis, self._scenario.wear_states, stays)
+        add_draws(sums, self.basis, draws)
         return self.luck(sums)
 
     def _columns(self, sums: Sums) -> _Columns:
@@ -132,7 +124,7 @@ class Controls:
 
     def _durations(self, sums: Sums) -> _Columns:
         for index, (name, law) in enumerate(self._scenario.laws.items()):
-            if name not in self._random_laws:
+            if law.sd_periods == 0:
                 continue
             drawn = sums.leads.sum(axis=1) if index == GENERAL_ORDER else sums.durations[:, index]
             length = _difference(drawn[:, TOTAL], drawn[:, COUNT] * law.mean_periods)
@@ -143,7 +135,7 @@ class Controls:
 
     def _lead_times(self, sums: Sums) -> _Columns:
         name = "general_order"
-        if name not in self._random_laws:
+        if self._scenario.laws[name].sd_periods == 0:
             return
         orders = sums.leads[:, :, COUNT].sum(axis=1)
         for band, knot in enumerate(self.basis.knots):

@@ -10,13 +10,14 @@ the countdown of the first two stages is the periods until the next inspection, 
 """
 
 from enum import IntEnum
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...model.arrays import Floats, Ints
 from ...model.sections import LAW_KEYS
-from .basis import FEATURES, Basis
+from .basis import FEATURES, Basis, countdowns_to_inspections, surprise_of_stay
 
 
 class Phase(IntEnum):
@@ -35,8 +36,6 @@ PREVENTIVE = LAW_PLACES["preventive"]
 CORRECTIVE = LAW_PLACES["corrective"]
 GENERAL_ORDER = LAW_PLACES["general_order"]
 URGENT_ORDER = LAW_PLACES["urgent_order"]
-
-Count = TypeVar("Count", int, Ints)
 
 
 class Stay(NamedTuple):
@@ -73,22 +72,9 @@ class Sums(NamedTuple):
     leads: Ints  # [batch, band, COUNT or TOTAL]: general lead times
 
 
-def empty_sums(basis: Basis, failed: int, batches: int) -> Sums:
-    bands = len(basis.knots)
-    stages = Phase.WAITING + bands
-    states = 0 if len(basis.age_features) else failed + 1
-    return Sums(
-        periods=np.zeros((batches, stages, states, 2), np.int64),
-        arrivals=np.zeros((batches, stages, states, 2), np.int64),
-        surprises=np.zeros((batches, stages, FEATURES, 2)),
-        durations=np.zeros((batches, len(LAW_KEYS), 3), np.int64),
-        expected_overrun=np.zeros((batches, len(LAW_KEYS))),
-        leads=np.zeros((batches, bands, 2), np.int64),
-    )
-
-
-def add_draws(sums: Sums, basis: Basis, draws: Ints) -> None:
-    """`draws` has a row for each Draw."""
+def add_draws(sums: Sums, basis: Basis, fields: ArrayLike) -> None:
+    """From the fields of each Draw."""
+    draws = np.asarray(fields, dtype=np.int64).reshape(-1, len(Draw._fields))
     is_general = draws[:, Draw._fields.index("law")] == GENERAL_ORDER
 
     batch, law, periods, level = draws[~is_general].T
@@ -103,8 +89,9 @@ def add_draws(sums: Sums, basis: Basis, draws: Ints) -> None:
     np.add.at(sums.leads, (batch, band), terms)
 
 
-def add_stays(sums: Sums, basis: Basis, failed: int, stays: Ints) -> None:
-    """`stays` has a row for each Stay. Each round takes from every stay the piece in its present stage."""
+def add_stays(sums: Sums, basis: Basis, failed: int, fields: ArrayLike) -> None:
+    """From the fields of each Stay. Each round takes from every stay the piece in its present stage."""
+    stays = np.asarray(fields, dtype=np.int64).reshape(-1, len(Stay._fields))
     batch, phase, wear, periods, next_wear, level, wait = stays.T
     interval = basis.inspection_interval
     to_fill = np.zeros_like(level) if interval else basis.periods_to_fill[level]
@@ -120,9 +107,9 @@ def add_stays(sums: Sums, basis: Basis, failed: int, stays: Ints) -> None:
         ends_stay = (length > 0) & (done + length == periods)
         if len(basis.age_features):
             fails = ends_stay & (next_wear == failed)
-            np.add.at(
-                sums.surprises, (batch, stage), _surprises(basis, wear + done, length, countdown, fails)
-            )
+            for feature in range(FEATURES):
+                surprise = surprise_of_stay(basis, feature, wear + done, length, countdown, fails)
+                np.add.at(sums.surprises[:, :, feature], (batch, stage), np.column_stack(surprise))
         else:
             last_countdown = np.maximum(countdown - length + 1, 0)
             weighted = (countdown + last_countdown) * length // 2
@@ -136,25 +123,3 @@ def add_stays(sums: Sums, basis: Basis, failed: int, stays: Ints) -> None:
             np.add.at(sums.arrivals, (batch, stage, wear), spent - last)
             np.add.at(sums.arrivals, (batch, stage, next_wear), last)
         done = done + length
-
-
-def countdowns_to_inspections(interval: int, wait: Count, periods: Count) -> tuple[Count, Count]:
-    """Their sum over a stay, and the last of them. Each runs from `interval` down to 1."""
-    since = -wait % interval
-    rounds = (since + periods) // interval
-    rest = (since + periods) % interval
-    # Each period falls short of the interval by the time since the last inspection: 0, 1, 2 and so on.
-    short = (rounds * interval * (interval - 1) + rest * (rest - 1) - since * (since - 1)) // 2
-    return periods * interval - short, interval - (since + periods - 1) % interval
-
-
-def _surprises(basis: Basis, age: Ints, periods: Ints, countdown: Ints, fails: np.ndarray) -> Floats:
-    """[piece, feature, PLAIN or WEIGHTED]"""
-    end = age + periods
-    plain = basis.age_features[end - 1] * fails[:, None]
-    times_age = plain * (end - 1)[:, None]
-    plain -= basis.hazard_below[end] - basis.hazard_below[age]
-    times_age -= basis.hazard_times_age_below[end] - basis.hazard_times_age_below[age]
-    # The countdown and the age sum to the same in every period of a piece.
-    weighted = ((countdown + age)[:, None] * plain - times_age) * (countdown > 0)[:, None]
-    return np.stack([plain, weighted], axis=-1)

@@ -8,26 +8,16 @@ import math
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Flags, Floats
 from ...model.costs import BY_STATE, CHARGES, Amount
 from ...model.laws.law import Law
 from ...model.policy import Policy
 from ...model.quantities import bins, wear_bins
 from ...model.scenario import Scenario
 from ...model.wear import leaving
-from ..tally import JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, Tally, cost_column
+from ..tally import COUNTED_IN, JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, Tally, cost_column
 
 EVERY_STATE = slice(None)
-_COUNTED_IN = {
-    Amount.producing: Column.PRODUCING,
-    Amount.producing_full: Column.PRODUCING,
-    Amount.stock: Column.STOCK,
-    Amount.unmet: Column.UNMET,
-    Amount.corrective_jobs: Column.FAILURES,
-    Amount.urgent_orders: Column.URGENT_ORDERS,
-    Amount.expedited_orders: Column.HURRIED_ORDERS,
-    Amount.inspections: Column.INSPECTIONS,
-}
 # What a period of a duration is charged on. A law that is not here is a wait, which has no price of its own.
 _WORK = {"preventive": Amount.preventive_periods, "corrective": Amount.corrective_periods}
 
@@ -42,8 +32,8 @@ class Effects:
     def of(self, amount: Amount, states: slice = EVERY_STATE) -> Floats:
         """One unit of an amount, at the lowest and at the highest price that these states have for it."""
         cases = np.zeros((2, WIDTH))
-        if amount in _COUNTED_IN:
-            cases[:, _COUNTED_IN[amount]] = 1
+        if amount in COUNTED_IN:
+            cases[:, COUNTED_IN[amount]] = 1
         for charge, price in self._prices:
             if charge.amount == amount:
                 prices = np.asarray(price)[states] if amount in BY_STATE else np.asarray(price)
@@ -145,6 +135,11 @@ class Exposure:
         if self.scenario.machine.life is None:
             return leaving(self.scenario.machine.transitions)
         return np.ones(self.scenario.wear_states)
+
+    def acts(self) -> Flags:
+        """[level, wear]: where the policy both orders the part and fits it."""
+        orders, fits = self.policy.order_table, self.policy.maintenance_table
+        return orders if fits is None else orders & fits
 
     def mean_of_longest(self, kind: str, count: float) -> float:
         """The mean length of the `count` longest of the run's draws of a duration, by its law."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Ints
-from ..controls.basis import FEATURES
-from ..controls.sums import COUNT, OVERRUN, PLAIN, TOTAL, WEIGHTED, Phase, Sums, countdowns_to_inspections
+from ..controls.basis import FEATURES, countdowns_to_inspections, surprise_of_stay
+from ..controls.sums import COUNT, OVERRUN, PLAIN, TOTAL, WEIGHTED, Phase, Sums
 from .compiling import compiled, inlined
 from .draws import Index
 from .tables import AGEING, STEPPING, Line
@@ -21,6 +21,7 @@ _NUMBERS_PER_GROUP = 40  # for each batch, at most about
 _NUMBERS_AT_A_TIME = 2**19
 
 _countdowns_to_inspections = inlined(countdowns_to_inspections)
+_surprise_of_stay = inlined(surprise_of_stay)
 
 
 class Counts(NamedTuple):
@@ -133,16 +134,10 @@ def sum_hazard(
     line: Line, sums: Sums, stage: int, countdown: int, age: int, periods: int, fails: bool
 ) -> None:
     """The same for a life law."""
-    basis = line.basis
-    end = age + periods
     for feature in range(FEATURES):
-        plain = basis.age_features[end - 1, feature] * fails
-        times_age = plain * (end - 1)
-        plain -= basis.hazard_below[end, feature] - basis.hazard_below[age, feature]
-        times_age -= basis.hazard_times_age_below[end, feature] - basis.hazard_times_age_below[age, feature]
+        plain, weighted = _surprise_of_stay(line.basis, feature, age, periods, countdown, fails)
         sums.surprises[stage, feature, PLAIN] += plain
-        if countdown > 0:
-            sums.surprises[stage, feature, WEIGHTED] += (countdown + age) * plain - times_age
+        sums.surprises[stage, feature, WEIGHTED] += weighted
 
 
 @inlined

@@ -14,7 +14,7 @@ from ...model.scenario import Scenario
 from ..controls.luck import Controls
 from ..controls.sums import Sums
 from ..engine import Engine, longest_cycle, no_return, pilot_lives, restart_level
-from ..tally import BATCHES_PER_BLOCK, Column, Tally, batch_ends
+from ..tally import BATCHES_PER_BLOCK, Column, Tally, batch_ends, joined
 from . import counting, kernel
 from .cohort import run_cohorts, suits_cohorts
 from .counting import Counts, batches_at_a_time, empty_counts
@@ -78,18 +78,17 @@ class FastEngine(Engine):
         first = self._tally(self._policies[0], stream, np.array(batch_ends(periods)), nothing)
         lives = first.batches[:, Column.LIVES].astype(np.int64)
         rivals = [self._tally(policy, stream, nothing, lives) for policy in self._policies[1:]]
-        return _only(lives > 0, replace(first, rivals=tuple(rivals)))
+        return replace(first, rivals=tuple(rivals)).regrouped(lambda by_batch: by_batch[lives > 0])
 
     def _tally(self, policy: _Piloted, stream: np.random.SeedSequence, ends: Ints, lives: Ints) -> Tally:
         batches = self._batches(stream, ends, lives, policy.restart_level)
         expected_lives = max(ends[-1] / policy.life_periods, lives.sum())
         for tails in self._ever_more_tails(stream, expected_lives):
-            rows, luck, produced = [], [], []
-            for counts, sums in self._count(policy.plan, batches, tails):
-                rows.append(self._pricing.rows(counts))
-                luck.append(self._controls.luck(sums))
-                produced.append(self._pricing.produced(counts))
-        return Tally(np.concatenate(rows), np.concatenate(luck), np.sum(produced, axis=0))
+            parts = [
+                Tally(self._pricing.rows(counts), self._controls.luck(sums), self._pricing.produced(counts))
+                for counts, sums in self._count(policy.plan, batches, tails)
+            ]
+        return replace(joined(parts), blocks=1)
 
     def _pilot(self, plan: PolicyTables) -> _Piloted:
         lives = self._pilot_lives
@@ -184,8 +183,3 @@ def _require_done(outcome: int, batches: kernel.Batches) -> None:
             "Choose a longer period.",
             "machine",
         )
-
-
-def _only(kept: np.ndarray, tally: Tally) -> Tally:
-    rivals = tuple(_only(kept, rival) for rival in tally.rivals)
-    return replace(tally, batches=tally.batches[kept], luck=tally.luck[kept], rivals=rivals)

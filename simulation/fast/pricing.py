@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.costs import BY_STATE, CHARGES, Amount, costs_of
+from ...model.costs import BY_STATE, CHARGES, COSTS, Amount
 from ...model.quantities import MOST_BINS, bins, wear_bins
 from ...model.scenario import Scenario
 from ...model.sections import Buffer
 from ..controls.sums import COUNT, TOTAL
-from ..tally import JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, cost_column
+from ..tally import COST_COLUMNS, COUNTED_IN, JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column
 from . import counting
 from .counting import Counts
 from .tables import AGEING, Line
@@ -47,25 +47,19 @@ class Pricing:
         rows[:, Column.CYCLES] = counts.totals[:, counting.CYCLES]
         rows[:, Column.PERIODS] = counts.totals[:, counting.PERIODS]
         rows[:, Column.SHORT_LIVES] = counts.totals[:, counting.SHORT_LIVES]
-        rows[:, Column.PRODUCING] = counts.produced.sum(axis=(1, 2, 3))
-        rows[:, Column.STOCK] = amounts[Amount.stock]
-        rows[:, Column.UNMET] = amounts[Amount.unmet]
-        rows[:, Column.FAILURES] = amounts[Amount.corrective_jobs]
-        rows[:, Column.URGENT_ORDERS] = amounts[Amount.urgent_orders]
-        rows[:, Column.HURRIED_ORDERS] = amounts[Amount.expedited_orders]
-        rows[:, Column.INSPECTIONS] = amounts[Amount.inspections]
+        for amount, column in COUNTED_IN.items():
+            rows[:, column] += amounts[amount].sum(axis=1) if amount in BY_STATE else amounts[amount]
+        rows[:, COST_COLUMNS] = self._costs(amounts)
         rows[:, LEVEL_COLUMNS] = buffer_sums[:, _BINS]
         rows[:, ORDER_COLUMNS] = self._by_bin(counts.orders[:, :-1])
         rows[:, JOB_COLUMNS] = self._by_bin(counts.jobs[:, :-1, COUNT])
-        for name, cost in self._costs(amounts).items():
-            rows[:, cost_column(name)] = cost
         return rows
 
     def cost_and_loss(self, counts: Counts, last_levels: Ints) -> tuple[Floats, Floats]:
         """The total cost and the units of demand not met, for histories that began with an empty buffer."""
         buffer_sums = self._buffer_sums(counts) + self._until_full[0] - self._until_full[last_levels]
         costs = self._costs(self._amounts(counts, buffer_sums))
-        return np.sum(list(costs.values()), axis=0), buffer_sums[:, _UNMET_UNITS]
+        return costs.sum(axis=1), buffer_sums[:, _UNMET_UNITS]
 
     def produced(self, counts: Counts) -> Floats:
         """[before or after the order, wear]: the producing periods of all batches."""
@@ -81,10 +75,9 @@ class Pricing:
         empty_periods = counts.totals[:, counting.EMPTY_PERIODS]
         # einsum keeps to one thread and one order of adding, where a matrix product may not.
         between_turns: Floats = np.einsum("bl,cl->bc", counts.turns.astype(float), self._per_turn)
-        at_the_ends: Floats = np.outer(full_periods, self._while_full) + np.outer(
-            empty_periods, self._while_empty
-        )
-        return between_turns + at_the_ends
+        while_full = np.outer(full_periods, self._while_full)
+        while_empty = np.outer(empty_periods, self._while_empty)
+        return np.asarray(between_turns + while_full + while_empty)
 
     def _amounts(self, counts: Counts, buffer_sums: Floats) -> dict[Amount, Floats | Ints]:
         """Each is [batch], or [batch, group of wear]."""
@@ -105,18 +98,16 @@ class Pricing:
             Amount.expedited_orders: counts.totals[:, counting.HURRIED_ORDERS],
         }
 
-    def _costs(self, amounts: dict[Amount, Floats | Ints]) -> dict[str, Floats]:
-        scenario = self._scenario
-        costs = {name: np.zeros(len(amounts[Amount.stock])) for name in costs_of(scenario)}
+    def _costs(self, amounts: dict[Amount, Floats | Ints]) -> Floats:
+        """[batch, cost]"""
+        costs = np.zeros((len(amounts[Amount.stock]), len(COSTS)))
         for charge in CHARGES:
-            if not charge.applies_to(scenario):
-                continue
-            price = charge.price(scenario)
+            price = np.asarray(charge.price(self._scenario))
             if charge.amount in BY_STATE:
-                by_group = np.broadcast_to(price, scenario.wear_states)[self._state_of_group]
-                costs[charge.cost] += (amounts[charge.amount] * by_group).sum(axis=1)
+                paid = (amounts[charge.amount] * price[self._state_of_group]).sum(axis=1)
             else:
-                costs[charge.cost] += amounts[charge.amount] * price
+                paid = amounts[charge.amount] * price
+            costs[:, COSTS.index(charge.cost)] += paid
         return costs
 
     def _by_bin(self, by_group: Ints) -> Ints:

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from ...model.errors import ClusterLost, InputError
 
@@ -26,36 +26,20 @@ Versions = dict[str, str]
 
 
 class Cluster:
-    """A context that is connected to the scheduler at `address`."""
+    """It has the same code as this process on its scheduler and on every worker, and one worker at least."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client = client
         self._address = address
         self._checked_workers: set[str] = set()
         self._last_had_workers = time.monotonic()
         self.size = 0
-
-    def __enter__(self) -> Self:
-        self._client = _connect(self._address)
-        # Dask logs tracebacks as it loses a connection. ClusterLost says it in a sentence.
-        logging.getLogger("distributed.client").addFilter(self._hide)
         try:
             self._check_scheduler()
             while not self._look_at_workers():
                 time.sleep(_SECONDS_BETWEEN_CHECKS)
-        except BaseException as error:
-            self.__exit__()
-            if isinstance(error, ClusterLost):
-                raise InputError(str(error), "scheduler") from None
-            raise
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        with suppress(OSError, CancelledError):
-            self._client.close(timeout=_SECONDS_TO_CONNECT)
-        logging.getLogger("distributed.client").removeFilter(self._hide)
-
-    def _hide(self, record: logging.LogRecord) -> bool:
-        return False
+        except ClusterLost as error:
+            raise InputError(str(error), "scheduler") from None
 
     def submit(self, function: Callable[[Any], Any], item: Any) -> Any:
         self._require_connection()
@@ -97,10 +81,13 @@ class Cluster:
 
     def _look_at_workers(self) -> bool:
         """Whether there are any. Those that are new are checked."""
-        with self._asking_scheduler():
+        self._require_connection()
+        try:
             threads = self._client.nthreads(callback_timeout=_SECONDS_OF_PATIENCE)
             newcomers = sorted(threads.keys() - self._checked_workers)
             answers = self._client.run(versions, workers=newcomers, on_error="return") if newcomers else {}
+        except (OSError, CancelledError, AttributeError, RuntimeError):  # as Dask's client closes down
+            raise self._scheduler_lost() from None
         for worker, theirs in answers.items():
             if not isinstance(theirs, OSError):  # It has just died.
                 _require_same_code(f"The Dask worker at {worker}", theirs)
@@ -115,20 +102,27 @@ class Cluster:
             )
         return bool(threads)
 
-    @contextmanager
-    def _asking_scheduler(self) -> Iterator[None]:
-        self._require_connection()
-        try:
-            yield
-        except (OSError, CancelledError, AttributeError, RuntimeError):  # as Dask's client closes down
-            raise self._scheduler_lost() from None
-
     def _require_connection(self) -> None:
         if self._client.status != "running":
             raise self._scheduler_lost()
 
     def _scheduler_lost(self) -> ClusterLost:
         return ClusterLost(f"The Dask scheduler at {self._address} no longer answers. Start it again.")
+
+
+@contextmanager
+def connected(address: str) -> Iterator[Cluster]:
+    client = _connect(address)
+    # Dask logs tracebacks as it loses a connection. ClusterLost says it in a sentence.
+    log = logging.getLogger("distributed.client")
+    hide_all = logging.Filter("no logger has this name")
+    log.addFilter(hide_all)
+    try:
+        yield Cluster(client, address)
+    finally:
+        with suppress(OSError, CancelledError):
+            client.close(timeout=_SECONDS_TO_CONNECT)
+        log.removeFilter(hide_all)
 
 
 def _connect(address: str) -> Any:

@@ -9,12 +9,14 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack
-from typing import Any, Protocol, Self, TypeVar
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self, TypeVar
 
 import loky
 from threadpoolctl import threadpool_limits
 
-from .cluster import Cluster
+from .cluster import Cluster, connected
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -25,14 +27,30 @@ _TASKS_PER_WORKER = 2
 _ONE_THREAD_EACH = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 
-class _Pool(Protocol):
+@dataclass(frozen=True)
+class _LocalPool:
+    """Threads or processes, with the methods of a `Cluster`."""
+
+    executor: Executor
     size: int
+    can_cancel: bool
 
-    def submit(self, function: Callable[[Any], Any], item: Any) -> Any: ...
+    def submit(self, function: Callable[[Item], Output], item: Item) -> Future[Output]:
+        return self.executor.submit(function, item)
 
-    def result(self, task: Any) -> Any: ...
+    def result(self, task: Future[Output]) -> Output:
+        # On Windows, Ctrl-C does not end a wait that has no time limit.
+        while True:
+            try:
+                return task.result(timeout=0.5)
+            except TimeoutError:
+                if task.done():
+                    return task.result()
 
-    def cancel(self, tasks: Iterable[Any]) -> None: ...
+    def cancel(self, tasks: Iterable[Future[Any]]) -> None:
+        if self.can_cancel:
+            for task in tasks:
+                task.cancel()
 
 
 class Workers:
@@ -42,18 +60,15 @@ class Workers:
         self._count = int(count or loky.cpu_count())
         self._scheduler = scheduler
         self._cluster: Cluster | None = None
-        self._threads: _LocalPool | None = None
-        self._processes: _LocalPool | None = None
         self._exits = ExitStack()
 
     def __enter__(self) -> Self:
         if self._scheduler is not None:
-            self._cluster = self._exits.enter_context(Cluster(self._scheduler))
+            self._cluster = self._exits.enter_context(connected(self._scheduler))
         return self
 
     def __exit__(self, *_: object) -> None:
         self._exits.close()
-        self._cluster = self._threads = self._processes = None
 
     def map(
         self,
@@ -82,24 +97,24 @@ class Workers:
         finally:
             pool.cancel(pending)
 
-    def _choose_pool(self, releases_gil: bool, brief: bool) -> _Pool | None:
+    def _choose_pool(self, releases_gil: bool, brief: bool) -> Cluster | _LocalPool | None:
         if self._cluster:
             return self._cluster
         if releases_gil:
-            self._threads = self._threads or self._start_threads()
             return self._threads
         # A daemon, such as a worker of a multiprocessing.Pool, may start no process.
         if brief or self._count == 1 or multiprocessing.current_process().daemon:
             return None
-        self._processes = self._processes or self._start_processes()
         return self._processes
 
-    def _start_threads(self) -> "_LocalPool":
+    @cached_property
+    def _threads(self) -> _LocalPool:
         executor = ThreadPoolExecutor(self._count)
         self._exits.callback(executor.shutdown, cancel_futures=True)
         return _LocalPool(executor, self._count, can_cancel=True)
 
-    def _start_processes(self) -> "_LocalPool":
+    @cached_property
+    def _processes(self) -> _LocalPool:
         # Unlike multiprocessing, loky needs neither fork nor a __main__ guard.
         executor = loky.ProcessPoolExecutor(
             self._count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD_EACH
@@ -109,30 +124,6 @@ class Workers:
         self._exits.enter_context(threadpool_limits(1, user_api="blas"))
         # loky cannot shut down with cancelled work.
         return _LocalPool(executor, self._count, can_cancel=False)
-
-
-class _LocalPool:
-    def __init__(self, executor: Executor, size: int, can_cancel: bool) -> None:
-        self.size = size
-        self._executor = executor
-        self._can_cancel = can_cancel
-
-    def submit(self, function: Callable[[Item], Output], item: Item) -> Future[Output]:
-        return self._executor.submit(function, item)
-
-    def result(self, task: Future[Output]) -> Output:
-        # On Windows, Ctrl-C does not end a wait that has no time limit.
-        while True:
-            try:
-                return task.result(timeout=0.5)
-            except TimeoutError:
-                if task.done():
-                    return task.result()
-
-    def cancel(self, tasks: Iterable[Future[Any]]) -> None:
-        if self._can_cancel:
-            for task in tasks:
-                task.cancel()
 
 
 def _serve(parent: int) -> None:

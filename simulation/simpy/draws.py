@@ -2,7 +2,6 @@
 
 import math
 import random
-from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -28,8 +27,7 @@ class Luck:
         self._for_user = rng
         laws = [*scenario.laws, "life"]
         self._for_laws = {name: np.random.default_rng(self._for_wear.getrandbits(128)) for name in laws}
-        life = scenario.machine.life
-        self.wear: WearCourse = (_ByMatrix if life is None else _ByLife)(scenario, self._for_wear.random)
+        self.wear = WearCourse(scenario, self._for_wear.random)
         self._draw_afresh()
 
     def replay(self, key: str) -> None:
@@ -43,7 +41,7 @@ class Luck:
     def _draw_afresh(self) -> None:
         laws = self._scenario.laws
         self.durations = {name: _draws_of(law, self._for_laws[name]) for name, law in laws.items()}
-        if isinstance(self.wear, _ByLife) and self._scenario.machine.life is not None:
+        if self._scenario.machine.life is not None:
             self.wear.lives = _draws_of(self._scenario.machine.life, self._for_laws["life"])
 
 
@@ -55,13 +53,13 @@ def _draws_of(law: Law, rng: np.random.Generator) -> Iterator[int]:
         count = min(4 * count, _MOST_DRAWS_AT_A_TIME)
 
 
-class WearCourse(ABC):
+class WearCourse:
     """Draws the time to the next change of wear once, and counts it down as the machine produces.
 
     So the same draws serve a model that looks at every period and one that skips the quiet ones.
     """
 
-    ages: bool  # whether the wear state is an age, and rises by 1 in each producing period
+    lives: Iterator[int]  # the draws of a life law
 
     def __init__(self, scenario: Scenario, uniform: Callable[[], float]) -> None:
         self._scenario = scenario
@@ -69,13 +67,19 @@ class WearCourse(ABC):
         self._uniform = uniform
         self._wear = self._next_wear = self._failed
         self._periods_left = FOREVER
+        self._cumulative_exits: dict[int, list[float]] = {}
+        # With a life law the wear state is an age, and rises by 1 in each producing period.
+        self.ages = scenario.machine.life is not None
 
     def start_from(self, wear: int) -> None:
         self._wear = wear
         if wear == self._failed:
             self._periods_left = FOREVER
+        elif self.ages:
+            life = next(self.lives) if wear == 0 else self._life_beyond(wear)
+            self._periods_left = min(life, self._failed) - wear
         else:
-            self._periods_left, self._next_wear = self._draw(wear)
+            self._periods_left, self._next_wear = self._draw_move(wear)
 
     def periods_left(self, wear: int) -> int:
         """The producing periods up to and including the one that ends with a change."""
@@ -92,23 +96,12 @@ class WearCourse(ABC):
             self._wear += periods
         return self._wear
 
-    @abstractmethod
-    def _draw(self, wear: int) -> tuple[int, int]:
+    def _draw_move(self, wear: int) -> tuple[int, int]:
         """The producing periods to the next change, and the state that it leads to."""
-
-
-class _ByMatrix(WearCourse):
-    ages = False
-
-    def __init__(self, scenario: Scenario, uniform: Callable[[], float]) -> None:
-        super().__init__(scenario, uniform)
-        self._transitions = scenario.machine.transitions
-        self._cumulative_exits: dict[int, list[float]] = {}
-
-    def _draw(self, wear: int) -> tuple[int, int]:
         exits = self._cumulative_exits.get(wear)
         if exits is None:
-            exits = self._cumulative_exits[wear] = self._transitions[wear, wear + 1 :].cumsum().tolist()
+            chances = self._scenario.machine.transitions[wear, wear + 1 :]
+            exits = self._cumulative_exits[wear] = chances.cumsum().tolist()
         leaving = exits[-1]
         next_wear = wear + 1 + bisect_right(exits, self._uniform() * leaving)
         if leaving >= 1:
@@ -116,15 +109,6 @@ class _ByMatrix(WearCourse):
         # The time in a state is geometric.
         stays = math.log(1 - self._uniform()) / math.log1p(-leaving)
         return 1 + int(min(stays, FOREVER)), next_wear
-
-
-class _ByLife(WearCourse):
-    ages = True
-    lives: Iterator[int]
-
-    def _draw(self, wear: int) -> tuple[int, int]:
-        life = next(self.lives) if wear == 0 else self._life_beyond(wear)
-        return min(life, self._failed) - wear, self._failed
 
     def _life_beyond(self, age: int) -> int:
         """It fails when it has met an exponential amount of hazard more."""

@@ -6,6 +6,8 @@ the next event, so every process finds the line up to date. The processes and th
 """
 
 from bisect import bisect_left
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -44,9 +46,9 @@ class SkippingLine(SimpyLine):
         assert isinstance(self.env, _SkippingClock)
         self.env.line = self
         ages = self._luck_streams.wear.ages
-        self._next_order = _Lookahead(policy.order_table, scenario.buffer, ages)
+        self._next_order = _lookahead(policy.order_table, scenario.buffer, ages)
         if policy.maintenance_table is not None:
-            self._next_job = _Lookahead(policy.maintenance_table, scenario.buffer, ages)
+            self._next_job = _lookahead(policy.maintenance_table, scenario.buffer, ages)
         self._booked_until = self.env.period
         self._part_ordered = False
         self._planned_in = -1  # the period in which the upstream machine last went to sleep
@@ -91,7 +93,7 @@ class SkippingLine(SimpyLine):
             until_asked = 1
         else:
             decision = self._next_job if self._part_on_shelf else self._next_order
-            until_asked = self._at_an_inspection(decision.periods(level, self.wear))
+            until_asked = self._at_an_inspection(decision(level, self.wear))
         return min(until_change, until_asked)
 
     def _at_an_inspection(self, periods: int) -> int:
@@ -194,38 +196,28 @@ def skipping(model: type[SimpyLine]) -> type[SimpyLine]:
     return SkippingLine if model is SimpyLine else type(model.__name__, (model, SkippingLine), {})
 
 
-class _Lookahead:
+def _lookahead(table: Flags, terms: Buffer, ages: bool) -> Callable[[int, int], int]:
     """How long a producing machine runs until a table of the policy acts, if nothing else comes first."""
+    acts_when_full: list[int] = np.flatnonzero(table[-1]).tolist()
 
-    def __init__(self, table: Flags, terms: Buffer, ages: bool) -> None:
-        self._table = table
-        self._capacity = terms.capacity
-        self._fill_rate = terms.fill_rate
-        self._ages = ages
-        self._acts_when_full: list[int] = np.flatnonzero(table[-1]).tolist()
-        self._known: dict[tuple[int, int], int] = {}
-
-    def periods(self, level: int, wear: int) -> int:
+    @cache
+    def periods(level: int, wear: int) -> int:
         """1 or more: the present period has been decided."""
-        periods = self._known.get((level, wear))
-        if periods is None:
-            periods = self._known[level, wear] = self._search(level, wear)
-        return periods
-
-    def _search(self, level: int, wear: int) -> int:
-        until_full = max(1, _periods_to_cover(self._capacity - level, self._fill_rate))
+        until_full = max(1, _periods_to_cover(terms.capacity - level, terms.fill_rate))
         ahead = np.arange(1, until_full + 1)
-        if self._ages:
-            ahead = ahead[wear + ahead < self._table.shape[1]]
-        levels = np.minimum(self._capacity, level + ahead * self._fill_rate)
-        acts = self._table[levels, wear + ahead if self._ages else wear]
+        if ages:
+            ahead = ahead[wear + ahead < table.shape[1]]
+        levels = np.minimum(terms.capacity, level + ahead * terms.fill_rate)
+        acts = table[levels, wear + ahead if ages else wear]
         if acts.any():
             return int(acts.argmax()) + 1
-        if self._ages:
-            later = bisect_left(self._acts_when_full, wear + until_full)
-            if later < len(self._acts_when_full):
-                return self._acts_when_full[later] - wear
+        if ages:
+            later = bisect_left(acts_when_full, wear + until_full)
+            if later < len(acts_when_full):
+                return acts_when_full[later] - wear
         return FOREVER
+
+    return periods
 
 
 def _periods_to_cover(units: int, rate: int) -> int:

@@ -14,7 +14,7 @@ from ..model.scenario import Scenario
 from .engine import Engine
 from .estimation.appraisal import Appraisal, RunningEstimate, running_estimate
 from .estimation.intervals import Estimate
-from .estimation.quantities import job_names, level_names, order_names, rows_of
+from .estimation.quantities import job_names, level_names, order_names
 from .running.runner import Finished, Stop
 from .tally import Column
 
@@ -154,14 +154,14 @@ def as_run(
         stopped_by=finished.stopped_by,
         running_estimate=running_estimate(appraisal),
         batch_columns=Frozen(_batch_columns(appraisal)),
-        warm_up=finished.warm_up,
-        replications=finished.replications,
+        warm_up=finished.tally.warm_up,
+        replications=finished.tally.blocks if engine.has_memory else None,
     )
 
 
 def _batch_columns(appraisal: Appraisal) -> dict[str, Floats]:
     quantities = appraisal.quantities
-    rows = rows_of(appraisal.tally)
+    rows = appraisal.tally.rows
     ratios = quantities.numerators(rows) / quantities.denominators(rows)
     columns = {"periods": rows[:, Column.PERIODS].copy(), "cycles": rows[:, Column.LIVES].copy()}
     for place, name in enumerate(quantities.names[: quantities.first_share]):

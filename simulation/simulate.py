@@ -27,6 +27,7 @@ def run_to_length(
 
     A user's model is then examined, for a share of the length that it has run.
     """
+    length = length.on(engine)
     if engine.has_memory:
         from .replications.replicate import replicate  # It loads SimPy.
 
@@ -52,7 +53,7 @@ def run_engine(
 
     finished = run_to_length(runner, engine, seed, length, need)
     too_early = unsettled(finished.tally.lives, lives_to_settle)
-    finished = finished.doubting(Doubt(message, misleads=True) for message in too_early)
+    finished = finished.doubting(map(Doubt, too_early))
     appraisal = engine.appraise(finished.tally, 1 - confidence)
     width = math.inf
     if length.precision and not finished.interrupted:

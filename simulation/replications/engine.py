@@ -7,7 +7,6 @@ import numpy as np
 
 from ..simpy.engine import SimpyEngine
 from ..simpy.history import History, Setup
-from ..simpy.ledger import by_name
 from ..simpy.line import SimpyLine
 from ..tally import Tally
 
@@ -77,38 +76,27 @@ class ReplicatingEngine(SimpyEngine):
             self.life_periods,
             rhythm=None if rhythm is None else int(rhythm),
             warm_up=None if warm_up is None else int(warm_up),
-            one_history=self._trace is not None,
+            one_history=self._listener is not None,
         )
 
     def replication(self, seed: int, plan: ReplicationPlan, number: int) -> Tally:
         """The result depends on the arguments alone."""
         stream = self.block_seed(seed, number)
-        streams = [stream, *stream.spawn(len(self._pilots) - 1)]
-        first, *rivals = (
-            self._windows(pilot.setup, plan, own) for pilot, own in zip(self._pilots, streams, strict=True)
-        )
+        streams = [stream, *stream.spawn(len(self._setups) - 1)]
+        first, *rivals = (self._windows(plan, *each) for each in zip(self._setups, streams, strict=True))
         return replace(first, rivals=tuple(rivals))
 
-    def _windows(self, setup: Setup, plan: ReplicationPlan, stream: np.random.SeedSequence) -> Tally:
-        history = History(setup, np.random.default_rng(stream), self._trace)
+    def _windows(self, plan: ReplicationPlan, setup: Setup, stream: np.random.SeedSequence) -> Tally:
+        history = History(setup, np.random.default_rng(stream), self._listener)
         if plan.warm_up:
             history.run_until(plan.warm_up)
             history.collect_ledger()
             history.collect_production()
-        rows, own_costs = [], []
         for _ in range(plan.windows):
             history.run_until(history.period + plan.window)
-            ledger = history.collect_ledger()
-            rows.append(ledger.row(cycles=ledger.lives))
-            own_costs.append(ledger.own_costs)
-        produced = history.collect_production()
+            history.end_batch(cycles=history.line.ledger.lives)
+        tally = history.collect_tally()
         # A life that will never end must be an error, and not a cheap stretch of the average.
         history.line.listener = None
         history.run_lives(lambda: True)
-        return Tally(
-            batches=np.array(rows),
-            luck=np.zeros((plan.windows, 0)),
-            produced=produced,
-            own_costs=by_name(own_costs),
-            doubts=history.doubts(),
-        )
+        return replace(tally, doubts=history.doubts())

@@ -1,17 +1,16 @@
 """From the windows of several replications to one tally: its warm-up, and whether it has settled."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from ...model.arrays import Floats
-from ...model.errors import InputError, option
+from ...model.errors import option
 from ..estimation.quantities import costs_in
 from ..simpy.line import SimpyLine
-from ..tally import WIDTH, Column, Doubt, Tally
+from ..tally import Doubt, Tally
 from .engine import FEWEST_REPLICATIONS, ReplicationPlan
 
 # The chance that each of the two tests calls a settled model unsettled.
@@ -25,53 +24,38 @@ _LEAST_WARM_UP = 1 / 8  # of the windows
 _ROUNDING = 1e-12
 
 
-@dataclass(frozen=True)
-class Pooled:
-    tally: Tally
-    warm_up: int  # periods left out of each replication
-    settled: bool
+def pool(by_window: Tally, plan: ReplicationPlan, model: type[SimpyLine]) -> Tally:
+    """`by_window` has a block for each replication, and a batch for each of their windows."""
 
+    def by_replication(values: Floats) -> Floats:
+        return values.reshape(by_window.blocks, plan.windows, *values.shape[1:])
 
-def pool(replications: Sequence[Tally], plan: ReplicationPlan, model: type[SimpyLine]) -> Pooled:
-    own_names = list(dict.fromkeys(name for each in replications for name in each.own_costs))
-    rows = np.array([_rows(each, own_names) for each in replications])  # [replication, window, column]
+    rows = by_replication(by_window.rows)  # [replication, window, column]
     costs = costs_in(rows) / plan.window
     cut = warm_up_windows(costs) if plan.warm_up is None else 0
     warm_up = plan.warm_up or cut * plan.window
-    windows = rows[:, cut:].reshape(-1, rows.shape[2])
-
     if plan.replications == 1:
-        batches = _stretches(windows)
+        tally = by_window.regrouped(lambda values: _stretches(values[cut:]))
         unsettled = [_one_history(model)]
     else:
-        batches = rows[:, cut:].sum(axis=1)
-        unsettled = list(_unsettled(costs[:, cut:], plan, warm_up, model))
-    if not batches[:, Column.LIVES].any():
-        raise InputError(
-            f"in {model.__name__}, no life ended between periods {warm_up:,} and {plan.periods_each:,}. "
-            f"Give more {option('periods')}.",
-            "engine",
+        tally = by_window.regrouped(lambda values: by_replication(values)[:, cut:].sum(axis=1))
+        unsettled = _unsettled(costs[:, cut:], plan, warm_up, model)
+    if not tally.lives:
+        raise model._misuse(
+            f"no life ended between periods {warm_up:,} and {plan.periods_each:,}. "
+            f"Give more {option('periods')}."
         )
-    doubts = dict.fromkeys(doubt for each in replications for doubt in each.doubts)
-    # Only the warnings about rare events read this, so the warm-up may be taken off in proportion.
-    produced = np.sum([each.produced for each in replications], axis=0) * (1 - cut / plan.windows)
-    rivals = [pool(each, plan, model) for each in zip(*(one.rivals for one in replications), strict=True)]
-    tally = Tally(
-        batches=batches[:, :WIDTH],
-        luck=np.zeros((len(batches), 0)),
-        produced=produced,
-        own_costs=dict(zip(own_names, batches[:, WIDTH:].T, strict=True)),
-        rivals=tuple(each.tally for each in rivals),
-        blocks=len(replications),
-        doubts=(*doubts, *unsettled),
-        windows=windows,
+    rivals = tuple(pool(rival, plan, model) for rival in by_window.rivals)
+    return replace(
+        tally,
+        # Only the warnings about rare events read this, so the warm-up may be taken off in proportion.
+        produced=tally.produced * (1 - cut / plan.windows),
+        rivals=rivals,
+        doubts=(*tally.doubts, *unsettled),
+        warm_up=warm_up,
+        settled=not unsettled and all(rival.settled for rival in rivals),
+        windows=rows[:, cut:].reshape(-1, rows.shape[2]),
     )
-    return Pooled(tally, warm_up, settled=not unsettled and all(each.settled for each in rivals))
-
-
-def _rows(tally: Tally, own_names: list[str]) -> Floats:
-    nothing = np.zeros(len(tally.batches))
-    return np.column_stack([tally.batches, *(tally.own_costs.get(name, nothing) for name in own_names)])
 
 
 def _stretches(windows: Floats) -> Floats:
@@ -83,29 +67,22 @@ def _stretches(windows: Floats) -> Floats:
 def _one_history(model: type[SimpyLine]) -> Doubt:
     return Doubt(
         f"A trace is one history. {model.__name__} has memory, so the stretches of it from which this "
-        f"interval comes may not be independent. For an interval to trust, leave out {option('trace')}.",
-        misleads=True,
+        f"interval comes may not be independent. For an interval to trust, leave out {option('trace')}."
     )
 
 
-def _unsettled(costs: Floats, plan: ReplicationPlan, warm_up: int, model: type[SimpyLine]) -> Iterator[Doubt]:
-    name = model.__name__
-    span = f"between periods {warm_up:,} and {plan.periods_each:,} of each replication"
-    state_rhythm = "If it has a rhythm, such as a year, give the periods of the longest as `rhythm`."
-    run_longer = f"If it is only slow to settle, give more {option('periods')}"
-    run_longer += "." if plan.warm_up is None else ", and a longer `warm_up`."
-    if len(costs) > 1 and has_trend(costs):
-        change = "rises or falls"
-    elif len(costs) > 1 and has_swings(costs):
-        change = "swings, in all replications alike,"
-    else:
-        change = None
-    if change:
-        yield Doubt(
-            f"{name} has not settled: its cost still {change} {span}. So g may be wrong by more than the "
-            f"interval says. {state_rhythm} {run_longer}",
-            misleads=True,
-        )
+def _unsettled(costs: Floats, plan: ReplicationPlan, warm_up: int, model: type[SimpyLine]) -> list[Doubt]:
+    if len(costs) < 2 or not (has_trend(costs) or has_swings(costs)):
+        return []
+    change = "rises or falls" if has_trend(costs) else "swings, in all replications alike,"
+    longer_warm_up = "" if plan.warm_up is None else ", and a longer `warm_up`"
+    message = (
+        f"{model.__name__} has not settled: its cost still {change} between periods {warm_up:,} and "
+        f"{plan.periods_each:,} of each replication. So g may be wrong by more than the interval says. "
+        "If it has a rhythm, such as a year, give the periods of the longest as `rhythm`. "
+        f"If it is only slow to settle, give more {option('periods')}{longer_warm_up}."
+    )
+    return [Doubt(message)]
 
 
 def warm_up_windows(costs: Floats) -> int:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from .options import RunOptions
 FORMAT = "wearline checkpoint"
 VERSION = 2
 _MAX_BYTES = 64 * 2**20
+_SECONDS_BETWEEN_SAVES = 1.0
 
 
 def _binned(name: str) -> list[str]:
@@ -54,6 +56,7 @@ class Checkpoint:
         self._identity = {"scenario": _digest(scenario.identity()), "policy": _digest(policy.identity())}
         self._tallies: dict[str, Tally] = {}
         self._control_names: dict[str, list[str]] = {}
+        self._saved_at = time.perf_counter()
         if os.path.lexists(self.path):
             self._read(scenario, seed_given)
 
@@ -67,6 +70,8 @@ class Checkpoint:
     def hold(self, engine: Engine, tally: Tally) -> None:
         self._tallies[engine.name] = tally
         self._control_names[engine.name] = _names(engine)[: tally.luck.shape[1]]
+        if time.perf_counter() - self._saved_at > _SECONDS_BETWEEN_SAVES:
+            self.save()
 
     def save(self) -> None:
         tallies = {
@@ -81,6 +86,7 @@ class Checkpoint:
         }
         heading = {"format": FORMAT, "version": VERSION, "seed": self.seed, "columns": _COLUMNS}
         write_atomically(self.path, json.dumps({**heading, **self._identity, "tallies": tallies}).encode())
+        self._saved_at = time.perf_counter()
 
     def _read(self, scenario: Scenario, seed_given: bool) -> None:
         try:

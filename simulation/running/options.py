@@ -79,10 +79,11 @@ class Length:
     def at_most(self, periods: int | None) -> "Length":
         return self if periods is None else replace(self, horizon=min(self.horizon, periods))
 
-    def hopeless(self, spent: int, needed: float, stride: float) -> bool:
-        """Whether to stop short of the precision."""
+    def may_end(self, need: "Need", spent: int, stride: float) -> bool:
+        """Whether the run has enough, or should stop short of a precision that is out of its reach."""
         tried = spent >= min(_SHARE_BEFORE_GIVING_UP * self.horizon, _STEPS_BEFORE_GIVING_UP * stride)
-        return self.may_give_up and tried and needed > _HOPELESS * self.horizon
+        is_hopeless = need.sure and need.horizon > _HOPELESS * self.horizon
+        return need.horizon == 0 or (self.may_give_up and tried and is_hopeless)
 
     def share(self, steps_spent: float, cases_left: int) -> "Length":
         """For the next case of a study."""

@@ -18,7 +18,6 @@ from .checkpoint import Checkpoint
 from .options import Length, Need, RunOptions
 from .workers import Workers
 
-_SECONDS_BETWEEN_SAVES = 1.0
 # A run passes its horizon to finish a cycle, which is not worth a warning.
 _NOTABLY_MORE = 1.1
 
@@ -26,6 +25,7 @@ _NOTABLY_MORE = 1.1
 BRIEF_STEPS = 150_000
 
 Stop = KeyboardInterrupt | ClusterLost
+_Tallies = Generator[tuple[Tally, bool], None, None]
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,6 @@ class Finished:
     tally: Tally
     seconds: float
     stopped_by: Stop | None
-    warm_up: int | None = None  # these two only for a model with memory
-    replications: int | None = None
 
     @property
     def interrupted(self) -> bool:
@@ -52,22 +50,30 @@ class Runner:
 
     def run(self, engine: Engine, seed: int, length: Length, need: Callable[[Tally], Need]) -> Finished:
         """A run to a precision asks `need` as it goes. Ctrl-C or a lost cluster ends it with what it has."""
-        length = length.on(engine)
-        began = saved_at = time.perf_counter()
-        watch = _Watch(engine, length, need, self.progress)
+        began = time.perf_counter()
+        goal: float = length.horizon
+
+        def has_enough(tally: Tally) -> bool:
+            nonlocal goal
+            enough = False
+            if length.precision and engine.worth_a_look(tally.blocks):
+                needed = need(tally)
+                goal = min(needed.horizon, length.horizon)
+                enough = length.may_end(needed, tally.periods, engine.stride)
+            if self.progress:
+                self.progress(f"{engine.name} engine", tally.periods / max(goal, tally.periods))
+            return enough
+
         tally = self._resume(engine, length)
-        if tally and watch.has_enough(tally):
+        if tally and has_enough(tally):
             return Finished(tally, 0.0, None)
         stopped_by: Stop | None = None
         try:
-            with closing(_run_blocks(engine, seed, length.horizon, self.workers, tally)) as blocks:
+            with closing(self._blocks(engine, seed, length.horizon, tally)) as blocks:
                 for tally, resumable in blocks:
                     if self.checkpoint and resumable:
                         self.checkpoint.hold(engine, tally)
-                        if time.perf_counter() - saved_at > _SECONDS_BETWEEN_SAVES:
-                            self.checkpoint.save()
-                            saved_at = time.perf_counter()
-                    if watch.has_enough(tally):
+                    if has_enough(tally):
                         break
         except (KeyboardInterrupt, ClusterLost) as stop:
             if tally is None:
@@ -92,63 +98,30 @@ class Runner:
             )
         return tally
 
+    def _blocks(self, engine: Engine, seed: int, horizon: int, tally: Tally | None) -> _Tallies:
+        """The tally after each block, up to the first cycle that ends at or after `horizon`.
 
-class _Watch:
-    """Reports a run's progress, and says when a run to a precision may end."""
-
-    def __init__(
-        self, engine: Engine, length: Length, need: Callable[[Tally], Need], progress: Progress | None
-    ) -> None:
-        self._engine = engine
-        self._length = length
-        self._need = need
-        self._progress = progress
-        self._goal: float = length.horizon
-
-    def has_enough(self, tally: Tally) -> bool:
-        enough = False
-        if self._length.precision and self._engine.worth_a_look(tally.blocks):
-            needed, sure = self._need(tally)
-            self._goal = min(needed, self._length.horizon)
-            hopeless = sure and self._length.hopeless(tally.periods, needed, self._engine.stride)
-            enough = needed == 0 or hopeless
-        if self._progress:
-            self._progress(f"{self._engine.name} engine", tally.periods / max(self._goal, tally.periods))
-        return enough
-
-
-def _run_blocks(
-    engine: Engine, seed: int, horizon: int, workers: Workers, saved: Tally | None = None
-) -> Generator[tuple[Tally, bool], None, None]:
-    """The tally after each block, up to the first cycle that ends at or after `horizon`.
-
-    With it comes whether a longer run would have had this same tally, which is not so once a block has
-    been cut short to fit.
-    """
-    tally = saved
-    passed = saved.periods if saved else 0
-    run = partial(
-        workers.map,
-        partial(_block, engine, seed),
-        releases_gil=engine.releases_gil,
-        brief=horizon <= BRIEF_STEPS * engine.stride,
-    )
-    try:
-        while passed < horizon:
-            number = tally.blocks if tally else 0
-            plan = _plan(engine, number, horizon - passed)
-            with closing(run(plan)) as blocks:
-                for block in blocks:
-                    whole = passed + engine.block_periods(number) <= horizon
-                    tally = tally.followed_by(block) if tally else block
-                    passed = tally.periods
-                    number += 1
-                    yield tally, whole
-                    # Blocks run over to finish their cycles, so the last one is sized when the rest are in.
-                    if passed + engine.block_periods(number) > horizon:
-                        break
-    finally:
-        engine.halt()
+        With it comes whether a longer run would have had this same tally, which is not so once a block has
+        been cut short to fit.
+        """
+        work = partial(_block, engine, seed)
+        brief = horizon <= BRIEF_STEPS * engine.stride
+        passed = tally.periods if tally else 0
+        try:
+            while passed < horizon:
+                plan = _plan(engine, tally.blocks if tally else 0, horizon - passed)
+                blocks = self.workers.map(work, plan, releases_gil=engine.releases_gil, brief=brief)
+                with closing(blocks):
+                    for block in blocks:
+                        tally = tally.followed_by(block) if tally else block
+                        whole = passed + engine.block_periods(tally.blocks - 1) <= horizon
+                        passed = tally.periods
+                        yield tally, whole
+                        # Blocks run over to finish their cycles, so the last is sized when the rest are in.
+                        if passed + engine.block_periods(tally.blocks) > horizon:
+                            break
+        finally:
+            engine.halt()
 
 
 def _plan(engine: Engine, first: int, periods: int) -> Iterator[tuple[int, int]]:

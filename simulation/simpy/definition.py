@@ -115,10 +115,7 @@ def only_decides(model: type[SimpyLine]) -> bool:
 
 def check_definition(model: type[SimpyLine]) -> None:
     """Refuses a class that cannot run as it says."""
-
-    def refuse(problem: str) -> InputError:
-        return InputError(f"in {model.__name__}, {problem}", "engine")
-
+    refuse = model._misuse
     for setting in ("regenerative", "every_period"):
         if not isinstance(getattr(model, setting), bool):
             raise refuse(f"`{setting}` is {getattr(model, setting)!r:.60}. Set it to True or False.")
@@ -154,7 +151,7 @@ def misspelt_names(model: type[SimpyLine]) -> Iterator[Doubt]:
         for meant in difflib.get_close_matches(given.lower(), known, n=1, cutoff=NEARLY_THE_SAME):
             if meant not in members:
                 message = f"{model.__name__} defines `{given}`, which nothing uses. Did you mean `{meant}`?"
-                yield Doubt(message, misleads=True)
+                yield Doubt(message)
 
 
 def names_in(code: CodeType) -> set[str]:

@@ -4,7 +4,6 @@ import copyreg
 import math
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...model.arrays import Floats
 from ...model.policy import Policy
 from ...model.scenario import Scenario
 from ..engine import longest_cycle, pilot_lives, restart_level
-from ..tally import Doubt
+from ..tally import Doubt, Tally
 from .definition import check_definition, overrides
 from .ledger import Ledger
 from .line import SimpyLine
@@ -40,22 +39,24 @@ _EVENTS_PER_STEP = 1.5  # A step of work, one period with nothing skipped, costs
 _LONGEST_PLAIN_LIFE = 50
 
 
-@dataclass(frozen=True)
-class Setup:
-    """Which model runs, on which line, and how."""
+class Restart(NamedTuple):
+    """How a life begins."""
+
+    level: int = 0
+    wear: int = 0
+
+
+class Setup(NamedTuple):
+    """Which model runs, on which line, and how. A pilot run finds all but the first three."""
 
     scenario: Scenario
     policy: Policy
     model: type[SimpyLine] = SimpyLine
     skips: bool = False  # its quiet periods
     life_periods: float = 1.0  # the rough mean length of a life
-
-
-class Restart(NamedTuple):
-    """How a life begins."""
-
-    level: int = 0
-    wear: int = 0
+    stride: float = 1.0
+    restart: Restart = Restart()  # the one at which a run is cut into regenerative cycles
+    longest_cycle: int = 0  # in lives
 
 
 class History:
@@ -66,6 +67,8 @@ class History:
         self.line = model.__new__(model)
         self.line._first_time = first_time
         model.__init__(self.line, setup.scenario, setup.policy, rng, listener)
+        self._rows: list[Floats] = []  # of the batches that have ended
+        self._own_costs: list[dict[str, float]] = []  # likewise
         self.events = 0
         self._watch = None if setup.model is SimpyLine else Watch(self.line, setup.model, setup.life_periods)
         self._is_done: Callable[[], bool] = lambda: False
@@ -116,6 +119,24 @@ class History:
             produced += line._age_runs.cumsum(axis=1)[:, :-1]
             line._age_runs[:] = 0
         return produced
+
+    def end_batch(self, cycles: int) -> None:
+        ledger = self.collect_ledger()
+        self._rows.append(ledger.row(cycles))
+        self._own_costs.append(ledger.own_costs)
+
+    def collect_tally(self) -> Tally:
+        """The batches that have ended since the last call."""
+        rows, own_costs = self._rows, self._own_costs
+        self._rows, self._own_costs = [], []
+        names = dict.fromkeys(name for paid in own_costs for name in paid)
+        return Tally(
+            batches=np.array(rows),
+            luck=np.zeros((len(rows), 0)),
+            produced=self.collect_production(),
+            own_costs={name: np.array([paid.get(name, 0.0) for paid in own_costs]) for name in names},
+            doubts=self.doubts(),
+        )
 
     def doubts(self) -> tuple[Doubt, ...]:
         return tuple(self._watch.doubts()) if self._watch else ()
@@ -189,15 +210,7 @@ def first_lives(scenario: Scenario, policy: Policy, model: type[SimpyLine] | Non
     return LifeStretch(periods, tuple(event for event in events if event.period < periods))
 
 
-@dataclass(frozen=True)
-class Pilot:
-    setup: Setup
-    stride: float
-    restart: Restart  # the one at which a run is cut into regenerative cycles
-    longest_cycle: int  # in lives
-
-
-def run_pilot(scenario: Scenario, policy: Policy, model: type[SimpyLine], is_traced: bool) -> Pilot:
+def run_pilot(scenario: Scenario, policy: Policy, model: type[SimpyLine], is_traced: bool) -> Setup:
     """A user's class is run only where the built-in model cannot stand in, since it may be slow."""
     check_definition(model)
     lives = pilot_lives(scenario, _LIVES)
@@ -210,12 +223,13 @@ def run_pilot(scenario: Scenario, policy: Policy, model: type[SimpyLine], is_tra
     restarts_differ = scenario.restarts_at_once or overrides(model, "wear_after_maintenance")
     if model is not SimpyLine and (setup.skips or (restarts_differ and model.regenerative)):
         history, restarts = _run(setup, lives, _MOST_EVENTS_OF_A_SUBCLASS)
-        setup = replace(setup, life_periods=max(history.period, 1) / len(restarts))
+        setup = setup._replace(life_periods=max(history.period, 1) / len(restarts))
         # The first pilot may have been far longer, so its choice stands if it recurs here too.
         if restart not in _later_half(restarts):
             restart = _recurrent(restarts)
     stride = history.period * _EVENTS_PER_STEP / history.events if setup.skips else 1.0
-    return Pilot(setup, max(1.0, stride), restart, longest_cycle(len(restarts)))
+    longest = longest_cycle(len(restarts))
+    return setup._replace(stride=max(1.0, stride), restart=restart, longest_cycle=longest)
 
 
 def _run(setup: Setup, lives: int, most_events: float) -> tuple[History, list[Restart]]:

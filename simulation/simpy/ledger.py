@@ -174,11 +174,5 @@ class Ledger:
         }
 
 
-def by_name(own_costs: list[dict[str, float]]) -> dict[str, Floats]:
-    """From the user's own costs in each ledger to the series of each cost."""
-    names = dict.fromkeys(name for paid in own_costs for name in paid)
-    return {name: np.array([paid.get(name, 0.0) for paid in own_costs]) for name in names}
-
-
 def _count(values: list[float] | list[int], bin_of: np.ndarray) -> np.ndarray:
     return np.bincount(bin_of[np.array(values, dtype=int)], minlength=MOST_BINS)

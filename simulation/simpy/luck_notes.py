@@ -1,39 +1,44 @@
 """Notes what chance does to a SimPy line, for the control variates. The line does not know of it."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...model.arrays import Ints
-from ..controls.sums import Draw, Phase, Stay
-from .line import SimpyLine
+from ..controls.luck import Controls
+from ..controls.sums import LAW_PLACES, Phase
+from ..tally import Tally
+from .history import History, Setup
 from .skipping import SkippingLine
+from .state import Listener
 
 _BEFORE_ORDER, _ON_SHELF, _WAITING = int(Phase.BEFORE_ORDER), int(Phase.ON_SHELF), int(Phase.WAITING)
 
 
-class LuckNotes:
-    """The fields of each `Stay` and each `Draw`, one after the other."""
+class NotedHistory(History):
+    """Its tallies have their luck."""
 
-    def __init__(self) -> None:
+    def __init__(
+        self, controls: Controls, setup: Setup, rng: np.random.Generator, listener: Listener | None
+    ) -> None:
+        super().__init__(setup, rng, listener)
+        self._controls = controls
+        # The fields of each `Stay` and each `Draw`, one after the other.
         self._stays: list[float] = []
         self._draws: list[float] = []
-        self._batch = 0
         self._part_due = 0
-
-    def listen_to(self, line: SimpyLine) -> None:
-        law_numbers = {kind: number for number, kind in enumerate(line.scenario.laws)}
-        env, buffer, duration, produce = line.env, line.buffer, line.duration, line.produce
+        line = self.line
+        duration, produce = line.duration, line.produce
 
         def noting_duration(kind: str) -> int:
             periods = duration(kind)
-            self._draws += (self._batch, law_numbers[kind], periods, buffer.level)
-            self._part_due = env.period + periods
+            self._draws += (len(self._rows), LAW_PLACES[kind], periods, line.buffer.level)
+            self._part_due = line.env.period + periods
             return periods
 
         def noting_period(part_ordered: bool) -> None:
-            wear, level = line.wear, buffer._level
+            wear, level = line.wear, line.buffer._level
             produce(part_ordered)
-            phase = _ON_SHELF if line._part_on_shelf else _WAITING if part_ordered else _BEFORE_ORDER
-            self._stays += (self._batch, phase, wear, 1, line.wear, level, self._wait(line, phase) + 1)
+            self._note_stay(line.env.period - 1, 1, wear, level)
 
         setattr(line, "duration", noting_duration)  # noqa: B010 (mypy lets no method be assigned)
         setattr(line, "produce", noting_period)  # noqa: B010
@@ -46,28 +51,18 @@ class LuckNotes:
         def noting_periods(periods: int) -> None:
             wear, level = line.wear, line.buffer.level
             skip_production(periods)
-            phase = _ON_SHELF if line._part_on_shelf else _WAITING if line._part_ordered else _BEFORE_ORDER
-            wait = self._wait(line, phase) + line.env.period - (line._booked_until - periods)
-            self._stays += (self._batch, phase, wear, periods, line.wear, level, wait)
+            self._note_stay(line._booked_until - periods, periods, wear, level)
 
         setattr(line, "_skip_production", noting_periods)  # noqa: B010
 
-    def _wait(self, line: SimpyLine, phase: int) -> int:
-        """The periods from now until the part comes, or else until an inspection, past or future."""
-        return (self._part_due if phase == _WAITING else line._wear_known_in) - line.env.period
+    def _note_stay(self, began: int, periods: int, wear: int, level: float) -> None:
+        """Its wait is for the part, or else for an inspection, past or future."""
+        line = self.line
+        phase = _ON_SHELF if line._part_on_shelf else _WAITING if line._part_on_its_way else _BEFORE_ORDER
+        awaited = self._part_due if phase == _WAITING else line._wear_known_in
+        self._stays += (len(self._rows), phase, wear, periods, line.wear, level, awaited - began)
 
-    def end_batch(self) -> None:
-        self._batch += 1
-
-    def collect(self) -> tuple[Ints, Ints]:
-        """The stays and the draws of the batches that have ended. Batches then count from 0 again."""
-        stays = np.array(self._stays, dtype=np.int64).reshape(-1, len(Stay._fields))
-        draws = np.array(self._draws, dtype=np.int64).reshape(-1, len(Draw._fields))
-        # The next life may have drawn its first duration already.
-        is_later = draws[:, 0] == self._batch
-        later = draws[is_later]
-        later[:, 0] = 0
-        self._stays = []
-        self._draws = later.ravel().tolist()
-        self._batch = 0
-        return stays, draws[~is_later]
+    def collect_tally(self) -> Tally:
+        luck = self._controls.luck_of(len(self._rows), self._stays, self._draws)
+        self._stays, self._draws = [], []
+        return replace(super().collect_tally(), luck=luck)

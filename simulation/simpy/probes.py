@@ -8,7 +8,7 @@ import math
 import pickle
 import random
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,13 +47,11 @@ class _Trial(NamedTuple):
     books: dict[str, float]
 
 
-def examine(setup: Setup, stride: float, periods: int, periods_on_one_clock: float) -> list[Doubt]:
+def examine(setup: Setup, periods: int, periods_on_one_clock: float) -> list[Doubt]:
     """The doubts about a user's class that has run for `periods`."""
     if setup.model is SimpyLine:
         return []
-    briefly = min(periods, _BRIEF_STEPS * stride)
-    at_length = min(max(_SHARE_OF_THE_RUN * periods, briefly), _MOST_STEPS * stride)
-    probe = _Probe(setup, briefly, at_length, max(_FAR_AHEAD, periods))
+    probe = _Probe(setup, periods)
     doubts = list(misspelt_names(setup.model))
 
     # Draws from a generator that others share would pass for a calendar, and for memory.
@@ -64,47 +62,47 @@ def examine(setup: Setup, stride: float, periods: int, periods_on_one_clock: flo
     if not is_repeatable:
         doubts += [_draws_elsewhere(setup.model, name) for name in used]
         probe.shared = list(used.values())
-    with _put_back_afterwards(probe.shared):
-        return doubts + list(_doubts(probe, setup.model, periods_on_one_clock))
+    # The user's other code goes on with the numbers that it would have had.
+    with ExitStack() as afterwards:
+        for generator in probe.shared:
+            holder: Any = getattr(generator, "bit_generator", generator)
+            afterwards.callback(holder.__setstate__, holder.__getstate__())
+        doubts += _doubts(probe, setup.model, periods_on_one_clock)
+    return doubts
 
 
 def _doubts(probe: "_Probe", model: type[SimpyLine], periods_on_one_clock: float) -> Iterator[Doubt]:
     name = model.__name__
+
+    def oversleeps(process: str, span: str, fix: str) -> Doubt:
+        return Doubt(
+            f"{name}'s process {process}() waits longer than {span}, so what it does then is missing from g. "
+            f"{fix} If it comes round regularly, give its periods as `rhythm`."
+        )
+
     if model.regenerative:
         if probe.has_memory():
             yield Doubt(
                 f"{name} has memory: on the same luck, an instance that has run before gives other figures "
                 f"than a new one.{probe.suspects()} So its lives are not independent, and the interval "
-                f"cannot be trusted. {_DECLARE_MEMORY} If it has a calendar, give its periods as `rhythm`.",
-                misleads=True,
+                f"cannot be trusted. {_DECLARE_MEMORY} If it has a calendar, give its periods as `rhythm`."
             )
         elif sleeper := probe.asleep_until(probe.at_length):
-            yield Doubt(
-                f"{name}'s process {sleeper}() waits for longer than an instance ran, so what it does then "
-                f"is missing from g. {_DECLARE_MEMORY} If it comes round regularly, give its periods as "
-                "`rhythm`.",
-                misleads=True,
-            )
+            yield oversleeps(sleeper, "an instance ran", _DECLARE_MEMORY)
         elif probe.follows_calendar(probe.briefly):
             yield Doubt(
                 f"{name} follows a calendar: on the same luck, it gives other figures at a later time. The "
                 "clock of a regenerative model starts again many times in a run, so g may be wrong. "
-                f"{_DECLARE_MEMORY} Give the calendar's length in periods as `rhythm`.",
-                misleads=True,
+                f"{_DECLARE_MEMORY} Give the calendar's length in periods as `rhythm`."
             )
     elif model.rhythm is None:
         if sleeper := probe.asleep_until(periods_on_one_clock):
-            yield Doubt(
-                f"{name}'s process {sleeper}() waits longer than the {periods_on_one_clock:,.0f} periods "
-                "of each replication, so what it does then is missing from g. If it comes round "
-                f"regularly, give its periods as `rhythm`. Otherwise give more {option('periods')}.",
-                misleads=True,
-            )
+            span = f"the {periods_on_one_clock:,.0f} periods of each replication"
+            yield oversleeps(sleeper, span, f"Give more {option('periods')}.")
         elif periods_on_one_clock < _PERIODS_TO_SHOW_A_YEAR and probe.follows_calendar(probe.briefly):
             yield Doubt(
                 f"{name} seems to follow a calendar, and each replication saw only "
-                f"{periods_on_one_clock:,.0f} periods of it. Give its length in periods as `rhythm`.",
-                misleads=True,
+                f"{periods_on_one_clock:,.0f} periods of it. Give its length in periods as `rhythm`."
             )
     # A process of the class's own can keep a rhythm by its waits alone, with no look at the clock.
     elif model.rhythm > 1 and not probe.own_processes() and not probe.follows_calendar(probe.at_length):
@@ -116,11 +114,12 @@ def _doubts(probe: "_Probe", model: type[SimpyLine], periods_on_one_clock: float
 
 
 class _Probe:
-    def __init__(self, setup: Setup, briefly: float, at_length: float, far_ahead: int) -> None:
+    def __init__(self, setup: Setup, periods: int) -> None:
+        """For a run of so many periods. `briefly` and `at_length` are the periods that experiments take."""
         self._setup = setup
-        self._far_ahead = far_ahead
-        self.briefly = briefly  # periods
-        self.at_length = at_length
+        self._far_ahead = max(_FAR_AHEAD, periods)
+        self.briefly = min(periods, _BRIEF_STEPS * setup.stride)
+        self.at_length = min(max(_SHARE_OF_THE_RUN * periods, self.briefly), _MOST_STEPS * setup.stride)
         self.shared: list[_Generator] = []
 
     def is_repeatable(self) -> bool:
@@ -252,15 +251,3 @@ def _seed(generator: _Generator, key: str) -> None:
         generator.bit_generator.state = type(generator.bit_generator)(seed).state
     else:
         generator.seed(seed)
-
-
-@contextmanager
-def _put_back_afterwards(generators: list[_Generator]) -> Iterator[None]:
-    """The user's other code goes on with the numbers that it would have had."""
-    holders: list[Any] = [getattr(generator, "bit_generator", generator) for generator in generators]
-    states = [holder.__getstate__() for holder in holders]
-    try:
-        yield
-    finally:
-        for holder, state in zip(holders, states, strict=True):
-            holder.__setstate__(state)

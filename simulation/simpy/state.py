@@ -203,5 +203,6 @@ class LineState:
         self._upstream_paused = upstream
         self._downstream_paused = downstream
 
-    def _misuse(self, problem: str) -> InputError:
-        return InputError(f"in {type(self).__name__}, {problem}", "engine")
+    @classmethod
+    def _misuse(cls, problem: str) -> InputError:
+        return InputError(f"in {cls.__name__}, {problem}", "engine")

@@ -93,8 +93,7 @@ class Watch:
             if not has_answered and self._lives >= _LIVES_TO_SHOW_A_BRANCH:
                 yield Doubt(
                     f"{self._model.__name__}.{hook}() returned None every time, which counts as no. "
-                    "Is a `return` missing?",
-                    misleads=True,
+                    "Is a `return` missing?"
                 )
 
     def _decision(self, hook: str, method: Callable[[], Any]) -> bool:
@@ -147,8 +146,7 @@ class Watch:
         self._found["stop"] = Doubt(
             f"{self._model.__name__} sets `producing` to False on a working machine, outside maintenance(). "
             "That ends its life, and is booked as preventive work. For a stop that it goes on from, call "
-            "`self.pause()` and `self.resume()`; for a breakdown, `self.fail_now()`.",
-            misleads=True,
+            "`self.pause()` and `self.resume()`; for a breakdown, `self.fail_now()`."
         )
 
     def _wear_after_maintenance(self, hook: str, method: Callable[[], Any]) -> int:
@@ -158,8 +156,7 @@ class Watch:
         if left not in (self._wear_worked_on, wear, line.failed) and not overrides(self._model, hook):
             self._found["wear"] = Doubt(
                 f"{self._model.__name__} sets `wear` after maintenance, where it has no effect: the next "
-                "life begins in state 0. Return that wear from `wear_after_maintenance()`.",
-                misleads=True,
+                "life begins in state 0. Return that wear from `wear_after_maintenance()`."
             )
         return wear
 

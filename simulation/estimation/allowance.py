@@ -11,20 +11,18 @@ import numpy as np
 
 from ...model.arrays import Floats
 from .exposure import Exposure, most_unseen
-from .quantities import Quantities, Ratios
+from .quantities import Ratios
 
 Width = TypeVar("Width", float, Floats)
 
 
-def allowance(exposure: Exposure, quantities: Quantities, ratios: Ratios, alpha: float) -> Floats:
+def allowance(exposure: Exposure, ratios: Ratios, alpha: float) -> Floats:
     """For each quantity."""
     if exposure.nothing_random:
         return np.zeros_like(ratios.values)
     missing = most_unseen(alpha)
     effects = exposure.effects
-
-    def move(changes: Floats) -> Floats:
-        return quantities.largest_move(ratios, changes)
+    move = ratios.largest_move
 
     def longest(kind: str) -> float:
         return exposure.mean_of_longest(kind, missing)
@@ -60,9 +58,7 @@ def _longest_before_acting(exposure: Exposure, count: float) -> float:
     With inspections, each decision may come an interval late, though never after the failure.
     """
     policy, buffer = exposure.policy, exposure.scenario.buffer
-    runs_on = ~policy.order_table[-1]
-    if policy.maintenance_table is not None:
-        runs_on = runs_on | ~policy.maintenance_table[-1]
+    runs_on = ~exposure.acts()[-1]
     leaves = exposure.chances_of_leaving()
     rarity = np.log(max(1.0, exposure.lives / count))
     stays = (1 + rarity * (leaves < 1)) / leaves

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model.arrays import Floats
 from ...model.policy import Policy
+from ...model.quantities import MEASURES
 from ...model.scenario import Scenario
 from ..tally import Column, Control, Tally
 from .estimates import PlainEstimates, SharpEstimates, biased_controls
 from .exposure import Exposure
-from .intervals import FEWEST_CYCLES, Estimate
-from .quantities import Quantities, rows_of
+from .intervals import FEWEST_CYCLES
+from .quantities import Quantities
 from .rare_events import HARDLY_SEEN, SURELY_SEEN, RareEvent
 from .regression import TEACHING_SHARE, jumps_of, subtract_luck
 
@@ -45,32 +45,31 @@ class Appraisal:
         self.tally = tally
         self.periods = tally.periods
         self._controls = controls
-        self._exposure = exposure = Exposure(scenario, policy, tally)
-        self.quantities = quantities = Quantities(scenario, tally.own_costs)
-        rows = rows_of(tally)
-        self.plain = PlainEstimates(exposure, quantities, rows, tally.cycles, alpha, tally.windows)
+        self._exposure = Exposure(scenario, policy, tally)
+        self.quantities = Quantities(scenario, tally.own_costs)
+        self.plain = PlainEstimates(self._exposure, self.quantities, tally, alpha)
+        self.plain_estimates = self.plain.estimates
         self.faulty_controls = self.biased_controls(_ALPHA_OF_A_LONE_CONTROL)
 
         self.sharp: SharpEstimates | None = None
+        self.estimates = dict(self.plain_estimates)
         worth_trying = self.plain.reliable[0] and not self.faulty_controls
-        if worth_trying and (corrected := subtract_luck(rows, tally.luck, jumps_of(controls, scenario))):
-            sharp = SharpEstimates(exposure, quantities, self.plain, corrected, controls, alpha)
-            if sharp.half_widths[0] < self.plain.half_widths[0]:
-                self.sharp = sharp
-
-        named = list(enumerate(quantities.names))
-        self.plain_estimates = {name: _as_reported(name, self.plain.estimate(at)) for at, name in named}
-        self.estimates = {name: _as_reported(name, self._sharpest(at)) for at, name in named}
+        jumps = jumps_of(controls, scenario)
+        if worth_trying and (corrected := subtract_luck(tally.rows, tally.luck, jumps)):
+            self._sharpen(SharpEstimates(self._exposure, self.plain, corrected, controls, alpha))
         self.g = self.estimates["g"]
 
-    def _sharpest(self, quantity: int) -> Estimate:
+    def _sharpen(self, sharp: SharpEstimates) -> None:
         """The costs go with g, so that they sum to it. The shares stay plain, so that they sum to 1."""
-        plain = self.plain.estimate(quantity)
-        if self.sharp is None or quantity >= self.quantities.first_share:
-            return plain
-        sharp = self.sharp.estimate(quantity)
-        is_a_cost = quantity <= len(self.quantities.costs)
-        return sharp if is_a_cost or (sharp.reliable and sharp.half_width < plain.half_width) else plain
+
+        def is_better(name: str) -> bool:
+            estimate = sharp.estimates[name]
+            return estimate.reliable and estimate.half_width < self.plain_estimates[name].half_width
+
+        if is_better("g"):
+            self.sharp = sharp
+            for name in ("g", *self.quantities.costs, *filter(is_better, MEASURES)):
+                self.estimates[name] = sharp.estimates[name]
 
     def biased_controls(self, alpha: float) -> list[Control]:
         if self.plain.too_few_cycles:
@@ -106,10 +105,6 @@ class Appraisal:
         return any(event.seen < enough <= event.due * growth for event in self.plain.events)
 
 
-def _as_reported(name: str, estimate: Estimate) -> Estimate:
-    return replace(estimate, mean=1 - estimate.mean) if name == "service_level" else estimate
-
-
 def horizon_to_reach(width: float, half_width: float, periods: int) -> float:
     """A half-width falls with the square root of the horizon, or faster."""
     times_too_wide = half_width / width if width else math.inf
@@ -126,11 +121,8 @@ class RunningEstimate(NamedTuple):
 
 def running_estimate(appraisal: Appraisal) -> RunningEstimate:
     """The estimate after each batch. Its band is scaled to end as the final interval."""
-    rows = rows_of(appraisal.tally)
-    elapsed = np.cumsum(rows[:, Column.PERIODS])
-    if appraisal.sharp is not None:
-        rows = appraisal.sharp.corrected.rows
-        elapsed = elapsed[appraisal.sharp.corrected.first_batch :]
+    rows = appraisal.sharp.rows if appraisal.sharp else appraisal.tally.rows
+    elapsed = np.cumsum(appraisal.tally.batches[:, Column.PERIODS])[-len(rows) :]
     costs = appraisal.quantities.numerators(rows)[:, 0]
     periods = rows[:, Column.PERIODS]
 

@@ -12,8 +12,8 @@ from ...model.arrays import Floats
 from ..tally import WIDTH, Column, Control, Tally
 from .allowance import allowance, tolerance
 from .exposure import Exposure, most_unseen
-from .intervals import FEWEST_CYCLES, Estimate, errors_of, linearised, most_skew, quotient
-from .quantities import Quantities
+from .intervals import FEWEST_CYCLES, errors_of, linearised, most_skew, quotient
+from .quantities import Quantities, Ratios
 from .rare_events import RareEvent, events_of, tails_of
 from .regression import Corrected
 
@@ -30,32 +30,22 @@ _ROUNDING = 1e-9
 class PlainEstimates:
     """Arrays are over the quantities, with g first. Each interval misses with chance `alpha`."""
 
-    def __init__(
-        self,
-        exposure: Exposure,
-        quantities: Quantities,
-        rows: Floats,
-        cycles: int,
-        alpha: float,
-        windows: Floats | None = None,
-    ) -> None:
-        self._quantities = quantities
-        self.ratios = quantities.ratios(rows)
-        if windows is not None:
-            skew = quantities.ratios(windows).errors.skew
-            self.ratios = replace(self.ratios, errors=replace(self.ratios.errors, skew=skew))
-        errors = self.ratios.errors
-        self.allowance = allowance(exposure, quantities, self.ratios, alpha)
+    def __init__(self, exposure: Exposure, quantities: Quantities, tally: Tally, alpha: float) -> None:
+        self.ratios = ratios = Ratios(quantities, tally.rows)
+        if tally.windows is not None:
+            ratios.errors = replace(ratios.errors, skew=Ratios(quantities, tally.windows).errors.skew)
+        errors = ratios.errors
+        self.allowance = allowance(exposure, ratios, alpha)
         self.most_skew = most_skew(alpha)
 
-        self.tails = tails_of(exposure)
-        self._tail_moves = [self._move(tail.effects) for tail in self.tails]
+        self.tail_moves = [(tail, ratios.largest_move(tail.effects)) for tail in tails_of(exposure)]
         self.skew = np.maximum(errors.skew, self._foreseen_skew(errors.standard))
-        self.half_widths = errors.half_widths(alpha, self.skew)
+        half_widths = errors.half_widths(alpha, self.skew)
         self.skew[0] = self._steady_skew_of_g()
 
         self.events = events_of(exposure)
-        self._rare_moves = [(event, self._move(event.effects)) for event in self.events if event.hardly_seen]
+        rare_events = (event for event in self.events if event.hardly_seen)
+        self._rare_moves = [(event, ratios.largest_move(event.effects)) for event in rare_events]
         # How much of each quantity the hardly seen events are due to make up.
         self.rare_part: Floats = sum(
             (event.due * move for event, move in self._rare_moves), np.zeros_like(self.skew)
@@ -63,16 +53,9 @@ class PlainEstimates:
         self.rare_skew = self.rare_skew_at(errors.standard)
 
         repeats_itself = exposure.nothing_random and errors.freedom >= 1
-        self.too_few_cycles = cycles < FEWEST_CYCLES and not repeats_itself
+        self.too_few_cycles = tally.cycles < FEWEST_CYCLES and not repeats_itself
         self.reliable = (np.maximum(self.skew, self.rare_skew) <= self.most_skew) & (not self.too_few_cycles)
-
-    def estimate(self, quantity: int) -> Estimate:
-        return Estimate(
-            float(self.ratios.values[quantity]),
-            float(self.half_widths[quantity]),
-            float(self.ratios.errors.standard[quantity]),
-            bool(self.reliable[quantity]),
-        )
+        self.estimates = ratios.estimates(half_widths, self.reliable)
 
     def rare_skew_at(self, standard_error: Floats) -> Floats:
         """Hardly seen events skew an estimate with this error; if one alone would dwarf it, they bias it."""
@@ -87,18 +70,15 @@ class PlainEstimates:
         event, _ = self._rare_moves[int(np.argmax(parts))]
         return event
 
-    def _move(self, effects: Floats) -> Floats:
-        return self._quantities.largest_move(self.ratios, effects)
-
     def _foreseen_skew(self, standard_error: Floats) -> Floats:
         skew = np.zeros_like(self.ratios.values)
-        for tail, move in zip(self.tails, self._tail_moves, strict=True):
+        for tail, move in self.tail_moves:
             skew += tail.skew(move, standard_error)
         return skew
 
     def _steady_skew_of_g(self) -> float:
         errors = self.ratios.errors
-        spreads = [tail.spread * move for tail, move in zip(self.tails, self._tail_moves, strict=True)]
+        spreads = [tail.spread * move for tail, move in self.tail_moves]
         error_by_laws = np.linalg.norm(spreads, axis=0)
         foreseen = self._foreseen_skew(np.maximum(error_by_laws, errors.standard / _SPREAD_OVERRULES))
         return float(max(foreseen[0], errors.skew[0] / _SKEW_OVERRULES))
@@ -110,38 +90,28 @@ class SharpEstimates:
     def __init__(
         self,
         exposure: Exposure,
-        quantities: Quantities,
         plain: PlainEstimates,
         corrected: Corrected,
         controls: Sequence[Control],
         alpha: float,
     ) -> None:
-        self.corrected = corrected
-        self.ratios = quantities.ratios(corrected.rows)
-        self._reliable = plain.reliable
-        errors = self.ratios.errors
-        seen = errors.half_widths(alpha, errors.skew)
+        self.rows = corrected.rows  # of the last batches
+        ratios = Ratios(plain.ratios.quantities, corrected.rows)
+        seen = ratios.errors.half_widths(alpha, ratios.errors.skew)
 
         # Beside so small an error, what the run has not met is no longer negligible.
         # No control follows the level, so a rare one, such as a buffer that hardly ever fills, is left in.
-        odd_period = quantities.largest_move(plain.ratios, exposure.effects.producing_periods())
+        odd_period = plain.ratios.largest_move(exposure.effects.producing_periods())
         unseen = plain.rare_part + most_unseen(alpha) * odd_period
-        for tail in plain.tails:
+        for tail, _ in plain.tail_moves:
             own_controls = [each.law == tail.kind for each in controls]
             subtracted = corrected.coefficients[own_controls, :WIDTH].sum(axis=0)
-            left_in = quantities.largest_move(plain.ratios, tail.effects - subtracted)
+            left_in = plain.ratios.largest_move(tail.effects - subtracted)
             unseen += exposure.excess_of_longest(tail.kind, most_unseen(alpha)) * left_in
         self.unseen = unseen
         # If that outweighs the spread, the residuals are no guide to the error, and only the allowance holds.
-        self.half_widths: Floats = tolerance(seen, np.where(unseen < seen, unseen, plain.allowance))
-
-    def estimate(self, quantity: int) -> Estimate:
-        return Estimate(
-            float(self.ratios.values[quantity]),
-            float(self.half_widths[quantity]),
-            float(self.ratios.errors.standard[quantity]),
-            bool(self._reliable[quantity]),
-        )
+        half_widths = tolerance(seen, np.where(unseen < seen, unseen, plain.allowance))
+        self.estimates = ratios.estimates(half_widths, plain.reliable)
 
 
 def biased_controls(

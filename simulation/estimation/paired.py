@@ -16,7 +16,7 @@ from .allowance import tolerance
 from .appraisal import Appraisal
 from .estimates import SharpEstimates
 from .intervals import FEWEST_CYCLES, Estimate, errors_of, linearised, most_skew
-from .quantities import costs_in, rows_of
+from .quantities import costs_in
 
 
 def paired_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estimate:
@@ -39,14 +39,14 @@ def unpaired_difference(first: Appraisal, other: Appraisal) -> Estimate:
 
 
 def _sharp_difference(first: SharpEstimates, other: SharpEstimates, alpha: float) -> Estimate:
-    start = max(first.corrected.first_batch, other.corrected.first_batch)
-    found = _difference(_corrected_from(start, first), _corrected_from(start, other), alpha)
+    batches = min(len(first.rows), len(other.rows))
+    found = _difference(first.rows[-batches:], other.rows[-batches:], alpha)
     # As for one policy, what the run has not met counts too, and must not outweigh the spread.
     unseen = float(first.unseen[0] + other.unseen[0])
     if found.reliable and unseen < found.half_width:
         return replace(found, half_width=float(tolerance(found.half_width, unseen)))
     # However the two errors go together, that of their difference is no more than their sum.
-    one, two = first.estimate(0), other.estimate(0)
+    one, two = first.estimates["g"], other.estimates["g"]
     return Estimate(
         mean=two.mean - one.mean,
         half_width=one.half_width + two.half_width,
@@ -56,7 +56,7 @@ def _sharp_difference(first: SharpEstimates, other: SharpEstimates, alpha: float
 
 
 def _plain_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estimate:
-    first_rows, other_rows = rows_of(first.tally), rows_of(other.tally)
+    first_rows, other_rows = first.tally.rows, other.tally.rows
     found = _difference(first_rows, other_rows, alpha)
     # Policies that part only in a rare state give the same in most batches. Only the rest are a sample.
     same_cost = np.isclose(costs_in(first_rows), costs_in(other_rows), rtol=SAME_COST, atol=0)
@@ -68,12 +68,7 @@ def _plain_difference(first: Appraisal, other: Appraisal, alpha: float) -> Estim
         each.plain.reliable[0] and each.plain.rare_skew_at(error)[0] <= most_skew(alpha)
         for each in (first, other)
     )
-    reliable = found.reliable and is_a_sample and both_hold
-    return Estimate(found.mean, found.half_width, found.standard_error, bool(reliable))
-
-
-def _corrected_from(start: int, sharp: SharpEstimates) -> Floats:
-    return sharp.corrected.rows[start - sharp.corrected.first_batch :]
+    return replace(found, reliable=bool(found.reliable and is_a_sample and both_hold))
 
 
 def _difference(first: Floats, other: Floats, alpha: float) -> Estimate:

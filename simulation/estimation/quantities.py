@@ -1,16 +1,15 @@
 """Everything that a run estimates, each as a ratio of the tally's columns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Flags, Floats
 from ...model.costs import costs_of
 from ...model.quantities import bin_labels, wear_bin_labels
 from ...model.scenario import Scenario
-from ..tally import COST_COLUMNS, JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, Tally, cost_column
-from .intervals import Errors, errors_of, linearised
+from ..tally import COST_COLUMNS, JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, cost_column
+from .intervals import Estimate, errors_of, linearised
 
 FAILED = "failed"
 
@@ -37,24 +36,9 @@ def _wear_names(scenario: Scenario, things: str) -> dict[str, str]:
     return names | {FAILED: f"share of {things} after failure"}
 
 
-def rows_of(tally: Tally) -> Floats:
-    """The batches, with a further column for each of the user's own costs."""
-    return np.column_stack([tally.batches, *tally.own_costs.values()])
-
-
 def costs_in(rows: Floats) -> Floats:
     """The sum of all costs in each row, with the user's own."""
     return np.asarray(rows[..., COST_COLUMNS].sum(axis=-1) + rows[..., WIDTH:].sum(axis=-1))
-
-
-@dataclass(frozen=True)
-class Ratios:
-    """Arrays over the quantities."""
-
-    values: Floats
-    denominators: Floats  # summed over the batches
-    shares: Floats  # [batch, quantity]: of the error
-    errors: Errors
 
 
 class Quantities:
@@ -63,8 +47,7 @@ class Quantities:
     def __init__(self, scenario: Scenario, own_costs: Iterable[str] = ()) -> None:
         own = {name: WIDTH + place for place, name in enumerate(own_costs)}
         costs = {name: cost_column(name) for name in costs_of(scenario)} | own
-        parts: dict[str, tuple[int | list[int], Column]] = {
-            "g": ([*range(WIDTH)[COST_COLUMNS], *own.values()], Column.PERIODS),
+        parts: dict[str, tuple[int, Column]] = {
             **{name: (column, Column.PERIODS) for name, column in costs.items()},
             "cycle_length": (Column.PERIODS, Column.LIVES),
             "availability": (Column.PRODUCING, Column.PERIODS),
@@ -73,7 +56,7 @@ class Quantities:
             "failure_probability": (Column.FAILURES, Column.LIVES),
         }
         self.costs = list(costs)
-        self.first_share = len(parts)
+        self.first_share = 1 + len(parts)
         for place, name in enumerate(level_names(scenario).values()):
             parts[name] = (LEVEL_COLUMNS.start + place, Column.PERIODS)
         by_wear = (
@@ -84,35 +67,42 @@ class Quantities:
             for place, (label, name) in enumerate(names.items()):
                 parts[name] = (after_failure if label == FAILED else columns.start + place, Column.LIVES)
 
-        self.names = list(parts)
-        numerators = [columns for columns, _ in parts.values()]
-        self._every_cost = numerators[0]
-        self._numerators = numerators[1:]
-        self._denominators = [int(column) for _, column in parts.values()]
-        self._width = WIDTH + len(own)
+        self.names = ["g", *parts]
+        self._numerators = [column for column, _ in parts.values()]
+        self._denominators = [Column.PERIODS, *(column for _, column in parts.values())]
+        self.width = WIDTH + len(own)
 
     def numerators(self, rows: Floats) -> Floats:
-        total_cost = rows[:, self._every_cost].sum(axis=1)
-        return np.column_stack([total_cost, rows[:, self._numerators]])
+        return np.column_stack([costs_in(rows), rows[:, self._numerators]])
 
     def denominators(self, rows: Floats) -> Floats:
         denominators = rows[:, self._denominators]
         denominators[:, self.names.index("service_level")] -= rows[:, Column.NO_DEMAND]
         return denominators
 
-    def ratios(self, rows: Floats) -> Ratios:
-        denominators = self.denominators(rows)
-        values, shares = linearised(self.numerators(rows), denominators)
-        totals = denominators.sum(axis=0)
-        scale = self.numerators(np.abs(rows)).sum(axis=0) / totals
-        return Ratios(values, totals, shares, errors_of(shares, rows[:, Column.LIVES], scale))
 
-    def moves(self, ratios: Ratios, changes: Floats) -> Floats:
-        """[change, quantity]: how far each of these changes of the tally would move each estimate."""
-        changes = np.pad(changes, ((0, 0), (0, self._width - changes.shape[1])))
-        surplus = self.numerators(changes) - ratios.values * self.denominators(changes)
-        return np.asarray(surplus / ratios.denominators)
+class Ratios:
+    """The quantities as some rows show them. Arrays are over the quantities."""
 
-    def largest_move(self, ratios: Ratios, changes: Floats) -> Floats:
-        """The most that any one of these changes would move each estimate, up or down."""
-        return np.asarray(np.abs(self.moves(ratios, changes)).max(axis=0))
+    def __init__(self, quantities: Quantities, rows: Floats) -> None:
+        self.quantities = quantities
+        denominators = quantities.denominators(rows)
+        self.values, shares = linearised(quantities.numerators(rows), denominators)
+        self._totals = denominators.sum(axis=0)
+        scale = quantities.numerators(np.abs(rows)).sum(axis=0) / self._totals
+        self.errors = errors_of(shares, rows[:, Column.LIVES], scale)
+
+    def largest_move(self, changes: Floats) -> Floats:
+        """The most that any one of these changes of the tally would move each estimate, up or down."""
+        changes = np.pad(changes, ((0, 0), (0, self.quantities.width - changes.shape[1])))
+        surplus = self.quantities.numerators(changes) - self.values * self.quantities.denominators(changes)
+        return np.asarray(np.abs(surplus / self._totals).max(axis=0))
+
+    def estimates(self, half_widths: Floats, reliable: Flags) -> dict[str, Estimate]:
+        """By name, and as they are reported."""
+        estimates = {}
+        for at, name in enumerate(self.quantities.names):
+            mean = float(1 - self.values[at] if name == "service_level" else self.values[at])
+            error = float(self.errors.standard[at])
+            estimates[name] = Estimate(mean, float(half_widths[at]), error, bool(reliable[at]))
+        return estimates

@@ -128,10 +128,7 @@ def _rare_states(exposure: Exposure) -> tuple[Floats, list[RareEvent]]:
 
 def _mean_stays(exposure: Exposure) -> Floats:
     """About how long the machine produces in each state, until it wears further or is stopped."""
-    policy = exposure.policy
-    acts = policy.order_table
-    if policy.maintenance_table is not None:
-        acts = acts & policy.maintenance_table
+    acts = exposure.acts()
     until_worn = 1 / exposure.chances_of_leaving()
     until_stopped = (~acts).sum(axis=0) + exposure.scenario.general_order.lead_time.mean_periods
     if inspection := exposure.scenario.inspection:

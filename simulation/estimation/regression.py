@@ -38,7 +38,6 @@ class Corrected:
     """The later batches, less their luck."""
 
     rows: Floats  # [batch, column]
-    first_batch: int
     coefficients: Floats  # [control, column]: the last that were learnt
 
 
@@ -60,7 +59,7 @@ def subtract_luck(rows: Floats, luck: Floats, jumps: Floats) -> Corrected | None
     for start, end in itertools.pairwise([*starts, len(rows)]):
         coefficients = _learn(rows[:start], luck[:start], jumps)
         corrected[start:end] -= _product(luck[start:end].T, coefficients)
-    return Corrected(corrected[starts[0] :], starts[0], coefficients)
+    return Corrected(corrected[starts[0] :], coefficients)
 
 
 def _stage_starts(lives: Floats) -> list[int]:

@@ -21,7 +21,7 @@ def test_luck_is_subtracted_and_the_first_batches_only_teach():
     rng = np.random.default_rng(0)
     luck = rng.normal(size=(2048, 3))
     corrected = subtract_luck(batches_of(5 + luck @ [10, -20, 0] + 0.01 * rng.normal(size=2048)), luck)
-    assert corrected.first_batch == pytest.approx(256, abs=1)
+    assert 2048 - len(corrected.rows) == pytest.approx(256, abs=1)
     assert corrected.rows[:, COST].std() == pytest.approx(0.01, rel=0.1)
     assert corrected.coefficients[:, COST] == pytest.approx([10, -20, 0], abs=0.01)
 
@@ -32,7 +32,7 @@ def test_a_batch_is_corrected_by_earlier_batches_only():
     cost = luck[:, 0] + rng.normal(size=1024)
     changed = cost + 100 * luck[:, 1] * (np.arange(1024) >= 600)
     first, second = (subtract_luck(batches_of(each), luck) for each in (cost, changed))
-    kept = 600 - first.first_batch
+    kept = 600 - (1024 - len(first.rows))
     assert np.array_equal(first.rows[:kept], second.rows[:kept])
 
 

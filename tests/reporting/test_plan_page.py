@@ -17,7 +17,8 @@ from wearline.experiments.plan import records
 from wearline.experiments.plan.gaps import is_large
 from wearline.experiments.resample.fitted_scenario import with_fits
 from wearline.model.scenario import counted_in_periods
-from wearline.reporting.views.plan.figures import rounded
+from wearline.reporting.views.plan import evidence
+from wearline.reporting.views.plan.figures import Figures, rounded
 from wearline.reporting.views.policy import exception_to_limits
 
 HOSTILE = '<img src=x onerror="alert(1)">$x^{$'
@@ -160,7 +161,8 @@ def inspected_plan():
 def test_a_rule_for_another_buffer_is_worded_in_the_plants_hours():
     plan = wearline.plan(wearline.load("pump"), **QUICK)
     by_level = wearline.solve(counted_in_periods(wearline.load("pump", {"buffer.capacity": "30h"})))
-    sections = replace(plan, buffer=replace(plan.buffer, best=by_level)).summary().sections
+    plan = replace(plan, buffer=replace(plan.buffer, best=by_level))
+    sections = evidence.sections(plan, Figures(plan))
     (buffer,) = (section for section in sections if section.plot == "buffer")
     assert "with 6 to 30 hours in the buffer" in " ".join(buffer.paragraphs)
 

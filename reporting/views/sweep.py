@@ -18,6 +18,14 @@ from . import summarise
 from .cases import own_model_notes, simulated_cells, tally_of_verdicts, unproven_note
 
 
+class _Points(Table):
+    """People see a value with the unit that they typed. The CSV file has it in periods."""
+
+    def text(self, row: Row, heading: str) -> str:
+        value = row.get(heading)
+        return value.text if isinstance(value, Figure) else super().text(row, heading)
+
+
 @summarise.register
 def _sweep_summary(sweep: Sweep) -> Summary:
     words = Vocabulary(sweep.scenario)
@@ -41,7 +49,7 @@ def _sweep_summary(sweep: Sweep) -> Summary:
         f"Sweep of {sweep.model}" if sweep.model else "Sweep",
         finding,
         _notes(sweep),
-        [Table("sweep", title, rows, [*sweep.axes, *shown], labels={"policy": "limits"}, printed=printed)],
+        [_Points("sweep", title, rows, [*sweep.axes, *shown], labels={"policy": "limits"}, printed=printed)],
         method="" if sweep.model else SOLVED,
     )
 

@@ -135,3 +135,9 @@ def test_a_sweep_words_its_best_rule_in_that_points_own_hours():
     found = wearline.sweep(wearline.load("pump"), {"buffer.capacity": "2h,30h"})
     watch_from = found.best.maintenance_limits.index(1) / 4  # Four levels are an hour's demand.
     assert f"watch or worse with {watch_from:g} to 30 hours in the buffer" in found.summary().finding
+
+
+def test_a_sweeps_table_shows_each_value_with_its_unit():
+    table = wearline.sweep(wearline.load("pump"), {"inspection.every": "1w,2w"}).summary().table()
+    assert [table.text(row, "inspection.every") for row in table.rows] == ["1w", "2w"]
+    assert [row["inspection.every"] for row in table.rows] == [80, 160]

@@ -160,11 +160,12 @@ def inspected_plan():
 
 def test_a_rule_for_another_buffer_is_worded_in_the_plants_hours():
     plan = wearline.plan(wearline.load("pump"), **QUICK)
-    by_level = wearline.solve(counted_in_periods(wearline.load("pump", {"buffer.capacity": "30h"})))
+    larger = counted_in_periods(wearline.load("pump", {"buffer.capacity": "300h", "shelf": None}))
+    by_level = wearline.evaluate(larger, [2] * 600 + [1] * 601)
     plan = replace(plan, buffer=replace(plan.buffer, best=by_level))
     sections = evidence.sections(plan, Figures(plan))
     (buffer,) = (section for section in sections if section.plot == "buffer")
-    assert "with 6 to 30 hours in the buffer" in " ".join(buffer.paragraphs)
+    assert "with 0 to 150 hours in the buffer" in " ".join(buffer.paragraphs)
 
 
 def test_the_parts_of_the_saving_add_up_and_lead_over_a_spare_for_a_failure():

@@ -17,10 +17,6 @@ def bins(count: int) -> Ints:
     return np.arange(count) * min(count, MOST_BINS) // count
 
 
-def bin_labels(count: int) -> list[str]:
-    return _labels(bins(count))
-
-
 def wear_bins(scenario: Scenario) -> Ints:
     """The bin of each wear state or age. The bins count from 0, and none is empty."""
     life = scenario.machine.life
@@ -31,11 +27,7 @@ def wear_bins(scenario: Scenario) -> Ints:
     return np.pad(bins(usual_ages), (0, scenario.wear_states - usual_ages), mode="edge")
 
 
-def wear_bin_labels(scenario: Scenario) -> list[str]:
-    return _labels(wear_bins(scenario))
-
-
-def _labels(bin_of: Ints) -> list[str]:
+def bin_labels(bin_of: Ints) -> list[str]:
     groups = (np.flatnonzero(bin_of == index) for index in range(bin_of[-1] + 1))
     return [f"{group[0]}" if group.size == 1 else f"{group[0]} to {group[-1]}" for group in groups]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.arrays import Flags, Floats
 from ...model.costs import costs_of
-from ...model.quantities import bin_labels, wear_bin_labels
+from ...model.quantities import bin_labels, bins, wear_bins
 from ...model.scenario import Scenario
 from ..tally import COST_COLUMNS, JOB_COLUMNS, LEVEL_COLUMNS, ORDER_COLUMNS, WIDTH, Column, cost_column
 from .intervals import Estimate, errors_of, linearised
@@ -16,7 +16,7 @@ FAILED = "failed"
 
 def level_names(scenario: Scenario) -> dict[str, str]:
     """The name of each share of periods, by its bin's label."""
-    labels = bin_labels(scenario.buffer.capacity + 1)
+    labels = bin_labels(bins(scenario.buffer.capacity + 1))
     return {label: f"share of periods at buffer level {label}" for label in labels}
 
 
@@ -32,7 +32,7 @@ def job_names(scenario: Scenario) -> dict[str, str]:
 
 def _wear_names(scenario: Scenario, things: str) -> dict[str, str]:
     where = "in wear state" if scenario.machine.life is None else "at age"
-    names = {label: f"share of {things} {where} {label}" for label in wear_bin_labels(scenario)}
+    names = {label: f"share of {things} {where} {label}" for label in bin_labels(wear_bins(scenario))}
     return names | {FAILED: f"share of {things} after failure"}
 
 

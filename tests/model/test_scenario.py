@@ -12,7 +12,7 @@ from support import DATA, PAPER, exactly, fixed
 from wearline.files.scenario_file import FOLDER, as_toml, bundled_names
 from wearline.model.costs import costs_of
 from wearline.model.overrides import parse_settings
-from wearline.model.quantities import wear_bin_labels, wear_bins
+from wearline.model.quantities import bin_labels, wear_bins
 
 AGED = {
     "machine.life": {"law": "weibull", "shape": 2, "scale": 12},
@@ -185,4 +185,4 @@ def test_ages_fall_into_bins_of_which_none_is_empty():
     line = PAPER.replace(AGED)
     assert len(wear_bins(line)) == line.wear_states
     assert set(wear_bins(line)) == set(range(12))
-    assert wear_bin_labels(line)[-1] == f"20 to {line.wear_states - 1}"
+    assert bin_labels(wear_bins(line))[-1] == f"20 to {line.wear_states - 1}"

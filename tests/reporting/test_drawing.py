@@ -24,8 +24,10 @@ def labelled(text):
 
 def test_a_command_draws_under_a_notebooks_backend(tmp_path):
     with start("solve", "--out", tmp_path, env=os.environ | {"MPLBACKEND": "no_such_inline"}) as process:
-        _, complaints = process.communicate()
-    assert (process.returncode, complaints) == (0, "")
+        _, said = process.communicate()
+    # Whether there is a line of progress depends on how busy the machine is.
+    complaints = [line for line in said.splitlines() if not line.startswith("Progress: ")]
+    assert (process.returncode, complaints) == (0, [])
     assert (tmp_path / "policy.png").exists()
 
 

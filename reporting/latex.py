@@ -40,6 +40,13 @@ _AS_TEXT = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "≤": r"$\le$",
     "≥": r"$\ge$",
 }
+# pdfLaTeX has Greek letters only as mathematics. Those that are not here look like Latin ones.
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "
+    "chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
+)
+_AS_TEXT |= {letter: rf"$\{name}$" for letter, name in zip(_GREEK, _GREEK_NAMES.split(), strict=True)}
 
 
 @dataclass(frozen=True)

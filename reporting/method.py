@@ -55,7 +55,9 @@ def _horizon(engine: str, runs: Sequence[Run]) -> str:
 
 def _intervals(runs: Sequence[Run]) -> str:
     source = "batches of independent regenerative cycles, which need no warm-up"
-    if warm_ups := [run.warm_up or 0 for run in runs if run.replications]:
+    if runs[0].replications == 1:  # A trace of a model with memory.
+        source = "stretches of one history, which may not be independent"
+    elif warm_ups := [run.warm_up or 0 for run in runs if run.replications]:
         source = f"independent replications, each after a warm-up of at least {min(warm_ups):,} periods"
         if len(warm_ups) < len(runs):
             source += ", or where the model had no memory, batches of regenerative cycles"

@@ -14,7 +14,7 @@ from ...files.scenario_file import FOLDER
 from ...files.tables.columns import take_columns
 from ...files.tables.header import find_header, open_sheet
 from ...files.tables.numerals import is_number, read_numbers, to_number
-from ...files.tables.records import RecordsLike
+from ...files.tables.records import RecordsLike, is_blank
 from ...files.tables.sheet import Cell, Reading, Sheet, filled, folded, frame_sheet, shown, words
 from ...model.errors import NEARLY_THE_SAME, InputError, option
 from ...model.scenario import Scenario
@@ -74,7 +74,7 @@ class Entries:
         self.rows = [
             Entry(
                 number,
-                {column: cells[place] for column, place in self.columns.items() if cells[place] != ""},
+                _given({column: cells[place] for column, place in self.columns.items()}),
                 {title: cells[place] for title, place in carried.items()},
             )
             for number, cells in zip(taken.rows, zip(*by_place, strict=True), strict=True)
@@ -131,6 +131,15 @@ def is_figure(column: str) -> bool:
 
 def _is_used(column: str) -> bool:
     return column in _OWN_COLUMNS or is_figure(column) or is_key(column)
+
+
+def _given(cells: Mapping[str, Cell]) -> dict[str, Cell]:
+    """A dash or "n/a" is no figure. Under a key it might mean 0 or the base's value, so there it stays."""
+    return {
+        column: cell
+        for column, cell in cells.items()
+        if cell != "" and not (is_figure(column) and is_blank(cell))
+    }
 
 
 def _open(file: RecordsLike, reading: Reading) -> Sheet:

@@ -74,13 +74,14 @@ class Row:
         return self.confirmation.verdict if self.confirmation else None
 
     def figures(self) -> list["CheckedFigure"]:
-        """Each that was expected, or else g."""
+        """Each that was expected, or else g; and the first that differs, which explains a mismatch."""
         if self.confirmation is None:
             return []
         judgement = self.confirmation.judgement
         checks = {(check.quantity, check.whose): check for check in judgement.checks}
         figures = []
-        for name in self.expected or ["g"]:
+        differing = [check.quantity for check in judgement.differing]
+        for name in dict.fromkeys([*(self.expected or ["g"]), *differing[:1]]):
             solvers = checks.get((name, "solver"))
             check = checks.get((name, "user")) or checks[name, "solver"]
             status = "differs" if name in judgement.contradicted else check.status

@@ -131,7 +131,7 @@ class Records:
 
     def mostly(self, name: str, test: Callable[[Cell], bool]) -> bool:
         """Whether most of the column's first values pass the test."""
-        values = (cell for cell in compress(self._columns[name], self.used) if not _is_blank(cell))
+        values = (cell for cell in compress(self._columns[name], self.used) if not is_blank(cell))
         sample = list(islice(values, HEAD_ROWS))
         return sum(map(test, sample)) > len(sample) / 2
 
@@ -143,7 +143,7 @@ class Records:
         return self.each(name, test).astype(bool)
 
     def blank(self, name: str) -> Flags:
-        return self.which(name, _is_blank)
+        return self.which(name, is_blank)
 
     def unended(self, name: str) -> Flags:
         """The blank cells of a column in which that means "not over yet"."""
@@ -320,5 +320,5 @@ def _columns_found(names: Sequence[str], sheet: Sheet) -> int:
     return sum(map(find_header(sheet, names).has, names))
 
 
-def _is_blank(cell: Cell) -> bool:
+def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _NO_VALUE

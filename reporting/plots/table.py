@@ -41,7 +41,9 @@ def _table_plots(found: TableOfLines) -> Iterator[Plot]:
     if len(set(map(unit_of_saving, answered))) == 1:
         by_saving = sorted(answered, key=saving_of, reverse=True)
         draw = partial(_savings, by_saving[:_MOST_ROWS], Vocabulary(answered[0].evaluation.scenario))
-        yield Plot("savings", "What each line's rule saves against today's." + _left_out(answered), draw)
+        whose = f", on the built-in line and not in {found.model}" if found.model else ""
+        description = f"What each line's rule saves against today's{whose}."
+        yield Plot("savings", description + _left_out(answered), draw)
 
 
 def _left_out(rows: Sequence[object]) -> str:

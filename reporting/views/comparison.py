@@ -13,6 +13,7 @@ from . import summarise
 
 _LONGEST_LIST = 32  # characters
 _NOTABLE_GAIN = 1.1
+_ESTIMATED_APART = "Each g was estimated by itself, so two of them need not differ by just their difference."
 
 
 @summarise.register
@@ -62,7 +63,9 @@ def _method(comparison: Comparison) -> str:
         f"most {comparison.periods:,} periods. Each difference has its own {percent(comparison.confidence)} "
         "interval, from Student's t."
     )
-    return simulated if comparison.model else f"{SOLVED} {simulated}"
+    if not comparison.model:
+        return f"{SOLVED} {simulated}"
+    return f"{simulated} {_ESTIMATED_APART}" if comparison.paired else simulated
 
 
 def _cost(contender: Contender) -> float:
@@ -80,9 +83,12 @@ def _exact_headline(comparison: Comparison, words: Vocabulary) -> str:
 
 
 def _simulated_headline(comparison: Comparison, words: Vocabulary) -> str:
-    cheapest, *others = sorted(comparison.policies, key=_cost)
-    lowest = words.estimate(cheapest.mean, cheapest.interval[1] - cheapest.mean)
-    found = f"The lowest simulated g of {comparison.model} is {lowest}, with {name_of(cheapest, words)}."
+    """A difference is known far better than either g, so it decides which policy is the cheaper."""
+    cheapest, *others = sorted(comparison.policies, key=lambda each: each.difference)
+    g = words.estimate(cheapest.mean, cheapest.interval[1] - cheapest.mean)
+    found = (
+        f"In this run of {comparison.model}, the cheapest policy is {name_of(cheapest, words)}, at g = {g}."
+    )
     close = [name_of(each, words) for each in others if not _is_surely_dearer(each, cheapest)]
     if close:
         return f"{found} The run cannot tell it from {' or '.join(close)}."
@@ -125,4 +131,6 @@ def _notes(comparison: Comparison, words: Vocabulary) -> dict[str, str]:
         notes["pairing"] = (
             f"Pairing makes the intervals at least {min(gains):.1f} times as narrow as unrelated runs would."
         )
+    if comparison.model and comparison.paired:
+        notes["apart"] = f"{_ESTIMATED_APART} To choose between policies, go by the differences."
     return notes | numbered("warning", comparison.warnings)

@@ -133,6 +133,9 @@ def _verdicts(found: TableOfLines) -> str:
     confirmed = [row.confirmation for row in found.rows if row.confirmation and row.verdict == "confirmed"]
     if 0 < (loosest := max((each.judgement.share_of_g for each in confirmed), default=0)) < 1:
         sentences.append(f"Those were checked to within {rough(100 * loosest)}% of g, or closer.")
+    unclaimed = [row for row in found.rows if row.verdict and not row.expected]
+    if 0 < len(unclaimed) < counts.total():
+        sentences.append(f"With no figure of yours, the solver's were checked: {_names(unclaimed)}.")
     for verdict in ("mismatch", "inconclusive"):
         if these := [row for row in found.rows if row.verdict == verdict]:
             sentences.append(f"{verdict.capitalize()}: {_names(these)}.")

@@ -63,7 +63,10 @@ def _validation_summary(validation: Validation) -> Summary:
         printed=figures.printed,
         weight=lambda row: row["status"] != "agrees",
     )
-    tables = [figures, checks_table, policy_table(policy_as_run(validation))]
+    rules = policy_table(policy_as_run(validation))
+    if main.model:
+        rules = replace(rules, title=f"Policy, unless {main.model} decides otherwise")
+    tables = [figures, checks_table, rules]
     return Summary("Validation", finding, _notes(validation, words), tables, method=_method(validation))
 
 
@@ -123,13 +126,13 @@ def _printed(main_engine: str, claimed: str, row: Row) -> Row:
 def _notes(validation: Validation, words: Vocabulary) -> dict[str, str]:
     main, *others = validation.runs
     policy = words_for(policy_as_run(validation)).phrase()
-    is_built_in = validation.model is None
-    cost = f", at {words.g(validation.g)}" if words.has_units and is_built_in else ""
-    notes = {"policy": f"The line runs with {policy}{cost}."}
-    if is_built_in:
-        notes |= not_the_best(validation.evaluation)
-    if is_built_in and validation.expected is not None:
-        notes["expected"] = _expected(validation.claim.expected["g"], validation.g, words)
+    if validation.model is None:
+        cost = f", at {words.g(validation.g)}" if words.has_units else ""
+        notes = {"policy": f"The line runs with {policy}{cost}.", **not_the_best(validation.evaluation)}
+        if validation.expected is not None:
+            notes["expected"] = _expected(validation.claim.expected["g"], validation.g, words)
+    else:
+        notes = {"policy": f"The line runs with {policy}, unless {main.model} decides otherwise."}
     notes |= _rounding_note(validation)
     if validation.detectable_error == 0:
         notes["power"] = "Nothing varied, so any error in g beyond rounding would have been caught."

@@ -1,9 +1,12 @@
 """`sweep` and `stress` on a model whose true cost is known: the built-in one, with a toll on each period."""
 
+from dataclasses import replace
+
 import pytest
 
 import wearline
 from support import PAPER, SURE, fixed
+from wearline.reporting.method import method_of
 
 RUN = {"periods": 20_000, "confidence": SURE, "seed": 0, "workers": 1}
 EXACT_WORDS = {"best_g", "regret", "optimal_g", "sensitivity", "risk", "safest_policy", "reason"}
@@ -103,3 +106,28 @@ def test_the_command_line_takes_a_model_with_memory_from_a_file(cli, tmp_path, c
     assert (ended.code, ended.json["model"]) == (0, "Mine")
     assert (ended.json.get("best") or ended.json["base"])["run"]["replications"] > 1
     assert "none is exact" in (tmp_path / "shown" / "report.html").read_text("utf-8")
+
+
+def test_a_comparison_is_headed_by_the_policy_that_the_differences_favour():
+    found = wearline.compare(PAPER, ["optimal", "run-to-failure"], engine=DearStock, **RUN)
+    first, second = found.policies
+    # Each g has an error of its own, so the two can lie the other way round.
+    contrary = (replace(first, mean=5.1), replace(second, mean=5.0, difference=0.06, half_width=0.05))
+    finding = replace(found, policies=contrary).summary().finding
+    assert "the cheapest policy is optimal" in finding
+    assert "cannot tell" not in finding
+
+
+def test_a_policy_is_not_published_as_what_a_class_did():
+    summary = wearline.validate(PAPER, engine=DearStock, **RUN).summary()
+    assert "unless DearStock decides otherwise" in summary.notes["policy"]
+    assert "unless DearStock decides otherwise" in summary.table("policy").title
+
+
+class Forgetful(wearline.SimpyLine):
+    regenerative = False
+
+
+def test_the_method_of_a_trace_with_memory_claims_no_replications(tmp_path):
+    run = wearline.simulate(PAPER, engine=Forgetful, trace=tmp_path / "trace.csv", periods=2_000, seed=0)
+    assert "stretches of one history, which may not be independent" in method_of(run, "")

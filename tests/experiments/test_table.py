@@ -275,3 +275,23 @@ def test_savings_are_ranked_only_within_a_currency():
     found = wearline.table(lines, "pump")
     assert [row.saving for row in found.rows] == sorted(row.saving for row in found.rows)
     assert "".join(row["name"] for row in found.summary().table().rows) in ("cab", "bca")
+
+
+def test_a_row_with_no_figure_is_not_taken_for_a_confirmed_claim(tmp_path):
+    text = "name,expect\nmine,4.7574\nnone yet,n/a\n"
+    found = table_of(tmp_path, text, periods=1e6, seed=0)
+    assert [row.expected for row in found.rows] == [{"g": "4.7574"}, {}]
+    assert "With no figure of yours, the solver's were checked: none yet." in found.summary().finding
+
+
+class Tip(wearline.SimpyLine):
+    def maintenance(self):
+        self.charge("tip", 0.01)
+        yield from super().maintenance()
+
+
+def test_the_figure_behind_a_mismatch_is_shown_beside_g():
+    lines = pd.DataFrame({"name": ["paper"]})
+    (row,) = wearline.table(lines, PAPER, engine=Tip, periods=2e4, seed=0, workers=1).rows
+    shown = {figure.check.quantity: figure.status for figure in row.figures()}
+    assert (row.verdict, shown) == ("mismatch", {"g": "agrees", "tip": "differs"})

@@ -226,9 +226,9 @@ def test_a_two_column_document_of_every_plot_and_table_compiles_and_nothing_runs
 
 @pytest.mark.slow
 def test_a_users_text_stays_text_in_latex(tmp_path):
-    rows = [{"name": name, "g": 1e-7 / 3} for name in (AWKWARD, "*star", "two\n\nlines", "W" * 70)]
+    rows = [{"name": name, "g": 1e-7 / 3} for name in (AWKWARD, "*star", "two\n\nlines", "W" * 70, "λ=3 Δ")]
     table = as_latex(Table("t", f"Title\n{AWKWARD}", rows), 3)
     log, text = compiled(tmp_path, [rf"\noindent {table}", "", rf"\noindent{escaped('5%')}"], 3)
     assert "Overfull" not in log
-    for piece in ("[1] 50% R&D", "#2 $x", r"\input{none}", "<b>|", "*--", "*star", "two lines", "5%"):
+    for piece in ("[1] 50% R&D", "#2 $x", r"\input{none}", "<b>|", "*--", "*star", "two lines", "5%", "λ"):
         assert piece in text

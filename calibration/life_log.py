@@ -8,7 +8,7 @@ import numpy as np
 
 from ..files.tables.numerals import label_key
 from ..files.tables.records import Records
-from ..files.tables.sheet import listing
+from ..files.tables.sheet import is_error, listing
 from ..model.arrays import Flags, Floats, Ints
 from ..model.errors import InputError, option, suggest
 from .cells import column_names, distinct_rows, open_records, unit_codes, values_in
@@ -114,6 +114,7 @@ def _if_a_table() -> str:
 
 
 def failures_in(records: Records, column: str, failure: Values) -> Flags:
+    records.reject(records.which(column, is_error), column, "is an error, and no event", may_be_long=True)
     failed = _rows_with(records, column, "failure", values_in(failure) or [""])
     warn_of_opposite_failure(records, column, set(map(label_key, values_in(failure))))
     return failed

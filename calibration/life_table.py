@@ -1,6 +1,7 @@
 """From a table with one row a life: its age, the dates of its ends, or two ages between which it failed."""
 
 import difflib
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -36,6 +37,7 @@ def lives_from_table(options: LifeOptions) -> tuple[Records, Lengths, Floats]:
         failed = _failed(records, options)
         times = read_column(records, str(options.age), options, named(options.entry))
         lives = Lengths(times, times.values[0], ~failed)
+        _warn_of_no_event(records, str(options.event), failed, may_have_failed=~failed)
     else:
         lives = _between_ends(records, options)
     if options.entry is not None:
@@ -61,17 +63,31 @@ def _failed(records: Records, options: LifeOptions) -> Flags:
 def _name_the_survivors(records: Records, column: str, failed: Flags) -> None:
     """One of them may be a slip of the pen, or a second word for a failure."""
     others = {key: count for key, count in records.distinct(column, among=~failed).most_common() if key}
-    failures = list(records.distinct(column, among=failed))
-    has_a_slip = any(difflib.get_close_matches(key, failures, cutoff=NEARLY_THE_SAME) for key in others)
-    if len(others) > 1 or has_a_slip:
+    failures = records.distinct(column, among=failed)
+    if len(others) > 1 or any(_is_nearly(key, failures) for key in others):
         remark = records.note if all(map(is_plainly_no_failure, others)) else records.warn
         values = [f"{key!r:.40} ({count:,})" for key, count in others.items()]
         remark("survivors", values=listing("value", values))
 
 
+def _is_nearly(event: str, failures: Iterable[str]) -> bool:
+    return bool(difflib.get_close_matches(event, list(failures), cutoff=NEARLY_THE_SAME))
+
+
+def _warn_of_no_event(records: Records, column: str, failed: Flags, may_have_failed: Flags) -> None:
+    """Where survivors have a mark of their own, an empty cell may be a failure that nobody entered."""
+    if not records.header.has(column):
+        return
+    blank = records.blank(column)
+    failures = records.distinct(column, among=failed)
+    if not all(_is_nearly(mark, failures) for mark in records.distinct(column, among=~failed & ~blank)):
+        records.warn_of_rows(records.used & blank & may_have_failed, "no event", column=column)
+
+
 def _between_ends(records: Records, options: LifeOptions) -> Lengths:
     failed = _failed(records, options)
     lives = lengths_from_ends(records, np.full(failed.size, Says.NOTHING), options, "open")
+    _warn_of_no_event(records, str(options.event), failed, may_have_failed=~failed & ~lives.unended)
     if records.header.has(str(options.event)):
         undated = failed & np.isnan(lives.times.values[1])
         records.reject(

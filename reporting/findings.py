@@ -15,6 +15,8 @@ _READING = {
     "clock times": "Times such as 7:30 were read as hours and minutes.",
     "empty condition": "There is no {column} in {rows}, which the fit leaves out. If an empty cell means 'as "
     "above', fill it in.",
+    "error in condition": "The {column} in {rows} is a spreadsheet's error, so the fit may have the wrong "
+    "rows. Correct those cells.",
     "near miss": "The {column} is spelt a little differently in {rows}, as {value!r:.60}, which the fit "
     "leaves out. To keep them, write {column}~{wanted}.",
     "months": "Times such as 07.2023 or 202307 were read as months.",
@@ -61,6 +63,8 @@ _LIVES = {
     "failure to `failure`, and any that replaces nothing to `running`.",
     "survivors": "A life with the {values} was taken not to have failed. Add any that means a failure to "
     "`failure`.",
+    "no event": "There is no {column} in {rows}, so those lives were taken not to have failed. If some did, "
+    "the fitted life is too long. Fill in the cells.",
     "no entry": "Lives with no entry ({count:,} of the rows) were taken to be watched from new.",
     "events at one time": "Counted as one with another event of that unit at that time: {rows}.",
     "time before first event": "The time before each unit's first event ({rows}) was left out, since the "

@@ -27,7 +27,9 @@ class Figure(float):
     @classmethod
     def of(cls, text: str, key: str, scenario: Scenario) -> "Figure":
         with blaming(key):
-            figure = cls(worth_in_periods(text, scenario.units))
+            worth = worth_in_periods(text, scenario.units)
+        is_a_share = key == "shelf.holding_cost" and "%" in text
+        figure = cls(worth * scenario.general_order.cost if is_a_share else worth)
         figure.text = text
         return figure
 

@@ -21,7 +21,19 @@ from .conditions import Condition, Where, as_conditions
 from .dates import read_dates
 from .header import ONLY_COLUMN, find_header, is_uncut, open_sheet
 from .numerals import is_number, label_key, read_numbers, to_number
-from .sheet import HEAD_ROWS, UNCALCULATED, Cell, Reading, Sheet, folded, frame_sheet, listing, shown, words
+from .sheet import (
+    HEAD_ROWS,
+    UNCALCULATED,
+    Cell,
+    Reading,
+    Sheet,
+    folded,
+    frame_sheet,
+    is_error,
+    listing,
+    shown,
+    words,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -288,6 +300,7 @@ class Records:
         if not kept.any():
             raise self.error(self._why_none_is_left(condition), name)
         self.notes.append(f"Kept the {kept.sum():,} of {self.used.sum():,} rows where {condition}.")
+        self.warn_of_rows(self.used & self.which(name, is_error), "error in condition", column=name)
         if not condition.excludes:
             self._note_near_misses(condition, self.used & ~kept)
         self.used = kept

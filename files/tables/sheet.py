@@ -23,6 +23,7 @@ Row = tuple[int, Sequence[Cell]]
 # What stands in a workbook's cell that has no value, though it is not empty.
 ERROR = "#ERROR"
 UNCALCULATED = "#FORMULA never calculated"
+_ERRORS_AS_TEXT = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")  # as in a CSV file
 
 _FRAME = "the data frame"
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
@@ -120,6 +121,10 @@ def as_cell(value: object) -> Cell:
 
 def filled(cells: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in cells if cell != ""]
+
+
+def is_error(cell: Cell) -> bool:
+    return cell in (ERROR, UNCALCULATED, *_ERRORS_AS_TEXT)
 
 
 def shown(cell: Cell) -> str:

@@ -111,3 +111,24 @@ def test_the_command_gives_the_same_fit_and_a_plot(cli, tmp_path):
 def test_a_life_with_too_many_ages_for_a_scenario_is_warned_of():
     frame = simulated_log(np.random.default_rng(0), 1, 100, 10_000, units=5, days=1500)
     assert "too many ages" in found(fit_life(frame, period=1 / 500).warnings)
+
+
+def life_table(*statuses):
+    ages = [310, 450, 520, 610, 700, 820, 150, 260, 940]
+    return pd.DataFrame({"age": ages, "status": ["F"] * 6 + list(statuses)})
+
+
+@pytest.mark.parametrize(("statuses", "is_in_doubt"), [(("S", "S", ""), True), (("", "", ""), False)])
+def test_an_empty_status_beside_marked_survivors_is_warned_of(statuses, is_in_doubt):
+    fit = fit_life(life_table(*statuses), age="age", event="status", failure="F")
+    assert (fit.censored, "no event" in found(fit.warnings)) == (3, is_in_doubt)
+
+
+def test_a_spreadsheets_error_is_no_survivor():
+    with pytest.raises(InputError, match="'#N/A' is an error"):
+        fit_life(life_table("S", "S", "#N/A"), age="age", event="status", failure="F")
+
+
+def test_a_spreadsheets_error_under_a_condition_is_warned_of():
+    fit = fit_life(life_table("S", "S", "#REF!"), age="age", where="status=F")
+    assert "error in condition" in found(fit.warnings)

@@ -132,9 +132,19 @@ def test_another_period_for_figures_that_count_periods_gives_a_warning(tmp_path,
 
 
 def test_a_sweep_words_its_best_rule_in_that_points_own_hours():
-    found = wearline.sweep(wearline.load("pump"), {"buffer.capacity": "2h,30h"})
-    watch_from = found.best.maintenance_limits.index(1) / 4  # Four levels are an hour's demand.
-    assert f"watch or worse with {watch_from:g} to 30 hours in the buffer" in found.summary().finding
+    line = wearline.load("pump", {"shelf": None, "buffer.capacity": "300h"})
+    found = wearline.sweep(line, {"general_order.cost": [3000]}, [2] * 600 + [1] * 601)
+    assert "with 0 to 150 hours in the buffer" in found.summary().finding
+
+
+def test_a_sweep_words_its_best_rule_as_solve_does():
+    finding = wearline.sweep(wearline.load("pump"), {"buffer.capacity": "2h,30h"}).summary().finding
+    assert "the grade watch or worse, at any buffer level" in finding
+
+
+def test_a_swept_share_of_the_parts_price_stands_at_its_amount():
+    found = wearline.sweep(wearline.load("pump"), {"shelf.holding_cost": "25%/y,1500/y"})
+    assert found.rows[0].values["shelf.holding_cost"] == pytest.approx(750 / 4171.4, rel=1e-4)
 
 
 def test_a_sweeps_table_shows_each_value_with_its_unit():

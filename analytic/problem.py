@@ -106,6 +106,10 @@ class Problem:
         """For each level, whether these [decision, level] would replace a new machine there for ever."""
         return np.asarray(self.could_stop_the_clock & acts_when_new.all(axis=0))
 
+    def future(self, restart: Floats) -> list[Stakes]:
+        """The stakes at the `prices_of_future`."""
+        return self.consequences.back(self.prices_of_future(restart))
+
     def prices_of_future(self, restart: Floats) -> Prices:
         """Nothing counts but the level at which the next life begins."""
         return replace(self._no_prices, restart=restart)
@@ -136,7 +140,7 @@ class Problem:
         must_wait: Choices | None = None,
     ) -> Greedy:
         """The best choices for this g and h = `restart`, apart from those that are made beforehand."""
-        future = None if restart is None else self.consequences.back(self.prices_of_future(restart))
+        future = None if restart is None else self.future(restart)
         must_act = self.never_acting() if must_act is None else must_act
         must_wait = self.never_acting() if must_wait is None else must_wait.copy()
         while True:
@@ -175,4 +179,8 @@ class Problem:
             values, waiting = self.stopping.best(acting, step, must_act[decision], must_wait[decision])
             np.subtract(waiting, acting, out=saving[decision])
             saving[decision] += TIE * magnitude
-        return Greedy(((saving >= 0) | must_act) & ~must_wait, saving)
+
+        choices = saving >= 0
+        choices |= must_act
+        choices &= ~must_wait
+        return Greedy(choices, saving)

@@ -40,7 +40,7 @@ _AS_TEXT = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "≤": r"$\le$",
     "≥": r"$\ge$",
 }
-# pdfLaTeX has Greek letters only as mathematics. Those that are not here look like Latin ones.
+# pdfLaTeX has Greek letters only as mathematics. These are the ones that it has a name for.
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi "

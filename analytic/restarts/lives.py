@@ -45,7 +45,7 @@ class Lives:
 
     def back(self, values: Floats) -> Floats:
         """For a life from each level, the expected value of the level at which the next begins."""
-        return self.value(self.problem.consequences.back(self.problem.prices_of_future(values)))
+        return self.value(self.problem.future(values))
 
     def forward(self, starts: Floats) -> Floats:
         """From the chances that a life begins at each level, those of the next."""

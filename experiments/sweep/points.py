@@ -11,6 +11,7 @@ import numpy as np
 from ...analytic.evaluation import Evaluation
 from ...analytic.solver import Solution, asks_for_optimal, evaluate, solve
 from ...files.policy_file import read_policy
+from ...model.arrays import Flags
 from ...model.costs import SAME_COST
 from ...model.errors import blaming, quietly
 from ...model.keys import keys_of
@@ -43,6 +44,10 @@ class Choices:
         """At the levels and ages that both lines have."""
         shared = tuple(slice(min(sizes)) for sizes in zip(self._shape, other._shape, strict=True))
         return not (self._signs()[shared] * other._signs()[shared] == _ACT * _WAIT).any()
+
+    def reachable(self) -> Flags:
+        """[decision, level, wear]: where the line can get to."""
+        return np.asarray(self._signs() != 0)
 
     def _signs(self) -> Any:
         return np.frombuffer(zlib.decompress(self._packed), np.int8).reshape(self._shape)
@@ -98,7 +103,9 @@ class Point:
         if self.run and self.is_simulated:
             return keys | self.run.policy.to_dict() | keys_of(self, "interval", "run")
         keys |= keys_of(self, "control_limits", "maintenance_limits", "optimal_g", "proven_best")
-        return keys | keys_of(self, "verdict", "reason", "run") if self.run else keys
+        if self.run:
+            keys |= keys_of(self, "verdict", "reason", "run")
+        return keys
 
     def __repr__(self) -> str:
         return f"<Point {self.name}: g = {self.g:.6g} with {self.policy_text}>"

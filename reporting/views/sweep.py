@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from ...analytic.evaluation import assess
-from ...analytic.problem import Problem
 from ...experiments.sweep.grid import Figure
 from ...experiments.sweep.points import Point, line_at
 from ...experiments.sweep.sweep import Sweep
@@ -13,12 +11,11 @@ from ...model.formats import number
 from ...model.laws.law import TIME_KEYS
 from ...model.scenario import Scenario
 from ...model.sections import RATE_KEYS
-from ..policy_words import limits_in_full, parts_label, policy_phrase
+from ..policy_words import PolicyWords, limits_in_full, parts_label, policy_phrase
 from ..summary import SOLVED, Row, Summary, Table, centred, in_words
 from ..vocabulary import Vocabulary
 from . import summarise
 from .cases import own_model_notes, simulated_cells, tally_of_verdicts, unproven_note
-from .policy import words_for
 
 
 class _Points(Table):
@@ -34,9 +31,9 @@ def _sweep_summary(sweep: Sweep) -> Summary:
     words = Vocabulary(sweep.scenario)
     best = sweep.best
     rows = point_rows(sweep.rows, sweep.steps, sweep.scenario)
-    line = line_at(sweep.scenario, best.values)
+    words_at_best = Vocabulary(line_at(sweep.scenario, best.values))
     if sweep.model and best.run:
-        policy = policy_phrase(best.policy, Vocabulary(line))
+        policy = policy_phrase(best.policy, words_at_best)
         estimate = words.estimate(best.g, best.run.half_width)
         finding = f"The lowest simulated g of {sweep.model} is {estimate}, at {best.name}, with {policy}."
         contenders = set(sweep.contenders)
@@ -44,7 +41,7 @@ def _sweep_summary(sweep: Sweep) -> Summary:
             row["may_be_cheapest"] = point in contenders
         shown = ["simulated_g", "low", "high", "policy", "may_be_cheapest"]
     else:
-        policy = words_for(assess(Problem(line), best.policy)).phrase()  # as `solve` words it
+        policy = PolicyWords(best.policy, words_at_best, *best.choices.reachable()).phrase()
         which = f"cheapest of {len(rows):,} points" if len(rows) > 1 else "only point"
         finding = f"The {which} is {best.name}, at {words.g(best.g)}, with {policy}."
         shown = ["g", "policy", *(["verdict"] if sweep.verdict else []), "increment", "policy_changed"]
